@@ -1,0 +1,98 @@
+/* What the AVX2 kernels share: the generator on 8 rows, partial loads and sums across lanes. */
+#pragma once
+
+#include <immintrin.h>
+
+#include "variant.h"
+
+enum { LANES = 8 };
+
+static inline __m256i splat(uint32_t value) {
+    return _mm256_set1_epi32((int)value);
+}
+
+static inline __m256i load(const void *from) {
+    return _mm256_loadu_si256(from);
+}
+
+static inline void store(void *to, __m256i value) {
+    _mm256_storeu_si256(to, value);
+}
+
+static inline __m256i lane_numbers(void) {
+    return _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+}
+
+/* Fewer than LANES words, then zeros. */
+static inline __m256i load_partial(const void *from, size_t count) {
+    uint32_t words[LANES] = {0};
+    memcpy(words, from, 4 * count);
+    return load(words);
+}
+
+static inline __m256 xor_bits(__m256 values, __m256i bits) {
+    return _mm256_xor_ps(values, _mm256_castsi256_ps(bits));
+}
+
+static inline __m256i coarse_words(row_keys keys, size_t row, column_key column) {
+    __m256i words = _mm256_xor_si256(load(keys.low + row), splat(column.mask));
+    words = _mm256_mullo_epi32(words, splat(column.multiplier));
+    words = _mm256_xor_si256(_mm256_xor_si256(words, load(keys.high + row)),
+                             _mm256_srli_epi32(words, 16));
+    return _mm256_mullo_epi32(words, splat(WORD_MULTIPLIER));
+}
+
+static inline __m256i fine_words(row_keys keys, size_t row, column_key column) {
+    __m256i words = coarse_words(keys, row, column);
+    return _mm256_xor_si256(words, _mm256_srli_epi32(words, 15));
+}
+
+static inline uint32_t sum_of_lanes(__m256i lanes) {
+    __m128i sums = _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
+    sums = _mm_add_epi32(sums, _mm_srli_si128(sums, 8));
+    return (uint32_t)_mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_srli_si128(sums, 4)));
+}
+
+static inline uint32_t least_of_lanes(__m256i lanes) {
+    __m128i least =
+        _mm_min_epu32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
+    least = _mm_min_epu32(least, _mm_srli_si128(least, 8));
+    return (uint32_t)_mm_cvtsi128_si32(_mm_min_epu32(least, _mm_srli_si128(least, 4)));
+}
+
+/* Lane i becomes the sum of the lanes of vector i. */
+static inline __m256i sum_each(const __m256i v[LANES]) {
+    __m256i low = _mm256_hadd_epi32(_mm256_hadd_epi32(v[0], v[1]), _mm256_hadd_epi32(v[2], v[3]));
+    __m256i high = _mm256_hadd_epi32(_mm256_hadd_epi32(v[4], v[5]), _mm256_hadd_epi32(v[6], v[7]));
+    return _mm256_add_epi32(_mm256_permute2x128_si256(low, high, 0x21),
+                            _mm256_blend_epi32(low, high, 0xf0));
+}
+
+/* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance. */
+ALWAYS_INLINE uint32_t scan_by_lanes(__m256i (*partial)(const uint8_t *, const uint8_t *, size_t),
+                                     const uint8_t *query, const uint8_t *codes, size_t count,
+                                     size_t bytes, uint32_t *restrict distances) {
+    __m256i least = splat(UINT32_MAX);
+    size_t first = 0;
+    for (; first + LANES <= count; first += LANES) {
+        __m256i partials[LANES];
+        UNROLLED for (size_t i = 0; i < LANES; i++) partials[i] =
+            partial(query, codes + (first + i) * bytes, bytes);
+        __m256i sums = sum_each(partials);
+        store(distances + first, sums);
+        least = _mm256_min_epu32(least, sums);
+    }
+    for (; first < count; first++) {
+        distances[first] = sum_of_lanes(partial(query, codes + first * bytes, bytes));
+        least = _mm256_min_epu32(least, splat(distances[first]));
+    }
+    return least_of_lanes(least);
+}
+
+/* The last 32 bytes of a longer code, with all but the final `bytes` cleared. */
+static inline __m256i load_last(const uint8_t *end, size_t bytes) {
+    __m256i positions = _mm256_setr_epi8(31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17,
+                                         16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+    return _mm256_and_si256(load(end - 32),
+                            _mm256_cmpgt_epi8(_mm256_set1_epi8((char)bytes), positions));
+}

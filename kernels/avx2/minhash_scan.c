@@ -1,0 +1,25 @@
+#include "lanes.h"
+
+/* A comparison gives -1 for each equal entry, so every lane starts from its number of entries. */
+ALWAYS_INLINE __m256i mismatches(const uint8_t *a, const uint8_t *b, size_t bytes) {
+    __m256i counts = splat((uint32_t)divide_up(bytes, 32));
+    size_t i = 0;
+    for (; i + 32 <= bytes; i += 32) {
+        prefetch_ahead(b + i);
+        counts = _mm256_add_epi32(counts, _mm256_cmpeq_epi32(load(a + i), load(b + i)));
+    }
+    if (i == bytes)
+        return counts;
+    __m256i last_a = i ? load_last(a + bytes, bytes - i) : load_partial(a, bytes / 4);
+    __m256i last_b = i ? load_last(b + bytes, bytes - i) : load_partial(b, bytes / 4);
+    return _mm256_add_epi32(counts, _mm256_cmpeq_epi32(last_a, last_b));
+}
+
+static uint32_t minhash_scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                             uint32_t *distances) {
+    return scan_by_lanes(mismatches, query, codes, count, bytes, distances);
+}
+
+void INSTALL(minhash_scan)(kernel_table *table) {
+    table->minhash_scan = minhash_scan;
+}

@@ -1,0 +1,71 @@
+/* What the AVX-512 kernels share: the generator on 16 rows, tail masks and sums across lanes. */
+#pragma once
+
+#include <immintrin.h>
+
+#include "variant.h"
+
+enum { LANES = 16 };
+
+/* Truth tables for vpternlog(a, b, c). */
+enum { XOR_ALL = 0x96, MAJORITY = 0xe8, A_XOR_B_AND_C = 0x78 };
+
+static inline __m512i splat(uint32_t value) {
+    return _mm512_set1_epi32((int)value);
+}
+
+static inline __m512i coarse_words(row_keys keys, size_t row, column_key column) {
+    __m512i words = _mm512_xor_si512(_mm512_loadu_si512(keys.low + row), splat(column.mask));
+    words = _mm512_mullo_epi32(words, splat(column.multiplier));
+    words = _mm512_ternarylogic_epi32(words, _mm512_srli_epi32(words, 16),
+                                      _mm512_loadu_si512(keys.high + row), XOR_ALL);
+    return _mm512_mullo_epi32(words, splat(WORD_MULTIPLIER));
+}
+
+static inline __m512i fine_words(row_keys keys, size_t row, column_key column) {
+    __m512i words = coarse_words(keys, row, column);
+    return _mm512_xor_si512(words, _mm512_srli_epi32(words, 15));
+}
+
+static inline __mmask64 first_bytes(size_t count) {
+    return _bzhi_u64(UINT64_MAX, (unsigned)min_size(count, 64));
+}
+
+static inline __mmask16 first_lanes(size_t count) {
+    return (__mmask16)first_bytes(count);
+}
+
+/* Sums each run of `count` neighbouring lanes, over `count` vectors (a power of two). */
+ALWAYS_INLINE __m512i sum_runs(__m512i *vectors, size_t count) {
+    const __m512i even =
+        _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+    const __m512i odd = _mm512_add_epi32(even, splat(1));
+    UNROLLED for (size_t half = LANES / 2; half > 0; half /= 2) {
+        UNROLLED for (size_t i = 0; i < LANES / 2; i++) {
+            if (half >= count || i >= half)
+                continue;
+            __m512i a = vectors[2 * i], b = vectors[2 * i + 1];
+            vectors[i] = _mm512_add_epi32(_mm512_permutex2var_epi32(a, even, b),
+                                          _mm512_permutex2var_epi32(a, odd, b));
+        }
+    }
+    return vectors[0];
+}
+
+/* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance. */
+ALWAYS_INLINE uint32_t scan_by_lanes(__m512i (*partial)(const uint8_t *, const uint8_t *, size_t),
+                                     const uint8_t *query, const uint8_t *codes, size_t count,
+                                     size_t bytes, uint32_t *distances) {
+    __m512i least = splat(UINT32_MAX);
+    for (size_t first = 0; first < count; first += LANES) {
+        __m512i partials[LANES];
+        __mmask16 present = first_lanes(count - first);
+        for (size_t i = 0; i < LANES; i++)
+            partials[i] = first + i < count ? partial(query, codes + (first + i) * bytes, bytes)
+                                            : _mm512_setzero_si512();
+        __m512i sums = sum_runs(partials, LANES);
+        _mm512_mask_storeu_epi32(distances + first, present, sums);
+        least = _mm512_mask_min_epu32(least, present, least, sums);
+    }
+    return _mm512_reduce_min_epu32(least);
+}

@@ -1,0 +1,28 @@
+#include "lanes.h"
+
+enum { STRIPS = 4 };
+
+static void minhash(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
+                    uint32_t *minima) {
+    for (size_t first = 0; first < hashes; first += STRIPS * LANES) {
+        __m512i multiplier[STRIPS], offset[STRIPS], least[STRIPS];
+        UNROLLED for (size_t s = 0; s < STRIPS; s++) {
+            size_t at = first + s * LANES;
+            multiplier[s] = _mm512_or_si512(_mm512_loadu_si512(keys.low + at), splat(1));
+            offset[s] = _mm512_loadu_si512(keys.high + at);
+            least[s] = _mm512_loadu_si512(minima + at);
+        }
+        for (size_t i = 0; i < count; i++) {
+            UNROLLED for (size_t s = 0; s < STRIPS; s++) {
+                __m512i product = _mm512_mullo_epi32(multiplier[s], splat(elements[i]));
+                least[s] = _mm512_min_epu32(least[s], _mm512_add_epi32(product, offset[s]));
+            }
+        }
+        UNROLLED for (size_t s = 0; s < STRIPS; s++)
+            _mm512_storeu_si512(minima + first + s * LANES, least[s]);
+    }
+}
+
+void INSTALL(minhash)(kernel_table *table) {
+    table->minhash = minhash;
+}

@@ -1,0 +1,142 @@
+/* The table of kernels. Every variant of an entry gives the same bytes as the one in scalar/.
+ * A kernel has no threads, allocation or I/O, and its buffers need no alignment. */
+#pragma once
+
+#include <stdbool.h>
+#include <string.h>
+
+#include "generator.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(size_t) == 8,
+               "simsketch needs a 64-bit little-endian target");
+
+enum {
+    ROW_PADDING = 64,    /* keys, sums and minima are padded to this, so row loops have no tail */
+    STRIP_ROWS = 16,     /* a panel is stored as [strip][column][STRIP_ROWS] */
+    PANEL_COLUMNS = 256, /* the most columns in a patch, and the stride of a tile */
+    TILE_VECTORS = 12,   /* a tile of inputs, and its sums, are padded to this many vectors */
+    SIGN_COLUMNS = 32,   /* columns of the ±1 matrix that share a word */
+    HASH_COLUMNS = 256,  /* columns of a count-sketch that share a column key */
+    NORM_LANES = 16,     /* partial sums in a norm or an inner product */
+    CODE_LANES = 16,     /* transposed codes are stored as [group][word][CODE_LANES] */
+    TRANSPOSED_MAX_BYTES = 512,
+};
+
+/* A rectangle of a random matrix, given by its keys. */
+typedef struct {
+    row_keys row_keys;
+    size_t rows;
+    const column_key *column_keys;
+    size_t columns;
+} matrix_patch;
+
+/* Both paths continue `sums` in column order. */
+typedef struct {
+    /* sums += patch * x, with the entries made in registers. */
+    void (*project)(const matrix_patch *patch, const float *x, float *sums);
+    /* Writes the patch out once, in at most 4 bytes an entry, for many calls of `multiply`. */
+    void (*fill)(const matrix_patch *patch, void *panel);
+    /* sums[v * stride ...] += patch * tile[v * PANEL_COLUMNS ...]; columns is a multiple of 4. */
+    void (*multiply)(const matrix_patch *patch, const void *panel, const float *tile,
+                     size_t vectors, float *sums, size_t stride);
+} matrix_kernels;
+
+/* Writes the distance from `query` to each of `count` codes of `bytes` bytes; returns the least. */
+typedef uint32_t scan_kernel(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                             uint32_t *distances);
+
+typedef struct {
+    const char *description;
+
+    matrix_kernels gaussian;   /* one key a column */
+    matrix_kernels rademacher; /* one key for SIGN_COLUMNS columns, and whole groups only */
+
+    /* Adds up to HASH_COLUMNS inputs, each with a random sign, to a random one of `buckets`. */
+    void (*countsketch)(row_keys lanes, column_key key, const float *x, size_t count,
+                        uint32_t buckets, float *sums);
+    /* sums[i] += x[i], negated where bit i of the stream `signs` is set. */
+    void (*add_signed)(uint64_t signs, const float *x, size_t count, float *sums);
+    /* Bit i becomes values[i] >= 0. Returns whether all the values are finite. */
+    bool (*pack_signs)(const float *values, size_t count, uint8_t *bits);
+
+    /* minima[i] = min(minima[i], (low[i] | 1) * element + high[i]) over the elements. */
+    void (*minhash)(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
+                    uint32_t *minima);
+    scan_kernel *minhash_scan; /* counts unequal 32-bit entries */
+
+    uint64_t (*hamming)(const uint8_t *a, const uint8_t *b, size_t bytes);
+    scan_kernel *hamming_scan;
+    /* The same on whole groups of transposed codes of whole words; NULL where it gains nothing. */
+    scan_kernel *hamming_transposed_scan;
+
+    /* The rest is plain C in every table: the compiler vectorises it well. */
+    void (*hash_elements)(uint64_t stream, const uint64_t *elements, size_t count, uint32_t *low,
+                          uint32_t *high);
+    void (*coarse_words)(row_keys keys, size_t count, column_key key, uint32_t *words);
+    void (*scramble)(uint32_t *values, size_t count);
+    /* Counts the positions where any of `planes` consecutive bit vectors differ. */
+    uint32_t (*plane_mismatches)(const uint8_t *a, const uint8_t *b, size_t plane_bytes,
+                                 size_t planes);
+    double (*dot)(const float *a, const float *b, size_t count);
+    double (*squared_distance)(const float *a, const float *b, size_t count);
+} kernel_table;
+
+/* The name of ISA number `index`, slowest first, or NULL past the last. */
+const char *ssk_kernel_isa(size_t index);
+/* Its kernels, or NULL if this CPU or OS cannot run them. */
+const kernel_table *ssk_kernel_table(size_t index);
+
+static inline size_t min_size(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t max_size(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static inline size_t divide_up(size_t value, size_t unit) {
+    return value / unit + (value % unit != 0);
+}
+
+static inline size_t round_up(size_t value, size_t unit) {
+    return divide_up(value, unit) * unit;
+}
+
+static inline uint32_t load_u32(const void *from) {
+    uint32_t value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+static inline uint64_t load_u64(const void *from) {
+    uint64_t value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+static inline float load_float(const void *from) {
+    float value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+/* Fewer than 8 bytes, zero-extended. */
+static inline uint64_t load_tail(const uint8_t *from, size_t bytes) {
+    uint64_t value = 0;
+    for (size_t i = 0; i < bytes; i++)
+        value |= (uint64_t)from[i] << (8 * i);
+    return value;
+}
+
+static inline float negate_if(float value, uint32_t lowest_bit) {
+    uint32_t bits = load_u32(&value) ^ (lowest_bit << 31);
+    return load_float(&bits);
+}
+
+/* The order in which the lanes of `dot` are added. */
+static inline double sum_lanes(const double lanes[NORM_LANES]) {
+    double pairs[4];
+    for (size_t i = 0; i < 4; i++)
+        pairs[i] = (lanes[i] + lanes[i + 8]) + (lanes[i + 4] + lanes[i + 12]);
+    return (pairs[0] + pairs[2]) + (pairs[1] + pairs[3]);
+}

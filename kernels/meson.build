@@ -1,0 +1,57 @@
+kernel_include = include_directories('.')
+kernel_names = [
+  'gaussian', 'rademacher', 'countsketch', 'rotated', 'signs', 'minhash', 'minhash_scan',
+  'hamming', 'hamming_scan',
+]
+
+no_vectors = ['-fno-tree-vectorize', '-fno-tree-slp-vectorize']
+
+# name: [folder, flags]. dispatch.c says which CPU gets which.
+variants = {
+  'scalar': ['scalar', no_vectors],
+  'autovec': ['scalar', []],
+}
+if host_machine.cpu_family() == 'x86_64'
+  fma_flags = ['-mpopcnt', '-mfma']
+  avx2_flags = fma_flags + ['-mavx2', '-mbmi2']
+  avx512_flags = avx2_flags + ['-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl']
+  vpopcnt_flags = avx512_flags + ['-mavx512vpopcntdq']
+  # GCC's generic tuning never emits a gather, which would hold autovec back.
+  gathers = cc.get_supported_arguments('-mtune=skylake')
+  wide_vectors = cc.get_supported_arguments('-mtune=skylake-avx512', '-mprefer-vector-width=512')
+  variants += {
+    'scalar_popcnt': ['scalar', no_vectors + ['-mpopcnt']],
+    'scalar_fma': ['scalar', no_vectors + fma_flags],
+    'autovec_popcnt': ['scalar', ['-mpopcnt']],
+    'autovec_avx2': ['scalar', avx2_flags + gathers],
+    'autovec_avx512': ['scalar', avx512_flags + wide_vectors],
+    'autovec_vpopcnt': ['scalar', vpopcnt_flags + wide_vectors],
+    'avx2': ['avx2', avx2_flags],
+    'avx512': ['avx512', avx512_flags],
+    'avx512_vpopcnt': ['avx512', vpopcnt_flags],
+  }
+elif host_machine.cpu_family() == 'aarch64'
+  # GCC's first scheduling pass hoists loads until the register tiles spill.
+  neon_flags = cc.get_id() == 'gcc' ? ['-fno-schedule-insns'] : []
+  variants += {'neon': ['neon', neon_flags]}
+endif
+
+kernel_libraries = []
+variant_sources = {}
+foreach name, variant : variants
+  sources = files('variant.c')
+  flags = variant[1] + ['-DVARIANT=' + name]
+  foreach kernel : kernel_names
+    sources += files(variant[0] / kernel + '.c')
+  endforeach
+  if variant[0] == 'scalar'
+    sources += files('scalar/helpers.c')
+    flags += '-DVARIANT_IS_PLAIN_C'
+  endif
+  variant_sources += {name: sources}
+  kernel_libraries += static_library(
+    name, sources, c_args: flags, gnu_symbol_visibility: 'hidden', pic: true,
+  )
+endforeach
+
+kernel_sources = files('cpu.c', 'dispatch.c', 'normal.c')

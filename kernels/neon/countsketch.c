@@ -1,0 +1,31 @@
+#include "lanes.h"
+#include "scatter.h"
+
+static inline uint32x4_t reduce_words(uint32x4_t words, uint32_t range) {
+    return vuzp2q_u32(vreinterpretq_u32_u64(vmull_n_u32(vget_low_u32(words), range)),
+                      vreinterpretq_u32_u64(vmull_high_n_u32(words, range)));
+}
+
+static inline void assign(uint32x4_t words, float32x4_t inputs, uint32_t buckets, uint32_t *targets,
+                          float *values) {
+    uint32x4_t slots = reduce_words(words, 2 * buckets);
+    vst1q_u32(targets, vshrq_n_u32(slots, 1));
+    vst1q_f32(values, xor_bits(inputs, vshlq_n_u32(slots, 31)));
+}
+
+static void countsketch(row_keys lanes, column_key key, const float *x, size_t count,
+                        uint32_t buckets, float *sums) {
+    uint32_t targets[HASH_COLUMNS];
+    float values[HASH_COLUMNS];
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        assign(coarse_words(lanes, i, key), vld1q_f32(x + i), buckets, targets + i, values + i);
+    if (i < count)
+        assign(coarse_words(lanes, i, key), vreinterpretq_f32_u32(load_partial(x + i, count - i)),
+               buckets, targets + i, values + i);
+    scatter_add(targets, values, count, sums);
+}
+
+void INSTALL(countsketch)(kernel_table *table) {
+    table->countsketch = countsketch;
+}

@@ -1,0 +1,133 @@
+#include "lanes.h"
+#include "sign_sums.h"
+
+enum { VECTORS = 4, MULTIPLY_ROWS = 2 * LANES };
+
+/* Products with ±1 are exact, so these fused operations round as plain additions do. */
+static inline float32x4_t signed_pairs(const float *x, size_t first, size_t nibble) {
+    float32x4_t term = vmulq_n_f32(vld1q_f32(quad_signs[first] + nibble), x[first]);
+    return vfmaq_n_f32(term, vld1q_f32(quad_signs[first + 1] + nibble), x[first + 1]);
+}
+
+/* The lower 8 sums of a quad. */
+static inline uint8x16x2_t tabulate(const float *x) {
+    float32x4_t front = signed_pairs(x, 0, 0);
+    return (uint8x16x2_t){{vreinterpretq_u8_f32(vaddq_f32(front, signed_pairs(x, 2, 0))),
+                           vreinterpretq_u8_f32(vaddq_f32(front, signed_pairs(x, 2, LANES)))}};
+}
+
+/* Register i of the result holds byte i of each of 16 words. */
+static inline void split_bytes(const uint8x16_t words[QUARTERS], uint8x16_t planes[4]) {
+    uint8x16x2_t front = vuzpq_u8(words[0], words[1]), back = vuzpq_u8(words[2], words[3]);
+    UNROLLED for (size_t odd = 0; odd < 2; odd++) {
+        planes[odd] = vuzp1q_u8(front.val[odd], back.val[odd]);
+        planes[odd + 2] = vuzp2q_u8(front.val[odd], back.val[odd]);
+    }
+}
+
+/* For one vector, all 16 sums are kept as four planes of bytes. Then a nibble is a TBL index as it
+ * stands, four lookups serve 16 rows, and zips put the floats together again. */
+static inline void pick_strip(const uint8x16_t planes[4], uint8x16_t nibbles,
+                              float32x4_t picks[QUARTERS]) {
+    uint8x16x2_t even = vzipq_u8(vqtbl1q_u8(planes[0], nibbles), vqtbl1q_u8(planes[2], nibbles));
+    uint8x16x2_t odd = vzipq_u8(vqtbl1q_u8(planes[1], nibbles), vqtbl1q_u8(planes[3], nibbles));
+    UNROLLED for (size_t half = 0; half < 2; half++) {
+        picks[2 * half] = vreinterpretq_f32_u8(vzip1q_u8(even.val[half], odd.val[half]));
+        picks[2 * half + 1] = vreinterpretq_f32_u8(vzip2q_u8(even.val[half], odd.val[half]));
+    }
+}
+
+static inline void tabulate_planes(const float *x, uint8x16_t planes[4]) {
+    uint8x16x2_t lower = tabulate(x);
+    uint8x16_t sign = vreinterpretq_u8_u32(vdupq_n_u32(0x80000000));
+    const uint8x16_t sums[QUARTERS] = {lower.val[0], lower.val[1], veorq_u8(lower.val[0], sign),
+                                       veorq_u8(lower.val[1], sign)};
+    split_bytes(sums, planes);
+}
+
+static void project(const matrix_patch *patch, const float *x, float *sums) {
+    uint8x16_t tables[PANEL_QUADS][4];
+    for (size_t quad = 0; quad < patch->columns / 4; quad++)
+        tabulate_planes(x + 4 * quad, tables[quad]);
+    for (size_t row = 0; row < patch->rows; row += STRIP_ROWS) {
+        float32x4_t held[QUARTERS], first[QUARTERS], second[QUARTERS];
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++) held[q] = vld1q_f32(sums + row + q * LANES);
+        for (size_t group = 0; group < patch->columns / SIGN_COLUMNS; group++) {
+            uint8x16_t words[QUARTERS], bytes[4];
+            UNROLLED for (size_t q = 0; q < QUARTERS; q++) words[q] = vreinterpretq_u8_u32(
+                fine_words(patch->row_keys, row + q * LANES, patch->column_keys[group]));
+            split_bytes(words, bytes);
+            UNROLLED for (size_t byte = 0; byte < 4; byte++) {
+                size_t quad = group * NIBBLES + 2 * byte;
+                pick_strip(tables[quad], vandq_u8(bytes[byte], vdupq_n_u8(15)), first);
+                pick_strip(tables[quad + 1], vshrq_n_u8(bytes[byte], 4), second);
+                UNROLLED for (size_t q = 0; q < QUARTERS; q++) held[q] =
+                    vaddq_f32(held[q], vaddq_f32(first[q], second[q]));
+            }
+        }
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++) vst1q_f32(sums + row + q * LANES, held[q]);
+    }
+}
+
+/* A batch shares ready-made byte indices into the lower 8 sums, and signs: no zips are needed. */
+typedef struct {
+    uint8x16_t bytes;
+    uint32x4_t signs;
+} choice;
+
+/* The panel is [LANES rows][quad] choices. */
+static void fill(const matrix_patch *patch, void *restrict panel) {
+    choice *choices = panel;
+    for (size_t row = 0; row < round_up(patch->rows, MULTIPLY_ROWS); row += LANES)
+        for (size_t group = 0; group < patch->columns / SIGN_COLUMNS; group++) {
+            uint32x4_t words = fine_words(patch->row_keys, row, patch->column_keys[group]);
+            for (size_t quad = 0; quad < NIBBLES; quad++, words = vshrq_n_u32(words, 4))
+                *choices++ = (choice){float_bytes(vandq_u32(words, vdupq_n_u32(7))),
+                                      vshlq_n_u32(vshrq_n_u32(words, 3), 31)};
+        }
+}
+
+static inline float32x4_t pick(uint8x16x2_t table, choice chosen) {
+    return xor_bits(vreinterpretq_f32_u8(vqtbl2q_u8(table, chosen.bytes)), chosen.signs);
+}
+
+static inline void multiply_rows(const choice *choices, size_t quads,
+                                 uint8x16x2_t tables[PANEL_QUADS][VECTORS], float *sums,
+                                 size_t stride) {
+    float32x4_t held[VECTORS][2];
+    UNROLLED for (size_t v = 0; v < VECTORS; v++) {
+        UNROLLED for (size_t h = 0; h < 2; h++) held[v][h] =
+            vld1q_f32(sums + v * stride + h * LANES);
+    }
+    for (size_t quad = 0; quad < quads; quad += 2) {
+        UNROLLED for (size_t v = 0; v < VECTORS; v++) {
+            UNROLLED for (size_t h = 0; h < 2; h++) {
+                const choice *pair = choices + h * quads + quad;
+                held[v][h] = vaddq_f32(held[v][h], vaddq_f32(pick(tables[quad][v], pair[0]),
+                                                             pick(tables[quad + 1][v], pair[1])));
+            }
+        }
+    }
+    UNROLLED for (size_t v = 0; v < VECTORS; v++) {
+        UNROLLED for (size_t h = 0; h < 2; h++)
+            vst1q_f32(sums + v * stride + h * LANES, held[v][h]);
+    }
+}
+
+static void multiply(const matrix_patch *patch, const void *panel, const float *tile,
+                     size_t vectors, float *sums, size_t stride) {
+    size_t quads = patch->columns / 4;
+    for (size_t first = 0; first < vectors; first += VECTORS) {
+        uint8x16x2_t tables[PANEL_QUADS][VECTORS];
+        for (size_t v = 0; v < VECTORS; v++)
+            for (size_t quad = 0; quad < quads; quad++)
+                tables[quad][v] = tabulate(tile + (first + v) * PANEL_COLUMNS + 4 * quad);
+        for (size_t row = 0; row < patch->rows; row += MULTIPLY_ROWS)
+            multiply_rows((const choice *)panel + row / LANES * quads, quads, tables,
+                          sums + first * stride + row, stride);
+    }
+}
+
+void INSTALL(rademacher)(kernel_table *table) {
+    table->rademacher = (matrix_kernels){project, fill, multiply};
+}

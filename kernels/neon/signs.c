@@ -1,0 +1,28 @@
+#include "lanes.h"
+
+/* NEON has no movemask: each lane keeps its own bit, and the lanes are added. The maximum of
+ * magnitudes keeps an infinity or a NaN for good. */
+static inline uint8_t pack_byte(const float *values, float32x4_t *largest) {
+    const uint16x8_t weights = {1, 2, 4, 8, 16, 32, 64, 128};
+    float32x4_t low = vld1q_f32(values), high = vld1q_f32(values + LANES);
+    *largest = vmaxq_f32(*largest, vmaxq_f32(vabsq_f32(low), vabsq_f32(high)));
+    uint16x8_t positive =
+        vuzp1q_u16(vreinterpretq_u16_u32(vcgezq_f32(low)), vreinterpretq_u16_u32(vcgezq_f32(high)));
+    return (uint8_t)vaddvq_u16(vandq_u16(positive, weights));
+}
+
+static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
+    float32x4_t largest = vdupq_n_f32(0);
+    for (size_t byte = 0; byte < count / 8; byte++)
+        bits[byte] = pack_byte(values + 8 * byte, &largest);
+    if (count % 8) {
+        float last[8] = {-1, -1, -1, -1, -1, -1, -1, -1};
+        memcpy(last, values + count / 8 * 8, count % 8 * sizeof *last);
+        bits[count / 8] = pack_byte(last, &largest);
+    }
+    return __builtin_isfinite(vmaxvq_f32(largest));
+}
+
+void INSTALL(signs)(kernel_table *table) {
+    table->pack_signs = pack_signs;
+}

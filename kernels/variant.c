@@ -1,0 +1,16 @@
+#include "variant.h"
+
+void INSTALL(all)(kernel_table *table) {
+    INSTALL(gaussian)(table);
+    INSTALL(rademacher)(table);
+    INSTALL(countsketch)(table);
+    INSTALL(rotated)(table);
+    INSTALL(signs)(table);
+    INSTALL(minhash)(table);
+    INSTALL(minhash_scan)(table);
+    INSTALL(hamming)(table);
+    INSTALL(hamming_scan)(table);
+#ifdef VARIANT_IS_PLAIN_C
+    INSTALL(helpers)(table);
+#endif
+}
