@@ -1,0 +1,25 @@
+project(
+  'simsketch', 'c',
+  version: '1.0.0',
+  meson_version: '>=1.0.0',
+  default_options: ['c_std=c11', 'cpp_std=c++17', 'buildtype=release', 'warning_level=3'],
+)
+
+cc = meson.get_compiler('c')
+# Contraction would fuse operations on some targets only, and so change a sketch's bits.
+common_flags = ['-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno']
+add_project_arguments(
+  common_flags,
+  cc.get_supported_arguments('-Wconversion', '-Wmissing-prototypes', '-Wvla', '-Wno-pass-failed'),
+  '-DSIMSKETCH_VERSION="@0@"'.format(meson.project_version()),
+  language: 'c',
+)
+
+# A subproject is wanted for its library.
+wanted = {}
+foreach name : ['programs', 'tests']
+  wanted += {name: get_option(name).disable_auto_if(meson.is_subproject())}
+endforeach
+
+subdir('kernels')
+subdir('src')

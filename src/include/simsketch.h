@@ -1,0 +1,361 @@
+/* simsketch: similarity sketches on hand-vectorised kernels.
+ *
+ *     ssk_context *context = ssk_context_create();
+ *     ssk_options options = SSK_OPTIONS_INIT;
+ *     options.method = "srp";
+ *     options.size = 1024;
+ *
+ *     ssk_sketcher *sketcher;
+ *     ssk_sketches *sketches;
+ *     ssk_rows rows = ssk_dense_rows(values, count, dim);
+ *     double angle;
+ *     if (ssk_sketcher_create(context, &options, &sketcher) ||
+ *         ssk_sketches_create(context, sketcher, &sketches) ||
+ *         ssk_sketch(context, sketcher, &rows, sketches) ||
+ *         ssk_estimate(context, sketches, 0, sketches, 1, SSK_ANGLE, &angle))
+ *         fprintf(stderr, "%s\n", ssk_message(context));
+ *
+ * Method, parameters, seed and input decide a sketch bit for bit, on every ISA and thread count.
+ * Only `cbe`, `orthogonal` and `superbit` are exempt: they go through FFTW or LAPACK.
+ *
+ * The library never prints or exits. Threads may share any object that a function takes as const,
+ * but each needs a context of its own. Buffers need only the alignment of their type. Every _free
+ * function accepts NULL. Start an options struct from its _INIT macro: then later releases can add
+ * fields. Ties in any ranking go to the lower row number. */
+#ifndef SIMSKETCH_H
+#define SIMSKETCH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#define SSK_SIZED(type)                    \
+    ([] {                                  \
+        type fields = type();              \
+        fields.struct_size = sizeof(type); \
+        return fields;                     \
+    }())
+#else
+#define SSK_SIZED(type) \
+    { .struct_size = sizeof(type) }
+#endif
+
+#define SSK_API __attribute__((visibility("default")))
+
+SSK_API const char *ssk_version(void);
+
+/* ---- Contexts: the ISA, the thread count and the last error ---- */
+
+typedef enum {
+    SSK_OK = 0,
+    SSK_INVALID_ARGUMENT,
+    SSK_INVALID_DATA, /* NaN, an index out of range, a damaged file */
+    SSK_INCOMPATIBLE, /* sketches made with different options */
+    SSK_UNSUPPORTED,  /* by this CPU, build or method */
+    SSK_OUT_OF_MEMORY,
+    SSK_IO_ERROR,
+    SSK_STOPPED, /* a visitor returned false */
+} ssk_status;
+
+typedef struct ssk_context ssk_context;
+
+/* Starts with the best ISA and the default thread count. NULL if memory is short. */
+SSK_API ssk_context *ssk_context_create(void);
+SSK_API void ssk_context_free(ssk_context *context);
+/* Why the last failed call failed. */
+SSK_API const char *ssk_message(const ssk_context *context);
+
+/* Lists "scalar", "autovec", "avx2", "avx512" and "neon"; NULL past the last. */
+SSK_API const char *ssk_isa_name(size_t index);
+/* The instructions that an ISA's kernels use here; NULL if this CPU or OS cannot run them. */
+SSK_API const char *ssk_isa_description(const char *isa);
+/* NULL chooses the best. */
+SSK_API ssk_status ssk_set_isa(ssk_context *context, const char *isa);
+SSK_API const char *ssk_isa(const ssk_context *context);
+
+/* 0 chooses OMP_NUM_THREADS, or else the CPUs that the affinity mask and cgroup quota allow. */
+SSK_API ssk_status ssk_set_threads(ssk_context *context, size_t threads);
+SSK_API size_t ssk_threads(const ssk_context *context);
+
+/* ---- Input ---- */
+
+/* A batch of rows in the caller's memory. Sparse row i holds entries offsets[i] to
+ * offsets[i + 1] - 1, in any order. A row's set is the positions of its non-zeros, and a set is a
+ * row of ones. This struct will never grow. */
+typedef struct {
+    size_t count;
+    uint64_t dim;            /* columns; 0 lets sparse rows and sets use any 64-bit index */
+    const float *values;     /* NULL for sets */
+    const uint64_t *offsets; /* count + 1 of them; NULL for dense rows */
+    const uint64_t *indices;
+} ssk_rows;
+
+static inline ssk_rows ssk_dense_rows(const float *values, size_t count, size_t dim) {
+    ssk_rows rows = {count, dim, values, NULL, NULL};
+    return rows;
+}
+
+/* An index may appear once in a row. */
+static inline ssk_rows ssk_sparse_rows(const uint64_t *offsets, const uint64_t *indices,
+                                       const float *values, size_t count, uint64_t dim) {
+    ssk_rows rows = {count, dim, values, offsets, indices};
+    return rows;
+}
+
+/* Repeating an element changes no code. MinHash does not look for repeats, so they add to the set
+ * size that it stores; of its estimates, only Jaccard and agreement ignore that size. */
+static inline ssk_rows ssk_set_rows(const uint64_t *offsets, const uint64_t *elements,
+                                    size_t count) {
+    ssk_rows rows = {count, 0, NULL, offsets, elements};
+    return rows;
+}
+
+typedef enum { SSK_NO_SHINGLES = 0, SSK_WORDS, SSK_CHARACTERS } ssk_shingle_unit;
+
+/* Turns UTF-8 text into a set: the ascending, distinct hashes of each `width` consecutive words or
+ * characters. A run of white space counts as one space; a shorter text is one shingle. `elements`
+ * needs room for `length` values. */
+SSK_API ssk_status ssk_shingle(ssk_context *context, const char *text, size_t length,
+                               ssk_shingle_unit unit, size_t width, uint64_t *elements,
+                               size_t *count);
+
+/* ---- Sketching ---- */
+
+/* Lists the methods; NULL past the last. */
+SSK_API const char *ssk_method_name(size_t index);
+
+/* A field left at 0 takes its default; one that the method does not use must stay 0. */
+typedef struct {
+    size_t struct_size;
+    const char *method;
+    uint64_t size; /* outputs, bits, hashes or samples, up to 2^24 */
+    uint64_t seed;
+    uint64_t dim;      /* required by orthogonal, superbit, cbe, mle and flyhash; else a check */
+    uint64_t nonzeros; /* countsketch, cssrp: entries in a column (1) */
+    uint64_t bits;     /* minhash, minhash-fast: 1, 2, 3, 4, 8, 16 or 32 bits an entry (32) */
+    uint64_t winners;  /* flyhash: cells that become 1 (5% of size) */
+    const float *reference; /* mle: `dim` values, copied; see ssk_principal_direction */
+    /* How text became sets, if it did. Only recorded, so that queries can be treated alike. */
+    uint64_t shingle_unit, shingle_width;
+} ssk_options;
+#define SSK_OPTIONS_INIT SSK_SIZED(ssk_options)
+
+typedef struct ssk_sketcher ssk_sketcher; /* a method, ready to run */
+typedef struct ssk_sketches ssk_sketches; /* sketched rows, with the options that made them */
+
+SSK_API ssk_status ssk_sketcher_create(ssk_context *context, const ssk_options *options,
+                                       ssk_sketcher **sketcher);
+SSK_API void ssk_sketcher_free(ssk_sketcher *sketcher);
+
+/* An empty collection for the sketcher's output. It may outlive the sketcher. */
+SSK_API ssk_status ssk_sketches_create(ssk_context *context, const ssk_sketcher *sketcher,
+                                       ssk_sketches **sketches);
+SSK_API void ssk_sketches_free(ssk_sketches *sketches);
+/* Drops the rows and keeps the memory, for streaming. */
+SSK_API void ssk_sketches_clear(ssk_sketches *sketches);
+
+/* Appends a sketch of each row, or on failure none. NaN and infinity are refused. */
+SSK_API ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher,
+                              const ssk_rows *rows, ssk_sketches *sketches);
+
+/* Appends ready-made codes in the layout of ssk_codes, such as bits from another library. NULL
+ * `squared_norms` count as 1. */
+SSK_API ssk_status ssk_append_codes(ssk_context *context, ssk_sketches *sketches, const void *codes,
+                                    const double *squared_norms, size_t count);
+/* Names the next `count` rows that have no id yet. */
+SSK_API ssk_status ssk_append_ids(ssk_context *context, ssk_sketches *sketches,
+                                  const char *const *ids, size_t count);
+
+typedef enum {
+    SSK_FLOATS,  /* `size` floats */
+    SSK_BITS,    /* `size` bits, lowest first, padded with zeros to a byte */
+    SSK_HASHES,  /* `size` 32-bit values, or `bits` planes laid out as SSK_BITS */
+    SSK_SAMPLES, /* see docs/formats.md */
+} ssk_code_type;
+
+SSK_API size_t ssk_count(const ssk_sketches *sketches);
+/* With the defaults filled in, and `dim` taken from the rows if it was 0. */
+SSK_API const ssk_options *ssk_sketches_options(const ssk_sketches *sketches);
+SSK_API ssk_code_type ssk_codes_type(const ssk_sketches *sketches);
+SSK_API size_t ssk_code_bytes(const ssk_sketches *sketches);
+/* The codes, back to back. This pointer and an id's hold until the collection changes. */
+SSK_API const void *ssk_codes(const ssk_sketches *sketches);
+/* NULL if the row has no id. */
+SSK_API const char *ssk_id(const ssk_sketches *sketches, size_t row);
+/* Non-zero rows for which over 1% of the buckets of `cssrp` or `cssrp-rotated` got no input.
+ * Their angles read too small: use `srp-rademacher` for such data. */
+SSK_API size_t ssk_starved_rows(const ssk_sketches *sketches);
+
+/* The uncentred first principal direction, `rows->dim` values of unit length. */
+SSK_API ssk_status ssk_principal_direction(ssk_context *context, const ssk_rows *rows,
+                                           float *direction);
+/* The Johnson-Lindenstrauss size that keeps all squared distances among `points` within
+ * 1 ± epsilon (Dasgupta and Gupta's bound). 0 unless 0 < epsilon < 1 and points >= 2. */
+SSK_API uint64_t ssk_jl_size(uint64_t points, double epsilon);
+
+/* Packs value >= 0 into bits, lowest first. */
+SSK_API ssk_status ssk_pack_signs(ssk_context *context, const float *values, size_t count,
+                                  uint8_t *bits);
+/* The Hamming distance of each of `pairs` pairs of vectors, stored back to back. */
+SSK_API ssk_status ssk_hamming(ssk_context *context, const uint8_t *a, const uint8_t *b,
+                               size_t bytes, size_t pairs, uint64_t *distances);
+
+/* ---- Estimates ---- */
+
+/* A zero vector has cosine 0 with everything. Two empty sets have Jaccard similarity 1. */
+typedef enum {
+    SSK_ANGLE, /* radians */
+    SSK_COSINE,
+    SSK_INNER_PRODUCT,
+    SSK_EUCLIDEAN,
+    SSK_JACCARD,
+    SSK_AGREEMENT, /* the share of equal entries; exactly, of positions both zero or both not */
+} ssk_measure;
+
+/* NULL for a value past the last. */
+SSK_API const char *ssk_measure_name(ssk_measure measure);
+SSK_API bool ssk_supports(const ssk_sketches *sketches, ssk_measure measure);
+SSK_API ssk_measure ssk_default_measure(const ssk_sketches *sketches);
+
+SSK_API ssk_status ssk_estimate(ssk_context *context, const ssk_sketches *a, size_t row_a,
+                                const ssk_sketches *b, size_t row_b, ssk_measure measure,
+                                double *estimate);
+/* The true value, from the rows themselves. */
+SSK_API ssk_status ssk_exact(ssk_context *context, const ssk_rows *a, size_t row_a,
+                             const ssk_rows *b, size_t row_b, ssk_measure measure, double *value);
+
+/* ---- Search ---- */
+
+typedef struct {
+    uint64_t query, row;
+    double distance; /* unequal entries of bits and hashes; otherwise the Euclidean estimate */
+    double value;    /* of the measure */
+} ssk_hit;
+
+/* The exact `top` nearest sketches for each query, nearest first, into hits[query * top + rank].
+ * `top` is at most ssk_count(base). */
+SSK_API ssk_status ssk_search(ssk_context *context, const ssk_sketches *base,
+                              const ssk_sketches *queries, ssk_measure measure, size_t top,
+                              ssk_hit *hits);
+/* Replaces `value` by the exact one in each hit whose row is among `rows`, which start at row
+ * number `first_row`. Call it once, or once for each batch of a stream, then ssk_sort_hits. */
+SSK_API ssk_status ssk_rescore(ssk_context *context, const ssk_rows *rows, uint64_t first_row,
+                               const ssk_rows *queries, ssk_measure measure, ssk_hit *hits,
+                               size_t count);
+/* By query, then nearest value first. */
+SSK_API void ssk_sort_hits(ssk_hit *hits, size_t count, ssk_measure measure);
+
+/* ---- Banded LSH, over MinHash (Jaccard), sign bits (cosine) or `bits` (agreement) ---- */
+
+typedef struct {
+    size_t struct_size;
+    double threshold; /* the least similarity to report */
+    double recall;    /* the wanted chance of meeting a pair at the threshold (0.99) */
+    uint64_t rows;    /* entries in a key; chosen for `recall` if `tables` is 0 */
+    uint64_t tables;  /* with 0 rows and 1 table, every pair is a candidate */
+    uint64_t probes;  /* sign bits only: 1 also looks up the keys one bit away (0) */
+} ssk_lsh_options;
+#define SSK_LSH_OPTIONS_INIT SSK_SIZED(ssk_lsh_options)
+
+typedef struct ssk_index ssk_index;
+
+/* Receives hits in order of query, then row, on the calling thread. False stops the call. */
+typedef bool ssk_hit_visitor(void *user, const ssk_hit *hit);
+
+/* Fills in `rows` and `tables`: the steepest curve that reaches `recall` with these sketches. */
+SSK_API ssk_status ssk_lsh_tune(ssk_context *context, const ssk_sketches *sketches,
+                                ssk_lsh_options *options);
+/* The chance that a pair of this similarity becomes a candidate, under tuned options. */
+SSK_API double ssk_lsh_chance(const ssk_sketches *sketches, const ssk_lsh_options *options,
+                              double similarity);
+
+/* Takes at most 16 bytes a row a table. `sketches` must stay unchanged while the index lives. */
+SSK_API ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sketches,
+                                    const ssk_lsh_options *options, ssk_index **index);
+SSK_API void ssk_index_free(ssk_index *index);
+
+/* These three verify each candidate: exactly if given the sketched rows as `data`, by its estimate
+ * if `data` is NULL. `candidates`, unless NULL, receives how many there were. */
+SSK_API ssk_status ssk_index_query(ssk_context *context, const ssk_index *index,
+                                   const ssk_rows *data, const ssk_sketches *queries,
+                                   const ssk_rows *query_data, ssk_hit_visitor *visit, void *user,
+                                   uint64_t *candidates);
+/* Each similar pair once, with query < row. */
+SSK_API ssk_status ssk_index_pairs(ssk_context *context, const ssk_index *index,
+                                   const ssk_rows *data, ssk_hit_visitor *visit, void *user,
+                                   uint64_t *candidates);
+/* groups[i] becomes the lowest row that similar pairs connect with row i. Identical rows cost
+ * linear time. */
+SSK_API ssk_status ssk_index_groups(ssk_context *context, const ssk_index *index,
+                                    const ssk_rows *data, uint64_t *groups, uint64_t *candidates);
+
+/* ---- k-means ---- */
+
+typedef struct {
+    size_t struct_size;
+    uint64_t clusters;
+    uint64_t seed;
+    uint64_t restarts;   /* the cheapest of this many runs is kept (10) */
+    uint64_t iterations; /* the most in one run (100) */
+} ssk_kmeans_options;
+#define SSK_KMEANS_OPTIONS_INIT SSK_SIZED(ssk_kmeans_options)
+
+/* k-means++ and Lloyd's iterations on dense rows, such as the codes of a projection. Clusters are
+ * numbered in order of their first row. */
+SSK_API ssk_status ssk_kmeans(ssk_context *context, const ssk_rows *points,
+                              const ssk_kmeans_options *options, uint64_t *labels);
+/* The sum of squared distances from each row to the mean of its cluster. */
+SSK_API ssk_status ssk_kmeans_cost(ssk_context *context, const ssk_rows *rows,
+                                   const uint64_t *labels, double *cost);
+
+/* ---- Cross-correlation of binary spike trains ---- */
+
+typedef struct {
+    size_t struct_size;
+    uint64_t max_lag;
+    const char *algorithm; /* "merge", "popcount", "direct" or "fft"; NULL for the fastest */
+    const char *prune;     /* "minhash" or "simhash" evaluates only LSH candidates; NULL for all */
+    uint64_t tables;       /* for pruning (128 for minhash, 3 for simhash) */
+    uint64_t rows;         /* entries in a key (1 for minhash, 4 for simhash) */
+    uint64_t seed;
+} ssk_xcorr_options;
+#define SSK_XCORR_OPTIONS_INIT SSK_SIZED(ssk_xcorr_options)
+
+/* count(lag) is the sum over t of a(t) * b(t + lag), and value = count / (bins - |lag|). The peak
+ * has the largest value; ties go to the smaller |lag|, then to the negative one. */
+typedef struct {
+    uint64_t a, b;
+    int64_t lag;
+    uint64_t count;
+    double value;
+    const uint32_t *counts; /* lags -max_lag to max_lag, valid during the visit */
+} ssk_peak;
+
+/* Receives the pairs a < b in order, on the calling thread. False stops the call. */
+typedef bool ssk_peak_visitor(void *user, const ssk_peak *peak);
+
+/* A row's set is the bins in which that unit fired; `trains->dim` is the number of bins. */
+SSK_API ssk_status ssk_xcorr(ssk_context *context, const ssk_rows *trains,
+                             const ssk_xcorr_options *options, ssk_peak_visitor *visit, void *user);
+
+/* ---- Sketch files (.ssk) ---- */
+
+typedef struct ssk_writer ssk_writer;
+
+/* Maps a file and verifies its checksums. Nothing can be appended to the result. */
+SSK_API ssk_status ssk_open(ssk_context *context, const char *path, ssk_sketches **sketches);
+
+/* Streams batches into one file, which replaces `path` in a single step on commit. */
+SSK_API ssk_status ssk_writer_create(ssk_context *context, const char *path, ssk_writer **writer);
+SSK_API ssk_status ssk_writer_append(ssk_context *context, ssk_writer *writer,
+                                     const ssk_sketches *sketches);
+SSK_API ssk_status ssk_writer_commit(ssk_context *context, ssk_writer *writer);
+/* Without a commit, `path` stays as it was. */
+SSK_API void ssk_writer_free(ssk_writer *writer);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,66 @@
+/* Bit vectors as they are: the `bits` method, sign packing and Hamming distance. */
+#include "sketch/method.h"
+
+ssk_status ssk_sketch_bits(sketch_job *job) {
+    size_t bytes = job->sketcher->blank->code_bytes;
+#pragma omp parallel for num_threads(team_for(job->context, (double)entry_count(job->rows)))
+    for (size_t index = 0; index < job->rows->count; index++) {
+        row_view row = row_at(job->rows, index);
+        uint8_t *code = memset(job->codes + index * bytes, 0, bytes);
+        size_t ones = 0;
+        for (size_t entry = 0; entry < row.count; entry++)
+            if (value_at(row, entry) != 0) {
+                set_bit(code, index_at(row, entry));
+                ones++;
+            }
+        job->squared_norms[index] = (double)ones;
+    }
+    return SSK_OK;
+}
+
+ssk_status ssk_pack_signs(ssk_context *context, const float *values, size_t count, uint8_t *bits) {
+    if (count == 0)
+        return SSK_OK;
+    int team = team_for(context, (double)count / 2);
+    size_t shares = (size_t)team, lines = divide_up(count, 512);
+    bool finite = true;
+#pragma omp parallel for reduction(&& : finite) num_threads(team)
+    for (size_t share = 0; share < shares; share++) {
+        size_t first = min_size(512 * share_start(lines, shares, share), count);
+        size_t end = min_size(512 * share_start(lines, shares, share + 1), count);
+        finite =
+            context->kernels->pack_signs(values + first, end - first, bits + first / 8) && finite;
+    }
+    return finite ? SSK_OK
+                  : FAIL(context, SSK_INVALID_DATA, "value %zu is NaN or infinite",
+                         ssk_first_non_finite(values, count));
+}
+
+ssk_status ssk_hamming(ssk_context *context, const uint8_t *a, const uint8_t *b, size_t bytes,
+                       size_t pairs, uint64_t *distances) {
+    if (pairs && (!distances || (bytes && (!a || !b))))
+        return FAIL(context, SSK_INVALID_ARGUMENT, "a buffer is NULL");
+    uint64_t (*hamming)(const uint8_t *, const uint8_t *, size_t) = context->kernels->hamming;
+    int team = team_for(context, (double)pairs * (double)(bytes + 64) / 8);
+    size_t shares = (size_t)team, lines = divide_up(bytes, 64);
+    if (team == 1 || bytes == 0) {
+        for (size_t pair = 0; pair < pairs; pair++)
+            distances[pair] = bytes ? hamming(a + pair * bytes, b + pair * bytes, bytes) : 0;
+    } else if (pairs >= 4 * shares) {
+#pragma omp parallel for num_threads(team)
+        for (size_t pair = 0; pair < pairs; pair++)
+            distances[pair] = hamming(a + pair * bytes, b + pair * bytes, bytes);
+    } else {
+        for (size_t pair = 0; pair < pairs; pair++, a += bytes, b += bytes) {
+            uint64_t distance = 0;
+#pragma omp parallel for reduction(+ : distance) num_threads(team)
+            for (size_t share = 0; share < shares; share++) {
+                size_t first = min_size(64 * share_start(lines, shares, share), bytes);
+                size_t end = min_size(64 * share_start(lines, shares, share + 1), bytes);
+                distance += hamming(a + first, b + first, end - first);
+            }
+            distances[pair] = distance;
+        }
+    }
+    return SSK_OK;
+}

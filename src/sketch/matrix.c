@@ -1,0 +1,202 @@
+/* The projections with a full matrix: Gaussian, ±1 and FlyHash's 0/1. None is ever stored. */
+#include <math.h>
+
+#include "sketch/projection.h"
+
+enum { CHUNK_COLUMNS = 4096, PANEL_ROWS = 512 };
+
+/* The Gaussian entries above this are a random tenth. */
+#define UPPER_DECILE 1.2815516f
+
+typedef struct {
+    const matrix_kernels *kernels;
+    size_t key_columns;   /* columns that share a key */
+    size_t panel_vectors; /* from this many vectors on, a panel repays its filling */
+    bool binary;          /* the panel is cut at UPPER_DECILE */
+} matrix_kind;
+
+static matrix_kind gaussian_kind(const kernel_table *kernels) {
+    return (matrix_kind){&kernels->gaussian, 1, 2, false};
+}
+
+static matrix_kind rademacher_kind(const kernel_table *kernels) {
+    return (matrix_kind){&kernels->rademacher, SIGN_COLUMNS, 4, false};
+}
+
+ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher) {
+    (void)context;
+    sketcher->chunk_columns = CHUNK_COLUMNS;
+    sketcher->scale = (float)(1 / sqrt((double)sketcher->blank->options.size));
+    return SSK_OK;
+}
+
+static size_t panel_bytes(const ssk_sketcher *sketcher) {
+    size_t rows = min_size(round_up(sketcher->blank->options.size, ROW_PADDING), PANEL_ROWS);
+    return rows * PANEL_COLUMNS * sizeof(float);
+}
+
+/* A panel for a batch; a chunk's sums for a sparse row. */
+size_t ssk_matrix_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
+    size_t sums = round_up(sketcher->blank->options.size, ROW_PADDING) * sizeof(float);
+    return vectors > 1 ? panel_bytes(sketcher) : sums;
+}
+
+static matrix_patch patch_at(const ssk_sketcher *sketcher, size_t key_columns, size_t first_row,
+                             size_t rows, uint64_t first_column, size_t columns, column_key *keys) {
+    for (size_t i = 0; i < columns / key_columns; i++)
+        keys[i] = column_key_at(sketcher->columns, first_column / key_columns + i);
+    row_keys all = sketcher->row_keys;
+    return (matrix_patch){{all.low + first_row, all.high + first_row}, rows, keys, columns};
+}
+
+void ssk_fill_gaussian(const kernel_table *kernels, const ssk_sketcher *sketcher, size_t first_row,
+                       size_t rows, uint64_t first_column, size_t columns, float *panel) {
+    column_key keys[PANEL_COLUMNS];
+    matrix_patch patch = patch_at(sketcher, 1, first_row, rows, first_column, columns, keys);
+    kernels->gaussian.fill(&patch, panel);
+}
+
+static void copy_padded(float *to, const float *from, size_t count, size_t padded) {
+    memcpy(to, from, count * sizeof *to);
+    memset(to + count, 0, (padded - count) * sizeof *to);
+}
+
+static void sum_in_registers(const projector *projector, matrix_kind kind, const dense_chunk *chunk,
+                             float *sums) {
+    for (size_t start = 0; start < chunk->columns; start += PANEL_COLUMNS) {
+        size_t columns = min_size(PANEL_COLUMNS, chunk->columns - start);
+        column_key keys[PANEL_COLUMNS];
+        matrix_patch patch =
+            patch_at(projector->sketcher, kind.key_columns, 0, projector->size,
+                     chunk->first + start, round_up(columns, kind.key_columns), keys);
+        for (size_t v = 0; v < chunk->vectors; v++) {
+            const float *x = chunk->values + v * chunk->dim + start;
+            float last[PANEL_COLUMNS];
+            if (columns < patch.columns)
+                copy_padded(last, x, columns, patch.columns);
+            kind.kernels->project(&patch, columns < patch.columns ? last : x,
+                                  sums + v * projector->stride);
+        }
+    }
+}
+
+static void multiply_tiles(const projector *projector, matrix_kind kind, const matrix_patch *patch,
+                           const dense_chunk *chunk, size_t start, float *sums) {
+    _Alignas(64) float tile[TILE_VECTORS][PANEL_COLUMNS];
+    size_t columns = min_size(patch->columns, chunk->columns - start);
+    for (size_t first = 0; first < chunk->vectors; first += TILE_VECTORS) {
+        size_t vectors = min_size(TILE_VECTORS, chunk->vectors - first);
+        for (size_t v = 0; v < vectors; v++)
+            copy_padded(tile[v], chunk->values + (first + v) * chunk->dim + start, columns,
+                        patch->columns);
+        memset(tile + vectors, 0, (TILE_VECTORS - vectors) * sizeof *tile);
+        kind.kernels->multiply(patch, projector->scratch, tile[0], vectors,
+                               sums + first * projector->stride, projector->stride);
+    }
+}
+
+static void sum_with_panels(const projector *projector, matrix_kind kind, const dense_chunk *chunk,
+                            float *sums) {
+    /* Panels of equal width, so that none is too narrow to repay loading its sums. */
+    size_t panels = divide_up(chunk->columns, PANEL_COLUMNS), unit = max_size(kind.key_columns, 4);
+    size_t width = round_up(divide_up(chunk->columns, panels), unit);
+    for (size_t row = 0; row < projector->size; row += PANEL_ROWS)
+        for (size_t start = 0; start < chunk->columns; start += width) {
+            column_key keys[PANEL_COLUMNS];
+            matrix_patch patch =
+                patch_at(projector->sketcher, kind.key_columns, row,
+                         min_size(PANEL_ROWS, projector->size - row), chunk->first + start,
+                         round_up(min_size(width, chunk->columns - start), unit), keys);
+            float *panel = projector->scratch;
+            kind.kernels->fill(&patch, panel);
+            size_t entries = kind.binary ? round_up(patch.rows, STRIP_ROWS) * patch.columns : 0;
+            for (size_t i = 0; i < entries; i++)
+                panel[i] = panel[i] > UPPER_DECILE ? 1.0f : 0.0f;
+            multiply_tiles(projector, kind, &patch, chunk, start, sums + row);
+        }
+}
+
+static void sum_chunk(const projector *projector, matrix_kind kind, const dense_chunk *chunk,
+                      float *sums) {
+    if (chunk->vectors >= kind.panel_vectors)
+        sum_with_panels(projector, kind, chunk, sums);
+    else
+        sum_in_registers(projector, kind, chunk, sums);
+}
+
+/* Zeros change no sum, so the kernel sees only the keys whose columns hold an entry. */
+static void sum_sparse(const projector *projector, matrix_kind kind, row_view row, float *totals) {
+    column_key keys[PANEL_COLUMNS];
+    float x[PANEL_COLUMNS], *sums = projector->scratch;
+    matrix_patch patch = {projector->sketcher->row_keys, projector->size, keys, 0};
+    for (size_t entry = 0; entry < row.count;) {
+        uint64_t chunk = row.indices[entry] / CHUNK_COLUMNS;
+        uint64_t group = row.indices[entry] / kind.key_columns;
+        keys[patch.columns / kind.key_columns] = column_key_at(projector->sketcher->columns, group);
+        memset(x + patch.columns, 0, kind.key_columns * sizeof *x);
+        for (; entry < row.count && row.indices[entry] / kind.key_columns == group; entry++)
+            x[patch.columns + row.indices[entry] % kind.key_columns] = value_at(row, entry);
+        patch.columns += kind.key_columns;
+
+        bool chunk_ends = entry == row.count || row.indices[entry] / CHUNK_COLUMNS != chunk;
+        if (chunk_ends || patch.columns == PANEL_COLUMNS) {
+            kind.kernels->project(&patch, x, sums);
+            patch.columns = 0;
+        }
+        if (chunk_ends) {
+            add_floats(totals, sums, projector->size);
+            memset(sums, 0, round_up(projector->size, ROW_PADDING) * sizeof *sums);
+        }
+    }
+}
+
+void ssk_sum_gaussian_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
+    sum_chunk(projector, gaussian_kind(projector->kernels), chunk, sums);
+}
+
+void ssk_sum_gaussian_sparse(const projector *projector, row_view row, float *totals) {
+    sum_sparse(projector, gaussian_kind(projector->kernels), row, totals);
+}
+
+static void sum_rademacher_chunk(const projector *projector, const dense_chunk *chunk,
+                                 float *sums) {
+    sum_chunk(projector, rademacher_kind(projector->kernels), chunk, sums);
+}
+
+static void sum_rademacher_sparse(const projector *projector, row_view row, float *totals) {
+    sum_sparse(projector, rademacher_kind(projector->kernels), row, totals);
+}
+
+/* Only a panel can be cut, so even one row takes that path, and needs a tile's worth of sums. */
+static size_t fly_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
+    (void)vectors;
+    return panel_bytes(sketcher);
+}
+
+static void sum_fly_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
+    sum_with_panels(projector, (matrix_kind){&projector->kernels->gaussian, 1, 1, true}, chunk,
+                    sums);
+}
+
+const projection ssk_gaussian_projection = {
+    .prepare = ssk_prepare_matrix,
+    .scratch_bytes = ssk_matrix_scratch_bytes,
+    .sum_chunk = ssk_sum_gaussian_chunk,
+    .sum_sparse = ssk_sum_gaussian_sparse,
+    .shares_panels = true,
+};
+
+const projection ssk_rademacher_projection = {
+    .prepare = ssk_prepare_matrix,
+    .scratch_bytes = ssk_matrix_scratch_bytes,
+    .sum_chunk = sum_rademacher_chunk,
+    .sum_sparse = sum_rademacher_sparse,
+    .shares_panels = true,
+};
+
+const projection ssk_fly_projection = {
+    .prepare = ssk_prepare_matrix,
+    .scratch_bytes = fly_scratch_bytes,
+    .sum_chunk = sum_fly_chunk,
+    .shares_panels = true,
+};

@@ -1,0 +1,23 @@
+/* An output file that appears whole or not at all. */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/context.h"
+
+typedef struct {
+    FILE *stream; /* readable and seekable */
+    char *path, *temporary_path;
+    bool named; /* whether temporary_path exists yet */
+} atomic_file;
+
+ssk_status ssk_atomic_open(ssk_context *context, const char *path, atomic_file *file);
+ssk_status ssk_atomic_write(ssk_context *context, atomic_file *file, const void *data,
+                            size_t bytes);
+/* Puts the file in place and closes it. Reports any earlier error on the stream. */
+ssk_status ssk_atomic_commit(ssk_context *context, atomic_file *file);
+/* Drops what was written, unless it was committed. */
+void ssk_atomic_close(atomic_file *file);
+
+/* Fails with the path and the cause in errno. */
+ssk_status ssk_io_failure(ssk_context *context, const char *path, const char *action);
