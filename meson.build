@@ -23,3 +23,27 @@ endforeach
 
 subdir('kernels')
 subdir('src')
+
+programs = []
+reader_needs = [
+  dependency('zlib', required: wanted['programs']),
+  dependency('jansson', required: wanted['programs']),
+]
+have_programs = reader_needs[0].found() and reader_needs[1].found()
+if have_programs
+  subdir('src/io')
+  subdir('src/program')
+  subdir('src/cli')
+endif
+
+if meson.can_run_host_binaries()
+  foreach program : programs
+    custom_target(
+      output: program.name() + '.1',
+      command: [program, '--manual'],
+      capture: true,
+      install: true,
+      install_dir: get_option('mandir') / 'man1',
+    )
+  endforeach
+endif

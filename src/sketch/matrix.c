@@ -5,9 +5,6 @@
 
 enum { CHUNK_COLUMNS = 4096, PANEL_ROWS = 512 };
 
-/* The Gaussian entries above this are a random tenth. */
-#define UPPER_DECILE 1.2815516f
-
 typedef struct {
     const matrix_kernels *kernels;
     size_t key_columns;   /* columns that share a key */

@@ -68,6 +68,7 @@ struct ssk_sketches {
     const method *method;
     size_t code_bytes, count, starved_rows;
     buffer sections[SECTION_COUNT];
+    size_t first_id;           /* in a slice: where its first id starts in the text */
     uint64_t reference_digest; /* tells references apart without reading them again */
     void *mapping;             /* of the file that the sections point into, or NULL */
     size_t mapping_bytes;
@@ -93,6 +94,8 @@ ssk_status ssk_copy_blank(ssk_context *context, const ssk_sketches *model, ssk_s
 /* Call once SECTION_REFERENCE is filled. */
 void ssk_link_reference(ssk_sketches *sketches);
 ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a, const ssk_sketches *b);
+/* A view of some rows, which borrows their memory and is not freed. */
+ssk_sketches ssk_slice(const ssk_sketches *sketches, size_t first, size_t count);
 /* Room for `count` more rows, which count once `ssk_set_count` says so. */
 ssk_status ssk_reserve_rows(ssk_context *context, ssk_sketches *sketches, size_t count);
 void ssk_set_count(ssk_sketches *sketches, size_t count);

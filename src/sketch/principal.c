@@ -4,16 +4,20 @@
 #include "core/rows.h"
 
 /* The estimator that uses it is valid for any direction, so a rough one costs only variance. */
-enum { ITERATIONS = 20 };
+enum { MAX_ITERATIONS = 20 };
+#define SETTLED_COSINE 0.99999
 
-/* Leaves `direction` alone if the sums are all zero. */
-static void normalise(const double *sums, size_t dim, float *direction) {
-    double squares = 0;
-    for (size_t i = 0; i < dim; i++)
+/* Points `direction` along the sums, unless they are all zero. Returns whether it hardly moved. */
+static bool turn_towards(const double *sums, size_t dim, float *direction) {
+    double squares = 0, along = 0;
+    for (size_t i = 0; i < dim; i++) {
         squares += sums[i] * sums[i];
+        along += sums[i] * direction[i];
+    }
     double length = sqrt(squares);
     for (size_t i = 0; length > 0 && i < dim; i++)
         direction[i] = (float)(sums[i] / length) + 0.0f;
+    return along >= SETTLED_COSINE * length;
 }
 
 static ssk_status iterate(ssk_context *context, const ssk_rows *given, float *direction,
@@ -26,13 +30,15 @@ static ssk_status iterate(ssk_context *context, const ssk_rows *given, float *di
     /* Positive like most data, and irregular, so that no simple row is at right angles to it. */
     for (size_t i = 0; i < rows.dim; i++)
         sums[i] = unit_interval(stream_key(0, i + 1));
-    normalise(sums, rows.dim, direction);
-    for (size_t iteration = 0; iteration < ITERATIONS; iteration++) {
+    memset(direction, 0, rows.dim * sizeof *direction);
+    turn_towards(sums, rows.dim, direction);
+    for (size_t iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         memset(sums, 0, rows.dim * sizeof *sums);
         for (size_t i = 0; i < rows.count; i++)
             add_scaled_row(sums, row_at(&rows, i),
                            ssk_dot_dense(context->kernels, row_at(&rows, i), direction));
-        normalise(sums, rows.dim, direction);
+        if (turn_towards(sums, rows.dim, direction))
+            break;
     }
     return SSK_OK;
 }

@@ -51,6 +51,9 @@ bool ssk_write_code(const projector *projector, const float *totals, uint8_t *co
 /* Whether too many outputs of a count-sketch got no input from a row that has some. */
 bool ssk_is_starved(const projector *projector, const float *totals, row_view row, uint64_t *spare);
 
+/* FlyHash has a 1 where the Gaussian matrix is above this: in a random tenth of its entries. */
+#define UPPER_DECILE 1.2815516f
+
 /* Writes Gaussian entries of the sketcher's matrix as a panel. `first_row` is a multiple of
  * ROW_PADDING; the panel has room for the rows padded likewise. */
 void ssk_fill_gaussian(const kernel_table *kernels, const ssk_sketcher *sketcher, size_t first_row,

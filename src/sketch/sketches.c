@@ -85,6 +85,23 @@ void ssk_set_count(ssk_sketches *sketches, size_t count) {
         sketches->sections[s].size = count * ssk_row_bytes(sketches, s);
 }
 
+ssk_sketches ssk_slice(const ssk_sketches *sketches, size_t first, size_t count) {
+    ssk_sketches slice = *sketches;
+    for (section s = SECTION_CODES; s <= SECTION_COSINES; s++)
+        if (ssk_row_bytes(sketches, s))
+            slice.sections[s].data =
+                (char *)slice.sections[s].data + first * ssk_row_bytes(sketches, s);
+    ssk_set_count(&slice, count);
+    if (id_count(sketches) >= first + count) {
+        uint64_t *ends = sketches->sections[SECTION_ID_ENDS].data;
+        slice.first_id = first ? ends[first - 1] : sketches->first_id;
+        slice.sections[SECTION_ID_ENDS] = (buffer){ends + first, count * sizeof *ends, 0};
+    } else {
+        slice.sections[SECTION_ID_ENDS].size = 0;
+    }
+    return slice;
+}
+
 static ssk_status check_writable(ssk_context *context, const ssk_sketches *sketches) {
     return sketches->mapping
                ? FAIL(context, SSK_INVALID_ARGUMENT, "sketches opened from a file are read-only")
@@ -223,7 +240,8 @@ const char *ssk_id(const ssk_sketches *sketches, size_t row) {
     if (row >= id_count(sketches))
         return NULL;
     const uint64_t *ends = sketches->sections[SECTION_ID_ENDS].data;
-    return (const char *)sketches->sections[SECTION_ID_TEXT].data + (row ? ends[row - 1] : 0);
+    return (const char *)sketches->sections[SECTION_ID_TEXT].data +
+           (row ? ends[row - 1] : sketches->first_id);
 }
 
 size_t ssk_starved_rows(const ssk_sketches *sketches) {

@@ -1,0 +1,52 @@
+/* What the commands of `simsketch` share. */
+#pragma once
+
+#include <inttypes.h>
+
+#include "program/input.h"
+#include "program/sketching.h"
+#include "store/atomic_file.h"
+
+extern const command sketch_command, info_command, merge_command, estimate_command, search_command,
+    pairs_command, tune_command, cluster_command, xcorr_command;
+
+extern const flag machine_flags[], method_flags[], lsh_flags[];
+
+/* Applies --isa and --threads. */
+void choose_machine(const arguments *arguments);
+/* From the method flags, with these where --method or --size is absent. */
+ssk_options method_options(const arguments *arguments, const char *method, uint64_t size);
+/* Records the input's columns and shingles in the options. */
+void fit_options(ssk_options *options, const input *input);
+/* Makes reading follow what the options record. */
+read_options reading_for(const arguments *arguments, const ssk_options *options);
+/* Appends the sketches and ids of the current batch. */
+void sketch_batch(const input *input, const sketching *sketching);
+/* Rows in a batch: enough to fill every thread's blocks, without a large output. */
+size_t batch_rows_for(const ssk_sketches *sketches);
+
+ssk_sketches *open_sketches(const char *path);
+/* For commands that hold a whole file: its sketches, made now unless it is a sketch file. */
+sketching sketch_whole(const arguments *arguments, input *input, const char *method, uint64_t size);
+
+ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketches);
+/* The method that LSH uses for --measure, and its default size. */
+const char *lsh_method(const arguments *arguments, bool of_sets, uint64_t *size);
+/* Tuned for these sketches; says what was chosen. */
+ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sketches);
+
+/* Prints the row's id as a CSV cell, or else its number counted from `first_row`. */
+void print_id(const ssk_sketches *sketches, size_t row, uint64_t first_row);
+/* Refuses an output that is also an input. */
+void protect_input(const char *input_path, const char *output_path);
+
+/* A two-dimensional .npy file, written row by row. */
+typedef struct {
+    atomic_file file;
+    const char *type;
+    uint64_t rows, columns;
+} npy_writer;
+
+void npy_open(npy_writer *writer, const char *path, const char *type, uint64_t columns);
+void npy_append(npy_writer *writer, const void *data, size_t rows);
+void npy_commit(npy_writer *writer);

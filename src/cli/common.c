@@ -1,0 +1,145 @@
+#include <sys/stat.h>
+
+#include "cli/cli.h"
+#include "program/csv.h"
+#include "sketch/estimate.h"
+
+enum { BATCH_ROWS_PER_THREAD = 1536, MAX_BATCH_CODE_BYTES = 64 << 20 };
+
+const flag machine_flags[] = {
+    {"isa", "ISA", "force an instruction set (the best one)"},
+    {"threads", "N", "(as many as OMP_NUM_THREADS, the affinity mask and the cgroup allow)"},
+    {0},
+};
+
+const flag method_flags[] = {
+    {"method", "M", "the sketching method"},
+    {"size", "K", "outputs, bits, hashes or samples in a sketch"},
+    {"seed", "S", "(0)"},
+    {"nonzeros", "L", "countsketch and cssrp: entries in a column (1)"},
+    {"bits", "B", "MinHash: 1, 2, 3, 4, 8, 16 or 32 bits an entry (32)"},
+    {"winners", "W", "flyhash: cells that become 1 (5% of the size)"},
+    {"dim", "D", "the number of columns, where the file does not state it"},
+    {0},
+};
+
+void choose_machine(const arguments *arguments) {
+    must(ssk_set_isa(context, flag_text(arguments, "isa")));
+    must(ssk_set_threads(context, flag_count(arguments, "threads", 1, 0)));
+}
+
+ssk_options method_options(const arguments *arguments, const char *method, uint64_t size) {
+    const char *named = flag_text(arguments, "method");
+    ssk_options options =
+        options_for(named ? named : method, flag_count(arguments, "size", 1, size),
+                    flag_count(arguments, "seed", 0, 0));
+    if (!ssk_find_method(options.method))
+        die_of_usage("unknown method '%s'; `simsketch --help` lists them", options.method);
+    if (strcmp(options.method, "bits") == 0)
+        options.size = flag_count(arguments, "size", 1, 0);
+    options.nonzeros = flag_count(arguments, "nonzeros", 1, 0);
+    options.bits = flag_count(arguments, "bits", 1, 0);
+    options.winners = flag_count(arguments, "winners", 1, 0);
+    return options;
+}
+
+static bool needs_dim(const ssk_options *options) {
+    const method *method = ssk_find_method(options->method);
+    return method->traits & NEEDS_DIM || (method->output == OUTPUT_RAW_BITS && !options->size);
+}
+
+void fit_options(ssk_options *options, const input *input) {
+    const reader *reader = &input->reader;
+    options->dim = max_size(options->dim, reader->dim);
+    options->shingle_unit = reader->options.shingle_unit;
+    options->shingle_width = reader->options.shingle_width;
+    if (needs_dim(options) && !options->dim)
+        die_of_usage("%s: %s needs a fixed number of columns; %s", reader->source.name,
+                     options->method,
+                     reader->sets ? "documents suit minhash or srp"
+                                  : "pass --dim (`simsketch info` shows how many are in use)");
+}
+
+read_options reading_for(const arguments *arguments, const ssk_options *options) {
+    read_options reading = input_options(arguments);
+    if (reading.shingle_unit && (reading.shingle_unit != options->shingle_unit ||
+                                 reading.shingle_width != options->shingle_width))
+        die_of_usage("--shingle differs from what the sketches were made with; leave it out");
+    reading.dim = options->dim;
+    reading.shingle_unit = (ssk_shingle_unit)options->shingle_unit;
+    reading.shingle_width = options->shingle_width;
+    return reading;
+}
+
+void sketch_batch(const input *input, const sketching *sketching) {
+    ssk_status status = ssk_sketch(context, sketching->sketcher, &input->rows, sketching->sketches);
+    if (status && input->first_row)
+        ssk_prefix_message(context, "counting from row %" PRIu64, input->first_row);
+    must_for(input->reader.source.name, status);
+    for (size_t row = 0; row < input->rows.count && batch_id(&input->batch, row); row++)
+        must(ssk_append_ids(context, sketching->sketches,
+                            &(const char *){batch_id(&input->batch, row)}, 1));
+}
+
+size_t batch_rows_for(const ssk_sketches *sketches) {
+    return min_size(BATCH_ROWS_PER_THREAD * ssk_threads(context),
+                    divide_up(MAX_BATCH_CODE_BYTES, ssk_code_bytes(sketches)));
+}
+
+ssk_sketches *open_sketches(const char *path) {
+    input file;
+    open_input(path, &(read_options){.format = "ssk"}, &file);
+    ssk_sketches *sketches = file.reader.sketches;
+    file.reader.sketches = NULL;
+    close_input(&file);
+    return sketches;
+}
+
+sketching sketch_whole(const arguments *arguments, input *input, const char *method,
+                       uint64_t size) {
+    sketching made = {NULL, input->reader.sketches};
+    if (made.sketches) {
+        for (const flag *flag = method_flags; flag->name; flag++)
+            if (flag_text(arguments, flag->name) && strcmp(flag->name, "seed") != 0)
+                die_of_usage("--%s cannot change a sketch file", flag->name);
+        input->reader.sketches = NULL;
+    } else {
+        ssk_options options = method_options(arguments, method, size);
+        read_all(input);
+        if (needs_dim(&options) && !input->reader.sets)
+            options.dim = input->rows.dim = columns_in_use(&input->rows);
+        fit_options(&options, input);
+        made = begin_sketching(&options, &input->rows);
+        sketch_batch(input, &made);
+    }
+    warn_if_starved(ssk_sketches_options(made.sketches)->method, ssk_starved_rows(made.sketches),
+                    ssk_count(made.sketches));
+    return made;
+}
+
+ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketches) {
+    const char *name = flag_text(arguments, "measure");
+    if (!name)
+        return ssk_default_measure(sketches);
+    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
+        if (strcmp(ssk_measure_name(measure), name) == 0) {
+            if (ssk_check_comparison(context, sketches, sketches, measure))
+                must(SSK_INVALID_ARGUMENT);
+            return measure;
+        }
+    die_of_usage("unknown measure '%s'; `simsketch --help` lists them", name);
+}
+
+void print_id(const ssk_sketches *sketches, size_t row, uint64_t first_row) {
+    if (ssk_id(sketches, row))
+        write_csv_text(stdout, ssk_id(sketches, row));
+    else
+        printf("%" PRIu64, first_row + row);
+}
+
+void protect_input(const char *input_path, const char *output_path) {
+    struct stat in, out;
+    if (stat(input_path, &in) == 0 && stat(output_path, &out) == 0 && in.st_dev == out.st_dev &&
+        in.st_ino == out.st_ino)
+        die_of_usage("%s: the output would replace the input", output_path);
+}

@@ -1,0 +1,102 @@
+#include "program/input.h"
+
+#include <inttypes.h>
+
+#include "core/rows.h"
+#include "io/number.h"
+
+enum { MAX_BATCH_BYTES = 128 << 20 };
+
+const flag input_flags[] = {
+    {"format", "F", "the input's format, if it is detected wrongly"},
+    {"encoding", "E", "of text without a byte-order mark (UTF-8, or else Windows-1252)"},
+    {"delimiter", "C", "one character, tab or space"},
+    {"decimal", "MARK", "point or comma"},
+    {"header", "yes|no", "whether the first row names the columns"},
+    {"id-column", "COLUMN", "a number from 1, a name, last or none"},
+    {"skip-columns", "LIST", "columns to leave out, such as labels"},
+    {"index-base", "0|1", "the first index in a LIBSVM file (1)"},
+    {"field", "NAME", "the JSON field with the text or the vector (text)"},
+    {"id-field", "NAME", "the JSON field with the id, or none (id)"},
+    {"shingle", "UNIT:N", "read documents, as shingles such as char:5 (word:3)"},
+    {"keep-blank", NULL, "a blank line is an empty document or sparse row"},
+    {0},
+};
+
+static void parse_shingle(const char *text, read_options *options) {
+    span unit, width;
+    split_at(span_of(text), ':', &unit, &width);
+    bool words = is_one_of(unit, (const char *const[]){"word", "words", NULL});
+    if (!(words || is_one_of(unit, (const char *const[]){"char", "chars", NULL})) ||
+        !parse_index(width, &options->shingle_width) || options->shingle_width - 1 >= 1024)
+        die_of_usage("--shingle takes word:N or char:N with N from 1 to 1024, not '%s'", text);
+    options->shingle_unit = words ? SSK_WORDS : SSK_CHARACTERS;
+}
+
+read_options input_options(const arguments *arguments) {
+    const char *base = flag_choice(arguments, "index-base", (const char *const[]){"0", "1", NULL});
+    read_options options = {
+        .format = flag_text(arguments, "format"),
+        .encoding = flag_text(arguments, "encoding"),
+        .delimiter = flag_text(arguments, "delimiter"),
+        .decimal = flag_choice(arguments, "decimal", (const char *const[]){"point", "comma", NULL}),
+        .header = flag_choice(arguments, "header", (const char *const[]){"yes", "no", NULL}),
+        .id_column = flag_text(arguments, "id-column"),
+        .skip_columns = flag_text(arguments, "skip-columns"),
+        .field = flag_text(arguments, "field"),
+        .id_field = flag_text(arguments, "id-field"),
+        .zero_based = base && *base == '0',
+        .keep_blank = flag_text(arguments, "keep-blank"),
+        .dim = flag_count(arguments, "dim", 1, 0),
+    };
+    if (flag_text(arguments, "shingle"))
+        parse_shingle(flag_text(arguments, "shingle"), &options);
+    return options;
+}
+
+void open_input(const char *path, const read_options *options, input *opened) {
+    *opened = (input){0};
+    must(reader_open(context, path, options, &opened->reader));
+}
+
+static bool read_batch(input *input, size_t max_rows, size_t max_bytes) {
+    input->first_row = input->reader.rows_read;
+    must(reader_next(&input->reader, max_rows, max_bytes, &input->batch));
+    input->rows = batch_rows(&input->reader, &input->batch);
+    if (input->reader.ended)
+        end_progress();
+    else
+        show_progress("%" PRIu64 " rows read", input->reader.rows_read);
+    return input->rows.count > 0;
+}
+
+bool next_batch(input *input, size_t max_rows) {
+    return read_batch(input, max_rows, MAX_BATCH_BYTES);
+}
+
+void read_all(input *input) {
+    read_batch(input, SIZE_MAX, SIZE_MAX);
+    report_reading(input);
+}
+
+uint64_t columns_in_use(const ssk_rows *rows) {
+    uint64_t columns = rows->dim;
+    for (size_t i = 0; !rows->dim && i < entry_count(rows); i++)
+        columns = max_size(columns, rows->indices[rows->offsets[0] + i] + 1);
+    return columns;
+}
+
+void report_reading(input *input) {
+    reader *reader = &input->reader;
+    for (reading_fact *fact = reader->facts; fact < reader->facts + reader->fact_count; fact++) {
+        if (fact->notable)
+            tell("%s: %s: %s", reader->source.name, fact->property, fact->value);
+        fact->notable = false;
+    }
+}
+
+void close_input(input *input) {
+    report_reading(input);
+    batch_free(&input->batch);
+    reader_close(&input->reader);
+}

@@ -1,0 +1,7 @@
+program_sources = files(
+  'csv.c', 'flags.c', 'help.c', 'input.c', 'messages.c', 'sketching.c', 'spikes.c',
+)
+program_dep = declare_dependency(
+  link_with: static_library('program', program_sources, dependencies: reader_dep),
+  dependencies: reader_dep,
+)

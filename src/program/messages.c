@@ -1,0 +1,89 @@
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "program/program.h"
+
+ssk_context *context;
+const char *program_name = "simsketch";
+static bool progress_shown;
+
+void end_progress(void) {
+    if (progress_shown)
+        fputs("\r\033[K", stderr);
+    progress_shown = false;
+}
+
+/* Messages quote users' files, whose control characters must not reach the terminal. */
+static void print_message(const char *format, va_list values) {
+    char text[2048];
+    vsnprintf(text, sizeof text, format, values);
+    for (char *c = text; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == 0x7f)
+            *c = *c == '\t' ? ' ' : '?';
+    end_progress();
+    fprintf(stderr, "%s: %s\n", program_name, text);
+}
+
+void tell(const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    print_message(format, values);
+    va_end(values);
+}
+
+void show_progress(const char *format, ...) {
+    if (!isatty(STDERR_FILENO))
+        return;
+    char text[80];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(text, sizeof text, format, values);
+    va_end(values);
+    fprintf(stderr, "\r\033[K%s", text);
+    progress_shown = true;
+}
+
+void quit(int exit_status, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    print_message(format, values);
+    va_end(values);
+    exit(exit_status);
+}
+
+void must(ssk_status status) {
+    if (status)
+        quit(status == SSK_INVALID_ARGUMENT ? EXIT_USAGE : 1, "%s", ssk_message(context));
+}
+
+void must_for(const char *name, ssk_status status) {
+    if (status)
+        ssk_prefix_message(context, "%s", name);
+    must(status);
+}
+
+void *take(pool *pool, size_t count, size_t size) {
+    void *memory = ssk_take(pool, count, size);
+    if (!memory)
+        die("out of memory");
+    return memory;
+}
+
+void append(buffer *buffer, const void *data, size_t bytes) {
+    if (!ssk_append(buffer, data, bytes))
+        die("out of memory");
+}
+
+void finish_output(void) {
+    if (fflush(stdout) != 0 || ferror(stdout))
+        die("cannot write to standard output: %s", strerror(errno));
+}
+
+double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
