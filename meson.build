@@ -36,6 +36,19 @@ if have_programs
   subdir('src/cli')
 endif
 
+bench_wanted = get_option('bench').require(have_programs, error_message: 'it needs the programs')
+have_bench = false
+if bench_wanted.allowed() and add_languages('cpp', native: false, required: bench_wanted)
+  bench_needs = [
+    dependency('benchmark', required: bench_wanted),
+    dependency('hwloc', required: bench_wanted),
+  ]
+  have_bench = bench_needs[0].found() and bench_needs[1].found()
+endif
+if have_bench
+  subdir('bench')
+endif
+
 if meson.can_run_host_binaries()
   foreach program : programs
     custom_target(

@@ -24,7 +24,7 @@ __attribute__((format(printf, 2, 3))) void ssk_prefix_message(ssk_context *conte
                                                               const char *format, ...);
 
 /* Sets the message and gives the status. */
-#define FAIL(context, status, ...) (ssk_set_message(context, __VA_ARGS__), (status))
+#define FAIL(context, status, ...) (ssk_set_message(context, __VA_ARGS__), (ssk_status)(status))
 
 /* Returns from the calling function if `call` fails. */
 #define TRY(call)                  \

@@ -28,8 +28,9 @@ __attribute__((format(printf, 4, 5))) void describe(reader *reader, bool notable
 
 /* Puts the file's name before the message, and for text the current line. */
 void locate_failure(reader *reader);
-#define BAD_INPUT(reader, ...) \
-    (ssk_set_message((reader)->context, __VA_ARGS__), locate_failure(reader), SSK_INVALID_DATA)
+#define BAD_INPUT(reader, ...)                                                \
+    (ssk_set_message((reader)->context, __VA_ARGS__), locate_failure(reader), \
+     (ssk_status)SSK_INVALID_DATA)
 
 /* Gives the format zeroed state. */
 ssk_status make_state(reader *reader, size_t bytes);

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "program/program.h"
+
+extern const command run_command, compare_command, accuracy_command;

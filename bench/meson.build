@@ -1,0 +1,74 @@
+bench_include = include_directories('.')
+
+variant_flags = []
+foreach name, variant : variants
+  if variant[1].length() > 0
+    variant_flags += name + ': ' + ' '.join(variant[1])
+  endif
+endforeach
+build_flags = ['-O' + get_option('optimization')] + common_flags + get_option('c_args')
+if get_option('b_sanitize') != 'none'
+  build_flags += '-fsanitize=' + get_option('b_sanitize')
+endif
+build_info = configuration_data()
+build_info.set_quoted('BUILD_COMPILER', cc.get_id() + ' ' + cc.version())
+build_info.set_quoted('BUILD_FLAGS', ' '.join(build_flags))
+build_info.set_quoted('BUILD_VARIANT_FLAGS', '; '.join(variant_flags))
+configure_file(output: 'build_info.h', configuration: build_info)
+revision = vcs_tag(
+  command: [
+    find_program('git', required: false).found() ? 'git' : 'false',
+    '--git-dir=' + meson.project_source_root() / '.git',
+    '--work-tree=' + meson.project_source_root(),
+    'describe', '--always', '--dirty',
+  ],
+  input: 'harness/revision.h.in',
+  output: 'revision.h',
+)
+
+probe_widths = {'16': []}
+if host_machine.cpu_family() == 'x86_64'
+  probe_widths += {'32': avx2_flags, '64': avx512_flags}
+endif
+probe_loops = []
+foreach bytes, flags : probe_widths
+  probe_loops += static_library(
+    'probe_loops_' + bytes, 'harness/probe_loops.c',
+    c_args: flags + ['-ffp-contract=fast', '-DVECTOR_BYTES=' + bytes, '-DPROBE_LOOPS=probe_loops_' + bytes],
+    include_directories: private_include,
+    # The machine's limits must not depend on how the kernels were built.
+    override_options: ['optimization=3'],
+    pic: true,
+  )
+endforeach
+
+harness_library = static_library(
+  'harness',
+  'harness/machine.c', 'harness/probe.c', 'harness/shim.cc', 'harness/statistics.c',
+  'harness/topology.c',
+  'results/compare.c', 'results/folder.c', 'results/grid.c', 'results/report.c',
+  'results/speedups.c', 'results/timings.c',
+  'suites/kernel_suite.c', 'suites/kernels.c', 'suites/method_suite.c', 'suites/run.c',
+  'suites/sweep.c',
+  'studies/accuracy.c', 'studies/angle.c', 'studies/distortion.c', 'studies/fly.c',
+  'studies/inner_product.c', 'studies/jaccard.c', 'studies/kmeans.c', 'studies/lsh.c',
+  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/study.c', 'studies/topk.c',
+  'studies/xcorr.c',
+  revision,
+  link_with: probe_loops,
+  dependencies: [program_dep, bench_needs],
+)
+harness_dep = declare_dependency(
+  link_with: harness_library,
+  include_directories: bench_include,
+  dependencies: [program_dep, bench_needs],
+)
+programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, install: true)
+
+# What the peers suite loads beside libsimsketch.
+shared_module(
+  'peer_support', 'harness/probe.c',
+  link_with: [probe_loops, shared_simsketch],
+  include_directories: private_include,
+  dependencies: dependency('openmp'),
+)

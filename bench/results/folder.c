@@ -1,0 +1,135 @@
+#include "results/folder.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "io/text.h"
+#include "program/program.h"
+
+result_path path_in(const char *folder, const char *name) {
+    result_path path;
+    if (snprintf(path.text, sizeof path.text, "%s/%s", folder, name) >= (int)sizeof path.text)
+        die("%s: the path is too long", folder);
+    return path;
+}
+
+static void make_folders(char *path) {
+    for (char *end = path; *end;) {
+        end += 1 + strcspn(end + 1, "/");
+        char kept = *end;
+        *end = '\0';
+        if (mkdir(path, 0777) != 0 && errno != EEXIST)
+            must(ssk_io_failure(context, path, "create"));
+        *end = kept;
+    }
+}
+
+static bool holds_results(const char *path) {
+    DIR *folder = opendir(path);
+    if (!folder && errno != ENOENT)
+        must(ssk_io_failure(context, path, "open"));
+    bool found = false;
+    for (struct dirent *entry; folder && !found && (entry = readdir(folder));) {
+        span name = span_of(entry->d_name);
+        found = ends_with(name, ".csv") || ends_with(name, ".json") || equals(name, "report.md");
+    }
+    if (folder)
+        closedir(folder);
+    return found;
+}
+
+static result_path create_folder(const char *wanted, const char *suite) {
+    result_path path;
+    char stamp[32];
+    time_t now = time(NULL);
+    do {
+        strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime(&now));
+        snprintf(path.text, sizeof path.text, "results/local/%s-%s", stamp, suite);
+        now++;
+    } while (!wanted && holds_results(path.text));
+    if (wanted)
+        snprintf(path.text, sizeof path.text, "%s", wanted);
+    if (!*path.text)
+        die_of_usage("--out needs a folder's name");
+    if (holds_results(path.text))
+        die("%s already holds results; choose another --out, or remove them", path.text);
+    make_folders(path.text);
+    return path;
+}
+
+const flag result_flags[] = {
+    {"input", "FILE", "use these rows instead of the default data"},
+    {"out", "DIR", "(a new folder under results/local)"},
+    {0},
+};
+
+const char *base_name(const char *path) {
+    const char *name = path;
+    for (const char *c = path; *c; c++)
+        name = c[0] == '/' && c[1] && c[1] != '/' ? c + 1 : name;
+    return name;
+}
+
+result_path begin_results(const arguments *arguments, const char *suite, const topology *topology) {
+    result_path folder = create_folder(flag_text(arguments, "out"), suite);
+    json_t *machine = describe_machine(topology);
+    if (flag_text(arguments, "input"))
+        json_object_set_new(machine, "input",
+                            json_string(base_name(flag_text(arguments, "input"))));
+    write_json(folder.text, "machine.json", machine);
+    json_decref(machine);
+    return folder;
+}
+
+atomic_file begin_result(const char *folder, const char *name) {
+    atomic_file file;
+    must(ssk_atomic_open(context, path_in(folder, name).text, &file));
+    return file;
+}
+
+void finish_result(atomic_file *file) {
+    must(ssk_atomic_commit(context, file));
+}
+
+void write_json(const char *folder, const char *name, const json_t *value) {
+    atomic_file file = begin_result(folder, name);
+    json_dumpf(value, file.stream, JSON_INDENT(1) | JSON_REAL_PRECISION(9));
+    fputc('\n', file.stream);
+    finish_result(&file);
+}
+
+/* Through the text reader, so that an editor's byte-order mark or encoding does no harm. */
+json_t *read_machine(const char *folder) {
+    result_path path = path_in(folder, "machine.json");
+    if (access(path.text, F_OK) != 0)
+        return json_object();
+    source source;
+    text_input input;
+    buffer whole = {0};
+    must(source_open(context, path.text, &source));
+    must(text_open(&source, NULL, &input));
+    for (span line = span_of(""); line.text; append(&whole, "\n", 1)) {
+        must(text_next_line(&input, &line));
+        append(&whole, line.text, line.length);
+    }
+    json_error_t error;
+    json_t *machine = json_loadb(whole.data, whole.size, 0, &error);
+    if (!json_is_object(machine))
+        die("%s: line %d: %s", path.text, machine ? 1 : error.line,
+            machine ? "expected an object" : error.text);
+    ssk_discard(&whole);
+    text_close(&input);
+    source_close(&source);
+    return machine;
+}
+
+const char *machine_setting(const json_t *machine, const char *key, char text[32]) {
+    const json_t *value = json_object_get(machine, key);
+    if (json_is_string(value))
+        return json_string_value(value);
+    snprintf(text, 32, "%.15g", json_number_value(value));
+    return json_is_number(value) ? text : "unknown";
+}

@@ -1,0 +1,31 @@
+/* A folder of results. */
+#pragma once
+
+#include <jansson.h>
+#include <limits.h>
+
+#include "harness/machine.h"
+#include "store/atomic_file.h"
+
+typedef struct {
+    char text[PATH_MAX];
+} result_path;
+
+result_path path_in(const char *folder, const char *name);
+
+atomic_file begin_result(const char *folder, const char *name);
+void finish_result(atomic_file *file);
+void write_json(const char *folder, const char *name, const json_t *value);
+
+/* An empty object if the folder has no machine.json. */
+json_t *read_machine(const char *folder);
+/* A setting as text, in `text`; "unknown" if it is absent. */
+const char *machine_setting(const json_t *machine, const char *key, char text[32]);
+
+/* --input and --out. */
+extern const flag result_flags[];
+/* Creates the folder for --out, or a new one under results/local, and writes machine.json. Refuses
+ * a folder that already holds results. */
+result_path begin_results(const arguments *arguments, const char *suite, const topology *topology);
+/* The last part of a path, which is all that results record of it. */
+const char *base_name(const char *path);

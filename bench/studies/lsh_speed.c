@@ -1,0 +1,117 @@
+/* Threshold queries through the index, against a scan of the same sketches.
+ *
+ * Unrelated rows are independent, which is LSH's best case. Each query is a stored row with entries
+ * redrawn until it is just above the threshold, which is its worst. */
+#include "sketch/method.h"
+#include "studies/study.h"
+
+enum { QUERIES = 256 };
+
+typedef struct {
+    const char *method;
+    size_t size;
+    double threshold, agreement; /* of a planted pair's entries */
+    uint64_t probes;
+} family;
+
+typedef struct {
+    ssk_sketches *base, *queries;
+    ssk_lsh_options bands;
+    ssk_index *index;
+    ssk_hit nearest[QUERIES];
+    uint64_t found, candidates;
+} task;
+
+static void plant_query(const family *family, task *task, size_t query, uint8_t *code) {
+    size_t bytes = ssk_code_bytes(task->base),
+           changes = (size_t)((1 - family->agreement) * (double)family->size);
+    const uint8_t *original = code_at(task->base, stream_key(1, query) % ssk_count(task->base));
+    memcpy(code, original, bytes);
+    for (uint64_t draw = 0; changes; draw++) {
+        size_t bit = stream_key(mix64(query + 1), draw) % family->size * (8 * bytes / family->size);
+        if (bit_at(code, bit) == bit_at(original, bit)) {
+            code[bit / 8] ^= (uint8_t)(1u << bit % 8);
+            changes--;
+        }
+    }
+    must(ssk_append_codes(context, task->queries, code, NULL, 1));
+}
+
+static void make_codes(const family *family, size_t rows, task *task) {
+    pool pool = {0};
+    size_t words = rows * ssk_code_bytes(task->base) / 8;
+    uint64_t *codes = take(&pool, words, sizeof *codes);
+    for (size_t i = 0; i < words; i++)
+        codes[i] = stream_key(2, i);
+    must(ssk_append_codes(context, task->base, codes, NULL, rows));
+    for (size_t query = 0; query < QUERIES; query++)
+        plant_query(family, task, query, (uint8_t *)codes);
+    ssk_release(&pool);
+}
+
+static void build(void *state) {
+    task *task = state;
+    ssk_index_free(task->index);
+    must(ssk_index_create(context, task->base, &task->bands, &task->index));
+}
+
+static bool count_hit(void *state, const ssk_hit *hit) {
+    task *task = state;
+    task->found += hit->row == task->nearest[hit->query].row;
+    return true;
+}
+
+static void look_up(void *state) {
+    task *task = state;
+    task->found = 0;
+    must(ssk_index_query(context, task->index, NULL, task->queries, NULL, count_hit, task,
+                         &task->candidates));
+}
+
+static void scan(void *state) {
+    task *task = state;
+    must(ssk_search(context, task->base, task->queries, ssk_default_measure(task->base), 1,
+                    task->nearest));
+}
+
+static void measure(const study_run *run, const family *family, size_t rows) {
+    ssk_options options = options_for(family->method, family->size, 0);
+    sketching made = begin_sketching(&options, NULL);
+    task task = {.base = made.sketches,
+                 .bands = {sizeof task.bands, family->threshold, 0.95, 0, 0, family->probes}};
+    must(ssk_sketches_create(context, made.sketcher, &task.queries));
+    make_codes(family, rows, &task);
+    must(ssk_lsh_tune(context, task.base, &task.bands));
+    double scan_s = time_calls(scan, &task), build_s = time_calls(build, &task),
+           query_s = time_calls(look_up, &task);
+    double recall = (double)task.found / QUERIES;
+    WRITE_ROW(run, family->method, (double)rows, (double)family->size, family->threshold,
+              (double)task.bands.rows, (double)task.bands.tables, (double)family->probes,
+              (double)ssk_threads(context), QUERIES, recall, sqrt(recall * (1 - recall) / QUERIES),
+              (double)task.candidates / QUERIES, build_s, query_s, scan_s, scan_s / query_s);
+    ssk_index_free(task.index);
+    ssk_sketches_free(task.queries);
+    end_sketching(&made);
+}
+
+static void run_lsh_speed(const study_run *run) {
+    static const family families[] = {
+        {"minhash", 128, 0.8, 0.8, 0},
+        {"srp", 1024, 0.9, 0.857, 0},
+        {"srp", 1024, 0.9, 0.857, 1},
+        {"bits", 1024, 0.9, 0.9, 0},
+    };
+    for (size_t i = 0; i < COUNT_OF(families); i++)
+        for (size_t rows = 100000; rows <= 1000000; rows *= 10)
+            measure(run, &families[i], scaled(run, rows, 100));
+}
+
+const study lsh_speed_study = {
+    "lsh-speed",
+    "method,count,size,threshold,rows,tables,probes,threads,queries,recall,recall_se,candidates_"
+    "per_query,"
+    "build_s,query_s,scan_s,speedup",
+    SYNTHETIC,
+    true,
+    run_lsh_speed,
+};

@@ -1,0 +1,262 @@
+/* The kernel suite's workloads. docs/benchmarks.md says what dim, size and batch mean for each. */
+#include "core/rows.h"
+#include "suites/workload.h"
+
+enum { TOP = 10, DATA_QUERIES = 64, SEED = 1 };
+
+static uint64_t *random_words(pool *pool, size_t count) {
+    uint64_t *words = take(pool, count, sizeof *words);
+#pragma omp parallel for num_threads((int)ssk_threads(context))
+    for (size_t i = 0; i < count; i++)
+        words[i] = stream_key(SEED, i);
+    return words;
+}
+
+float *random_floats(pool *pool, size_t count) {
+    float *values = take(pool, count, sizeof *values);
+#pragma omp parallel for num_threads((int)ssk_threads(context))
+    for (size_t i = 0; i < count; i++)
+        values[i] = (float)(stream_key(SEED, i) >> 40) * 0x1p-24f;
+    return values;
+}
+
+static ssk_options options_of(const problem *problem) {
+    ssk_options options = options_for(problem->workload->method, problem->shape.size, SEED);
+    options.nonzeros = min_size(problem->workload->nonzeros, options.size);
+    return options;
+}
+
+static void set_input(problem *problem, const void *input, size_t bytes) {
+    problem->input = input;
+    problem->input_bytes = bytes;
+    problem->items = (double)bytes;
+}
+
+static void set_output(problem *problem, size_t count, size_t size) {
+    problem->output = take(&problem->memory, count, size);
+    problem->output_bytes = count * size;
+}
+
+static ssk_rows first_rows(const ssk_rows *data, size_t batch) {
+    return slice_rows(data, 0, batch ? min_size(batch, data->count) : data->count);
+}
+
+static void prepare_sketching(problem *problem, ssk_rows rows) {
+    size_t entries = entry_count(&rows);
+    problem->rows = rows;
+    problem->shape.batch = rows.count;
+    problem->shape.dim = divide_up(entries, rows.count);
+    if (rows.values)
+        set_input(problem, rows.values, entries * sizeof *rows.values);
+    else
+        set_input(problem, rows.indices, entries * sizeof *rows.indices);
+    if (*problem->workload->unit != 'B')
+        problem->items = (double)entries * (double)problem->shape.size;
+    ssk_options options = options_of(problem);
+    problem->sketching = begin_sketching(&options, NULL);
+}
+
+static void prepare_projection(problem *problem, const ssk_rows *data) {
+    shape shape = problem->shape;
+    prepare_sketching(
+        problem, data ? first_rows(data, shape.batch)
+                      : ssk_dense_rows(random_floats(&problem->memory, shape.dim * shape.batch),
+                                       shape.batch, shape.dim));
+}
+
+static ssk_rows sets_of(ssk_rows rows, pool *pool) {
+    uint64_t *offsets = take(pool, rows.count + 1, sizeof *offsets);
+    uint64_t *elements = take(pool, entry_count(&rows), sizeof *elements), count = 0;
+    for (size_t i = 0; i < rows.count; offsets[++i] = count) {
+        row_view row = row_at(&rows, i);
+        for (size_t entry = 0; entry < row.count; entry++)
+            if (value_at(row, entry) != 0)
+                elements[count++] = index_at(row, entry);
+    }
+    return ssk_set_rows(offsets, elements, rows.count);
+}
+
+static void prepare_minhash(problem *problem, const ssk_rows *data) {
+    shape shape = problem->shape;
+    if (data) {
+        prepare_sketching(problem, sets_of(first_rows(data, shape.batch), &problem->memory));
+        return;
+    }
+    uint64_t *offsets = take(&problem->memory, shape.batch + 1, sizeof *offsets);
+    for (size_t i = 0; i <= shape.batch; i++)
+        offsets[i] = i * shape.dim;
+    prepare_sketching(problem,
+                      ssk_set_rows(offsets, random_words(&problem->memory, shape.dim * shape.batch),
+                                   shape.batch));
+}
+
+static void run_sketching(problem *problem) {
+    ssk_sketches_clear(problem->sketching.sketches);
+    must(ssk_sketch(context, problem->sketching.sketcher, &problem->rows,
+                    problem->sketching.sketches));
+}
+
+/* For kernels that come after a sketch: on real data, their input is that data's sketches. */
+static void use_codes_of(problem *problem, ssk_rows rows) {
+    problem->sketching = sketch_once(options_of(problem), &rows);
+    const ssk_sketches *sketches = problem->sketching.sketches;
+    set_input(problem, ssk_codes(sketches), ssk_count(sketches) * ssk_code_bytes(sketches));
+}
+
+static void prepare_signs(problem *problem, const ssk_rows *data) {
+    shape *shape = &problem->shape;
+    if (data) {
+        use_codes_of(problem, first_rows(data, shape->batch));
+        shape->dim = shape->size;
+        shape->batch = ssk_count(problem->sketching.sketches);
+    } else {
+        size_t count = shape->dim * shape->batch;
+        float *values = random_floats(&problem->memory, count);
+        for (size_t i = 0; i < count; i++)
+            values[i] -= 0.5f;
+        set_input(problem, values, count * sizeof *values);
+    }
+    set_output(problem, divide_up(shape->dim * shape->batch, 8), 1);
+}
+
+static void run_signs(problem *problem) {
+    must(ssk_pack_signs(context, problem->input, problem->input_bytes / sizeof(float),
+                        problem->output));
+}
+
+static uint8_t *random_codes(pool *pool, size_t count, size_t bits) {
+    size_t bytes = divide_up(bits, 8);
+    uint8_t *codes = (uint8_t *)random_words(pool, divide_up(count * bytes, 8));
+    for (size_t i = 1; bits % 8 && i <= count; i++)
+        codes[i * bytes - 1] >>= 8 - bits % 8;
+    return codes;
+}
+
+static void prepare_hamming(problem *problem, const ssk_rows *data) {
+    shape *shape = &problem->shape;
+    if (data) {
+        use_codes_of(problem, first_rows(data, 2 * shape->batch));
+        shape->dim = shape->size;
+        shape->batch = ssk_count(problem->sketching.sketches) / 2;
+    } else {
+        set_input(problem, random_codes(&problem->memory, 2 * shape->batch, shape->dim),
+                  2 * shape->batch * divide_up(shape->dim, 8));
+    }
+    set_output(problem, shape->batch, sizeof(uint64_t));
+}
+
+static void run_hamming(problem *problem) {
+    size_t bytes = divide_up(problem->shape.dim, 8), pairs = problem->shape.batch;
+    const uint8_t *a = problem->input;
+    must(ssk_hamming(context, a, a + pairs * bytes, bytes, pairs, problem->output));
+}
+
+static void prepare_scan(problem *problem, const ssk_rows *data) {
+    shape *shape = &problem->shape;
+    size_t dim_per_code = strcmp(problem->workload->method, "minhash") == 0 ? shape->size : 1;
+    if (data) {
+        use_codes_of(problem, *data);
+        shape->dim = data->count * dim_per_code;
+        shape->batch = shape->batch ? shape->batch : DATA_QUERIES;
+    } else {
+        ssk_options options = options_of(problem);
+        problem->sketching = begin_sketching(&options, NULL);
+        size_t count = max_size(shape->dim / dim_per_code, 1),
+               bytes = ssk_code_bytes(problem->sketching.sketches);
+        pool pool = {0};
+        uint8_t *codes = random_codes(&pool, count, bytes > shape->size ? 8 * bytes : shape->size);
+        /* Two random bits in each hash, so that signatures agree in some entries and not all tie.
+         */
+        for (size_t i = 0; bytes > shape->size && i < count * bytes; i++)
+            codes[i] &= i % 2;
+        must(ssk_append_codes(context, problem->sketching.sketches, codes, NULL, count));
+        ssk_release(&pool);
+        set_input(problem, ssk_codes(problem->sketching.sketches), count * bytes);
+    }
+    const ssk_sketches *base = problem->sketching.sketches;
+    must(ssk_sketches_create(context, problem->sketching.sketcher, &problem->queries));
+    for (size_t i = 0; i < shape->batch; i++) {
+        size_t row = stream_key(SEED + 1, i) % ssk_count(base);
+        must(ssk_append_codes(context, problem->queries,
+                              (const uint8_t *)ssk_codes(base) + row * ssk_code_bytes(base), NULL,
+                              1));
+    }
+    problem->items *= (double)shape->batch;
+    set_output(problem, shape->batch * TOP, sizeof(ssk_hit));
+}
+
+static void run_scan(problem *problem) {
+    const ssk_sketches *base = problem->sketching.sketches;
+    must(ssk_search(context, base, problem->queries, SSK_AGREEMENT, min_size(TOP, ssk_count(base)),
+                    problem->output));
+}
+
+static double inputs(shape shape) {
+    return (double)shape.dim * (double)shape.batch;
+}
+
+static double entries(shape shape) {
+    return inputs(shape) * (double)shape.size;
+}
+
+/* An output is held twice: once for the scalar reference. */
+static double float_bytes(shape shape) {
+    return 4 * inputs(shape) + 8 * (double)shape.size * (double)shape.batch;
+}
+
+static double set_bytes(shape shape) {
+    return float_bytes(shape) + 4 * inputs(shape);
+}
+
+static double pair_bytes(shape shape) {
+    return inputs(shape) / 4 + 18 * (double)shape.batch;
+}
+
+static double query_bytes(shape shape) {
+    return (double)shape.batch * (8 * (double)shape.size + 2 * TOP * sizeof(ssk_hit));
+}
+
+static double code_bytes(shape shape) {
+    return (double)shape.dim * ((double)shape.size / 4 + 10) + query_bytes(shape);
+}
+
+static double signature_bytes(shape shape) {
+    return (double)shape.dim * (8 + 8 / (double)shape.size) + query_bytes(shape);
+}
+
+#define PROJECTION prepare_projection, run_sketching, float_bytes
+
+static const workload kernels[] = {
+    {"gaussian", "gaussian", 0, "entries/s", PROJECTION, entries, false},
+    {"rademacher", "rademacher", 0, "entries/s", PROJECTION, entries, false},
+    {"countsketch", "countsketch", 1, "B/s", PROJECTION, inputs, false},
+    {"countsketch-l4", "countsketch", 4, "B/s", PROJECTION, inputs, false},
+    {"countsketch-rotated", "countsketch-rotated", 0, "B/s", PROJECTION, inputs, false},
+    {"signs", "rademacher", 0, "B/s", prepare_signs, run_signs, float_bytes, inputs, true},
+    {"hamming", "srp-rademacher", 0, "B/s", prepare_hamming, run_hamming, pair_bytes, inputs, true},
+    {"hamming-topk", "srp-rademacher", 0, "B/s", prepare_scan, run_scan, code_bytes, entries,
+     false},
+    {"minhash", "minhash", 0, "hashes/s", prepare_minhash, run_sketching, set_bytes, entries,
+     false},
+    {"minhash-scan", "minhash", 0, "B/s", prepare_scan, run_scan, signature_bytes, inputs, false},
+};
+
+const workload *kernel_at(size_t index) {
+    return index < COUNT_OF(kernels) ? &kernels[index] : NULL;
+}
+
+const char *kernel_name(size_t index) {
+    return kernel_at(index) ? kernels[index].name : NULL;
+}
+
+problem begin_problem(const workload *workload, shape shape, const ssk_rows *data) {
+    problem made = {.workload = workload, .shape = shape};
+    workload->prepare(&made, data);
+    return made;
+}
+
+void end_problem(problem *problem) {
+    ssk_sketches_free(problem->queries);
+    end_sketching(&problem->sketching);
+    ssk_release(&problem->memory);
+}

@@ -1,0 +1,47 @@
+/* A workload is a problem that the harness verifies and times through the public API. */
+#pragma once
+
+#include "program/sketching.h"
+
+typedef struct {
+    uint64_t dim, size, batch;
+} shape;
+
+typedef struct workload workload;
+
+/* A workload's data, and where its result lands. */
+typedef struct problem {
+    const workload *workload;
+    shape shape;
+    pool memory;
+    sketching sketching;
+    ssk_sketches *queries;
+    ssk_rows rows;
+    const void *input; /* what the read limit is measured on */
+    size_t input_bytes;
+    void *output; /* with `rows`, their codes are output too */
+    size_t output_bytes;
+    double items; /* in one run, in the workload's unit */
+} problem;
+
+struct workload {
+    const char *name, *method;
+    uint64_t nonzeros;
+    const char *unit; /* "B/s" is set against the read limit, the others against the FMA peak */
+    /* Sets the shape from `data`, or makes data of the shape if that is NULL. */
+    void (*prepare)(problem *problem, const ssk_rows *data);
+    void (*run)(problem *problem);
+    /* Bytes of synthetic data and output, and the cost of a run in any unit. */
+    double (*bytes)(shape shape), (*cost)(shape shape);
+    bool ignores_size;
+};
+
+/* NULL past the last. */
+const workload *kernel_at(size_t index);
+const char *kernel_name(size_t index);
+
+problem begin_problem(const workload *workload, shape shape, const ssk_rows *data);
+void end_problem(problem *problem);
+
+/* Uniform in [0, 1), first touched by the threads that will read them. */
+float *random_floats(pool *pool, size_t count);
