@@ -60,3 +60,10 @@ if meson.can_run_host_binaries()
     )
   endforeach
 endif
+
+if wanted['tests'].allowed()
+  subdir('tests')
+endif
+if get_option('fuzz')
+  subdir('tests/fuzz')
+endif

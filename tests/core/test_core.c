@@ -1,0 +1,47 @@
+#include <limits.h>
+#include <stdlib.h>
+
+#include "core/sort.h"
+#include "unit.h"
+
+static int compare_words(const void *a, const void *b) {
+    return COMPARE(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+TEST(sort_agrees_with_qsort) {
+    for (size_t trial = 0; trial < 300; trial++) {
+        size_t count = random_below(trial % 10 ? 300 : 20000);
+        uint64_t *values = allocate(3 * count, sizeof *values), *expected = values + count;
+        for (size_t i = 0; i < count; i++)
+            values[i] = expected[i] = random_word() >> (trial % 3 ? trial % 64 : random_below(64));
+        qsort(expected, count, sizeof *expected, compare_words);
+        ssk_sort(values, count, values + 2 * count);
+        assert_memory_equal(values, expected, count * sizeof *values);
+    }
+}
+
+TEST(impossible_sizes_fail_without_allocating) {
+    pool pool = {0};
+    buffer buffer = {0};
+    assert_null(ssk_take(&pool, SIZE_MAX / 2, 4));
+    assert_true(pool.failed);
+    assert_null(ssk_extend(&buffer, SIZE_MAX / 2, 4));
+}
+
+/* The fixtures are small copies of /proc/self/cgroup and /sys/fs/cgroup. */
+static size_t quota_of(const char *fixture) {
+    char root[PATH_MAX], membership[PATH_MAX];
+    snprintf(root, sizeof root, "%s/core/cgroups/%s", TESTS_FOLDER, fixture);
+    snprintf(membership, sizeof membership, "%s/core/cgroups/%s/membership", TESTS_FOLDER, fixture);
+    return ssk_cgroup_cpus(membership, root);
+}
+
+TEST(cgroup_quotas_are_found) {
+    assert_int_equal(quota_of("nested-v2"), 3);
+    assert_int_equal(quota_of("container-v1"), 2);
+    assert_int_equal(quota_of("unlimited"), 0);
+    assert_int_equal(quota_of("absent"), 0);
+}
+
+RUN_TESTS(CASE(sort_agrees_with_qsort), CASE(impossible_sizes_fail_without_allocating),
+          CASE(cgroup_quotas_are_found))

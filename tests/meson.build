@@ -1,0 +1,61 @@
+tests_folder = meson.current_source_dir()
+support_dep = declare_dependency(
+  link_with: static_library('support', 'support.c', dependencies: internal_dep),
+  include_directories: '.',
+  compile_args: '-DTESTS_FOLDER="@0@"'.format(tests_folder),
+  dependencies: internal_dep,
+)
+# Tests start more threads than there are cores, where spinning would only waste time.
+test_environment = {'CMOCKA_MESSAGE_OUTPUT': 'TAP', 'OMP_WAIT_POLICY': 'passive'}
+test_settings = {'protocol': 'tap', 'env': test_environment, 'timeout': 1200}
+
+emulated_vpopcnt = []
+if host_machine.cpu_family() == 'x86_64'
+  emulated_vpopcnt = static_library(
+    'emulated_vpopcnt', variant_sources['avx512'],
+    c_args: avx512_flags + [
+      '-DVARIANT=emulated_vpopcnt', '-include', tests_folder / 'kernels/emulated_vpopcnt.h',
+    ],
+    include_directories: kernel_include,
+  )
+endif
+
+# The checkers need no cmocka, so they also run cross-built and on emulated CPUs.
+# source: [arguments, arguments under an emulator]
+checkers = {
+  'kernels/check_dispatch.c': [[], []],
+  'kernels/check_variants.c': [[], []],
+  'sketch/check_same_bytes.c': [[], ['short']],
+  'store/check_golden.c': [[tests_folder / 'golden'], [tests_folder / 'golden']],
+}
+older_cpus = {'qemu64': 'autovec', 'Nehalem': 'autovec', 'Haswell': 'avx2'}
+qemu = find_program('qemu-x86_64', required: get_option('older_cpus'))
+foreach source, arguments : checkers
+  name = import('fs').stem(source)
+  checker = executable(name, source, link_with: emulated_vpopcnt, dependencies: support_dep)
+  test(name, checker, args: arguments[meson.is_cross_build() ? 1 : 0], kwargs: test_settings)
+  foreach cpu, best_isa : qemu.found() and host_machine.cpu_family() == 'x86_64' ? older_cpus : {}
+    test(
+      name + ' on ' + cpu, qemu,
+      args: ['-cpu', cpu, checker] + (name == 'check_dispatch' ? [best_isa] : arguments[1]),
+      kwargs: test_settings,
+    )
+  endforeach
+endforeach
+
+cmocka = dependency('cmocka', required: wanted['tests'])
+if cmocka.found()
+  foreach source : [
+    'analysis/test_kmeans.c', 'analysis/test_xcorr.c', 'core/test_core.c',
+    'kernels/test_generator.c', 'search/test_lsh.c', 'search/test_topk.c',
+    'sketch/test_contracts.c', 'sketch/test_definitions.c', 'sketch/test_estimators.c',
+    'store/test_sketch_file.c',
+  ]
+    name = import('fs').stem(source)
+    test(name, executable(name, source, dependencies: [support_dep, cmocka]), kwargs: test_settings)
+  endforeach
+  if have_bench
+    harness_test = executable('test_harness', 'bench/test_harness.c', dependencies: [harness_dep, cmocka])
+    test('test_harness', harness_test, kwargs: test_settings)
+  endif
+endif

@@ -1,0 +1,164 @@
+#include "sketch/method.h"
+#include "unit.h"
+
+typedef struct {
+    ssk_hit *hits;
+    size_t count;
+} hit_list;
+
+static bool collect(void *user, const ssk_hit *hit) {
+    hit_list *list = user;
+    list->hits[list->count++] = *hit;
+    return true;
+}
+
+static hit_list find_pairs(const ssk_sketches *sketches, ssk_lsh_options options,
+                           const ssk_rows *data) {
+    hit_list list = {
+        allocate(min_size(ssk_count(sketches) * ssk_count(sketches), 1 << 20), sizeof(ssk_hit)), 0};
+    ssk_index *index;
+    options.struct_size = sizeof options;
+    must(ssk_index_create(context, sketches, &options, &index));
+    must(ssk_index_pairs(context, index, data, collect, &list, NULL));
+    ssk_index_free(index);
+    return list;
+}
+
+static bool bands_meet(const ssk_sketches *sketches, const ssk_lsh_options *options, size_t a,
+                       size_t b) {
+    for (size_t table = 0; table < options->tables; table++) {
+        size_t differing = 0;
+        for (size_t i = table * options->rows; i < (table + 1) * options->rows; i++)
+            differing += entry_at(sketches, code_at(sketches, a), i) !=
+                         entry_at(sketches, code_at(sketches, b), i);
+        if (differing <= options->probes)
+            return true;
+    }
+    return false;
+}
+
+TEST(candidates_are_exactly_the_pairs_that_share_a_band) {
+    ssk_rows rows = random_rows(200, 8, 0.5);
+    for (size_t i = 0; i < 8; i++) {
+        bool signs = i % 2;
+        ssk_options options = options_for(signs ? "srp" : "minhash", 45, i);
+        options.bits = i == 2 ? 2 : 0;
+        ssk_lsh_options bands = {
+            .threshold = signs ? -1 : 0, .rows = signs ? 11 : 5, .tables = 4, .probes = i % 4 == 3};
+        const ssk_sketches *sketches = sketch(options, &rows);
+        must(ssk_set_threads(context, 1 + i % 3));
+        hit_list found = find_pairs(sketches, bands, &rows);
+        size_t next = 0;
+        for (size_t a = 0; a < rows.count; a++)
+            for (size_t b = a + 1; b < rows.count; b++)
+                if (bands_meet(sketches, &bands, a, b)) {
+                    assert_int_equal(found.hits[next].query, a);
+                    assert_int_equal(found.hits[next++].row, b);
+                }
+        assert_true(next > 50);
+        assert_int_equal(found.count, next);
+    }
+}
+
+/* Pairs of 90-element runs: a shift of 10 gives J = 0.8 exactly, and 11 gives 0.782. */
+TEST(planted_pairs_fall_on_the_right_side_of_the_threshold) {
+    enum { PAIRS = 2000 };
+    uint64_t *starts = allocate(2 * PAIRS, sizeof *starts);
+    for (size_t i = 0; i < 2 * PAIRS; i++)
+        starts[i] = i / 2 * 1000 + (i % 2 ? 10 + i / 2 % 2 : 0);
+    ssk_rows sets = integer_runs(starts, 2 * PAIRS, 90);
+    const ssk_sketches *sketches = sketch(options_for("minhash", 128, 0), &sets);
+    ssk_lsh_options bands = {.struct_size = sizeof bands, .threshold = 0.8, .recall = 0.9};
+    must(ssk_lsh_tune(context, sketches, &bands));
+    hit_list found = find_pairs(sketches, bands, &sets);
+    for (size_t i = 0; i < found.count; i++) {
+        assert_int_equal(found.hits[i].query % 4, 0);
+        assert_near(found.hits[i].value, 0.8, 0);
+    }
+    double chance = ssk_lsh_chance(sketches, &bands, 0.8);
+    assert_true(chance >= 0.9);
+    assert_near((double)found.count / (0.5 * PAIRS), chance,
+                4.5 * sqrt(chance * (1 - chance) / (0.5 * PAIRS)));
+}
+
+TEST(sampled_bits_follow_the_worked_case) {
+    ssk_rows sets = integer_runs((uint64_t[]){0, 50, 150}, 3, 500);
+    sets.dim = 1000;
+    ssk_lsh_options bands = {.rows = 25, .tables = 40};
+    moments near = {0}, far = {0};
+    for (uint64_t seed = 0; seed < 1500; seed++) {
+        hit_list found = find_pairs(sketch(options_for("bits", 0, seed), &sets), bands, NULL);
+        bool met[3] = {false};
+        for (size_t i = 0; i < found.count; i++)
+            met[found.hits[i].row] |= found.hits[i].query == 0;
+        observe(&near, met[1]);
+        observe(&far, met[2]);
+    }
+    assert_mean(near, 0.949);
+    assert_mean(far, 0.0053);
+    assert_near(ssk_lsh_chance(sketch(options_for("bits", 0, 0), &sets), &bands, 0.9), 0.949,
+                0.001);
+}
+
+TEST(thresholds_of_zero_and_one_work) {
+    ssk_rows sets = integer_runs((uint64_t[]){0, 1, 0, 500, 1}, 5, 200);
+    const ssk_sketches *sketches = sketch(options_for("minhash", 128, 0), &sets);
+    assert_int_equal(find_pairs(sketches, (ssk_lsh_options){.threshold = 0}, &sets).count, 10);
+    assert_int_equal(find_pairs(sketches, (ssk_lsh_options){.threshold = 1}, &sets).count, 2);
+    assert_int_equal(find_pairs(sketch(options_for("srp", 512, 0), &sets),
+                                (ssk_lsh_options){.threshold = 1}, &sets)
+                         .count,
+                     2);
+    ssk_lsh_options bad = {.struct_size = sizeof bad, .threshold = 1.5};
+    assert_refused(ssk_lsh_tune(context, sketches, &bad), SSK_INVALID_ARGUMENT, "threshold");
+}
+
+/* Enough hits to end waves early. */
+TEST(many_hits_arrive_once_and_in_order) {
+    enum { ROWS = 1100 };
+    ssk_rows sets = integer_runs(allocate(ROWS, sizeof(uint64_t)), ROWS, 1);
+    must(ssk_set_threads(context, 3));
+    hit_list found = find_pairs(sketch(options_for("minhash", 4, 0), &sets),
+                                (ssk_lsh_options){.threshold = 1}, NULL);
+    assert_int_equal(found.count, ROWS * (ROWS - 1) / 2);
+    for (size_t i = 1; i < found.count; i++)
+        assert_true(found.hits[i - 1].query * ROWS + found.hits[i - 1].row <
+                    found.hits[i].query * ROWS + found.hits[i].row);
+}
+
+static uint64_t *find_groups(const char *method, const ssk_rows *rows, bool exactly,
+                             uint64_t *candidates) {
+    uint64_t *groups = allocate(rows->count, sizeof *groups);
+    ssk_lsh_options options = {.struct_size = sizeof options, .threshold = 0.8, .recall = 0.99999};
+    ssk_index *index;
+    must(ssk_index_create(context, sketch(options_for(method, 128, 0), rows), &options, &index));
+    must(ssk_index_groups(context, index, exactly ? rows : NULL, groups, candidates));
+    ssk_index_free(index);
+    return groups;
+}
+
+TEST(groups_follow_chains) {
+    ssk_rows sets = integer_runs((uint64_t[]){20, 900, 0, 10, 905, 0, 5000}, 7, 100);
+    assert_memory_equal(find_groups("minhash", &sets, true, NULL),
+                        ((uint64_t[]){0, 1, 0, 0, 1, 0, 6}), 7 * sizeof(uint64_t));
+}
+
+TEST(identical_and_empty_rows_are_not_compared_pairwise) {
+    enum { ROWS = 100000 };
+    uint64_t *starts = allocate(ROWS, sizeof *starts), candidates;
+    for (size_t i = 0; i < 4; i++) {
+        ssk_rows sets = integer_runs(starts, ROWS, i % 2 ? 5 : 0);
+        const uint64_t *groups = find_groups("minhash", &sets, i < 2, &candidates);
+        assert_int_equal(candidates, 0);
+        assert_memory_equal(groups, starts, ROWS * sizeof *groups);
+    }
+    ssk_rows zeros = integer_runs(starts, ROWS, 0);
+    assert_int_equal(find_groups("srp", &zeros, true, &candidates)[ROWS - 1], ROWS - 1);
+    assert_int_equal(candidates, 0);
+}
+
+RUN_TESTS(CASE(candidates_are_exactly_the_pairs_that_share_a_band),
+          CASE(planted_pairs_fall_on_the_right_side_of_the_threshold),
+          CASE(sampled_bits_follow_the_worked_case), CASE(thresholds_of_zero_and_one_work),
+          CASE(many_hits_arrive_once_and_in_order), CASE(groups_follow_chains),
+          CASE(identical_and_empty_rows_are_not_compared_pairwise))

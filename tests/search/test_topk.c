@@ -1,0 +1,111 @@
+#include "sketch/estimate.h"
+#include "unit.h"
+
+/* Selection by repeated minimum over the pairwise estimates. */
+static void check_ranking(const ssk_sketches *base, const ssk_sketches *queries,
+                          ssk_measure measure, size_t top) {
+    size_t count = ssk_count(base);
+    ssk_hit *hits = allocate(ssk_count(queries) * top, sizeof *hits);
+    double *keys = allocate(count, sizeof *keys);
+    must(ssk_search(context, base, queries, measure, top, hits));
+    for (size_t query = 0; query < ssk_count(queries); query++) {
+        for (size_t row = 0; row < count; row++) {
+            must(ssk_estimate(context, queries, query, base, row, measure, &keys[row]));
+            keys[row] = nearness_key(measure, keys[row]);
+        }
+        for (const ssk_hit *hit = hits + query * top; hit < hits + (query + 1) * top; hit++) {
+            size_t best = 0;
+            for (size_t row = 0; row < count; row++)
+                best = keys[row] < keys[best] ? row : best;
+            assert_int_equal(hit->query, query);
+            assert_int_equal(hit->row, best);
+            assert_near(nearness_key(measure, hit->value), keys[best], 0);
+            keys[best] = INFINITY;
+        }
+    }
+}
+
+TEST(every_method_and_measure_ranks_as_its_estimates_do) {
+    ssk_rows rows = random_rows(700, 40, 0.4);
+    for (size_t m = 0; ssk_method_name(m); m++) {
+        if (!has_method(ssk_method_name(m)))
+            continue;
+        const ssk_sketches *base = sketch(options_for(ssk_method_name(m), 27, m), &rows);
+        ssk_sketches queries = ssk_slice(base, 100, 9);
+        for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
+            if (ssk_supports(base, measure))
+                check_ranking(base, &queries, measure, 12);
+    }
+}
+
+TEST(every_isa_thread_count_and_code_length_agrees) {
+    static const size_t sizes[] = {8, 64, 256, 1000, 1024, 5000};
+    ssk_rows rows = random_rows(1500, 12, 0.2);
+    for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
+        ssk_options options =
+            options_for(i % 2 ? "minhash" : "srp", sizes[i / 2] / (i % 2 ? 8 : 1), 0);
+        options.bits = i % 4 == 1 ? 1 + i / 4 : 0;
+        const ssk_sketches *base = sketch(options, &rows);
+        for (size_t isa = 0; ssk_isa_name(isa); isa++) {
+            if (ssk_set_isa(context, ssk_isa_name(isa)) != SSK_OK)
+                continue;
+            must(ssk_set_threads(context, 1 + (i + isa) % 3));
+            ssk_sketches one = ssk_slice(base, 3, 1), many = ssk_slice(base, 3, i ? 10 : 300);
+            check_ranking(base, &one, SSK_AGREEMENT, 40);
+            check_ranking(base, &many, SSK_AGREEMENT, 5);
+        }
+    }
+}
+
+TEST(ties_go_to_the_lower_row) {
+    ssk_rows rows = random_rows(5000, 3, 1);
+    const ssk_sketches *base = sketch(options_for("srp", 256, 0), &rows);
+    ssk_sketches queries = ssk_slice(base, 4000, 20);
+    ssk_hit *hits = allocate(20 * 1000, sizeof *hits);
+    for (size_t isa = 0; ssk_isa_name(isa); isa++)
+        for (size_t threads = 1; threads <= 4 && ssk_set_isa(context, ssk_isa_name(isa)) == SSK_OK;
+             threads++)
+            for (size_t top = 10; top <= 1000; top *= 100) {
+                must(ssk_set_threads(context, threads));
+                must(ssk_search(context, base, &queries, SSK_COSINE, top, hits));
+                for (size_t i = 0; i < 20 * top; i++)
+                    assert_int_equal(hits[i].row, i % top);
+            }
+    assert_refused(ssk_search(context, base, &queries, SSK_COSINE, 5001, hits),
+                   SSK_INVALID_ARGUMENT, "5001");
+}
+
+TEST(rescoring_in_batches_gives_exact_values_in_order) {
+    enum { ROWS = 60 };
+    ssk_rows dense = random_rows(ROWS, 20, 0.3), sparse = sparse_copy(&dense),
+             query = slice_rows(&dense, 7, 1);
+    ssk_rows front = slice_rows(&dense, 0, 25), back = slice_rows(&sparse, 25, ROWS - 25);
+    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++) {
+        ssk_hit hits[ROWS];
+        for (size_t i = 0; i < ROWS; i++)
+            hits[i] = (ssk_hit){.row = ROWS - 1 - i, .value = NAN};
+        must(ssk_rescore(context, &front, 0, &query, measure, hits, ROWS));
+        must(ssk_rescore(context, &back, 25, &query, measure, hits, ROWS));
+        ssk_sort_hits(hits, ROWS, measure);
+        for (size_t i = 0; i < ROWS; i++) {
+            assert_near(hits[i].value, exact(&dense, 7, hits[i].row, measure), 1e-9);
+            assert_true(i == 0 || nearness_key(measure, hits[i - 1].value) <=
+                                      nearness_key(measure, hits[i].value));
+        }
+    }
+}
+
+TEST(exact_values_match_a_worked_example) {
+    const float values[] = {3, 4, 0, 0, 0, 4, 3, 0};
+    const double expected[] = {acos(0.64), 0.64, 16, sqrt(18), 1.0 / 3, 0.5};
+    ssk_rows dense = ssk_dense_rows(values, 2, 4), sparse = sparse_copy(&dense);
+    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++) {
+        assert_near(exact(&dense, 0, 1, measure), expected[measure], 1e-12);
+        assert_near(exact(&sparse, 0, 1, measure), expected[measure], 1e-12);
+    }
+}
+
+RUN_TESTS(CASE(every_method_and_measure_ranks_as_its_estimates_do),
+          CASE(every_isa_thread_count_and_code_length_agrees), CASE(ties_go_to_the_lower_row),
+          CASE(rescoring_in_batches_gives_exact_values_in_order),
+          CASE(exact_values_match_a_worked_example))

@@ -1,0 +1,74 @@
+/* The second promise, through the public API: one sketch, whatever the ISA, the threads, the batch
+ * or the form of the rows. `check_same_bytes short` leaves the long rows out, for emulators. */
+#include "sketch/method.h"
+#include "support.h"
+
+typedef struct {
+    size_t rows, dim, size;
+} shape;
+
+static bool same_rows(const ssk_sketches *expected, size_t first, const ssk_sketches *actual) {
+    for (section s = SECTION_CODES; s <= SECTION_COSINES; s++) {
+        size_t bytes = ssk_row_bytes(expected, s);
+        if (bytes && memcmp((char *)expected->sections[s].data + first * bytes,
+                            actual->sections[s].data, actual->count * bytes) != 0)
+            return false;
+    }
+    return actual->count < expected->count || actual->starved_rows == expected->starved_rows;
+}
+
+static bool agrees_everywhere(ssk_options options, shape shape) {
+    ssk_rows dense = random_rows(shape.rows, shape.dim, 0.3), sparse = sparse_copy(&dense);
+    ssk_rows last = slice_rows(&dense, shape.rows - 1, 1);
+    options = suited(options, &dense);
+    must(ssk_set_isa(context, "scalar"));
+    must(ssk_set_threads(context, 1));
+    const ssk_sketches *expected = sketch(options, &dense);
+    bool same = true;
+    for (size_t isa = 0; ssk_isa_name(isa); isa++)
+        for (size_t threads = 1; threads <= 3 && ssk_set_isa(context, ssk_isa_name(isa)) == SSK_OK;
+             threads++) {
+            if (isa < 2 && threads != 2 + isa)
+                continue;
+            must(ssk_set_threads(context, threads));
+            if (same_rows(expected, 0, sketch(options, &dense)) &&
+                same_rows(expected, 0, sketch(options, &sparse)) &&
+                same_rows(expected, shape.rows - 1, sketch(options, &last)))
+                continue;
+            printf("# %s, %zu threads, %zu rows, dim %zu, size %zu\n", ssk_isa(context), threads,
+                   shape.rows, shape.dim, shape.size);
+            same = false;
+        }
+    return same;
+}
+
+int main(int argc, char **argv) {
+    (void)argv;
+    static const shape shapes[] = {
+        {1, 1, 1},       {3, 7, 63},     {13, 63, 7},    {5, 65, 333},
+        {26, 333, 65},   {2, 4097, 8},   {2, 300, 600},  {1700, 33, 20},
+        {1, 131071, 65}, {5, 131071, 7}, {1, 900001, 3}, {1, 70001, 2100},
+    };
+    size_t shape_count = argc > 1 ? 6 : COUNT_OF(shapes);
+    for (size_t m = 0; ssk_method_name(m); m++) {
+        const method *method = ssk_find_method(ssk_method_name(m));
+        if (method->traits & NEEDS_DIM && !(method->traits & TAKES_REFERENCE) &&
+            method->output != OUTPUT_WINNERS)
+            continue;
+        bool passed = true;
+        for (size_t i = 0; i < shape_count; i++) {
+            if (shapes[i].size > 1000 && !(method->traits & TAKES_NONZEROS) &&
+                !strstr(method->name, "rotated"))
+                continue;
+            begin_test();
+            ssk_options options = options_for(method->name, shapes[i].size, i);
+            options.nonzeros =
+                method->traits & TAKES_NONZEROS ? min_size(1 + i % 4, options.size) : 0;
+            options.bits = method->output == OUTPUT_HASHES && i % 2 ? 1 + i / 3 : 0;
+            passed = agrees_everywhere(options, shapes[i]) && passed;
+            end_test();
+        }
+        report(passed, "%s", method->name);
+    }
+    return finish_report();
+}

@@ -1,0 +1,137 @@
+/* The released format: each file in tests/golden must open, and must be what its options make from
+ * the same rows today. `check_golden FOLDER add` writes the files that a new method lacks. */
+#include <limits.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "sketch/method.h"
+#include "support.h"
+
+enum { ROWS = 4, SIZE = 77, SHORT_DIM = 300, LONG_DIM = 40000 };
+
+static const char *const ids[ROWS] = {"dense", "sparse", "zero", "né, \"quoted\""};
+
+/* Exact binary fractions, so that no maths library has a say. */
+static ssk_rows numbers(size_t dim) {
+    float *values = allocate(ROWS * dim, sizeof *values);
+    for (size_t i = 0; i < dim; i++) {
+        values[i] = (float)((int)(i * i % 1009) - 400) / 64 * (float)(1 << i % 23);
+        values[dim + i] = i % 97 ? 0 : (float)(i % 13) + 0.1f;
+        values[3 * dim + i] = values[i] + (float)(i % 5);
+    }
+    return ssk_dense_rows(values, ROWS, dim);
+}
+
+static ssk_rows documents(ssk_shingle_unit unit) {
+    static const char *const texts[ROWS] = {"the quick brown fox jumps over the lazy dog",
+                                            " short\t", "",
+                                            "déjà\xc2\xa0vu all over again, déjà vu"};
+    uint64_t *offsets = allocate(ROWS + 1, sizeof *offsets),
+             *elements = allocate(256, sizeof *elements);
+    for (size_t row = 0; row < ROWS; row++) {
+        size_t count;
+        must(ssk_shingle(context, texts[row], strlen(texts[row]), unit, 3, elements + offsets[row],
+                         &count));
+        offsets[row + 1] = offsets[row] + count;
+    }
+    return ssk_set_rows(offsets, elements, ROWS);
+}
+
+static void save(const ssk_sketches *sketches, const char *path) {
+    ssk_writer *writer;
+    must(ssk_writer_create(context, path, &writer));
+    must(ssk_writer_append(context, writer, sketches));
+    must(ssk_writer_commit(context, writer));
+    ssk_writer_free(writer);
+}
+
+static bool same_file(const ssk_sketches *golden, const ssk_sketches *made) {
+    char path[] = P_tmpdir "/simsketch-golden-XXXXXX";
+    close(mkstemp(path));
+    save(made, path);
+    ssk_sketches *saved;
+    must(ssk_open(context, path, &saved));
+    unlink(path);
+    bool same = saved->mapping_bytes == golden->mapping_bytes &&
+                memcmp(saved->mapping, golden->mapping, saved->mapping_bytes) == 0;
+    ssk_sketches_free(saved);
+    return same;
+}
+
+/* FFTW and LAPACK may round differently, but must give the same projection. */
+static bool nearly_same(const ssk_sketches *golden, const ssk_sketches *made) {
+    bool floats = ssk_codes_type(made) == SSK_FLOATS, near = true;
+    for (size_t row = 0; row < ROWS; row++) {
+        double difference, scale = 0;
+        must(ssk_estimate(context, golden, row, made, row, floats ? SSK_EUCLIDEAN : SSK_AGREEMENT,
+                          &difference));
+        if (floats)
+            scale = sqrt(estimate(made, row, row, SSK_INNER_PRODUCT));
+        near = near && (floats ? difference <= 1e-4 * scale : difference > 0.98);
+    }
+    return near;
+}
+
+static void check(const char *folder, bool adding, const char *name, ssk_options options) {
+    const method *method = ssk_find_method(options.method);
+    bool exempt = method->traits == NEEDS_DIM && method->output != OUTPUT_WINNERS, passed = true;
+    ssk_rows rows =
+        options.shingle_unit
+            ? documents((ssk_shingle_unit)options.shingle_unit)
+            : numbers(method->traits & NEEDS_DIM || method->output == OUTPUT_RAW_BITS ? SHORT_DIM
+                                                                                      : LONG_DIM);
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s.ssk", folder, name);
+    for (size_t isa = 0; ssk_isa_name(isa); isa++) {
+        if (ssk_set_isa(context, ssk_isa_name(isa)) != SSK_OK)
+            continue;
+        ssk_sketches *made = has_method(options.method) ? sketch(options, &rows) : NULL, *golden;
+        if (made)
+            must(ssk_append_ids(context, made, ids, ROWS));
+        if (made && adding && access(path, F_OK) != 0)
+            save(made, path);
+        must(ssk_open(context, path, &golden));
+        passed = passed && ssk_count(golden) == ROWS && strcmp(ssk_id(golden, 3), ids[3]) == 0 &&
+                 (!made || (exempt ? nearly_same : same_file)(golden, made));
+        ssk_sketches_free(golden);
+    }
+    report(passed, "%s", name);
+}
+
+int main(int argc, char **argv) {
+    static const struct {
+        const char *name;
+        ssk_options options;
+    } variations[] = {
+        {"countsketch-l5", {.method = "countsketch", .size = SIZE, .nonzeros = 5}},
+        {"minhash-b1", {.method = "minhash", .size = SIZE, .bits = 1}},
+        {"minhash-b3-words",
+         {.method = "minhash",
+          .size = SIZE,
+          .bits = 3,
+          .shingle_unit = SSK_WORDS,
+          .shingle_width = 3}},
+        {"minhash-fast-characters",
+         {.method = "minhash-fast",
+          .size = SIZE,
+          .shingle_unit = SSK_CHARACTERS,
+          .shingle_width = 3}},
+        {"rademacher-words",
+         {.method = "rademacher", .size = SIZE, .shingle_unit = SSK_WORDS, .shingle_width = 3}},
+        {"orthogonal-blocks", {.method = "orthogonal", .size = SHORT_DIM + SIZE}},
+        {"cbe-blocks", {.method = "cbe", .size = SHORT_DIM + SIZE}},
+    };
+    if (argc < 2)
+        return 2;
+    begin_test();
+    for (size_t i = 0; ssk_method_name(i); i++)
+        check(argv[1], argc > 2, ssk_method_name(i), options_for(ssk_method_name(i), SIZE, 42));
+    for (size_t i = 0; i < COUNT_OF(variations); i++) {
+        ssk_options options = variations[i].options;
+        options.struct_size = sizeof options;
+        options.seed = UINT64_MAX - i;
+        check(argv[1], argc > 2, variations[i].name, options);
+    }
+    end_test();
+    return finish_report();
+}
