@@ -67,7 +67,7 @@ programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, i
 
 # What the peers suite loads beside libsimsketch.
 shared_module(
-  'peer_support', 'harness/probe.c',
+  'peer_support', 'harness/probe.c', 'peers/token_binding.c',
   link_with: [probe_loops, shared_simsketch],
   include_directories: private_include,
   dependencies: dependency('openmp'),

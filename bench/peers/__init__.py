@@ -1,0 +1,1 @@
+"""simsketch against its peers, side by side. `scripts/bench --suite peers` runs it."""

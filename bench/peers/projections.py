@@ -1,0 +1,162 @@
+"""Projections and sign bits, against NumPy, scikit-learn, SciPy and faiss."""
+
+from __future__ import annotations
+
+import gzip
+import importlib
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from peers.contest import Contest, Entrant, peer, require_memory
+from peers.library import BUILD, Array, Sketches
+
+SIZE, BITS = 1000, 1024
+FASHION_MNIST = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
+
+
+def uniform_rows(count: int, dim: int) -> Array:
+    return np.random.default_rng(1).random((count, dim), dtype="f4")
+
+
+def norm_error(rows: Array, projected: Any) -> float:
+    """The RMS relative error of the squared norms; sqrt(2 / SIZE) = 0.045 is expected."""
+    values = projected.codes("f4") if isinstance(projected, Sketches) else projected
+    after = np.square(values.reshape(len(rows), -1), dtype="f8").sum(axis=1)
+    ratios = after / np.array([np.square(row, dtype="f8").sum() for row in rows])
+    return float(np.sqrt(np.mean((ratios - 1) ** 2)))
+
+
+def projection_contest(workload: str, method: str, rows: Array, peers: list[Entrant]) -> Contest:
+    ours = Entrant(method, partial(Sketches(method, SIZE).of_dense, rows), partial(norm_error, rows))
+    return Contest(workload, "norm error", lambda error: error < 0.2, [ours], peers)
+
+
+def stored_matrix(method: str, rows: Array, _: Any) -> Callable[[], Any]:
+    require_memory(4 * SIZE * rows.shape[1])
+    matrix = np.random.default_rng(2).standard_normal((SIZE, rows.shape[1]), dtype="f4")
+    if method == "rademacher":
+        np.sign(matrix, out=matrix)
+    matrix *= SIZE**-0.5
+    return (lambda: matrix @ rows[0]) if len(rows) == 1 else (lambda: rows @ matrix.T)
+
+
+def dense(threads: int) -> Iterator[Contest]:
+    cases = [
+        ("rademacher", 1, 10**6, {"any": 15.0, "avx2": 5.0}),
+        ("rademacher", 256, 10**5, {"any": 2.0}),
+        ("gaussian", 1, 10**6, {"any": 0.8}),
+        ("gaussian", 256, 10**5, {"any": 1.0}),
+    ]
+    for method, count, dim, targets in cases:
+        rows = uniform_rows(count, dim)
+        prepare, quality = partial(stored_matrix, method, rows), partial(norm_error, rows)
+        yield projection_contest(
+            f"{method}: {count} x {dim:.0e} to {SIZE}".replace("e+0", "e"),
+            method,
+            rows,
+            [peer("numpy stored matrix", prepare, quality, targets, 4 * SIZE * dim)],
+        )
+
+
+def from_nothing(threads: int) -> Iterator[Contest]:
+    rows = uniform_rows(2, 10**6)
+
+    def fit_and_transform(_: Any) -> Callable[[], Any]:
+        require_memory(12 * SIZE * rows.shape[1])
+        projection = importlib.import_module("sklearn.random_projection").GaussianRandomProjection
+        return lambda: projection(SIZE, random_state=1).fit_transform(rows)
+
+    quality = partial(norm_error, rows)
+    rival = peer("scikit-learn", fit_and_transform, quality, {"any": 100})
+    contest = projection_contest("gaussian: a pair of 1e6 from nothing", "gaussian", rows, [rival])
+    contest.ours[0].run = lambda: Sketches("gaussian", SIZE).of_dense(rows)
+    yield contest
+
+
+def count_sketches(threads: int) -> Iterator[Contest]:
+    dim = 10**7
+    rows = uniform_rows(1, dim)
+    quality = partial(norm_error, rows)
+
+    def stored(_: Any) -> Callable[[], Any]:
+        random = np.random.default_rng(3)
+        signs = random.choice(np.array([-1, 1], "f4"), dim)
+        parts = (signs, random.integers(SIZE, size=dim, dtype="i4"), np.arange(dim + 1, dtype="i4"))
+        matrix = importlib.import_module("scipy.sparse").csc_array(parts, shape=(SIZE, dim))
+        return lambda: matrix @ rows[0]
+
+    def one_call(_: Any) -> Callable[[], Any]:
+        transform = importlib.import_module("scipy.linalg").clarkson_woodruff_transform
+        return lambda: transform(rows.T, SIZE, rng=1)
+
+    for method, target in ("countsketch", 1.8), ("countsketch-rotated", 6):
+        peers = [peer("scipy stored CSC", stored, quality, {"any": target}, 12 * dim)]
+        if method == "countsketch":
+            peers.append(peer("scipy one call", one_call, quality, {"any": 30}))
+        yield projection_contest(f"{method}: 1 x 1e7 to {SIZE}", method, rows, peers)
+
+
+def images() -> Array:
+    pixels = np.frombuffer(gzip.decompress(FASHION_MNIST.read_bytes()), "u1", offset=16)
+    return pixels.reshape(-1, 784).astype("f4")
+
+
+def angle_error(rows: Array, codes: Any) -> float:
+    """The RMS error of the angles of 2000 pairs."""
+    bits = codes.codes("u1") if isinstance(codes, Sketches) else codes
+    a, b = rows[:2000].astype("f8"), rows[2000:4000].astype("f8")
+    cosines = (a * b).sum(axis=1) / np.linalg.norm(a, axis=1) / np.linalg.norm(b, axis=1)
+    distances = np.bitwise_count(bits[:2000] ^ bits[2000:4000]).sum(axis=1)
+    return float(np.sqrt(np.mean((np.pi * distances / BITS - np.arccos(cosines)) ** 2)))
+
+
+def sign_bits(threads: int) -> Iterator[Contest]:
+    rows = images()
+    quality, targets = partial(angle_error, rows), {"srp": 1.0, "srp-rademacher": 2.0}
+
+    def index_lsh(faiss: Any) -> Callable[[], Any]:
+        index = faiss.IndexLSH(rows.shape[1], BITS, True, False)
+        return lambda: index.sa_encode(rows)
+
+    def packbits(_: Any) -> Callable[[], Any]:
+        matrix = np.random.default_rng(4).standard_normal((rows.shape[1], BITS), dtype="f4")
+        # In blocks, so that the products stay in cache until they are packed.
+        blocks = np.array_split(rows, 30)
+        return lambda: np.vstack([np.packbits(block @ matrix >= 0, axis=1) for block in blocks])
+
+    stored = 4 * BITS * rows.shape[1]
+    yield Contest(
+        f"sign bits: 60000 x 784 to {BITS}",
+        "angle RMSE",
+        lambda error: error < 0.1,
+        [Entrant(name, partial(Sketches(name, BITS).of_dense, rows), quality) for name in targets],
+        [
+            peer("faiss-cpu IndexLSH", index_lsh, quality, targets, stored),
+            peer("numpy packbits", packbits, quality, targets, stored),
+        ],
+    )
+
+
+def whole_tool(threads: int) -> Iterator[Contest]:
+    """The tool takes the peer's place, so here a ratio below the target is the good one."""
+    rows = images()
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(f"{folder}/rows.npy", rows)
+        words = f"sketch rows.npy --method srp --size {BITS} --seed 1 --threads {threads} -o out.npy"
+        command = [str(BUILD / "src" / "cli" / "simsketch"), *words.split()]
+        tool = Entrant(
+            "the simsketch process",
+            lambda: subprocess.run(command, cwd=folder, check=True),
+            lambda _: angle_error(rows, np.load(f"{folder}/out.npy")),
+            note="should be at most 1.3",
+        )
+        call = partial(Sketches("srp", BITS).of_dense, rows)
+        ours = Entrant("srp", call, partial(angle_error, rows))
+        workload = f"the whole tool: 60000 x 784 to {BITS}"
+        yield Contest(workload, "angle RMSE", lambda error: error < 0.1, [ours], [tool])

@@ -1,0 +1,113 @@
+"""Hamming distance and top-k, against NumKong, faiss and the memory's read rate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from peers import library
+from peers.contest import Contest, Entrant, peer
+from peers.library import Array, Sketches
+
+CODES, QUERIES, TOP = 10**6, 128, 10
+READ_LIMIT = "read bandwidth"
+
+
+def random_bytes(count: int, width: int, seed: int) -> Array:
+    return np.random.default_rng(seed).integers(256, size=(count, width), dtype="u1")
+
+
+def read_limit(array: Array, threads: int, target: float) -> Entrant:
+    read = partial(library.read_once, array, threads)
+    return Entrant(READ_LIMIT, read, lambda _: 1, targets={"any": target})
+
+
+def exact_contest(workload: str, ours: Entrant, peers: list[Entrant]) -> Contest:
+    return Contest(workload, "share correct", lambda share: share == 1, [ours], peers)
+
+
+def hamming(threads: int) -> Iterator[Contest]:
+    both = random_bytes(2, 10**7 // 8, 1)
+    a, b = both
+    expected = np.bitwise_count(a ^ b).sum()
+
+    def correct(distance: Any) -> float:
+        return float(distance == expected)
+
+    def numkong(package: Any) -> Callable[[], Any]:
+        return lambda: package.hamming(a, b, "uint1")
+
+    yield exact_contest(
+        "hamming: 1e7 bits",
+        Entrant("hamming", partial(library.hamming, a, b), correct),
+        [peer("numkong", numkong, correct, {"any": 1}), read_limit(both, threads, 0.9)],
+    )
+
+
+def faiss_search(codes: Array, queries: Array, faiss: Any) -> Callable[[], Any]:
+    index = faiss.IndexBinaryFlat(8 * codes.shape[1])
+    index.add(codes)
+    return lambda: index.search(queries, TOP)[0]
+
+
+def numkong_distances(codes: Array, queries: Array, threads: int, nk: Any) -> Callable[[], Any]:
+    """NumKong has no top-k, and NumPy's selection would dominate, so it is let off selecting."""
+    block = 2000
+    packed = [nk.hammings_pack(codes[i : i + block]) for i in range(0, len(codes), block)]
+    outputs = [nk.empty((len(queries), block), dtype="uint32") for _ in range(threads)]
+    pool = ThreadPoolExecutor(threads)
+
+    def scan(share: int) -> Any:
+        for part in reversed(packed[share::threads]):
+            nk.hammings_packed(queries, part, out=outputs[share])
+        return outputs[share]
+
+    return lambda: next(iter(list(pool.map(scan, range(threads)))))
+
+
+def top_k_contest(bits: int, query_count: int, threads: int) -> Contest:
+    codes, queries = random_bytes(CODES, bits // 8, 2), random_bytes(query_count, bits // 8, 3)
+    checked = np.array([np.bitwise_count(codes ^ query).sum(axis=1) for query in queries[:4]])
+    nearest = np.sort(checked)[:, :TOP]
+
+    def correct(distances: Any) -> float:
+        return float(np.mean(distances[: len(nearest)] == nearest))
+
+    def block_correct(block: Any) -> float:
+        distances = np.asarray(block)[: len(checked)]
+        return float(np.mean(distances == checked[:, : distances.shape[1]]))
+
+    base, asked = Sketches("srp", bits).of_codes(codes), Sketches("srp", bits).of_codes(queries)
+    targets = {"any": 2.0} if query_count > 1 else {}
+    distances_only = partial(numkong_distances, codes, queries, threads)
+    peers = [
+        peer("faiss-cpu IndexBinaryFlat", partial(faiss_search, codes, queries), correct, targets),
+        peer("numkong distances only", distances_only, block_correct, targets),
+    ]
+    if query_count == 1:
+        peers.append(read_limit(base.codes("u1"), threads, 0.85))
+    ours = Entrant("hamming-topk", lambda: base.search(asked, TOP)["distance"], correct)
+    return exact_contest(f"hamming top-10: 1e6 x {bits} bits by {query_count}", ours, peers)
+
+
+def top_k(threads: int) -> Iterator[Contest]:
+    for query_count in QUERIES, 1:
+        for bits in 256, 1024:
+            yield top_k_contest(bits, query_count, threads)
+
+
+def signature_scan(threads: int) -> Iterator[Contest]:
+    codes = np.random.default_rng(4).integers(4, size=(CODES // 4, 128), dtype="u4")
+    nearest = np.sort((codes != codes[7]).sum(axis=1))[:TOP]
+    base, asked = (Sketches("minhash", 128).of_codes(part) for part in (codes, codes[7:8]))
+    ours = Entrant(
+        "minhash-scan",
+        lambda: base.search(asked, TOP)["distance"],
+        lambda distances: float(np.mean(distances == nearest)),
+    )
+    limit = read_limit(base.codes("u1"), threads, 0.85)
+    yield exact_contest("minhash top-10: 2.5e5 x 128 hashes by 1", ours, [limit])

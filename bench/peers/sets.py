@@ -1,0 +1,177 @@
+"""MinHash and near-duplicate search, against rensa, FastSketchLSH and datasketch."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from peers.contest import Contest, Entrant, peer
+from peers.library import Array, Sketches
+
+HASHES, TABLES, ROWS, THRESHOLD = 128, 16, 8, 0.8
+METHODS = ("minhash", "minhash-fast")
+Pairs = set[tuple[int, int]]
+
+
+def as_text(ids: Array) -> list[list[str]]:
+    return [[f"{token:x}" for token in row] for row in (ids >> np.uint64(16)).tolist()]
+
+
+def overlapping_sets(count: int, length: int) -> Array:
+    """Sets 2i and 2i + 1 share half their tokens, in shuffled order: their Jaccard is 1/3."""
+    random = np.random.default_rng(1)
+    ids = random.integers(2**64, size=(count, length), dtype="u8")
+    ids[1::2, : length // 2] = ids[::2, : length // 2]
+    return random.permuted(ids, axis=1)
+
+
+def jaccard_error(result: Any) -> float:
+    if isinstance(result, Sketches):
+        result = result.codes("u4")
+    elif isinstance(result, list):
+        result = [minhash.hashvalues for minhash in result]
+    elif hasattr(result, "to_rows"):
+        result = result.to_rows()
+    digests = np.asarray(result)
+    return float(np.sqrt(np.mean(((digests[::2] == digests[1::2]).mean(axis=1) - 1 / 3) ** 2)))
+
+
+def is_minhash_error(error: float) -> bool:
+    """Independent hashes give 0.042; the rest is room for few pairs."""
+    return error < 0.06
+
+
+def datasketch_bulk(lists: list[list[str]], package: Any) -> Any:
+    encoded = ([token.encode() for token in tokens] for tokens in lists)
+    return package.MinHash.bulk(encoded, num_perm=HASHES)
+
+
+def from_text(label: str, ids: Array, threads: int) -> Contest:
+    lists = as_text(ids)
+
+    def rensa(suffix: str, package: Any) -> Callable[[], Any]:
+        digest = getattr(package.RMinHash, "digest_matrix_from_token_sets" + suffix)
+        return lambda: digest(lists, HASHES, 1)
+
+    def fast_sketch(package: Any) -> Callable[[], Any]:
+        return partial(package.FastSimilaritySketch(HASHES).batch, lists, num_threads=threads)
+
+    return Contest(
+        f"minhash from strings: {label}",
+        "Jaccard RMSE",
+        is_minhash_error,
+        [Entrant(m, partial(Sketches(m, HASHES).of_tokens, lists), jaccard_error) for m in METHODS],
+        [
+            peer("rensa", partial(rensa, ""), jaccard_error, {"any": 1.5}),
+            peer("rensa rho", partial(rensa, "_rho"), jaccard_error, {"any": 1.5}),
+            peer("FastSketchLSH", fast_sketch, jaccard_error, {"any": 1.5}),
+            peer(
+                "datasketch",
+                lambda package: partial(datasketch_bulk, lists, package),
+                jaccard_error,
+                {"any": 100},
+            ),
+        ],
+    )
+
+
+def from_hashes(label: str, ids: Array, threads: int) -> Contest:
+    flat, offsets = ids.ravel(), np.arange(len(ids) + 1, dtype="u8") * ids.shape[1]
+
+    def rensa(suffix: str, package: Any) -> Callable[[], Any]:
+        digest = getattr(package.RMinHash, "digest_matrix_from_flat_token_hashes" + suffix)
+        return lambda: digest(flat, offsets, HASHES, 1)
+
+    def fast_sketch(package: Any) -> Callable[[], Any]:
+        batch = package.FastSimilaritySketch(HASHES).batch_csr
+        return partial(batch, flat, offsets, prehashed=True, num_threads=threads)
+
+    return Contest(
+        f"minhash from 64-bit tokens: {label}",
+        "Jaccard RMSE",
+        is_minhash_error,
+        [
+            Entrant(m, partial(Sketches(m, HASHES).of_sets, flat, offsets), jaccard_error)
+            for m in METHODS
+        ],
+        [
+            peer("rensa", partial(rensa, ""), jaccard_error, {"any": 1.5}),
+            peer("rensa rho", partial(rensa, "_rho"), jaccard_error, {"any": 1.5}),
+            peer("FastSketchLSH", fast_sketch, jaccard_error, {"any": 1.5}),
+        ],
+    )
+
+
+def minhash(threads: int) -> Iterator[Contest]:
+    for count, length in (20000, 20), (5000, 200), (40, 10**5):
+        ids, label = overlapping_sets(count, length), f"{count} sets of {length}"
+        yield from_text(label, ids, threads)
+        yield from_hashes(label, ids, threads)
+
+
+def pairs_among(rows: Any, candidates: Any) -> Pairs:
+    return {(a, b) for a, found in zip(rows, candidates, strict=True) for b in found if a < b}
+
+
+def rensa_pairs(lists: list[list[str]], suffix: str, package: Any) -> Pairs:
+    """Its fastest call only flags rows, so pairs are then sought among the flagged ones."""
+    digests = getattr(package.RMinHash, "digest_matrix_from_token_sets" + suffix)(lists, HASHES, 1)
+    index = package.RMinHashLSH(THRESHOLD, HASHES, TABLES)
+    rows = np.flatnonzero(index.query_duplicate_flags_matrix_one_shot(digests)).tolist()
+    flagged = package.RMinHash.from_token_sets([lists[row] for row in rows], HASHES, 1)
+    index.insert_pairs(list(zip(rows, flagged, strict=True)))
+    return pairs_among(rows, index.query_all(flagged))
+
+
+def fast_sketch_pairs(lists: list[list[str]], threads: int, package: Any) -> Pairs:
+    digests = package.FastSimilaritySketch(HASHES).batch(lists, num_threads=threads)
+    index = package.LSH(HASHES, TABLES, num_threads=threads)
+    rows = np.flatnonzero(index.insert_and_query_duplicates(digests))
+    return pairs_among(rows.tolist(), index.query(digests[rows]))
+
+
+def datasketch_pairs(lists: list[list[str]], package: Any) -> Pairs:
+    digests = datasketch_bulk(lists, package)
+    index = package.MinHashLSH(num_perm=HASHES, params=(TABLES, ROWS))
+    with index.insertion_session() as inserting:
+        for row, digest in enumerate(digests):
+            inserting.insert(row, digest, check_duplication=False)
+    return pairs_among(range(len(digests)), map(index.query, digests))
+
+
+def near_duplicates(threads: int) -> Iterator[Contest]:
+    """Everyone uses the same bands and reports the candidates. A planted copy has 5 to 11 of its
+    100 tokens replaced and its start shifted, which leaves a Jaccard similarity of 0.80 to 0.90."""
+    count, length, planted = 10**5, 100, 5000
+    random = np.random.default_rng(2)
+    ids = random.integers(2**64, size=(count, length), dtype="u8")
+    for row in range(planted):
+        kept = random.permutation(length)[random.integers(5, 12) :]
+        ids[-1 - row, kept] = ids[row, kept]
+        ids[-1 - row] = np.roll(ids[-1 - row], random.integers(4))
+    lists, truth = as_text(ids), {(row, count - 1 - row) for row in range(planted)}
+
+    def recall(found: Pairs) -> float:
+        return len(found & truth) / planted if len(found) < 2 * planted else 0
+
+    def ours(method: str) -> Pairs:
+        return Sketches(method, HASHES).of_tokens(lists).candidate_pairs(TABLES, ROWS)
+
+    def rival(name: str, search: Callable[[Any], Pairs], target: float) -> Entrant:
+        return peer(name, lambda package: partial(search, package), recall, {"any": target})
+
+    yield Contest(
+        "near-duplicate pairs: 1e5 documents of 100 tokens",
+        "recall",
+        lambda share: share > 0.98,
+        [Entrant(method, partial(ours, method), recall) for method in METHODS],
+        [
+            rival("rensa", partial(rensa_pairs, lists, ""), 2),
+            rival("rensa rho", partial(rensa_pairs, lists, "_rho"), 2),
+            rival("FastSketchLSH", partial(fast_sketch_pairs, lists, threads), 2),
+            rival("datasketch", partial(datasketch_pairs, lists), 50),
+        ],
+    )
