@@ -34,7 +34,8 @@ typedef struct {
 typedef struct {
     /* sums += patch * x, with the entries made in registers. */
     void (*project)(const matrix_patch *patch, const float *x, float *sums);
-    /* Writes the patch out once, in at most 4 bytes an entry, for many calls of `multiply`. */
+    /* Writes the patch out once, for many calls of `multiply`: as floats in strips if Gaussian,
+     * else in the variant's own layout of at most 2 bytes an entry. */
     void (*fill)(const matrix_patch *patch, void *panel);
     /* sums[v * stride ...] += patch * tile[v * PANEL_COLUMNS ...]; columns is a multiple of 4. */
     void (*multiply)(const matrix_patch *patch, const void *panel, const float *tile,
@@ -73,6 +74,9 @@ typedef struct {
     void (*hash_elements)(uint64_t stream, const uint64_t *elements, size_t count, uint32_t *low,
                           uint32_t *high);
     void (*coarse_words)(row_keys keys, size_t count, column_key key, uint32_t *words);
+    /* flags[i] = words[i] * factor < bound, modulo 2^32. */
+    void (*flag_below)(const uint32_t *words, size_t count, uint32_t factor, uint32_t bound,
+                       uint8_t *flags);
     void (*scramble)(uint32_t *values, size_t count);
     /* Counts the positions where any of `planes` consecutive bit vectors differ. */
     uint32_t (*plane_mismatches)(const uint8_t *a, const uint8_t *b, size_t plane_bytes,

@@ -31,8 +31,8 @@ if host_machine.cpu_family() == 'x86_64'
     'avx512_vpopcnt': ['avx512', vpopcnt_flags],
   }
 elif host_machine.cpu_family() == 'aarch64'
-  # GCC's first scheduling pass hoists loads until the register tiles spill.
-  neon_flags = cc.get_id() == 'gcc' ? ['-fno-schedule-insns'] : []
+  # These two GCC passes reorder the unrolled register tiles until they spill.
+  neon_flags = cc.get_id() == 'gcc' ? ['-fno-schedule-insns', '-fno-tree-ter'] : []
   variants += {'neon': ['neon', neon_flags]}
 endif
 

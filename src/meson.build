@@ -24,7 +24,8 @@ endif
 library_sources = files(
   'core/cgroup.c', 'core/context.c', 'core/memory.c', 'core/rows.c', 'core/sort.c',
   'sketch/bits.c', 'sketch/circulant.c', 'sketch/countsketch.c', 'sketch/estimate.c',
-  'sketch/exact.c', 'sketch/matrix.c', 'sketch/methods.c', 'sketch/minhash.c', 'sketch/mle.c',
+  'sketch/exact.c', 'sketch/matrix.c', 'sketch/methods.c', 'sketch/minhash.c',
+  'sketch/minhash_fast.c', 'sketch/mle.c',
   'sketch/orthogonal.c', 'sketch/output.c', 'sketch/principal.c', 'sketch/priority.c',
   'sketch/projection.c', 'sketch/shingle.c', 'sketch/sketcher.c', 'sketch/sketches.c',
   'search/lsh_groups.c', 'search/lsh_index.c', 'search/lsh_query.c', 'search/lsh_tune.c',

@@ -98,7 +98,11 @@ def print_table(rows: list[Row]) -> None:
             print(f"\n{heading}")
         ratio = f"{row['speedup']:.2f}x" if "speedup" in row else ""
         target = row.get("target")
-        verdict = f"target {target:g}: {'met' if row['speedup'] >= target else 'missed'}" if target else ""
+        verdict = (
+            f"target {target:g}: {'met' if row['speedup'] >= target else 'missed'}"
+            if target
+            else ""
+        )
         ours = f"{row['ours']} on {row['isa']}"
         print(f"  {ours:<30} {row['peer']:<26} {ratio:>9}  {verdict or row['note']}".rstrip())
 

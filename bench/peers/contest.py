@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import importlib
 import importlib.metadata
 import math
@@ -46,6 +47,7 @@ class Contest:
     acceptable: Callable[[float], bool]
     ours: list[Entrant]
     peers: list[Entrant]
+    with_avx2: bool = True
 
 
 def peer(
@@ -167,13 +169,16 @@ def result_row(contest: Contest, rival: Entrant, ours: Entrant, threads: int) ->
 
 
 def hold(contest: Contest, threads: int, repetitions: int) -> Iterator[dict[str, Any]]:
-    isas = library.supported_isas()[: 2 if threads == 1 else 1]
+    isas = library.supported_isas()[: 2 if threads == 1 and contest.with_avx2 else 1]
     ours = [
         Entrant(entrant.name, entrant.run, entrant.quality, entrant.stored_bytes, isa=isa)
         for entrant in contest.ours
         for isa in isas
     ]
+    # The collector would walk all the test data, at the cost of whoever allocates objects.
+    gc.disable()
     time_entrants(ours + contest.peers, threads, repetitions)
+    gc.enable()
     for entrant in ours:
         if not contest.acceptable(entrant.score):
             raise RuntimeError(f"{contest.workload}: our {contest.measure} is {entrant.score}")

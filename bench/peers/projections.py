@@ -33,7 +33,9 @@ def norm_error(rows: Array, projected: Any) -> float:
 
 
 def projection_contest(workload: str, method: str, rows: Array, peers: list[Entrant]) -> Contest:
-    ours = Entrant(method, partial(Sketches(method, SIZE).of_dense, rows), partial(norm_error, rows))
+    ours = Entrant(
+        method, partial(Sketches(method, SIZE).of_dense, rows), partial(norm_error, rows)
+    )
     return Contest(workload, "norm error", lambda error: error < 0.2, [ours], peers)
 
 
@@ -148,7 +150,9 @@ def whole_tool(threads: int) -> Iterator[Contest]:
     rows = images()
     with tempfile.TemporaryDirectory() as folder:
         np.save(f"{folder}/rows.npy", rows)
-        words = f"sketch rows.npy --method srp --size {BITS} --seed 1 --threads {threads} -o out.npy"
+        words = (
+            f"sketch rows.npy --method srp --size {BITS} --seed 1 --threads {threads} -o out.npy"
+        )
         command = [str(BUILD / "src" / "cli" / "simsketch"), *words.split()]
         tool = Entrant(
             "the simsketch process",
@@ -159,4 +163,4 @@ def whole_tool(threads: int) -> Iterator[Contest]:
         call = partial(Sketches("srp", BITS).of_dense, rows)
         ours = Entrant("srp", call, partial(angle_error, rows))
         workload = f"the whole tool: 60000 x 784 to {BITS}"
-        yield Contest(workload, "angle RMSE", lambda error: error < 0.1, [ours], [tool])
+        yield Contest(workload, "angle RMSE", lambda error: error < 0.1, [ours], [tool], False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -41,12 +42,25 @@ def jaccard_error(result: Any) -> float:
 
 def is_minhash_error(error: float) -> bool:
     """Independent hashes give 0.042; the rest is room for few pairs."""
-    return error < 0.06
+    return error < 0.055
 
 
 def datasketch_bulk(lists: list[list[str]], package: Any) -> Any:
     encoded = ([token.encode() for token in tokens] for tokens in lists)
-    return package.MinHash.bulk(encoded, num_perm=HASHES)
+    # Its default token hash, SHA-1, is several times slower.
+    return package.MinHash.bulk(encoded, num_perm=HASHES, hashfunc=zlib.crc32)
+
+
+def our_entrants(ids: Array, sketch: Callable[[Sketches], Sketches]) -> list[Entrant]:
+    """On sets smaller than the sketch, the peers' hashes are not independent and err less than
+    classic MinHash. Twice the hashes match that error."""
+    kinds = [(method, method, HASHES) for method in METHODS]
+    if ids.shape[1] < HASHES:
+        kinds.append((f"minhash with {2 * HASHES} hashes", "minhash", 2 * HASHES))
+    return [
+        Entrant(name, partial(sketch, Sketches(method, size)), jaccard_error)
+        for name, method, size in kinds
+    ]
 
 
 def from_text(label: str, ids: Array, threads: int) -> Contest:
@@ -63,7 +77,7 @@ def from_text(label: str, ids: Array, threads: int) -> Contest:
         f"minhash from strings: {label}",
         "Jaccard RMSE",
         is_minhash_error,
-        [Entrant(m, partial(Sketches(m, HASHES).of_tokens, lists), jaccard_error) for m in METHODS],
+        our_entrants(ids, lambda sketches: sketches.of_tokens(lists)),
         [
             peer("rensa", partial(rensa, ""), jaccard_error, {"any": 1.5}),
             peer("rensa rho", partial(rensa, "_rho"), jaccard_error, {"any": 1.5}),
@@ -93,10 +107,7 @@ def from_hashes(label: str, ids: Array, threads: int) -> Contest:
         f"minhash from 64-bit tokens: {label}",
         "Jaccard RMSE",
         is_minhash_error,
-        [
-            Entrant(m, partial(Sketches(m, HASHES).of_sets, flat, offsets), jaccard_error)
-            for m in METHODS
-        ],
+        our_entrants(ids, lambda sketches: sketches.of_sets(flat, offsets)),
         [
             peer("rensa", partial(rensa, ""), jaccard_error, {"any": 1.5}),
             peer("rensa rho", partial(rensa, "_rho"), jaccard_error, {"any": 1.5}),
@@ -106,7 +117,7 @@ def from_hashes(label: str, ids: Array, threads: int) -> Contest:
 
 
 def minhash(threads: int) -> Iterator[Contest]:
-    for count, length in (20000, 20), (5000, 200), (40, 10**5):
+    for count, length in (20000, 20), (5000, 200), (100, 10**5):
         ids, label = overlapping_sets(count, length), f"{count} sets of {length}"
         yield from_text(label, ids, threads)
         yield from_hashes(label, ids, threads)

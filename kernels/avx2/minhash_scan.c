@@ -4,10 +4,14 @@
 ALWAYS_INLINE __m256i mismatches(const uint8_t *a, const uint8_t *b, size_t bytes) {
     __m256i counts = splat((uint32_t)divide_up(bytes, 32));
     size_t i = 0;
-    for (; i + 32 <= bytes; i += 32) {
+    for (; i + 128 <= bytes; i += 128) {
         prefetch_ahead(b + i);
-        counts = _mm256_add_epi32(counts, _mm256_cmpeq_epi32(load(a + i), load(b + i)));
+        prefetch_ahead(b + i + 64);
+        UNROLLED for (size_t at = 0; at < 128; at += 32) counts =
+            _mm256_add_epi32(counts, _mm256_cmpeq_epi32(load(a + i + at), load(b + i + at)));
     }
+    for (; i + 32 <= bytes; i += 32)
+        counts = _mm256_add_epi32(counts, _mm256_cmpeq_epi32(load(a + i), load(b + i)));
     if (i == bytes)
         return counts;
     __m256i last_a = i ? load_last(a + bytes, bytes - i) : load_partial(a, bytes / 4);

@@ -10,10 +10,14 @@ static inline unsigned pack_lanes(__m256 lanes, __m256 *poison) {
 static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
     __m256 poison = _mm256_setzero_ps();
     size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    for (; i + 32 <= count; i += 32) {
         prefetch_ahead(values + i);
-        bits[i / 8] = (uint8_t)pack_lanes(_mm256_loadu_ps(values + i), &poison);
+        prefetch_ahead(values + i + 16);
+        UNROLLED for (size_t byte = 0; byte < 4; byte++) bits[i / 8 + byte] =
+            (uint8_t)pack_lanes(_mm256_loadu_ps(values + i + 8 * byte), &poison);
     }
+    for (; i + LANES <= count; i += LANES)
+        bits[i / 8] = (uint8_t)pack_lanes(_mm256_loadu_ps(values + i), &poison);
     if (i < count) {
         __m256 last = _mm256_castsi256_ps(load_partial(values + i, count - i));
         bits[i / 8] = (uint8_t)_bzhi_u32(pack_lanes(last, &poison), (unsigned)(count - i));

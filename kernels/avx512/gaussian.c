@@ -1,7 +1,7 @@
 #include "lanes.h"
 #include "normal.h"
 
-enum { PROJECT_STRIPS = 4, MULTIPLY_STRIPS = 2 };
+enum { STRIPS = 4, VECTORS = 6 };
 
 /* All 32 octaves of one coefficient fit two registers, and the permute ignores the higher bits. */
 static inline __m512 coefficients(size_t power, __m512i exponents) {
@@ -19,67 +19,84 @@ static inline __m512 normals_from_words(__m512i words) {
                                                          splat(0x80000000), A_XOR_B_AND_C));
 }
 
-static void project(const matrix_patch *patch, const float *x, float *sums) {
-    for (size_t row = 0; row < patch->rows; row += PROJECT_STRIPS * LANES) {
-        __m512 held[PROJECT_STRIPS];
-        UNROLLED for (size_t s = 0; s < PROJECT_STRIPS; s++) held[s] =
+/* Each column is hashed a turn before it is used: instructions that wait on the two multiplies
+ * would otherwise fill the CPU's scheduler. */
+static inline void begin_words(const matrix_patch *patch, size_t row, __m512i words[STRIPS]) {
+    UNROLLED for (size_t s = 0; s < STRIPS; s++) words[s] =
+        coarse_words(patch->row_keys, row + s * LANES, patch->column_keys[0]);
+}
+
+static inline __m512 next_entries(const matrix_patch *patch, size_t row, size_t column,
+                                  __m512i *words) {
+    __m512 entries = normals_from_words(*words);
+    *words = coarse_words(patch->row_keys, row,
+                          patch->column_keys[column + (column + 1 < patch->columns)]);
+    return entries;
+}
+
+static void project(const matrix_patch *patch, const float *x, float *restrict sums) {
+    for (size_t row = 0; row < patch->rows; row += STRIPS * LANES) {
+        __m512 held[STRIPS];
+        __m512i words[STRIPS];
+        UNROLLED for (size_t s = 0; s < STRIPS; s++) held[s] =
             _mm512_loadu_ps(sums + row + s * LANES);
+        begin_words(patch, row, words);
         for (size_t column = 0; column < patch->columns; column++) {
-            column_key key = patch->column_keys[column];
-            UNROLLED for (size_t s = 0; s < PROJECT_STRIPS; s++) {
-                __m512i words = coarse_words(patch->row_keys, row + s * LANES, key);
-                held[s] =
-                    _mm512_fmadd_ps(normals_from_words(words), _mm512_set1_ps(x[column]), held[s]);
-            }
+            UNROLLED for (size_t s = 0; s < STRIPS; s++) held[s] =
+                _mm512_fmadd_ps(next_entries(patch, row + s * LANES, column, &words[s]),
+                                _mm512_set1_ps(x[column]), held[s]);
         }
-        UNROLLED for (size_t s = 0; s < PROJECT_STRIPS; s++)
+        UNROLLED for (size_t s = 0; s < STRIPS; s++)
             _mm512_storeu_ps(sums + row + s * LANES, held[s]);
     }
 }
 
 static void fill(const matrix_patch *patch, void *restrict panel) {
-    float *entries = panel;
-    for (size_t row = 0; row < round_up(patch->rows, MULTIPLY_STRIPS * LANES); row += LANES)
-        for (size_t column = 0; column < patch->columns; column++, entries += LANES)
-            _mm512_storeu_ps(entries, normals_from_words(coarse_words(patch->row_keys, row,
-                                                                      patch->column_keys[column])));
-}
-
-/* A full tile holds 24 sums, and takes 14 loads for 24 multiply-adds. */
-ALWAYS_INLINE void multiply_strips(const float *strips, size_t columns, const float *tile,
-                                   size_t vectors, float *sums, size_t stride) {
-    __m512 held[TILE_VECTORS][MULTIPLY_STRIPS];
-    UNROLLED for (size_t v = 0; v < vectors; v++) {
-        UNROLLED for (size_t s = 0; s < MULTIPLY_STRIPS; s++) {
-            held[v][s] = _mm512_loadu_ps(sums + v * stride + s * LANES);
-            __builtin_prefetch(sums + v * stride + (s + MULTIPLY_STRIPS) * LANES, 1, 2);
+    for (size_t row = 0; row < patch->rows; row += STRIPS * LANES) {
+        float *strips = (float *)panel + row * patch->columns;
+        __m512i words[STRIPS];
+        begin_words(patch, row, words);
+        for (size_t column = 0; column < patch->columns; column++) {
+            UNROLLED for (size_t s = 0; s < STRIPS; s++)
+                _mm512_storeu_ps(strips + (s * patch->columns + column) * LANES,
+                                 next_entries(patch, row + s * LANES, column, &words[s]));
         }
     }
+}
+
+/* 24 sums stay in registers, and take 10 loads for their 24 multiply-adds. */
+static inline void multiply_strips(const float *strips, size_t columns, const float *tile,
+                                   float *sums, size_t stride) {
+    __m512 held[VECTORS][STRIPS];
+    UNROLLED for (size_t v = 0; v < VECTORS; v++) {
+        UNROLLED for (size_t s = 0; s < STRIPS; s++) {
+            held[v][s] = _mm512_loadu_ps(sums + v * stride + s * LANES);
+            __builtin_prefetch(sums + v * stride + (s + STRIPS) * LANES, 1, 2);
+        }
+    }
+#pragma GCC unroll 4
     for (size_t column = 0; column < columns; column++) {
-        __m512 entries[MULTIPLY_STRIPS];
-        UNROLLED for (size_t s = 0; s < MULTIPLY_STRIPS; s++) entries[s] =
+        __m512 entries[STRIPS];
+        UNROLLED for (size_t s = 0; s < STRIPS; s++) entries[s] =
             _mm512_loadu_ps(strips + (s * columns + column) * LANES);
-        UNROLLED for (size_t v = 0; v < vectors; v++) {
+        UNROLLED for (size_t v = 0; v < VECTORS; v++) {
             __m512 input = _mm512_set1_ps(tile[v * PANEL_COLUMNS + column]);
-            UNROLLED for (size_t s = 0; s < MULTIPLY_STRIPS; s++) held[v][s] =
+            UNROLLED for (size_t s = 0; s < STRIPS; s++) held[v][s] =
                 _mm512_fmadd_ps(entries[s], input, held[v][s]);
         }
     }
-    UNROLLED for (size_t v = 0; v < vectors; v++) {
-        UNROLLED for (size_t s = 0; s < MULTIPLY_STRIPS; s++)
+    UNROLLED for (size_t v = 0; v < VECTORS; v++) {
+        UNROLLED for (size_t s = 0; s < STRIPS; s++)
             _mm512_storeu_ps(sums + v * stride + s * LANES, held[v][s]);
     }
 }
 
 static void multiply(const matrix_patch *patch, const void *panel, const float *tile,
                      size_t vectors, float *sums, size_t stride) {
-    for (size_t row = 0; row < patch->rows; row += MULTIPLY_STRIPS * LANES) {
-        const float *strips = (const float *)panel + row * patch->columns;
-        if (vectors <= 4)
-            multiply_strips(strips, patch->columns, tile, 4, sums + row, stride);
-        else
-            multiply_strips(strips, patch->columns, tile, TILE_VECTORS, sums + row, stride);
-    }
+    for (size_t row = 0; row < patch->rows; row += STRIPS * LANES)
+        for (size_t v = 0; v < vectors; v += VECTORS)
+            multiply_strips((const float *)panel + row * patch->columns, patch->columns,
+                            tile + v * PANEL_COLUMNS, sums + v * stride + row, stride);
 }
 
 void INSTALL(gaussian)(kernel_table *table) {

@@ -3,16 +3,28 @@
 
 static void hash_elements(uint64_t stream, const uint64_t *elements, size_t count,
                           uint32_t *restrict low, uint32_t *restrict high) {
-    for (size_t i = 0; i < count; i++) {
-        uint64_t key = stream_key(stream, elements[i]);
-        low[i] = (uint32_t)key;
-        high[i] = (uint32_t)(key >> 32);
+    enum { STEP = 64 };
+    for (size_t start = 0; start < count; start += STEP) {
+        size_t end = min_size(start + STEP, count);
+        for (size_t i = start; i < end; i += 8)
+            prefetch_ahead(elements + i);
+        for (size_t i = start; i < end; i++) {
+            uint64_t key = stream_key(stream, elements[i]);
+            low[i] = (uint32_t)key;
+            high[i] = (uint32_t)(key >> 32);
+        }
     }
 }
 
 static void coarse_words(row_keys keys, size_t count, column_key key, uint32_t *restrict words) {
     for (size_t i = 0; i < count; i++)
         words[i] = coarse_word(keys, i, key);
+}
+
+static void flag_below(const uint32_t *words, size_t count, uint32_t factor, uint32_t bound,
+                       uint8_t *restrict flags) {
+    for (size_t i = 0; i < count; i++)
+        flags[i] = words[i] * factor < bound;
 }
 
 /* A bijection that makes the low bits of a minimum random. The constants are Chris Wellons's. */
@@ -72,6 +84,7 @@ static double squared_distance(const float *a, const float *b, size_t count) {
 void INSTALL(helpers)(kernel_table *table) {
     table->hash_elements = hash_elements;
     table->coarse_words = coarse_words;
+    table->flag_below = flag_below;
     table->scramble = scramble;
     table->plane_mismatches = plane_mismatches;
     table->dot = dot;

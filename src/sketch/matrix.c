@@ -3,21 +3,24 @@
 
 #include "sketch/projection.h"
 
-enum { CHUNK_COLUMNS = 4096, PANEL_ROWS = 512 };
+/* A panel stays in the L2 cache. A ±1 panel is denser, and so cheap to fill that its blocks of rows
+ * can be small enough for their sums to stay there too. */
+enum { CHUNK_COLUMNS = 4096, PANEL_BYTES = 512 << 10, SIGN_BLOCK_ROWS = 8 * TILE_VECTORS };
 
 typedef struct {
     const matrix_kernels *kernels;
     size_t key_columns;   /* columns that share a key */
     size_t panel_vectors; /* from this many vectors on, a panel repays its filling */
+    size_t entry_bytes;   /* in a panel, at most */
     bool binary;          /* the panel is cut at UPPER_DECILE */
 } matrix_kind;
 
 static matrix_kind gaussian_kind(const kernel_table *kernels) {
-    return (matrix_kind){&kernels->gaussian, 1, 2, false};
+    return (matrix_kind){&kernels->gaussian, 1, 2, sizeof(float), false};
 }
 
 static matrix_kind rademacher_kind(const kernel_table *kernels) {
-    return (matrix_kind){&kernels->rademacher, SIGN_COLUMNS, 4, false};
+    return (matrix_kind){&kernels->rademacher, SIGN_COLUMNS, 6, 2, false};
 }
 
 ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher) {
@@ -28,8 +31,8 @@ ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher) {
 }
 
 static size_t panel_bytes(const ssk_sketcher *sketcher) {
-    size_t rows = min_size(round_up(sketcher->blank->options.size, ROW_PADDING), PANEL_ROWS);
-    return rows * PANEL_COLUMNS * sizeof(float);
+    size_t rows = round_up(sketcher->blank->options.size, ROW_PADDING);
+    return min_size(rows * PANEL_COLUMNS * sizeof(float), PANEL_BYTES);
 }
 
 /* A panel for a batch; a chunk's sums for a sparse row. */
@@ -97,12 +100,13 @@ static void sum_with_panels(const projector *projector, matrix_kind kind, const 
     /* Panels of equal width, so that none is too narrow to repay loading its sums. */
     size_t panels = divide_up(chunk->columns, PANEL_COLUMNS), unit = max_size(kind.key_columns, 4);
     size_t width = round_up(divide_up(chunk->columns, panels), unit);
-    for (size_t row = 0; row < projector->size; row += PANEL_ROWS)
+    size_t height = PANEL_BYTES / (PANEL_COLUMNS * kind.entry_bytes);
+    for (size_t row = 0; row < projector->size; row += height)
         for (size_t start = 0; start < chunk->columns; start += width) {
             column_key keys[PANEL_COLUMNS];
             matrix_patch patch =
                 patch_at(projector->sketcher, kind.key_columns, row,
-                         min_size(PANEL_ROWS, projector->size - row), chunk->first + start,
+                         min_size(height, projector->size - row), chunk->first + start,
                          round_up(min_size(width, chunk->columns - start), unit), keys);
             float *panel = projector->scratch;
             kind.kernels->fill(&patch, panel);
@@ -171,7 +175,8 @@ static size_t fly_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
 }
 
 static void sum_fly_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
-    sum_with_panels(projector, (matrix_kind){&projector->kernels->gaussian, 1, 1, true}, chunk,
+    sum_with_panels(projector,
+                    (matrix_kind){&projector->kernels->gaussian, 1, 1, sizeof(float), true}, chunk,
                     sums);
 }
 
@@ -180,7 +185,7 @@ const projection ssk_gaussian_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = ssk_sum_gaussian_chunk,
     .sum_sparse = ssk_sum_gaussian_sparse,
-    .shares_panels = true,
+    .panel_block_rows = GAUSSIAN_BLOCK_ROWS,
 };
 
 const projection ssk_rademacher_projection = {
@@ -188,12 +193,12 @@ const projection ssk_rademacher_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = sum_rademacher_chunk,
     .sum_sparse = sum_rademacher_sparse,
-    .shares_panels = true,
+    .panel_block_rows = SIGN_BLOCK_ROWS,
 };
 
 const projection ssk_fly_projection = {
     .prepare = ssk_prepare_matrix,
     .scratch_bytes = fly_scratch_bytes,
     .sum_chunk = sum_fly_chunk,
-    .shares_panels = true,
+    .panel_block_rows = GAUSSIAN_BLOCK_ROWS,
 };

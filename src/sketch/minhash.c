@@ -1,16 +1,9 @@
-/* MinHash, classic and fast, with 1 to 32 bits an entry. */
-#include "sketch/method.h"
+/* Classic MinHash, with 1 to 32 bits an entry. */
+#include "sketch/minhash.h"
 
-enum { PIECE = 1024, MIN_SHARED_ELEMENTS = 4 * PIECE };
+enum { MIN_SHARED_ELEMENTS = 4 * PIECE };
 
-/* The 64-bit keys of up to PIECE elements. */
-typedef struct {
-    _Alignas(64) uint32_t low[PIECE], high[PIECE];
-    size_t count;
-} element_keys;
-
-/* Hashes the set's elements among entries [first, first + PIECE) of a row. */
-static void hash_piece(const sketch_job *job, row_view row, size_t first, element_keys *keys) {
+void ssk_hash_piece(const sketch_job *job, row_view row, size_t first, element_keys *keys) {
     size_t entries = min_size(PIECE, row.count - first);
     uint64_t positions[PIECE];
     keys->count = row.values ? 0 : entries;
@@ -23,7 +16,7 @@ static void hash_piece(const sketch_job *job, row_view row, size_t first, elemen
                                          keys->low, keys->high);
 }
 
-static void write_code(const sketch_job *job, size_t row, uint32_t *minima, size_t elements) {
+void ssk_write_minima(const sketch_job *job, size_t row, uint32_t *minima, size_t elements) {
     const ssk_sketches *blank = job->sketcher->blank;
     size_t size = blank->options.size, plane_bytes = divide_up(size, 8);
     uint8_t *code = job->codes + row * blank->code_bytes;
@@ -42,7 +35,7 @@ static void write_code(const sketch_job *job, size_t row, uint32_t *minima, size
 /* Lowers the minima by one piece of a row, and returns its number of elements. */
 static size_t lower_minima(const sketch_job *job, row_view row, size_t first, uint32_t *minima) {
     element_keys keys;
-    hash_piece(job, row, first, &keys);
+    ssk_hash_piece(job, row, first, &keys);
     job->context->kernels->minhash(job->sketcher->row_keys, job->sketcher->blank->options.size,
                                    keys.high, keys.count, minima);
     return keys.count;
@@ -60,7 +53,7 @@ static void sketch_together(const sketch_job *job, size_t index, int team, uint3
     for (const uint32_t *other = minima + padded; --team > 0; other += padded)
         for (size_t i = 0; i < padded; i++)
             minima[i] = other[i] < minima[i] ? other[i] : minima[i];
-    write_code(job, index, minima, elements);
+    ssk_write_minima(job, index, minima, elements);
 }
 
 static void sketch_alone(const sketch_job *job, size_t index, uint32_t *minima, size_t padded) {
@@ -69,7 +62,7 @@ static void sketch_alone(const sketch_job *job, size_t index, uint32_t *minima, 
     memset(minima, 0xff, padded * sizeof *minima);
     for (size_t first = 0; first < row.count; first += PIECE)
         elements += lower_minima(job, row, first, minima);
-    write_code(job, index, minima, elements);
+    ssk_write_minima(job, index, minima, elements);
 }
 
 ssk_status ssk_sketch_minhash(sketch_job *job) {
@@ -90,61 +83,4 @@ ssk_status ssk_sketch_minhash(sketch_job *job) {
     }
     ssk_release(&pool);
     return SSK_OK;
-}
-
-/* Fast Similarity Sketching (Dahlgaard, Knudsen and Thorup). In each round every element lands in
- * one bin, which keeps its least (round, word). Rounds 0 to size - 1 pick the bin at random, and
- * round size + i picks bin i. The first round that leaves no bin empty is the last. */
-static void throw_piece(const sketch_job *job, const element_keys *keys, size_t round,
-                        uint64_t *restrict bins) {
-    uint32_t size = (uint32_t)job->sketcher->blank->options.size;
-    _Alignas(64) uint32_t words[PIECE];
-    if (round > 0)
-        job->context->kernels->coarse_words((row_keys){keys->low, keys->high}, keys->count,
-                                            column_key_at(job->sketcher->columns, round), words);
-    const uint32_t *thrown = round > 0 ? words : keys->high;
-    for (size_t i = 0; i < keys->count; i++) {
-        uint64_t value = (uint64_t)round << 32 | thrown[i];
-        uint64_t *bin = &bins[round < size ? reduce_word(thrown[i], size) : round - size];
-        *bin = value < *bin ? value : *bin;
-    }
-}
-
-static void sketch_fast(const sketch_job *job, size_t index, uint64_t *bins, uint32_t *minima) {
-    row_view row = row_at(job->rows, index);
-    size_t size = job->sketcher->blank->options.size, elements = 0, first_empty = 0;
-    element_keys keys;
-    memset(bins, 0xff, size * sizeof *bins);
-    for (size_t round = 0; first_empty < size && (elements || round == 0);) {
-        for (size_t first = 0; first < row.count; first += PIECE) {
-            if (round == 0 || row.count > PIECE)
-                hash_piece(job, row, first, &keys);
-            elements += round == 0 ? keys.count : 0;
-            throw_piece(job, &keys, round, bins);
-        }
-        while (first_empty < size && bins[first_empty] != UINT64_MAX)
-            first_empty++;
-        round = round + 1 < size ? round + 1 : size + first_empty;
-    }
-    for (size_t i = 0; i < size; i++)
-        minima[i] = (uint32_t)bins[i] + (uint32_t)(bins[i] >> 32) * WORD_MULTIPLIER;
-    write_code(job, index, minima, elements);
-}
-
-ssk_status ssk_sketch_minhash_fast(sketch_job *job) {
-    size_t padded = round_up(job->sketcher->blank->options.size, ROW_PADDING);
-    size_t count = job->rows->count;
-    int team = team_for(job->context, 4 * (double)(entry_count(job->rows) + 4 * count * padded));
-    pool pool = {0};
-    uint64_t *bins = ssk_take_raw(&pool, (size_t)team * padded, sizeof *bins);
-    uint32_t *minima = ssk_take_raw(&pool, (size_t)team * padded, sizeof *minima);
-    ssk_status status = pool.failed ? out_of_memory(job->context) : SSK_OK;
-    if (!status) {
-#pragma omp parallel for schedule(guided) num_threads(team)
-        for (size_t row = 0; row < count; row++)
-            sketch_fast(job, row, bins + thread_number() * padded,
-                        minima + thread_number() * padded);
-    }
-    ssk_release(&pool);
-    return status;
 }

@@ -166,7 +166,7 @@ const projection ssk_orthogonal_projection = {
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
     .transform = solve,
-    .shares_panels = true,
+    .panel_block_rows = GAUSSIAN_BLOCK_ROWS,
 };
 
 #else

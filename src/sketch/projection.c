@@ -8,8 +8,7 @@ enum {
     BLOCK_BYTES = 3 << 20,  /* of sums, for one block of rows */
     WAVE_BYTES = 512 << 10, /* of sums, for one thread's share of a wave */
     STAGING_BYTES = 64 << 20,
-    MAX_BLOCK_ROWS = 64 * TILE_VECTORS,
-    MIN_SHARED_ROWS = 16 * TILE_VECTORS, /* fewer would not repay a thread's own panels */
+
 };
 
 typedef struct {
@@ -59,8 +58,12 @@ static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *no
 static void run_chunk(const plan *plan, const projector *projector, const dense_chunk *chunk,
                       float *sums, double *norms) {
     memset(sums, 0, plan->block_floats * sizeof *sums);
+    /* The norms read a block in order, which brings it into cache faster than its tiles would. */
+    bool norms_first = chunk->vectors > 1;
+    if (plan->needs_norms && norms_first)
+        measure_chunk(plan, chunk, norms);
     plan->projection->sum_chunk(projector, chunk, sums);
-    if (plan->needs_norms)
+    if (plan->needs_norms && !norms_first)
         measure_chunk(plan, chunk, norms);
 }
 
@@ -177,17 +180,17 @@ static void sketch_block(plan *plan, worker *worker, int team, size_t first) {
 
 static void choose_blocks(plan *plan, size_t team) {
     size_t count = plan->job->rows->count;
-    bool panels = plan->projection->shares_panels && !plan->sparse;
-    size_t most = panels || plan->projection->transform ? MAX_BLOCK_ROWS : 1;
+    bool panels = plan->projection->panel_block_rows && !plan->sparse;
+    size_t most = panels || plan->projection->transform ? plan->projection->panel_block_rows : 1;
     most = min_size(most, max_size(BLOCK_BYTES / (plan->stride * sizeof(float)), TILE_VECTORS));
     if (plan->stride > MAX_SKETCH_SIZE / 16)
         most = 1;
     if (plan->staged)
         most = min_size(most, max_size(STAGING_BYTES / (plan->dim * sizeof(float)), 1));
 
-    bool share_chunks = team > 1 && !plan->sparse && plan->chunks >= 2 &&
-                        (count < team || (plan->chunks >= 4 * team &&
-                                          count < team * (panels ? MIN_SHARED_ROWS : 8)));
+    bool share_chunks =
+        team > 1 && !plan->sparse && plan->chunks >= 2 &&
+        (count < team || (plan->chunks >= 4 * team && count < team * max_size(most / 4, 8)));
     size_t blocks = round_up(divide_up(count, most), share_chunks ? 1 : team);
     plan->block_rows = divide_up(count, blocks);
     if (plan->block_rows > TILE_VECTORS)
@@ -239,7 +242,7 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
     plan.staged = !plan.sparse && (rows->offsets || blank->method->output == OUTPUT_WINNERS);
     plan.chunks = divide_up(plan.dim, job->sketcher->chunk_columns);
     double entries = (double)(plan.sparse ? entry_count(rows) : rows->count * plan.dim);
-    double each = plan.projection->shares_panels ? (double)plan.stride / 16 : 1;
+    double each = plan.projection->panel_block_rows ? (double)plan.stride / 16 : 1;
     int team = team_for(job->context, entries * each + (double)(rows->count * plan.stride));
     choose_blocks(&plan, (size_t)team);
     if (!plan.wave && rows->count == 1)

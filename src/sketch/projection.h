@@ -36,9 +36,12 @@ struct projection {
     /* Sets filled[i] for each output that a non-zero reaches. */
     void (*mark_filled)(const projector *projector, row_view row, uint8_t *filled);
     void (*release)(void *state);
-    /* Whether a batch shares work, and so comes in blocks. Otherwise a chunk has one vector. */
-    bool shares_panels;
+    /* How many rows of a batch should share a panel. With 0, a chunk has one vector. */
+    size_t panel_block_rows;
 };
+
+/* An entry of a Gaussian panel costs about as much as 20 multiply-adds. */
+enum { GAUSSIAN_BLOCK_ROWS = 64 * TILE_VECTORS };
 
 extern const projection ssk_gaussian_projection, ssk_rademacher_projection, ssk_fly_projection,
     ssk_countsketch_projection, ssk_rotated_projection, ssk_orthogonal_projection,

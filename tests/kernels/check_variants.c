@@ -216,6 +216,7 @@ static void try_helpers(trial *trial) {
     kernels->hash_elements(trial->stream, elements, count, words, words + count);
     kernels->coarse_words((row_keys){words, words + count}, count, column_key_at(trial->stream, 0),
                           words + 2 * count);
+    kernels->flag_below(words + count, count, 77, 1u << 30, (uint8_t *)words);
     kernels->scramble(words, count);
     keep_result(trial, kernels->plane_mismatches((const uint8_t *)a, (const uint8_t *)b, count, 3));
     keep_result(trial, kernels->dot(a, b, count));
