@@ -1,0 +1,1 @@
+"""Result folders as one HTML page and SVG files. `scripts/report` runs it."""
