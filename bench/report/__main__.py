@@ -43,7 +43,7 @@ SECTIONS = [
         "best",
         "Which ISA to use",
         "At each kernel's largest size, on the fewest threads; “or” marks a tie within noise. The "
-        "limits are this run's peak of multiply-adds (fma) and its rate of reading the input (read).",
+        "limits are this run's peak of multiply-adds (fma) and its rate of reading (read).",
         table=tables.best_isas,
     ),
     Section("isa", "Speedup by ISA", "The same cells, for every ISA.", plots.isa_speedups),
@@ -113,8 +113,8 @@ def opening(results: Results) -> str:
     if wins := Counter(isa for row in best for isa in row[1].split(" or ")):
         isa, count = wins.most_common(1)[0]
         text += (
-            f"<p class=answer>Use <b>{html.escape(isa)}</b> on this CPU: it is the fastest, or ties, "
-            f"on {count} of {len(best)} kernels.{projection_advice(results)}</p>\n"
+            f"<p class=answer>Use <b>{html.escape(isa)}</b> on this CPU: it is the fastest, or "
+            f"ties, on {count} of {len(best)} kernels.{projection_advice(results)}</p>\n"
         )
     facts = ", ".join(
         f"{k} {machine[k]}" for k in ("cores", "compiler", "revision") if k in machine

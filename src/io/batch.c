@@ -22,7 +22,16 @@ ssk_status add_entry(reader *reader, row_batch *batch, uint64_t index, double va
     return add_value(reader, batch, value, index + 1);
 }
 
+/* A wrong guess does no harm to numbers or to a header, but it would change an id or a document. */
+static ssk_status refuse_doubtful_text(reader *reader) {
+    return reader->text.doubtful
+               ? BAD_INPUT(reader, "the text is neither UTF-8 nor, by its looks, Windows-1252; "
+                                   "name its encoding, as in --encoding cp1251")
+               : SSK_OK;
+}
+
 ssk_status add_id(reader *reader, row_batch *batch, span id) {
+    TRY(refuse_doubtful_text(reader));
     return ssk_append(&batch->id_starts, &batch->id_text.size, sizeof(size_t)) &&
                    ssk_append(&batch->id_text, id.text, id.length) &&
                    ssk_append(&batch->id_text, "", 1)
@@ -49,6 +58,7 @@ void begin_documents(reader *reader) {
 }
 
 ssk_status add_document(reader *reader, row_batch *batch, span text) {
+    TRY(refuse_doubtful_text(reader));
     size_t count;
     uint64_t *elements = ssk_extend(&batch->indices, text.length, sizeof *elements);
     if (!elements)

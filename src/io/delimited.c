@@ -12,9 +12,7 @@ static ssk_status detect(reader *reader, bool *matches) {
     ssk_status status = guess_delimiter(reader, &record, matches);
     ssk_discard(&record.fields);
     /* A file named as a table, or given a table's flags, gets a table's errors. */
-    span name = span_of(reader->source.name);
-    name.length -= ends_with(name, ".gz") ? 3 : 0;
-    *matches |= ends_with(name, ".csv") || options->decimal || options->header ||
+    *matches |= has_extension(reader, ".csv") || options->decimal || options->header ||
                 options->skip_columns || options->exact || options->dim;
     return status;
 }

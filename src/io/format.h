@@ -34,6 +34,8 @@ void locate_failure(reader *reader);
 
 /* Gives the format zeroed state. */
 ssk_status make_state(reader *reader, size_t bytes);
+/* Whether the name ends so, with or without .gz after it. */
+bool has_extension(const reader *reader, const char *extension);
 ssk_status starts_with_bytes(reader *reader, const char *magic, size_t length, bool *matches);
 /* The next line that is not blank, or any line with --keep-blank. Sets `ended` at the end. */
 ssk_status next_filled_line(reader *reader, span *line);

@@ -14,7 +14,8 @@ static ssk_status detect(reader *reader, bool *matches) {
     span line;
     TRY(next_filled_line(reader, &line));
     span rest = trimmed(line);
-    *matches = reader->options.field != NULL;
+    *matches = reader->options.field || has_extension(reader, ".jsonl") ||
+               has_extension(reader, ".ndjson") || has_extension(reader, ".json");
     if (starts_with(rest, "["))
         rest = trimmed(after(rest, 1));
     if (starts_with(rest, "{"))

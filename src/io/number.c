@@ -41,10 +41,22 @@ static bool take_sign(scanner *scan) {
     return true;
 }
 
+/* No-break spaces and apostrophes can mean nothing else, so they always may group. */
+static bool take_grouping(scanner *scan, char grouping) {
+    static const char *const marks[] = {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99"};
+    bool wide = scan->rest.length && (unsigned char)scan->rest.text[0] >= 0x80;
+    for (size_t i = 0; wide && i < sizeof marks / sizeof *marks; i++)
+        if (starts_with(scan->rest, marks[i])) {
+            scan->rest = after(scan->rest, strlen(marks[i]));
+            return true;
+        }
+    return take(scan, '\'') || (grouping && take(scan, grouping));
+}
+
 static bool take_whole_part(scanner *scan, char grouping) {
     size_t leading = take_digits(scan);
-    bool can_group = grouping && leading >= 1 && leading <= 3 && scan->mantissa != 0;
-    while (can_group && take(scan, grouping))
+    bool can_group = leading >= 1 && leading <= 3 && scan->mantissa != 0;
+    while (can_group && take_grouping(scan, grouping))
         if (take_digits(scan) != 3)
             return false;
     return true;

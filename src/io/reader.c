@@ -41,6 +41,12 @@ ssk_status make_state(reader *reader, size_t bytes) {
     return reader->state ? SSK_OK : out_of_memory(reader->context);
 }
 
+bool has_extension(const reader *reader, const char *extension) {
+    span name = span_of(reader->source.name);
+    name.length -= ends_with(name, ".gz") ? 3 : 0;
+    return ends_with(name, extension);
+}
+
 ssk_status starts_with_bytes(reader *reader, const char *magic, size_t length, bool *matches) {
     const uint8_t *bytes;
     size_t count;

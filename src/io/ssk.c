@@ -5,7 +5,7 @@
 
 static ssk_status detect(reader *reader, bool *matches) {
     TRY(starts_with_bytes(reader, SKETCH_FILE_MAGIC, 4, matches));
-    *matches = *matches || ends_with(span_of(reader->source.name), ".ssk");
+    *matches = *matches || has_extension(reader, ".ssk");
     return SSK_OK;
 }
 

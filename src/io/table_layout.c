@@ -138,8 +138,7 @@ static bool is_data(const shape *shape, const sample *sample) {
     if (shape->texts == 0)
         return true;
     bool more_text = shape->texts > sample->usual.texts;
-    if (shape->numbers == 0 ||
-        (shape->comment && (more_text || shape->width != sample->usual.width)))
+    if (shape->numbers == 0 || (shape->comment && shape->width != sample->usual.width))
         return false;
     /* A row with one stray word stays data, to be refused rather than skipped. */
     return !more_text || shape->texts < shape->numbers + (shape->width == sample->usual.width);

@@ -112,13 +112,26 @@ static bool is_utf8(span line) {
     return true;
 }
 
+/* Western words have few accents in a row, and hardly ever form a UTF-8 sequence by chance. */
+static bool looks_western(span line) {
+    const uint8_t *bytes = (const uint8_t *)line.text;
+    for (size_t i = 0, run = 0; i < line.length; i++) {
+        run = bytes[i] >= 0x80 ? run + 1 : 0;
+        if (run >= 4 || (bytes[i] == 0xc3 && sequence_length(bytes + i, line.length - i)))
+            return false;
+    }
+    return true;
+}
+
 static ssk_status present_line(text_input *input, span *line) {
     char *start = (char *)input->decoded.data + input->start;
     *line = (span){start, input->end - input->start};
     if (contains(*line, '\0'))
         return fail_at_line(input, "a NUL byte: this is not text in a known encoding, nor a known "
                                    "binary format; try --format or --encoding");
+    input->doubtful = false;
     if (!is_utf8(*line)) {
+        input->doubtful = !looks_western(*line);
         input->recoded.size = 0;
         if (!input->guessing || convert(input->converter, &start, &line->length, &input->recoded))
             return fail_at_line(input, "the text is not UTF-8; name its encoding with --encoding");

@@ -11,6 +11,7 @@ typedef struct {
     const char *encoding;
     bool converting, guessing; /* guessing: a line that is not UTF-8 is read as Windows-1252 */
     bool guessed;              /* whether that has happened */
+    bool doubtful;             /* the current line was so read, but looks like another encoding */
     iconv_t converter;
     buffer raw, decoded, recoded;
     size_t start, end, next;   /* in `decoded`: the current line, and what follows it */

@@ -26,10 +26,9 @@ static bool holds_floats(const uint8_t *bytes, size_t count) {
 
 /* By the file's name, or else by its contents. */
 static ssk_status detect(reader *reader, char letter, bool *matches) {
-    span name = span_of(reader->source.name);
-    name.length -= ends_with(name, ".gz") ? 3 : 0;
-    if (name.length >= 6 && name.text[name.length - 6] == '.' && ends_with(name, "vecs")) {
-        *matches = name.text[name.length - 5] == letter;
+    if (has_extension(reader, ".fvecs") || has_extension(reader, ".bvecs") ||
+        has_extension(reader, ".ivecs")) {
+        *matches = has_extension(reader, (const char[]){letter, 'v', 'e', 'c', 's', 0});
         return SSK_OK;
     }
     const uint8_t *bytes;

@@ -7,15 +7,37 @@ typedef struct {
     double a, b, reference, none;
 } bit_counts;
 
-static double quotient(double count, double length) {
-    return count > 0 ? count / length : 0;
+typedef struct {
+    double slope, curvature;
+} derivatives;
+
+/* Adds those of count * ln(length), where the length moves with the angle in `direction`. */
+static void add_term(derivatives *sum, double count, double length, double direction) {
+    if (count > 0) {
+        double inverse = 1 / length;
+        sum->slope += direction * count * inverse;
+        sum->curvature -= count * inverse * inverse;
+    }
 }
 
-/* The log-likelihood's derivative. It falls as the angle grows. */
-static double slope(bit_counts counts, double alpha, double beta, double angle) {
-    return quotient(counts.a, angle + alpha - beta) + quotient(counts.b, angle - alpha + beta) -
-           quotient(counts.reference, alpha + beta - angle) -
-           quotient(counts.none, 2 * M_PI - alpha - beta - angle);
+/* Newton's method inside a shrinking bracket. Its fallback, bisection, also finds a maximum on an
+ * end of the range, where the slope has no root. */
+static double maximise(bit_counts counts, double alpha, double beta, double angle) {
+    double low = fabs(alpha - beta), high = fmin(alpha + beta, 2 * M_PI - alpha - beta);
+    while (high - low > 1e-10) {
+        if (!(angle > low && angle < high))
+            angle = (low + high) / 2;
+        derivatives at = {0};
+        add_term(&at, counts.a, angle + alpha - beta, 1);
+        add_term(&at, counts.b, angle - alpha + beta, 1);
+        add_term(&at, counts.reference, alpha + beta - angle, -1);
+        add_term(&at, counts.none, 2 * M_PI - alpha - beta - angle, -1);
+        *(at.slope > 0 ? &low : &high) = angle;
+        if (at.slope * at.slope < -1e-12 * at.curvature)
+            return angle;
+        angle -= at.slope / at.curvature;
+    }
+    return (low + high) / 2;
 }
 
 static double reference_angle(const ssk_sketches *sketches, size_t row) {
@@ -31,14 +53,6 @@ double ssk_mle_angle(const kernel_table *kernels, const ssk_sketches *a, size_t 
     bit_counts counts = {(xy + xe - ye) / 2, (xy + ye - xe) / 2, (xe + ye - xy) / 2,
                          (double)a->options.size - (xy + xe + ye) / 2};
     double alpha = reference_angle(a, row_a), beta = reference_angle(b, row_b);
-
-    /* Bisection also finds a maximum that lies on an end, where the cubic has no root. */
-    double low = fabs(alpha - beta), high = fmin(alpha + beta, 2 * M_PI - alpha - beta);
-    if (xy == 0)
-        return low;
-    while (high - low > 1e-10) {
-        double middle = (low + high) / 2;
-        *(slope(counts, alpha, beta, middle) > 0 ? &low : &high) = middle;
-    }
-    return (low + high) / 2;
+    return xy == 0 ? fabs(alpha - beta)
+                   : maximise(counts, alpha, beta, M_PI * xy / (double)a->options.size);
 }

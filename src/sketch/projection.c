@@ -178,6 +178,18 @@ static void sketch_block(plan *plan, worker *worker, int team, size_t first) {
     write_codes(plan, worker, first, vectors);
 }
 
+/* In units of one row's work. Each block also pays for its panels, about one row in 32 of a full
+ * one. */
+static double cost_of_rows(size_t count, size_t block_rows) {
+    return (double)count + (double)(divide_up(count, block_rows) * block_rows) / 32;
+}
+
+static bool should_share_chunks(size_t count, size_t chunks, size_t block_rows, size_t team) {
+    double share_of_chunks = (double)divide_up(chunks, team) / (double)chunks;
+    return cost_of_rows(count, block_rows) * share_of_chunks <
+           0.95 * cost_of_rows(divide_up(count, team), block_rows);
+}
+
 static void choose_blocks(plan *plan, size_t team) {
     size_t count = plan->job->rows->count;
     bool panels = plan->projection->panel_block_rows && !plan->sparse;
@@ -188,9 +200,7 @@ static void choose_blocks(plan *plan, size_t team) {
     if (plan->staged)
         most = min_size(most, max_size(STAGING_BYTES / (plan->dim * sizeof(float)), 1));
 
-    bool share_chunks =
-        team > 1 && !plan->sparse && plan->chunks >= 2 &&
-        (count < team || (plan->chunks >= 4 * team && count < team * max_size(most / 4, 8)));
+    bool share_chunks = !plan->sparse && should_share_chunks(count, plan->chunks, most, team);
     size_t blocks = round_up(divide_up(count, most), share_chunks ? 1 : team);
     plan->block_rows = divide_up(count, blocks);
     if (plan->block_rows > TILE_VECTORS)

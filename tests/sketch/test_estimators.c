@@ -188,6 +188,42 @@ TEST(empty_buckets_are_reported_and_cancelled_ones_are_not) {
                      1);
 }
 
+/* An independent replay with ideal randomness reads 8 and 44 degrees for a true 60. */
+TEST(empty_buckets_bias_the_angle_as_theory_says) {
+    ssk_rows sets = integer_runs((uint64_t[]){0, 50}, 2, 100);
+    ssk_options options = options_for("cssrp", 1000, 0);
+    assert_near(mean_of(across_seeds(options, &sets, SSK_ANGLE, 200)) / DEGREE, 8, 0.7);
+    options.nonzeros = 10;
+    assert_near(mean_of(across_seeds(options, &sets, SSK_ANGLE, 200)) / DEGREE, 44, 1.5);
+}
+
+TEST(mle_maximises_the_likelihood) {
+    enum { SIZE = 12, STEPS = 2000 };
+    ssk_rows rows = random_rows(40, 3, 0);
+    ssk_options options = options_for("mle", SIZE, 0);
+    options.reference = rows.values;
+    const ssk_sketches *sketches = sketch(options, &rows);
+    const uint16_t *codes = ssk_codes(sketches);
+    for (size_t a = 1; a + 1 < rows.count; a++) {
+        unsigned x = codes[a] ^ codes[0], y = codes[a + 1] ^ codes[0];
+        const int counts[] = {__builtin_popcount(x & ~y), __builtin_popcount(y & ~x),
+                              __builtin_popcount(x & y), SIZE - __builtin_popcount(x | y)};
+        double alpha = exact(&rows, 0, a, SSK_ANGLE), beta = exact(&rows, 0, a + 1, SSK_ANGLE);
+        double low = fabs(alpha - beta), high = fmin(alpha + beta, 2 * M_PI - alpha - beta),
+               best = -INFINITY, best_angle = 0;
+        for (int step = 1; step < STEPS; step++) {
+            double angle = low + (high - low) * step / STEPS;
+            double likelihood = counts[0] * log(angle + alpha - beta) +
+                                counts[1] * log(angle - alpha + beta) +
+                                counts[2] * log(alpha + beta - angle) +
+                                counts[3] * log(2 * M_PI - alpha - beta - angle);
+            best_angle = likelihood > best ? angle : best_angle;
+            best = fmax(best, likelihood);
+        }
+        assert_near(estimate(sketches, a, a + 1, SSK_ANGLE), best_angle, M_PI / STEPS);
+    }
+}
+
 TEST(johnson_lindenstrauss_size_follows_the_bound) {
     assert_int_equal(ssk_jl_size(1000000, 0.5), 664);
     assert_int_equal(ssk_jl_size(1000000, 0.1), 11842);
@@ -204,4 +240,5 @@ RUN_TESTS(CASE(sign_sketches_estimate_the_angle), CASE(superbit_has_less_varianc
           CASE(large_disjoint_sets_are_dissimilar), CASE(set_sizes_give_inner_products),
           CASE(priority_sampling_is_unbiased_and_exact_when_all_is_kept),
           CASE(empty_buckets_are_reported_and_cancelled_ones_are_not),
+          CASE(empty_buckets_bias_the_angle_as_theory_says), CASE(mle_maximises_the_likelihood),
           CASE(johnson_lindenstrauss_size_follows_the_bound))
