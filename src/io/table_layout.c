@@ -19,14 +19,16 @@ bool is_id_name(span name) {
 
 typedef struct {
     size_t width, numbers, texts;
-    size_t text_bytes; /* not counting blanks */
+    size_t explained; /* bytes of the line outside its fields of text */
     bool comment, phrases, named_id;
     bool counts_columns;    /* 0, 1, 2, ...: the header that pandas writes for unnamed columns */
     uint64_t first, second; /* the first two fields as integers, or 0 */
 } shape;
 
 static shape shape_of(const record *record) {
-    shape shape = {.width = record->width, .comment = starts_with(trimmed(record->line), "#")};
+    shape shape = {.width = record->width,
+                   .explained = record->line.length,
+                   .comment = starts_with(trimmed(record->line), "#")};
     shape.named_id = record->delimiter != ' ' && is_id_name(field_at(record, 0).text);
     shape.counts_columns = record->width >= 3;
     for (size_t i = 0; i < record->width; i++) {
@@ -34,9 +36,9 @@ static shape shape_of(const record *record) {
         field_kind kind = kind_of(field);
         shape.numbers += kind == NUMBER_FIELD;
         shape.texts += kind == TEXT_FIELD;
-        for (size_t at = 0; kind == TEXT_FIELD && at < field.text.length; at++) {
-            shape.phrases |= is_blank(field.text.text[at]);
-            shape.text_bytes += !is_blank(field.text.text[at]);
+        if (kind == TEXT_FIELD) {
+            shape.phrases |= contains(field.text, ' ');
+            shape.explained -= field.text.length;
         }
         uint64_t value = 0;
         bool whole = parse_index(field.text, &value);
@@ -104,28 +106,25 @@ static ssk_status named_delimiter(reader *reader, char *delimiter) {
     return SSK_OK;
 }
 
-/* The right delimiter leaves the least text that is not a number. Of equals, one that splits the
+/* The right delimiter explains most of the rows as numbers. Of equals, one that splits the
  * rows beats one that does not, and then the earlier wins. */
 ssk_status guess_delimiter(reader *reader, record *record, bool *is_table) {
     *is_table = true;
     if (reader->options.delimiter)
         return named_delimiter(reader, &record->delimiter);
     bool decimal_comma = reader->options.decimal && strcmp(reader->options.decimal, "comma") == 0;
-    size_t least = SIZE_MAX;
-    char best = ',';
+    size_t most = 0;
+    char best = 0;
     for (const char *candidate = decimal_comma ? "\t;| " : ",\t;| "; *candidate; candidate++) {
         sample sample;
         record->delimiter = *candidate;
         TRY(take_sample(reader, record, &sample));
-        size_t cost = sample.usual.width < 2, data = 0;
-        /* Titles say nothing about the delimiter, so each costs the same however it splits. */
-        for (size_t i = 0; i < sample.count; i++) {
-            const shape *shape = &sample.shapes[i];
-            data += shape->numbers && shape->width == sample.usual.width;
-            cost += data ? 2 * shape->text_bytes : 2 * min_size(shape->text_bytes, 1) << 24;
-        }
-        if (cost < least) {
-            least = cost;
+        size_t score = sample.usual.width >= 2;
+        for (const shape *shape = sample.shapes; shape < sample.shapes + sample.count; shape++)
+            if (shape->numbers && shape->width == sample.usual.width)
+                score += 2 * shape->explained;
+        if (score > most || best == 0) {
+            most = score;
             best = *candidate;
             *is_table = holds_numbers(&sample);
         }

@@ -83,7 +83,7 @@ BAD_FILES = [
     (with_header(DICT % (False, (10**18, 10**6))), "impossible"),
     (with_header(DICT % (False, (1, 2**40, 2**40))), "over 2^31"),
     (with_header(DICT % (False, (-1, 2))), "shape"),
-    (struct.pack(">4B2I", 0, 0, 8, 2, 2**32 - 1, 2**31 - 1), "truncated"),
+    (struct.pack(">4B2I", 0, 0, 8, 2, 2**20, 2**31 - 1), "truncated"),
     (b"PK\x03\x04rest", "zip archive"),
     (b"", "empty"),
 ]
