@@ -37,6 +37,7 @@ void time_entry(benchmark::State &timer, const shim_entry *entry) {
 char *shim_time(const shim_entry *entries, size_t count, int repetitions) {
     [[maybe_unused]] static const bool initialised = initialise();
     for (const shim_entry *entry = entries; entry != entries + count; entry++)
+
         benchmark::RegisterBenchmark(entry->name, time_entry, entry)
             ->Iterations(entry->iterations)
             ->Repetitions(repetitions)

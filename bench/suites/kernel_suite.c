@@ -85,7 +85,7 @@ void run_kernel_suite(sweep *sweep, const arguments *arguments) {
         die_of_usage("--method goes with --suite methods");
     if (path && flag_text(arguments, "dims"))
         die_of_usage("with --input, the file decides the dimensions; --batch limits its rows");
-    const workload *kernels[MAX_LIST];
+    const workload *kernels[MAX_LIST] = {0};
     size_t kernel_count = choose_kernels(arguments, kernels);
     list dims = flag_numbers(arguments, "dims", path ? "1" : "1e5,1e6,1e7");
     list sizes = flag_numbers(arguments, "size", "128"),

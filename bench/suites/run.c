@@ -42,7 +42,7 @@ static list choose_isas(const arguments *arguments, bool best_only) {
         must(ssk_set_isa(context, isas.items[i]));
     for (size_t i = 0, named = isas.count; !named && ssk_isa_name(i); i++)
         if (ssk_isa_description(ssk_isa_name(i)))
-            SET_TEXT(isas.items[isas.count++], "%s", ssk_isa_name(i));
+            snprintf(isas.items[isas.count++], sizeof *isas.items, "%s", ssk_isa_name(i));
     return isas;
 }
 

@@ -58,7 +58,7 @@ static void append_npy(npy_writer *writer, const ssk_sketches *sketches) {
 static void write_sketches(input *input, const sketching *sketching, const char *path) {
     ssk_sketches *sketches = sketching->sketches;
     ssk_writer *writer = NULL;
-    npy_writer array;
+    npy_writer array = {0};
     if (ends_with(span_of(path), ".npy"))
         open_npy(&array, path, sketches);
     else

@@ -31,7 +31,7 @@ static inline double decode(element_type type, const uint8_t *from) {
         long double extended;
     } value = {{0}};
     for (size_t i = 0; i < type.bytes; i++)
-        value.bytes[i] = from[type.big_endian ? type.bytes - 1 - i : i];
+        value.bytes[i] = from[type.big_endian ? type.bytes - (i + 1) : i];
     if (type.kind == 'f')
         return type.bytes == 2   ? half_to_double(value.bits)
                : type.bytes == 4 ? value.single
@@ -133,7 +133,7 @@ ssk_status array_open(reader *reader) {
     if (source_size(&reader->source, &size))
         TRY(check_size(reader, bytes, size - reader->source.offset));
     reader->dim = dim;
-    describe(reader, false, "elements", "%s%zu, %s-endian, %s-major",
+    describe(reader, false, "elements", "%s%d, %s-endian, %s-major",
              state->type.kind == 'f'   ? "float"
              : state->type.kind == 'i' ? "int"
                                        : "uint",
@@ -147,7 +147,7 @@ ssk_status array_open(reader *reader) {
 /* Walks the further axes with the last one fastest, as flattening a row-major array would. */
 static ssk_status gather_row(reader *reader) {
     array_state *state = reader->state;
-    size_t width = state->type.bytes, strides[MAX_AXES], position[MAX_AXES] = {0};
+    size_t width = state->type.bytes, strides[MAX_AXES] = {0}, position[MAX_AXES] = {0};
     strides[0] = width;
     for (size_t axis = 1; axis < state->axes; axis++)
         strides[axis] = strides[axis - 1] * state->shape[axis - 1];

@@ -8,7 +8,7 @@ enum { MAX_AXES = 64 };
 
 typedef struct {
     char kind; /* as NumPy names them: b, i, u or f */
-    size_t bytes;
+    uint8_t bytes;
     bool big_endian;
 } element_type;
 

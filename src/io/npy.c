@@ -33,7 +33,7 @@ static ssk_status parse_type(reader *reader, const char *text, element_type *typ
                          starts_with(rest, "c") ? "complex; only real numbers can be sketched"
                                                 : "not a real or boolean type");
     type->kind = rest.text[0];
-    type->bytes = strtoul(rest.text + 1, NULL, 10);
+    type->bytes = (uint8_t)strtoul(rest.text + 1, NULL, 10);
     return SSK_OK;
 }
 

@@ -51,9 +51,9 @@ static span name_of(const table_state *table, size_t column) {
 
 static ssk_status find_column(reader *reader, const table_state *table, span wanted,
                               size_t *column) {
-    uint64_t number;
+    uint64_t number = table->width;
     if (equals(wanted, "last") || (parse_index(wanted, &number) && number - 1 < table->width)) {
-        *column = equals(wanted, "last") ? table->width - 1 : number - 1;
+        *column = number - 1;
         return SSK_OK;
     }
     for (*column = 0; *column < table->width; ++*column) {

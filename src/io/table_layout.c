@@ -177,7 +177,7 @@ static ssk_status judge_numeric_header(reader *reader, table_state *table, const
 
 ssk_status find_preamble(reader *reader, table_state *table) {
     const char *said = reader->options.header;
-    sample sample;
+    sample sample = {0};
     TRY(take_sample(reader, &table->record, &sample));
     if (sample.count && !(said && strcmp(said, "no") == 0)) {
         const shape *first = sample.shapes;

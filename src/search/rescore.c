@@ -13,9 +13,9 @@ static ssk_status rescore(ssk_context *context, const ssk_rows *given, uint64_t 
     TRY(ssk_check_layout(context, given, 0));
     TRY(ssk_order_rows(context, given, pool, &rows));
     TRY(ssk_prepare_rows(context, given_queries, pool, &queries));
-    double entries = (double)entry_count(&rows) / (double)max_size(rows.count, 1);
+
     bool finite = true;
-#pragma omp parallel for schedule(dynamic, 64) reduction(&& : finite) num_threads(team_for(context, (double)count * entries))
+#pragma omp parallel for schedule(dynamic, 64) reduction(&& : finite) num_threads(team_for(context, 1e3 * (double)count))
     for (size_t i = 0; i < count; i++) {
         if (hits[i].row - first_row >= rows.count)
             continue;
