@@ -66,6 +66,7 @@ install_headers('include/simsketch.h')
 import('pkgconfig').generate(
   shared_simsketch,
   description: 'Similarity sketches on hand-vectorised kernels',
+  libraries_private: [library_dependencies, '-fopenmp'],
 )
 
 simsketch_dep = declare_dependency(link_with: shared_simsketch, include_directories: public_include)

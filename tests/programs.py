@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("SIMSKETCH_BUILD", ROOT / "build" / "test"))
 TOOL = BUILD / "src" / "cli" / "simsketch"
 HARNESS = BUILD / "bench" / "simsketch-bench"
-PUBLIC_DATA = ROOT.parent / "shared" / "data"
+PUBLIC_DATA = Path(os.environ.get("SIMSKETCH_DATA", ROOT.parent / "shared" / "data"))
 FASHION_MNIST = Path("/usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz")
 
 needs_public_data = pytest.mark.skipif(

@@ -52,6 +52,9 @@ void sweep_workload(sweep *sweep, const workload *workload, shape shape, const s
     } else {
         for (size_t i = 0; i < count && !(problem.shape.dim && problem.shape.batch); i++)
             skip_cell(&cells[i], "the input has too few rows or non-zeros");
+        for (size_t i = 0;
+             i < count && workload->dim_counts_entries && problem.shape.dim < shape.size; i++)
+            skip_cell(&cells[i], "dim is less than one signature");
         bool runs = !*cells[0].row.status &&
                     (data || !exceeds_memory(cells, count, workload->bytes(shape))) &&
                     apply_budget(sweep, &problem, cells, count);

@@ -45,7 +45,7 @@ static void prepare_sketching(problem *problem, ssk_rows rows) {
     size_t entries = entry_count(&rows);
     problem->rows = rows;
     problem->shape.batch = rows.count;
-    problem->shape.dim = divide_up(entries, rows.count);
+    problem->shape.dim = divide_up(entries, max_size(rows.count, 1));
     if (rows.values)
         set_input(problem, rows.values, entries * sizeof *rows.values);
     else
@@ -128,7 +128,7 @@ static uint8_t *random_codes(pool *pool, size_t count, size_t bits) {
     size_t bytes = divide_up(bits, 8);
     uint8_t *codes = (uint8_t *)random_words(pool, divide_up(count * bytes, 8));
     for (size_t i = 1; bits % 8 && i <= count; i++)
-        codes[i * bytes - 1] >>= 8 - bits % 8;
+        codes[i * bytes - 1] = (uint8_t)(codes[i * bytes - 1] >> (8 - bits % 8));
     return codes;
 }
 
@@ -153,7 +153,7 @@ static void run_hamming(problem *problem) {
 
 static void prepare_scan(problem *problem, const ssk_rows *data) {
     shape *shape = &problem->shape;
-    size_t dim_per_code = strcmp(problem->workload->method, "minhash") == 0 ? shape->size : 1;
+    size_t dim_per_code = problem->workload->dim_counts_entries ? shape->size : 1;
     if (data) {
         use_codes_of(problem, *data);
         shape->dim = data->count * dim_per_code;
@@ -168,7 +168,7 @@ static void prepare_scan(problem *problem, const ssk_rows *data) {
         /* Two random bits in each hash, so that signatures agree in some entries and not all tie.
          */
         for (size_t i = 0; bytes > shape->size && i < count * bytes; i++)
-            codes[i] &= i % 2;
+            codes[i] = (uint8_t)(codes[i] & i % 2);
         must(ssk_append_codes(context, problem->sketching.sketches, codes, NULL, count));
         ssk_release(&pool);
         set_input(problem, ssk_codes(problem->sketching.sketches), count * bytes);
@@ -227,18 +227,20 @@ static double signature_bytes(shape shape) {
 #define PROJECTION prepare_projection, run_sketching, float_bytes
 
 static const workload kernels[] = {
-    {"gaussian", "gaussian", 0, "entries/s", PROJECTION, entries, false},
-    {"rademacher", "rademacher", 0, "entries/s", PROJECTION, entries, false},
-    {"countsketch", "countsketch", 1, "B/s", PROJECTION, inputs, false},
-    {"countsketch-l4", "countsketch", 4, "B/s", PROJECTION, inputs, false},
-    {"countsketch-rotated", "countsketch-rotated", 0, "B/s", PROJECTION, inputs, false},
-    {"signs", "rademacher", 0, "B/s", prepare_signs, run_signs, float_bytes, inputs, true},
-    {"hamming", "srp-rademacher", 0, "B/s", prepare_hamming, run_hamming, pair_bytes, inputs, true},
-    {"hamming-topk", "srp-rademacher", 0, "B/s", prepare_scan, run_scan, code_bytes, entries,
+    {"gaussian", "gaussian", 0, "entries/s", PROJECTION, entries, false, false},
+    {"rademacher", "rademacher", 0, "entries/s", PROJECTION, entries, false, false},
+    {"countsketch", "countsketch", 1, "B/s", PROJECTION, inputs, false, false},
+    {"countsketch-l4", "countsketch", 4, "B/s", PROJECTION, inputs, false, false},
+    {"countsketch-rotated", "countsketch-rotated", 0, "B/s", PROJECTION, inputs, false, false},
+    {"signs", "rademacher", 0, "B/s", prepare_signs, run_signs, float_bytes, inputs, true, false},
+    {"hamming", "srp-rademacher", 0, "B/s", prepare_hamming, run_hamming, pair_bytes, inputs, true,
      false},
-    {"minhash", "minhash", 0, "hashes/s", prepare_minhash, run_sketching, set_bytes, entries,
+    {"hamming-topk", "srp-rademacher", 0, "B/s", prepare_scan, run_scan, code_bytes, entries, false,
      false},
-    {"minhash-scan", "minhash", 0, "B/s", prepare_scan, run_scan, signature_bytes, inputs, false},
+    {"minhash", "minhash", 0, "hashes/s", prepare_minhash, run_sketching, set_bytes, entries, false,
+     false},
+    {"minhash-scan", "minhash", 0, "B/s", prepare_scan, run_scan, signature_bytes, inputs, false,
+     true},
 };
 
 const workload *kernel_at(size_t index) {

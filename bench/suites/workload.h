@@ -34,6 +34,7 @@ struct workload {
     /* Bytes of synthetic data and output, and the cost of a run in any unit. */
     double (*bytes)(shape shape), (*cost)(shape shape);
     bool ignores_size;
+    bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
 
 /* NULL past the last. */

@@ -71,7 +71,19 @@ read_options reading_for(const arguments *arguments, const ssk_options *options)
     return reading;
 }
 
+static void warn_unless_binary(const input *input) {
+    for (size_t i = 0; input->rows.values && i < entry_count(&input->rows); i++)
+        if (input->rows.values[i] != 0 && input->rows.values[i] != 1) {
+            tell("warning: %s: bits counts any value but 0 as 1, such as %g; packed bits must be "
+                 "unpacked first",
+                 input->reader.source.name, input->rows.values[i]);
+            return;
+        }
+}
+
 void sketch_batch(const input *input, const sketching *sketching) {
+    if (input->first_row == 0 && sketching->sketches->method->output == OUTPUT_RAW_BITS)
+        warn_unless_binary(input);
     ssk_status status = ssk_sketch(context, sketching->sketcher, &input->rows, sketching->sketches);
     if (status && input->first_row)
         ssk_prefix_message(context, "counting from row %" PRIu64, input->first_row);

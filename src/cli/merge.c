@@ -13,8 +13,8 @@ static int run(const arguments *arguments) {
         ssk_sketches *shard = open_sketches(arguments->operands[i]);
         ssk_status status = ssk_writer_append(context, writer, shard);
         if (status == SSK_INCOMPATIBLE)
-            die("%s does not match %s: %s; `sketch --like` makes shards that do",
-                arguments->operands[i], arguments->operands[0], ssk_message(context));
+            die("%s does not match %s: %s", arguments->operands[i], arguments->operands[0],
+                ssk_message(context));
         must(status);
         ssk_sketches_free(shard);
     }

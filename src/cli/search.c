@@ -4,7 +4,7 @@
 #include "sketch/method.h"
 
 /* Queries go in batches of about this many hits, so memory does not grow with their number. */
-enum { BATCH_HITS = 1 << 20, SHORTLIST_FACTOR = 20, MIN_SHORTLIST = 200 };
+enum { BATCH_HITS = 1 << 20, SHORTLIST_FACTOR = 20, MIN_SHORTLIST = 200, CHECKED_ROWS = 4 };
 
 static const flag flags[] = {
     {"top", "K", "neighbours for each query (10; with --threshold, all that pass)"},
@@ -23,8 +23,9 @@ typedef struct {
     ssk_index *index; /* with --threshold */
     input data;       /* with --threshold and --rerank: all of it */
 
-    const ssk_sketches *queries; /* the current batch */
-    const ssk_rows *query_rows;  /* NULL if the queries came as sketches */
+    const ssk_sketcher *sketcher; /* NULL if the queries came as sketches */
+    const ssk_sketches *queries;  /* the current batch */
+    const ssk_rows *query_rows;   /* NULL if the queries came as sketches */
     uint64_t first_query;
     buffer hits;
     bool started;
@@ -46,6 +47,39 @@ static void print_hits(search *search, const ssk_hit *hits, size_t count) {
     }
 }
 
+/* FFTW and LAPACK need not repeat their last bits, so near enough has to do. */
+static bool is_sketch_of(const search *search, size_t row, const ssk_rows *rows,
+                         ssk_sketches *again) {
+    ssk_sketches_clear(again);
+    must(ssk_sketch(context, search->sketcher, rows, again));
+    double value, squared_norm;
+    if (ssk_supports(again, SSK_AGREEMENT)) {
+        must(ssk_estimate(context, search->base, row, again, 0, SSK_AGREEMENT, &value));
+        return (1 - value) * (double)again->options.size <
+               1.5 + 0.001 * (double)again->options.size;
+    }
+    if (ssk_codes_type(again) == SSK_SAMPLES)
+        return memcmp(code_at(search->base, row), ssk_codes(again), again->code_bytes) == 0;
+    must(ssk_estimate(context, search->base, row, again, 0, SSK_EUCLIDEAN, &value));
+    must(ssk_estimate(context, again, 0, again, 0, SSK_INNER_PRODUCT, &squared_norm));
+    return value * value <= 1e-6 * squared_norm;
+}
+
+/* A few rows of each batch are sketched again, to catch another file or another way of reading. */
+static void check_same_data(const search *search, const input *data) {
+    ssk_sketches *again;
+    must(ssk_sketches_create(context, search->sketcher, &again));
+    for (size_t i = 0; i < data->rows.count; i += divide_up(data->rows.count, CHECKED_ROWS)) {
+        ssk_rows row = slice_rows(&data->rows, i, 1);
+        if (data->first_row + i < ssk_count(search->base) &&
+            !is_sketch_of(search, data->first_row + i, &row, again))
+            die("%s: row %" PRIu64
+                " is not the row that was sketched; is it the same file, read with the same flags?",
+                data->reader.source.name, data->first_row + i);
+    }
+    ssk_sketches_free(again);
+}
+
 static void check_same_rows(const search *search, const input *data) {
     for (size_t i = 0; i < data->rows.count; i++) {
         const char *id = batch_id(&data->batch, i),
@@ -57,6 +91,7 @@ static void check_same_rows(const search *search, const input *data) {
     if (data->reader.ended && data->reader.rows_read != ssk_count(search->base))
         die("%s has %" PRIu64 " rows, but %zu were sketched", data->reader.source.name,
             data->reader.rows_read, ssk_count(search->base));
+    check_same_data(search, data);
 }
 
 static void rerank(const search *search, ssk_hit *hits, size_t count) {
@@ -126,6 +161,9 @@ static void search_rows(search *search, input *queries) {
         die("%s holds documents, but the sketches are of numbers", queries->reader.source.name);
     sketching sketching = begin_sketching(options, NULL);
     size_t starved = 0;
+    search->sketcher = sketching.sketcher;
+    if (search->index && search->data_path)
+        check_same_rows(search, &search->data);
     search->queries = sketching.sketches;
     search->query_rows = &queries->rows;
     while (next_batch(queries, batch_queries(search))) {
@@ -178,7 +216,6 @@ static void plan_search(const arguments *arguments, search *search) {
     if (search->data_path) {
         open_input(search->data_path, &search->reading, &search->data);
         read_all(&search->data);
-        check_same_rows(search, &search->data);
     }
 }
 

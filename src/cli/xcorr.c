@@ -56,6 +56,8 @@ static int run(const arguments *arguments) {
     if (!options.prune && (options.tables || options.rows))
         die_of_usage("--tables and --rows go with --prune");
     const char *out = flag_text(arguments, "out");
+    if (out && !ends_with(span_of(out), ".npy"))
+        die_of_usage("the output's name must end in .npy, unlike '%s'", out);
     for (size_t i = 0; out && i < arguments->operand_count; i++)
         protect_input(arguments->operands[i], out);
 
@@ -63,6 +65,10 @@ static int run(const arguments *arguments) {
         read_spikes(arguments->operands, arguments->operand_count, input_options(arguments), bin,
                     flag_text(arguments, "matrix"));
     trains.rows.dim = flag_count(arguments, "bins", trains.rows.dim, trains.rows.dim);
+    if (options.max_lag >= trains.rows.dim)
+        die_of_usage("the spikes span %" PRIu64
+                     " bins of %g, too few for --max-lag; see --bin and --bins",
+                     trains.rows.dim, bin);
     npy_writer correlograms;
     printer printer = {trains.names, out ? &correlograms : NULL, false};
     if (out)

@@ -37,10 +37,11 @@ static ssk_status bad_value(reader *reader, field field, size_t column) {
     field_kind kind = kind_of(field);
     if (kind == MISSING_FIELD)
         return bad_number(reader, field.text, column + 1);
-    const char *hint =
-        kind == NUMBER_FIELD ? "its decimal mark differs from the other rows'; see --decimal"
-        : reader->rows_read  ? "see --id-column and --skip-columns"
-                             : "see --header, --id-column, --skip-columns and --format lines";
+    const char *hint = kind == NUMBER_FIELD
+                           ? "its decimal mark differs from the other rows'; see --decimal"
+                       : reader->rows_read
+                           ? "see --id-column and --skip-columns"
+                           : "see --header, --id-column, --skip-columns, and for documents --field";
     return BAD_INPUT(reader, "column %zu: '%.*s' is not a number; %s", column + 1,
                      SHOWN(field.text), hint);
 }

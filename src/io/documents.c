@@ -45,7 +45,11 @@ static ssk_status guess_id(reader *reader, id_place *place) {
         span rest = line, word = next_word(&rest);
         has_text = has_text || trimmed(rest).length;
         /* An id alone is an empty document. */
-        tabbed = tabbed && line.text[0] != '\t' &&
+        span id, text;
+        split_at(line, '\t', &id, &text);
+        bool sentence_then_label =
+            contains(trimmed(id), ' ') && text.length && id.length > text.length;
+        tabbed = tabbed && id.length && !sentence_then_label &&
                  (contains(trimmed(line), '\t') || !trimmed(rest).length);
         named = named && looks_like_id(word);
         seen[lines] = hash_of(word);

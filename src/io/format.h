@@ -20,7 +20,7 @@ struct input_format {
 
 extern const input_format ssk_format, npy_format, idx_format, fvecs_format, bvecs_format,
     ivecs_format, matrix_market_format, json_lines_format, libsvm_format, delimited_format,
-    documents_format;
+    document_table_format, documents_format;
 
 /* Adds a fact, or replaces the one for the same property. */
 __attribute__((format(printf, 4, 5))) void describe(reader *reader, bool notable,

@@ -10,6 +10,12 @@ typedef struct {
     const char *field, *id_field;
 } json_state;
 
+static bool all_of(span text, const char *allowed) {
+    while (text.length && strchr(allowed, text.text[0]))
+        text = after(text, 1);
+    return text.length == 0;
+}
+
 static ssk_status detect(reader *reader, bool *matches) {
     span line;
     TRY(next_filled_line(reader, &line));
@@ -20,7 +26,10 @@ static ssk_status detect(reader *reader, bool *matches) {
         rest = trimmed(after(rest, 1));
     if (starts_with(rest, "{"))
         *matches |= rest.length == 1 || starts_with(trimmed(after(rest, 1)), "\"");
-    *matches |= equals(trimmed(line), "[");
+    /* The start of a JSON document, which is then refused, or an array of numbers. */
+    *matches |=
+        equals(trimmed(line), "[") || (starts_with(trimmed(line), "[") && ends_with(rest, "]") &&
+                                       all_of(rest, "0123456789+-.eE, ]"));
     return SSK_OK;
 }
 
@@ -38,6 +47,9 @@ static ssk_status next_object(reader *reader, json_t **object) {
     if (!*object && json_error_code(&error) == json_error_numeric_overflow)
         *object =
             json_loadb(line.text, line.length, JSON_ALLOW_NUL | JSON_DECODE_INT_AS_REAL, &error);
+    /* A bare array of numbers is a row too. */
+    if (json_is_number(json_array_get(*object, 0)))
+        *object = json_pack("{so}", "vector", *object);
     if (json_is_object(*object))
         return SSK_OK;
     ssk_status status = BAD_INPUT(reader, "JSON Lines needs one whole object on each line%s%s",

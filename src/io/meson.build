@@ -1,5 +1,5 @@
 reader_sources = files(
-  'array.c', 'batch.c', 'delimited.c', 'documents.c', 'idx.c', 'json_lines.c', 'libsvm.c',
+  'array.c', 'batch.c', 'delimited.c', 'document_table.c', 'documents.c', 'idx.c', 'json_lines.c', 'libsvm.c',
   'matrix_market.c', 'npy.c', 'number.c', 'reader.c', 'record.c', 'source.c', 'spool.c', 'ssk.c',
   'table_columns.c', 'table_layout.c', 'text.c', 'vecs.c',
 )

@@ -7,9 +7,9 @@
 
 /* In order of detection: magic numbers, then guesses, then what any text is. */
 static const input_format *const formats[] = {
-    &ssk_format,    &npy_format,       &idx_format,           &fvecs_format,
-    &bvecs_format,  &ivecs_format,     &matrix_market_format, &json_lines_format,
-    &libsvm_format, &delimited_format, &documents_format,
+    &ssk_format,        &npy_format,    &idx_format,           &fvecs_format,
+    &bvecs_format,      &ivecs_format,  &matrix_market_format, &document_table_format,
+    &json_lines_format, &libsvm_format, &delimited_format,     &documents_format,
 };
 
 const char *reader_format_name(size_t index) {

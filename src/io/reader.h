@@ -29,7 +29,7 @@ typedef struct {
 
 typedef struct input_format input_format;
 
-typedef struct {
+typedef struct reader {
     ssk_context *context;
     read_options options;
     const input_format *format;

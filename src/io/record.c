@@ -1,7 +1,7 @@
 /* Splitting lines into fields, with the quoting of RFC 4180. */
 #include "io/table.h"
 
-enum { MAX_RECORD_LINES = 64, SAMPLE_BYTES = 4 << 20, MIN_SAMPLE_RECORDS = 4 };
+enum { SAMPLE_BYTES = 4 << 20, MIN_SAMPLE_RECORDS = 4 };
 
 static inline bool is_delimiter(char c, char delimiter) {
     return c == delimiter || (delimiter == ' ' && c == '\t');
@@ -42,15 +42,15 @@ static field take_field(span *rest, char delimiter, bool *open_quote) {
     return (field){trimmed(text), false};
 }
 
-static bool split_line(record *record, bool *open_quote) {
+static bool split_line(record *record) {
     record->fields.size = record->width = 0;
-    *open_quote = false;
+    record->open_quote = false;
     size_t count = 0;
     for (span rest = record->line;; rest = after(rest, 1)) {
         field *next = ssk_extend(&record->fields, 1, sizeof *next);
         if (!next)
             return false;
-        *next = take_field(&rest, record->delimiter, open_quote);
+        *next = take_field(&rest, record->delimiter, &record->open_quote);
         count++;
         record->width = next->text.length ? count : record->width;
         if (!rest.length)
@@ -67,14 +67,13 @@ ssk_status next_record(text_input *input, record *record, uint64_t *blank_lines)
         if (!record->line.text)
             return SSK_OK;
         /* Word vectors have a word that is one quote, so there a quote never spans lines. */
-        bool open_quote = true;
-        for (size_t lines = 1; open_quote; lines++) {
-            if (!split_line(record, &open_quote))
+        for (size_t lines = 1;; lines++) {
+            if (!split_line(record))
                 return out_of_memory(input->source->context);
-            open_quote = open_quote && record->delimiter != ' ' && lines < MAX_RECORD_LINES &&
-                         input->next < input->decoded.size;
-            if (open_quote)
-                TRY(text_extend_line(input, &record->line));
+            if (!record->open_quote || record->delimiter == ' ' || lines == MAX_RECORD_LINES ||
+                input->next == input->decoded.size)
+                break;
+            TRY(text_extend_line(input, &record->line));
         }
         if (record->width)
             return SSK_OK;

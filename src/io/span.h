@@ -19,7 +19,7 @@ static inline span span_of(const char *text) {
 }
 
 static inline span after(span piece, size_t count) {
-    return (span){piece.text + count, piece.length - count};
+    return count ? (span){piece.text + count, piece.length - count} : piece;
 }
 
 static inline bool is_digit(char c) {

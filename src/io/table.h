@@ -3,7 +3,7 @@
 
 #include "io/format.h"
 
-enum { SAMPLE_RECORDS = 200 };
+enum { SAMPLE_RECORDS = 200, MAX_RECORD_LINES = 1000 };
 
 typedef struct {
     span text; /* trimmed, and without its outer quotes */
@@ -17,6 +17,7 @@ typedef struct {
     buffer fields;
     size_t width;
     size_t dropped; /* empty fields at the end */
+    bool open_quote;
 } record;
 
 static inline field field_at(const record *record, size_t index) {

@@ -72,8 +72,12 @@ static ssk_status apply_flags(reader *reader, table_state *table) {
     span name, rest = span_of(reader->options.skip_columns ? reader->options.skip_columns : "");
     while (rest.length) {
         split_at(rest, ',', &name, &rest);
-        TRY(find_column(reader, table, name, &column));
-        table->roles[column] = SKIPPED_COLUMN;
+        ssk_status status = find_column(reader, table, name, &column);
+        if (!status)
+            table->roles[column] = SKIPPED_COLUMN;
+        /* With the dim known, one flag can serve labelled rows and queries without that column. */
+        else if (!reader->options.dim)
+            return status;
     }
     const char *id = reader->options.id_column;
     if (id && strcmp(id, "none") != 0) {
@@ -139,6 +143,11 @@ ssk_status assign_columns(reader *reader, table_state *table) {
         guess_id(reader, table, &survey);
     for (size_t column = 0; column < table->width; column++) {
         span name = name_of(table, column);
+        if (table->roles[column] == VALUE_COLUMN && name.length && is_id_name(name) &&
+            !reader->options.exact)
+            describe(reader, true, "values",
+                     "include column %zu, '%.*s' (see --id-column and --skip-columns)", column + 1,
+                     SHOWN(name));
         if (table->roles[column] == VALUE_COLUMN && reader->dim++ < 2 && name.text)
             snprintf(reader->column_names[reader->dim - 1], sizeof *reader->column_names, "%.*s",
                      (int)min_size(name.length, sizeof *reader->column_names - 1), name.text);

@@ -22,8 +22,21 @@ typedef struct {
     size_t explained; /* bytes of the line outside its fields of text */
     bool comment, phrases, named_id;
     bool counts_columns;    /* 0, 1, 2, ...: the header that pandas writes for unnamed columns */
+    bool even_steps;        /* its numbers rise evenly, as years or wavelengths in a header do */
     uint64_t first, second; /* the first two fields as integers, or 0 */
 } shape;
+
+static bool rises_evenly(const record *record) {
+    uint64_t previous = 0, step = 0, value, count = 0;
+    for (size_t i = kind_of(field_at(record, 0)) != NUMBER_FIELD; i < record->width; i++, count++) {
+        if (!parse_index(field_at(record, i).text, &value) || (count && value <= previous) ||
+            (count > 1 && value - previous != step))
+            return false;
+        step = value - previous;
+        previous = value;
+    }
+    return count >= 3 || (count == 2 && step == 1 && previous > 1000);
+}
 
 static shape shape_of(const record *record) {
     shape shape = {.width = record->width,
@@ -31,6 +44,7 @@ static shape shape_of(const record *record) {
                    .comment = starts_with(trimmed(record->line), "#")};
     shape.named_id = record->delimiter != ' ' && is_id_name(field_at(record, 0).text);
     shape.counts_columns = record->width >= 3;
+    shape.even_steps = rises_evenly(record);
     for (size_t i = 0; i < record->width; i++) {
         field field = field_at(record, i);
         field_kind kind = kind_of(field);
@@ -168,6 +182,11 @@ static ssk_status judge_numeric_header(reader *reader, table_state *table, const
         return BAD_INPUT(reader, "0, 1, 2, ... could be a header, as pandas writes it, or a row; "
                                  "pass --header yes or --header no");
     }
+    bool stands_out =
+        first->even_steps && table->preamble + 1 < sample->count && !first[1].even_steps;
+    if (!said && !is_header && !table->has_header && stands_out)
+        describe(reader, true, "first row",
+                 "read as data, though it could be a header (see --header)");
     if (is_header && (said || !table->has_header)) {
         table->preamble++;
         table->has_header = true;
@@ -195,7 +214,8 @@ ssk_status find_preamble(reader *reader, table_state *table) {
     }
     if (table->preamble == sample.count)
         return FAIL(reader->context, SSK_INVALID_DATA,
-                    "%s: there is no row of numbers; for documents, pass --format lines",
+                    "%s: there is no row of numbers; for documents, name their column with "
+                    "--field, or pass --format lines",
                     reader->source.name);
     TRY(skip_records(reader, &table->record, table->preamble, true));
     if (table->preamble)

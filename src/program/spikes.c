@@ -53,6 +53,9 @@ static void group_spikes(spike *spikes, size_t count, spike_trains *trains) {
         bins[i] = spikes[i].bin;
         end = max_size(end, bins[i] + 1);
     }
+    if (count > 4 && 2 * units > count)
+        tell("warning: %zu spikes fall in %zu units; are the times and the units swapped?", count,
+             units);
     trains->rows = ssk_sparse_rows(offsets, bins, NULL, units, end);
 }
 

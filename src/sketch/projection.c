@@ -193,7 +193,8 @@ static bool should_share_chunks(size_t count, size_t chunks, size_t block_rows, 
 static void choose_blocks(plan *plan, size_t team) {
     size_t count = plan->job->rows->count;
     bool panels = plan->projection->panel_block_rows && !plan->sparse;
-    size_t most = panels || plan->projection->transform ? plan->projection->panel_block_rows : 1;
+    size_t most =
+        panels || plan->projection->transform ? max_size(plan->projection->panel_block_rows, 1) : 1;
     most = min_size(most, max_size(BLOCK_BYTES / (plan->stride * sizeof(float)), TILE_VECTORS));
     if (plan->stride > MAX_SKETCH_SIZE / 16)
         most = 1;

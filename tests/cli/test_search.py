@@ -45,6 +45,8 @@ def test_reranking_gives_the_largest_inner_products(random):
     tool("sketch --method srp --size 512 -o base.ssk", saved("base.npy", base))
     flags = f"base.ssk {saved('queries.npy', queries)} --top 3 --measure inner-product --rerank"
     assert (found_ids(flags, "base.npy") == np.argsort(-queries @ base.T)[:, :3]).all()
+    shuffled = saved("other.npy", base[::-1])
+    assert "not the row that was sketched" in tool("search", flags, shuffled, status=1).stderr
     assert "has 399 rows" in tool("search", flags, saved("other.npy", base[1:]), status=1).stderr
     assert (
         "7 columns" in tool("search base.ssk", saved("short.npy", queries[:, 1:]), status=1).stderr

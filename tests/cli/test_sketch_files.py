@@ -25,7 +25,7 @@ def test_merged_shards_equal_one_run(method, random):
     tool("merge a.ssk b.ssk -o a.ssk")
     assert info("a.ssk") == info("whole.ssk")
     assert method in THROUGH_BLAS or Path("a.ssk").read_bytes() == Path("whole.ssk").read_bytes()
-    assert records(tool("search a.ssk all --top 1").stdout)[699]["query"] == "row699"
+    assert records(tool("search a.ssk all --top 1 --rerank all").stdout)[699]["query"] == "row699"
 
 
 def test_npy_output_has_the_documented_layout(random):

@@ -1,6 +1,6 @@
 fuzzer = ['-fsanitize=fuzzer']
 executable('fuzz_detect', 'fuzz_reader.c', link_args: fuzzer, dependencies: reader_dep)
-foreach format : ['npy', 'idx', 'fvecs', 'mtx', 'libsvm', 'delimited', 'lines', 'jsonl', 'ssk']
+foreach format : ['npy', 'idx', 'fvecs', 'mtx', 'libsvm', 'delimited', 'lines', 'text-column', 'jsonl', 'ssk']
   executable(
     'fuzz_' + format, 'fuzz_reader.c',
     c_args: '-DFUZZ_FORMAT="@0@"'.format(format),

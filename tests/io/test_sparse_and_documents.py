@@ -56,6 +56,9 @@ def sketch_file(content, flags=""):
 def test_every_form_of_documents_gives_the_same_file():
     expected = sketch_file(AS_JSON)
     assert sketch_file(TABBED) == expected
+    assert sketch_file("id\ttext\n" + TABBED) == expected
+    as_csv = "id,body,year\n" + "".join(f'{k},"{v}",2026\n' for k, v in TEXTS.items())
+    assert sketch_file(as_csv.replace("two  ", "two\n\n"), "--field body") == expected
     assert sketch_file(TABBED.replace("\t", " ").replace("\n", "\r\n\r\n")) == expected
     assert sketch_file(TABBED.encode("cp1252")) == expected
     assert sketch_file(TABBED.encode("utf-16")) == expected
@@ -73,7 +76,12 @@ def test_shingles_give_the_true_jaccard_similarity(unit, width):
     assert float(records(done.stdout)[0]["similarity"]) == pytest.approx(len(a & b) / len(a | b))
 
 
+def test_a_label_after_a_tab_does_not_become_the_document():
+    assert "ids" not in info(write("a", "the cat sat on the mat\t1\nsomething else\t1\n"))
+
+
 def test_json_vectors():
+    assert_reads_as([[1, 2.5], [3, 4]], write("a", "[1, 2.5]\n[3, 4]\n"))
     assert_reads_as([[1, 2.5], [3, 4]], write("a", '{"v": [1, 2.5]}\n{"v": [3, 4]}\n'))
 
 
@@ -96,6 +104,8 @@ def test_json_vectors():
         ('{"a": "x", "b": "y"}\n', "--field"),
         ('{"v": [1]}\n{"v": [1, 2]}\n', "line 2: field 'v' has 2 values"),
         ("один два три\n".encode("cp1251"), "--encoding"),
+        ("id,text\na,one, two\n", "line 2: the row has 3 columns"),
+        ('id,text\na,"one\nb,two\n', "line 2: a quote is not closed"),
         ("\n\n", "no rows"),
     ],
 )

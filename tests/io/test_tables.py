@@ -80,6 +80,11 @@ def test_what_is_left_out_is_said():
     assert "skipped up to line 2" in notes and "ids: column 1" in notes and "1 skipped" in notes
 
 
+def test_a_doubtful_first_row_or_column_is_pointed_out():
+    assert "header" in info(write("table", "gene,2019,2020\nA,1,7\nB,3,4\n"))["first row"]
+    assert "'id'" in info(write("table", ",id,x\n0,17,5\n1,4,2\n"))["values"]
+
+
 def test_a_counting_column_is_an_id_unless_told_otherwise():
     write("table", "".join(f"{row % 3} 5 {100 + row}\n" for row in range(10)))
     assert info("table")["columns"] == "2"
