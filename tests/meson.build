@@ -21,7 +21,8 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 # The checkers need no cmocka, so they also run cross-built and on emulated CPUs.
-# source: [arguments, arguments under an emulator]
+# source: [arguments, arguments under an emulator or a sanitizer]
+slow_build = meson.is_cross_build() or get_option('b_sanitize') != 'none'
 checkers = {
   'kernels/check_dispatch.c': [[], []],
   'kernels/check_variants.c': [[], []],
@@ -33,7 +34,7 @@ qemu = find_program('qemu-x86_64', required: get_option('older_cpus'))
 foreach source, arguments : checkers
   name = import('fs').stem(source)
   checker = executable(name, source, link_with: emulated_vpopcnt, dependencies: support_dep)
-  test(name, checker, args: arguments[meson.is_cross_build() ? 1 : 0], kwargs: test_settings)
+  test(name, checker, args: arguments[slow_build ? 1 : 0], kwargs: test_settings)
   foreach cpu, best_isa : qemu.found() and host_machine.cpu_family() == 'x86_64' ? older_cpus : {}
     test(
       name + ' on ' + cpu, qemu,

@@ -39,9 +39,11 @@ static ssk_status detect(reader *reader, bool *matches) {
     size_t column = column_named(&record, text_name(reader));
     if (!status && *matches && !reader->options.field) {
         status = next_sampled(reader, &record, 0);
+        bool holds_text =
+            status || column >= record.width || kind_of(field_at(&record, column)) != NUMBER_FIELD;
         *matches =
             !reader->options.dim && !reader->options.skip_columns && !reader->options.id_column
-                ? column >= record.width || kind_of(field_at(&record, column)) != NUMBER_FIELD
+                ? holds_text
                 : reader->options.shingle_unit != SSK_NO_SHINGLES;
     }
     ssk_discard(&record.fields);
@@ -95,13 +97,14 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     reader->ended = record->width == 0;
     if (reader->ended)
         return SSK_OK;
+    if (record->open_quote)
+        return BAD_INPUT(reader, "a quote is not closed within %d lines", MAX_RECORD_LINES);
     if (record->width > table->width || record->width + record->dropped < table->width)
         return BAD_INPUT(reader,
                          "the row has %zu columns, but the header has %zu; text that holds "
                          "the delimiter needs quotes",
                          record->width, table->width);
-    if (record->open_quote)
-        return BAD_INPUT(reader, "a quote is not closed within %d lines", MAX_RECORD_LINES);
+
     if (table->id_column != SIZE_MAX)
         TRY(add_column(reader, table, table->id_column, batch, add_id));
     return add_column(reader, table, table->text_column, batch, add_document);

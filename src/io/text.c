@@ -163,8 +163,8 @@ ssk_status text_extend_line(text_input *input, span *line) {
     size_t end = input->next;
     for (;;) {
         end = find_line_end(input->decoded.data, end, input->decoded.size);
-        /* One more byte must be in sight, to tell CR from CRLF. */
-        if (end + 1 < input->decoded.size || input->exhausted)
+        /* Two more bytes must be in sight: to tell CR from CRLF, and that from the end. */
+        if (end + 2 < input->decoded.size || input->exhausted)
             break;
         if (end - input->start > MAX_LINE_BYTES)
             return fail_at_line(input, "the line is longer than 1 GB");

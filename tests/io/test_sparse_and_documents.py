@@ -106,6 +106,7 @@ def test_json_vectors():
         ("один два три\n".encode("cp1251"), "--encoding"),
         ("id,text\na,one, two\n", "line 2: the row has 3 columns"),
         ('id,text\na,"one\nb,two\n', "line 2: a quote is not closed"),
+        ('id,text\na,"one\n\0', "a NUL byte"),
         ("\n\n", "no rows"),
     ],
 )
