@@ -34,13 +34,13 @@ void time_entry(benchmark::State &timer, const shim_entry *entry) {
 
 } // namespace
 
-char *shim_time(const shim_entry *entries, size_t count, int repetitions) {
+char *shim_time(const shim_entry *entries, size_t count) {
     [[maybe_unused]] static const bool initialised = initialise();
     for (const shim_entry *entry = entries; entry != entries + count; entry++)
 
         benchmark::RegisterBenchmark(entry->name, time_entry, entry)
             ->Iterations(entry->iterations)
-            ->Repetitions(repetitions)
+            ->Repetitions(entry->repetitions)
             ->UseRealTime();
     std::ostringstream json;
     RepetitionReporter reporter;

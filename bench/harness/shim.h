@@ -10,6 +10,7 @@ extern "C" {
 
 typedef struct {
     const char *name;
+    int repetitions;
     int64_t iterations;         /* calls of `run` in one repetition */
     void (*enter)(void *state); /* untimed, before each repetition */
     void (*run)(void *state);
@@ -18,7 +19,7 @@ typedef struct {
 
 /* Times the entries by the wall clock, with their repetitions interleaved at random. Returns Google
  * Benchmark's JSON, which the caller frees. */
-char *shim_time(const shim_entry *entries, size_t count, int repetitions);
+char *shim_time(const shim_entry *entries, size_t count);
 
 #ifdef __cplusplus
 }

@@ -19,7 +19,7 @@ from typing import Any
 from peers import library
 
 SAMPLE_SECONDS = 0.08
-SECONDS_FOR_AN_ENTRANT = 12.0
+SECONDS_FOR_AN_ENTRANT = 8.0
 # Idle BLAS and OpenMP workers spin for a while, and would take a core from the next entrant.
 SETTLE_SECONDS = 0.15
 
@@ -125,7 +125,9 @@ def time_entrants(entrants: list[Entrant], threads: int, repetitions: int) -> No
     order = random.Random(0)
     for repetition in range(repetitions):
         for entrant, run, seconds in order.sample(running, len(running)):
-            if repetition == 0 or repetition * seconds < SECONDS_FOR_AN_ENTRANT:
+            if seconds > SECONDS_FOR_AN_ENTRANT:
+                entrant.samples = [seconds]
+            elif repetition * seconds < SECONDS_FOR_AN_ENTRANT:
                 enter(entrant, threads)
                 entrant.samples.append(sample(run, seconds < SAMPLE_SECONDS))
 

@@ -17,8 +17,8 @@ static const flag flags[] = {
     {"size", "LIST", "(128; for methods, 1000)"},
     {"batch", "LIST", "vectors, pairs, sets or queries in a call (1; with --input, all rows)"},
     {"threads", "LIST", "(1, 2, 4, ... and all cores; for methods, all cores)"},
-    {"repetitions", "N", "(9; for methods, 5)"},
-    {"min-time", "SECONDS", "the least length of a repetition (0.04)"},
+    {"repetitions", "N", "(7; 3 for a call of over a second)"},
+    {"min-time", "SECONDS", "the least length of a repetition (0.025)"},
     {"budget", "SECONDS", "skip a cell that would take longer (120; for methods, 900)"},
     {0},
 };
@@ -91,9 +91,10 @@ static int run(const arguments *arguments) {
             die_of_usage("--%s goes with --suite applications", flag->name);
     bool methods = suite && strcmp(suite, "methods") == 0;
     sweep sweep = {
-        .repetitions = flag_count(arguments, "repetitions", 1, methods ? 5 : 9),
+        .repetitions = flag_count(arguments, "repetitions", 1, 7),
+        .slow_repetitions = flag_count(arguments, "repetitions", 1, 3),
         .budget = flag_real(arguments, "budget", methods ? 900 : 120),
-        .repetition_time = flag_real(arguments, "min-time", 0.04),
+        .repetition_time = flag_real(arguments, "min-time", 0.025),
         .isas = choose_isas(arguments, methods),
     };
     check_limits(arguments, &sweep);

@@ -49,8 +49,13 @@ void skip_cell(cell *cell, const char *format, ...) {
     SET_TEXT(cell->row.status, "skipped");
 }
 
+static size_t repetitions_for(const sweep *sweep, double run_seconds) {
+    return run_seconds > 1 ? sweep->slow_repetitions : sweep->repetitions;
+}
+
 void hold_to_budget(const sweep *sweep, cell *cell, double run_seconds, double setup_seconds) {
-    double seconds = setup_seconds + run_seconds * (double)(sweep->repetitions + 1);
+    double seconds =
+        setup_seconds + run_seconds * (double)(repetitions_for(sweep, run_seconds) + 1);
     if (seconds > sweep->budget)
         skip_cell(cell, "needs about %.2g s; the budget is %g s", seconds, sweep->budget);
 }
@@ -208,9 +213,12 @@ static json_t *time_entries(const sweep *sweep, entry *entries, size_t count, po
     double wanted = fmin(sweep->repetition_time, sweep->budget / (double)(sweep->repetitions + 1));
     for (size_t i = 0; i < count; i++)
         shims[i] = (shim_entry){entries[i].name,
+                                (int)repetitions_for(sweep, entries[i].run_seconds),
                                 (int64_t)ceil(wanted / fmax(entries[i].run_seconds, 2e-8)),
-                                enter_entry, run_entry, &entries[i]};
-    char *text = shim_time(shims, count, (int)sweep->repetitions);
+                                enter_entry,
+                                run_entry,
+                                &entries[i]};
+    char *text = shim_time(shims, count);
     json_error_t error;
     json_t *report = json_loads(text, 0, &error);
     free(text);
@@ -221,16 +229,17 @@ static json_t *time_entries(const sweep *sweep, entry *entries, size_t count, po
 
 static summary seconds_of(const sweep *sweep, const json_t *report, const entry *entry,
                           pool *pool) {
-    double *seconds = take(pool, sweep->repetitions, sizeof *seconds);
+    size_t repetitions = repetitions_for(sweep, entry->run_seconds);
+    double *seconds = take(pool, repetitions, sizeof *seconds);
     size_t index, count = 0, length = strlen(entry->name);
     json_t *run;
     json_array_foreach(json_object_get(report, "benchmarks"), index, run) {
         const char *name = json_string_value(json_object_get(run, "name"));
         if (name && strncmp(name, entry->name, length) == 0 && name[length] == '/' &&
-            count < sweep->repetitions)
+            count < repetitions)
             seconds[count++] = 1e-9 * json_number_value(json_object_get(run, "real_time"));
     }
-    if (count != sweep->repetitions)
+    if (count != repetitions)
         die("Google Benchmark reported %zu repetitions of %s", count, entry->name);
     return summarise(seconds, count);
 }
@@ -246,7 +255,7 @@ static void record_times(const sweep *sweep, const json_t *report, const entry *
         SET_TEXT(row->status, "ok");
         row->median_s = seconds.median;
         row->mad_s = seconds.mad;
-        row->repetitions = (double)sweep->repetitions;
+        row->repetitions = (double)repetitions_for(sweep, entry->run_seconds);
         row->min_s = seconds.least;
         row->q1_s = seconds.lower_quartile;
         row->q3_s = seconds.upper_quartile;

@@ -12,9 +12,9 @@ typedef struct {
     topology topology;
     result_path folder;
     list isas, threads;
-    size_t repetitions;
-    double budget;          /* seconds for one cell */
-    double repetition_time; /* the least, in seconds */
+    size_t repetitions, slow_repetitions; /* the latter for a call of over a second */
+    double budget;                        /* seconds for one cell */
+    double repetition_time;               /* the least, in seconds */
     size_t groups_done, groups;
     timings timings;
     json_t *repetitions_json;

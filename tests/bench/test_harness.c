@@ -72,6 +72,7 @@ static void a_wrong_cell_gets_no_time_and_fails_the_run(void **state) {
         .isas = {2, {"scalar", "autovec"}, {0}},
         .threads = {.count = 1, .numbers = {1}},
         .repetitions = 2,
+        .slow_repetitions = 2,
         .budget = 100,
         .repetition_time = 1e-4,
     };
