@@ -14,6 +14,7 @@ from peers.library import Array, Sketches
 
 HASHES, TABLES, ROWS, THRESHOLD = 128, 16, 8, 0.8
 METHODS = ("minhash", "minhash-fast")
+EMPTY_BIN = 2**32 - 1
 Pairs = set[tuple[int, int]]
 
 
@@ -22,7 +23,8 @@ def as_text(ids: Array) -> list[list[str]]:
 
 
 def overlapping_sets(count: int, length: int) -> Array:
-    """Sets 2i and 2i + 1 share half their tokens, in shuffled order: their Jaccard is 1/3."""
+    """Sets 2i and 2i + 1 share half their tokens, in shuffled order: their Jaccard is 1/3.
+    Other pairs are disjoint."""
     random = np.random.default_rng(1)
     ids = random.integers(2**64, size=(count, length), dtype="u8")
     ids[1::2, : length // 2] = ids[::2, : length // 2]
@@ -37,12 +39,17 @@ def jaccard_error(result: Any) -> float:
     elif hasattr(result, "to_rows"):
         result = result.to_rows()
     digests = np.asarray(result)
-    return float(np.sqrt(np.mean(((digests[::2] == digests[1::2]).mean(axis=1) - 1 / 3) ** 2)))
+    # rensa's rho leaves bins empty; where both are, the bin says nothing and is left out.
+    filled = digests != EMPTY_BIN
+    informative = filled[:-1] | filled[1:]
+    estimates = ((digests[:-1] == digests[1:]) & informative).sum(axis=1) / informative.sum(axis=1)
+    estimates[::2] -= 1 / 3
+    return float(np.sqrt(np.mean(estimates**2)))
 
 
 def is_minhash_error(error: float) -> bool:
-    """Independent hashes give 0.042; the rest is room for few pairs."""
-    return error < 0.055
+    """Over both kinds of pair, independent hashes give 0.029; the rest is room for few pairs."""
+    return error < 0.04
 
 
 def datasketch_bulk(lists: list[list[str]], package: Any) -> Any:
