@@ -91,7 +91,9 @@ def contested_rows(results: Results) -> list[Row]:
 
 
 def is_equal_error(row: Row) -> bool:
-    return row.text("quality") != "Jaccard RMSE" or row["ours_quality"] <= 1.2 * row["peer_quality"]
+    """Every rated entrant is as good as independent hashes, at 0.029. A peer can be better."""
+    peer_is_better = row.text("quality") == "Jaccard RMSE" and row["peer_quality"] < 0.025
+    return not peer_is_better or row["ours_quality"] <= 1.1 * row["peer_quality"]
 
 
 def our_name(row: Row) -> str:

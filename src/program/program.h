@@ -1,5 +1,5 @@
 /* What both programs share: commands and flags, messages, and giving up. Unlike the library, this
- * code exits on failure; unfinished output files then vanish. */
+ * code exits on failure; an unfinished output file then never appears. */
 #pragma once
 
 #include <stdio.h>
