@@ -2,59 +2,88 @@
 #include "analysis/xcorr.h"
 #include "core/sort.h"
 
-/* All spikes in order of time, so that one walk serves a unit's pairs with every other. */
+/* The events that can pair with one spike. */
+typedef struct {
+    uint32_t first, end;
+} window;
+
+/* The spikes in order of time, so that one walk serves a unit's pairs with every other. */
 typedef struct {
     uint64_t *events; /* bin << UNIT_BITS | unit */
-    uint32_t
-        *window_starts; /* for each spike of the trains, the first event that can pair with it */
+    size_t count;
+    uint64_t *cells;      /* for each event, unit * lags + bin */
+    window *windows;      /* for each spike of the current tile's trains */
+    uint64_t *next_spike; /* for each unit */
 } timeline;
 
 static size_t unit_of(uint64_t event) {
     return event & ((1u << UNIT_BITS) - 1);
 }
 
+static uint64_t bin_of(uint64_t event) {
+    return event >> UNIT_BITS;
+}
+
 static ssk_status prepare(correlator *correlator, bool all_pairs) {
     if (!all_pairs)
         return SSK_OK;
     const ssk_rows *trains = &correlator->trains;
-    size_t spikes = entry_count(trains);
-    timeline *line = correlator->state = ssk_take(&correlator->memory, 1, sizeof *line);
-    uint64_t *events = ssk_take_raw(&correlator->memory, spikes, sizeof *events);
-    uint32_t *starts = ssk_take_raw(&correlator->memory, spikes, sizeof *starts);
-    uint64_t *spare =
-        ssk_take_raw(&correlator->memory, max_size(spikes, trains->count), sizeof *spare);
-    if (correlator->memory.failed)
+    pool *memory = &correlator->memory;
+    timeline line = {.count = entry_count(trains)};
+    line.events = ssk_take_raw(memory, line.count, sizeof *line.events);
+    line.cells = ssk_take_raw(memory, line.count, sizeof *line.cells);
+    line.windows = ssk_take_raw(memory, line.count, sizeof *line.windows);
+    line.next_spike = ssk_take_raw(memory, trains->count, sizeof *line.next_spike);
+    correlator->state = ssk_take(memory, 1, sizeof line);
+    if (memory->failed)
         return out_of_memory(correlator->context);
     for (size_t unit = 0; unit < trains->count; unit++)
         for (size_t i = trains->offsets[unit]; i < trains->offsets[unit + 1]; i++)
-            events[i] = trains->indices[i] << UNIT_BITS | unit;
-    ssk_sort(events, spikes, spare);
-
-    uint64_t *next_spike = memcpy(spare, trains->offsets, trains->count * sizeof *spare);
-    for (size_t i = 0, start = 0; i < spikes; i++) {
-        while ((events[start] >> UNIT_BITS) + correlator->max_lag < events[i] >> UNIT_BITS)
-            start++;
-        starts[next_spike[unit_of(events[i])]++] = (uint32_t)start;
-    }
-    *line = (timeline){events, starts};
+            line.events[i] = trains->indices[i] << UNIT_BITS | unit;
+    ssk_sort(line.events, line.count, line.cells);
+    memcpy(line.next_spike, trains->offsets, trains->count * sizeof *line.next_spike);
+    *(timeline *)correlator->state = line;
     return SSK_OK;
 }
 
-/* It also counts the units up to a: a branch on the unit would cost more than it saves. */
+/* Tiles come in order, so the units before this one have had all their pairs, and are dropped. */
+static void narrow_to_tile(const correlator *correlator, size_t first_unit, size_t units) {
+    timeline *line = correlator->state;
+    size_t kept = 0, max_lag = correlator->max_lag, lags = correlator->lags;
+    uint64_t *events = line->events;
+    for (size_t i = 0, count = line->count; i < count; i++) {
+        uint64_t event = events[kept] = events[i];
+        line->cells[kept] = unit_of(event) * lags + bin_of(event);
+        kept += unit_of(event) >= first_unit;
+    }
+    line->count = kept;
+    window near = {0, 0};
+    for (size_t i = 0; i < kept; i++) {
+        if (unit_of(events[i]) >= first_unit + units)
+            continue;
+        while (bin_of(events[near.first]) + max_lag < bin_of(events[i]))
+            near.first++;
+        while (near.end < kept && bin_of(events[near.end]) <= bin_of(events[i]) + max_lag)
+            near.end++;
+        line->windows[line->next_spike[unit_of(events[i])]++] = near;
+    }
+}
+
+/* It also counts the tile's units up to a: a branch on the unit would cost more than it saves. */
 static ssk_status count_tile(const correlator *correlator, size_t first, size_t units,
                              uint32_t *counts) {
     const ssk_rows *trains = &correlator->trains;
     const timeline *line = correlator->state;
-    const uint64_t *end = line->events + entry_count(trains);
-    size_t lags = correlator->lags;
+    narrow_to_tile(correlator, first, units);
 #pragma omp parallel for schedule(dynamic) num_threads(correlator->context->threads)
     for (size_t a = first; a < first + units; a++) {
-        uint32_t *own = counts + (a - first) * trains->count * lags;
+        uint32_t *own = counts + (a - first) * trains->count * correlator->lags;
         for (size_t i = trains->offsets[a]; i < trains->offsets[a + 1]; i++) {
             uint64_t earliest = trains->indices[i] - correlator->max_lag;
-            for (const uint64_t *event = line->events + line->window_starts[i];
-                 event < end && (*event >> UNIT_BITS) - earliest < lags; event++)
-                own[unit_of(*event) * lags + ((*event >> UNIT_BITS) - earliest)]++;
+            const uint64_t *end = line->cells + line->windows[i].end;
+#pragma GCC unroll 4
+            for (const uint64_t *cell = line->cells + line->windows[i].first; cell < end; cell++)
+                own[*cell - earliest]++;
         }
     }
     return SSK_OK;
