@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from report import tables
 from report.results import (
@@ -47,7 +47,7 @@ Style = dict[str, Any]
 
 
 def short_number(value: float, _: Any = None) -> str:
-    return f"{value:g}" if 1e-3 <= value < 1e4 else f"{value:.0e}".replace("e+0", "e")
+    return f"{value:g}" if 1e-4 <= value < 1e4 else f"{value:.0e}".replace("e+0", "e")
 
 
 def use_log_scale(axes: Axes, which: str) -> None:
@@ -105,7 +105,7 @@ def isa_speedups(results: Results) -> Figure | None:
                 speedup = speedup_over("scalar", cells, row)
                 bar = axes.barh(place, speedup, step, color=isa_style(isa)["color"], label=isa)
                 axes.bar_label(bar, fmt="%.1f", padding=2, fontsize=8)
-    axes.axvline(1, color="black", linewidth=0.8)
+    axes.axvline(1, color="#cccccc", linewidth=0.8, zorder=0)
     axes.set_yticks(range(len(kernels)), list(kernels))
     axes.set(xlabel="times faster than scalar C", ylim=(len(kernels) - 0.5, -0.5))
     return shared_legend(figure)
@@ -178,6 +178,7 @@ def error_against_time(results: Results) -> Figure | None:
             times, errors = [p["sketch_s"] for p in points], [1 - p["recall"] for p in points]
             panel[dataset].plot(times, errors, marker=marker, markersize=5, label=method)
         use_log_scale(panel[dataset], "x")
+        panel[dataset].xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         panel[dataset].set(xlabel="seconds to sketch the rows", ylabel="share of the top 10 missed")
     return shared_legend(figure)
 
