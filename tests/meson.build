@@ -36,9 +36,11 @@ foreach source, arguments : checkers
   checker = executable(name, source, link_with: emulated_vpopcnt, dependencies: support_dep)
   test(name, checker, args: arguments[slow_build ? 1 : 0], kwargs: test_settings)
   foreach cpu, best_isa : qemu.found() and host_machine.cpu_family() == 'x86_64' ? older_cpus : {}
+    # OpenBLAS takes qemu64 for an Opteron, and then uses instructions that it lacks.
+    extra = {'check_dispatch': [best_isa], 'check_golden': ['own']}.get(name, [])
     test(
       name + ' on ' + cpu, qemu,
-      args: ['-cpu', cpu, checker] + (name == 'check_dispatch' ? [best_isa] : arguments[1]),
+      args: ['-cpu', cpu, checker] + arguments[1] + extra,
       kwargs: test_settings,
     )
   endforeach

@@ -1,5 +1,6 @@
 /* The released format: each file in tests/golden must open, and must be what its options make from
- * the same rows today. `check_golden FOLDER add` writes the files that a new method lacks. */
+ * the same rows today. `check_golden FOLDER add` writes the files that a new method lacks.
+ * `check_golden FOLDER own` only opens those of the methods that run another library's kernels. */
 #include <limits.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -72,7 +73,7 @@ static bool nearly_same(const ssk_sketches *golden, const ssk_sketches *made) {
     return near;
 }
 
-static void check(const char *folder, bool adding, const char *name, ssk_options options) {
+static void check(const char *folder, const char *mode, const char *name, ssk_options options) {
     const method *method = ssk_find_method(options.method);
     bool exempt = method->traits == NEEDS_DIM && method->output != OUTPUT_WINNERS, passed = true;
     ssk_rows rows =
@@ -80,12 +81,14 @@ static void check(const char *folder, bool adding, const char *name, ssk_options
             ? documents((ssk_shingle_unit)options.shingle_unit)
             : numbers(method->traits & NEEDS_DIM || method->output == OUTPUT_RAW_BITS ? SHORT_DIM
                                                                                       : LONG_DIM);
+    bool adding = strcmp(mode, "add") == 0;
+    bool runs = !(exempt && strcmp(mode, "own") == 0) && has_method(options.method);
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/%s.ssk", folder, name);
     for (size_t isa = 0; ssk_isa_name(isa); isa++) {
         if (ssk_set_isa(context, ssk_isa_name(isa)) != SSK_OK)
             continue;
-        ssk_sketches *made = has_method(options.method) ? sketch(options, &rows) : NULL, *golden;
+        ssk_sketches *made = runs ? sketch(options, &rows) : NULL, *golden;
         if (made)
             must(ssk_append_ids(context, made, ids, ROWS));
         if (made && adding && access(path, F_OK) != 0)
@@ -123,14 +126,15 @@ int main(int argc, char **argv) {
     };
     if (argc < 2)
         return 2;
+    const char *mode = argc > 2 ? argv[2] : "";
     begin_test();
     for (size_t i = 0; ssk_method_name(i); i++)
-        check(argv[1], argc > 2, ssk_method_name(i), options_for(ssk_method_name(i), SIZE, 42));
+        check(argv[1], mode, ssk_method_name(i), options_for(ssk_method_name(i), SIZE, 42));
     for (size_t i = 0; i < COUNT_OF(variations); i++) {
         ssk_options options = variations[i].options;
         options.struct_size = sizeof options;
         options.seed = UINT64_MAX - i;
-        check(argv[1], argc > 2, variations[i].name, options);
+        check(argv[1], mode, variations[i].name, options);
     }
     end_test();
     return finish_report();
