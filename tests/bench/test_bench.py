@@ -199,12 +199,10 @@ def test_the_report_is_self_contained_and_escapes_text():
     environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
     run(sys.executable, "-m report --out page", *references[:1], hostile, env=environment)
     page = Path("page/report.html").read_text()
-    assert (
-        page.index("Use <b>") < page.index("<h2>")
-        and "http" not in page.replace("base64,", "\0").split("\0")[0]
-    )
+    assert page.index("Use <b>") < page.index("<h2>") and "://" not in page
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
     assert (
-        "no result folder" in run(sys.executable, "-m report .", env=environment, status=1).stderr
+        "no result folder"
+        in run(sys.executable, "-m report page", env=environment, status=1).stderr
     )
