@@ -38,7 +38,7 @@ static inline double decode(element_type type, const uint8_t *from) {
                : type.bytes == 8 ? value.twice
                                  : (double)value.extended;
     if (type.kind == 'i') {
-        uint64_t sign = UINT64_C(1) << (8 * type.bytes - 1) % 64;
+        uint64_t sign = UINT64_C(1) << (8u * type.bytes - 1) % 64;
         return (double)(int64_t)((value.bits ^ sign) - sign);
     }
     return type.kind == 'b' ? value.bits != 0 : (double)value.bits;

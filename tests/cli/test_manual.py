@@ -4,6 +4,7 @@ import os
 import re
 
 import pytest
+
 from programs import ROOT, TOOL, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
