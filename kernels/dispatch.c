@@ -4,8 +4,9 @@
 #include "cpu.h"
 #include "kernels.h"
 
-enum { SCALAR, AUTOVEC, AVX2, AVX512, NEON, ISA_COUNT };
-static const char *const isa_names[ISA_COUNT] = {"scalar", "autovec", "avx2", "avx512", "neon"};
+enum { SCALAR, AUTOVEC, AVX2, AVX512, NEON, AUTOVEC_AVX2 = LISTED_ISAS, ISA_COUNT };
+static const char *const isa_names[ISA_COUNT] = {"scalar", "autovec", "avx2",
+                                                 "avx512", "neon",    "autovec-avx2"};
 
 typedef void installer(kernel_table *table);
 installer ssk_scalar_install_all, ssk_scalar_popcnt_install_all, ssk_scalar_fma_install_all,
@@ -30,6 +31,7 @@ static const struct {
     {AUTOVEC, CPU_AVX512, "compiler, AVX-512", ssk_autovec_avx512_install_all, NULL},
     {AUTOVEC, CPU_VPOPCNTDQ, "compiler, AVX-512 with VPOPCNTDQ", ssk_autovec_vpopcnt_install_all,
      NULL},
+    {AUTOVEC_AVX2, CPU_AVX2, "compiler, AVX2", ssk_autovec_avx2_install_all, NULL},
     {AVX2, CPU_AVX2, "AVX2 with FMA", ssk_autovec_avx2_install_all, ssk_avx2_install_all},
     {AVX512, CPU_AVX512, "AVX-512 without VPOPCNTDQ: bits are counted by table lookup",
      ssk_autovec_avx512_install_all, ssk_avx512_install_all},

@@ -85,7 +85,10 @@ typedef struct {
     double (*squared_distance)(const float *a, const float *b, size_t count);
 } kernel_table;
 
-/* The name of ISA number `index`, slowest first, or NULL past the last. */
+/* These come first, slowest first. The rest exist to be compared with, and are never chosen. */
+enum { LISTED_ISAS = 5 };
+
+/* The name of ISA number `index`, or NULL past the last. */
 const char *ssk_kernel_isa(size_t index);
 /* Its kernels, or NULL if this CPU or OS cannot run them. */
 const kernel_table *ssk_kernel_table(size_t index);

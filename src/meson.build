@@ -22,7 +22,7 @@ if lapack[0].found() and lapack[1].found()
 endif
 
 library_sources = files(
-  'core/cgroup.c', 'core/context.c', 'core/memory.c', 'core/rows.c', 'core/sort.c',
+  'core/cgroup.c', 'core/context.c', 'core/memory.c', 'core/meter.c', 'core/rows.c', 'core/sort.c',
   'sketch/bits.c', 'sketch/circulant.c', 'sketch/countsketch.c', 'sketch/estimate.c',
   'sketch/exact.c', 'sketch/matrix.c', 'sketch/methods.c', 'sketch/minhash.c',
   'sketch/minhash_fast.c', 'sketch/mle.c',

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "core/cgroup.h"
+
 const char *ssk_version(void) {
     return SIMSKETCH_VERSION;
 }
@@ -13,6 +15,7 @@ ssk_context *ssk_context_create(void) {
     if (context) {
         ssk_set_isa(context, NULL);
         ssk_set_threads(context, 0);
+        context->threads_used = 1;
     }
     return context;
 }
@@ -43,7 +46,7 @@ void ssk_prefix_message(ssk_context *context, const char *format, ...) {
 }
 
 const char *ssk_isa_name(size_t index) {
-    return ssk_kernel_isa(index);
+    return index < LISTED_ISAS ? ssk_kernel_isa(index) : NULL;
 }
 
 static size_t find_isa(const char *isa) {
@@ -55,7 +58,7 @@ static size_t find_isa(const char *isa) {
 
 static size_t best_isa(void) {
     size_t best = 0;
-    for (size_t index = 0; ssk_kernel_isa(index); index++)
+    for (size_t index = 0; index < LISTED_ISAS; index++)
         best = ssk_kernel_table(index) ? index : best;
     return best;
 }
@@ -83,9 +86,11 @@ const char *ssk_isa(const ssk_context *context) {
     return context->isa;
 }
 
-/* OpenMP's own default follows OMP_NUM_THREADS and the affinity mask, but knows no quota. */
+/* OpenMP's own default follows OMP_NUM_THREADS and the affinity mask, but neither a quota nor
+ * OMP_THREAD_LIMIT. */
 static size_t default_threads(void) {
     size_t threads = min_size((size_t)omp_get_max_threads(), MAX_THREADS);
+    threads = min_size(threads, (size_t)omp_get_thread_limit());
     size_t quota = ssk_cgroup_cpus("/proc/self/cgroup", "/sys/fs/cgroup");
     return quota && !getenv("OMP_NUM_THREADS") ? min_size(threads, quota) : threads;
 }
@@ -100,6 +105,10 @@ ssk_status ssk_set_threads(ssk_context *context, size_t threads) {
 
 size_t ssk_threads(const ssk_context *context) {
     return (size_t)context->threads;
+}
+
+size_t ssk_threads_used(const ssk_context *context) {
+    return (size_t)context->threads_used;
 }
 
 ssk_status ssk_copy_options(ssk_context *context, const void *given, void *copy, size_t size) {

@@ -13,7 +13,9 @@ enum { MAX_THREADS = 4096 };
 struct ssk_context {
     const kernel_table *kernels;
     const char *isa;
-    int threads;
+    int threads, threads_used;
+    ssk_progress *progress;
+    void *progress_user;
     char message[1024];
 };
 
@@ -41,14 +43,15 @@ static inline ssk_status out_of_memory(ssk_context *context) {
 /* Copies a caller's options struct, which may come from an older or a newer header. */
 ssk_status ssk_copy_options(ssk_context *context, const void *given, void *copy, size_t size);
 
-/* The CPUs that this process's cgroup quotas allow, rounded up; 0 without a quota. The paths are
- * those of /proc/self/cgroup and /sys/fs/cgroup. */
-size_t ssk_cgroup_cpus(const char *membership_path, const char *root);
-
 /* The team for a job of about `cycles` cycles. It is all threads or one, because a team of any
  * other size makes OpenMP drop the pool's threads and their pinning. */
 static inline int team_for(const ssk_context *context, double cycles) {
     return cycles < 3e4 ? 1 : context->threads;
+}
+
+/* The same for the main part of a call, which ssk_threads_used then tells of. */
+static inline int main_team_for(ssk_context *context, double cycles) {
+    return context->threads_used = team_for(context, cycles);
 }
 
 static inline size_t thread_number(void) {

@@ -56,7 +56,7 @@ typedef enum {
     SSK_UNSUPPORTED,  /* by this CPU, build or method */
     SSK_OUT_OF_MEMORY,
     SSK_IO_ERROR,
-    SSK_STOPPED, /* a visitor returned false */
+    SSK_STOPPED, /* a visitor or the progress callback returned false */
 } ssk_status;
 
 typedef struct ssk_context ssk_context;
@@ -71,13 +71,24 @@ SSK_API const char *ssk_message(const ssk_context *context);
 SSK_API const char *ssk_isa_name(size_t index);
 /* The instructions that an ISA's kernels use here; NULL if this CPU or OS cannot run them. */
 SSK_API const char *ssk_isa_description(const char *isa);
-/* NULL chooses the best. */
+/* NULL chooses the best. For comparisons there is also "autovec-avx2", which is not listed: the
+ * compiler's vectors, held to the instructions that "avx2" uses. */
 SSK_API ssk_status ssk_set_isa(ssk_context *context, const char *isa);
 SSK_API const char *ssk_isa(const ssk_context *context);
 
 /* 0 chooses OMP_NUM_THREADS, or else the CPUs that the affinity mask and cgroup quota allow. */
 SSK_API ssk_status ssk_set_threads(ssk_context *context, size_t threads);
 SSK_API size_t ssk_threads(const ssk_context *context);
+/* The threads that the last ssk_sketch, ssk_search, ssk_pack_signs or ssk_hamming asked OpenMP for.
+ * A small job stays on one. */
+SSK_API size_t ssk_threads_used(const ssk_context *context);
+
+/* Hears roughly what share of a long call is done, from 0 to 1. It runs on the calling thread, up
+ * to many times a millisecond, and must not use the context. False stops the call with SSK_STOPPED.
+ */
+typedef bool ssk_progress(void *user, double done);
+/* NULL turns it off. */
+SSK_API void ssk_set_progress(ssk_context *context, ssk_progress *progress, void *user);
 
 /* ---- Input ---- */
 

@@ -24,6 +24,7 @@ typedef struct search {
     ranking ranking;
     const double *cosines; /* for each Hamming distance */
     size_t first_query, tile_queries;
+    meter *meter;
 } search;
 
 typedef struct {
@@ -115,19 +116,26 @@ static void offer_by_estimate(const search *search, size_t query, block *block, 
     }
 }
 
+static size_t codes_in_block(const ssk_sketches *base) {
+    size_t fitting = BLOCK_BYTES / round_up(base->code_bytes, 4) / CODE_LANES * CODE_LANES;
+    return min_size(max_size(fitting, CODE_LANES), MAX_BLOCK_CODES);
+}
+
 static void search_rows(const search *search, size_t first, size_t end, heap *heaps) {
     void (*const offers[])(const struct search *, size_t, block *, heap *) = {
         offer_by_distance, offer_by_signs_and_norms, offer_by_estimate};
-    size_t fitting = BLOCK_BYTES / round_up(search->base->code_bytes, 4) / CODE_LANES * CODE_LANES;
-    size_t most = min_size(max_size(fitting, CODE_LANES), MAX_BLOCK_CODES);
+    size_t most = codes_in_block(search->base);
+    work_log log = {.meter = search->meter};
     block block;
-    for (block.first = first; block.first < end; block.first += block.count) {
+    for (block.first = first; block.first < end && !is_stopped(search->meter);
+         block.first += block.count) {
         block.count = min_size(most, end - block.first);
         block.transposed = can_transpose(search, &block);
         if (block.transposed)
             transpose(search->base, &block);
         for (size_t i = 0; i < search->tile_queries; i++)
             offers[search->ranking](search, search->first_query + i, &block, &heaps[i]);
+        log_work(&log, block.count * search->tile_queries);
     }
 }
 
@@ -145,6 +153,8 @@ static void search_tile(const search *search, int team, size_t top, ranked *entr
         }
 #pragma omp for
         for (size_t i = 0; i < queries; i++) {
+            if (is_stopped(search->meter))
+                continue;
             for (const heap *other = heaps + i + queries; other < heaps + shares * queries;
                  other += queries)
                 for (size_t entry = 0; entry < other->count; entry++)
@@ -173,12 +183,18 @@ ssk_status ssk_search(ssk_context *context, const ssk_sketches *base, const ssk_
                     base->count);
     if (top == 0 || queries->count == 0)
         return SSK_OK;
-    search search = {context->kernels,           base, queries, measure,
-                     ranking_for(base, measure), NULL, 0,       0};
+    meter meter;
+    search search = {.kernels = context->kernels,
+                     .base = base,
+                     .queries = queries,
+                     .measure = measure,
+                     .ranking = ranking_for(base, measure),
+                     .meter = &meter};
     size_t tile =
         min_size(min_size(queries->count, MAX_TILE_QUERIES), divide_up(MAX_TILE_ENTRIES, top));
-    int team =
-        team_for(context, (double)(tile * base->count) * (double)(base->code_bytes + 16) / 16);
+    double tile_cycles = (double)(tile * base->count) * (double)(base->code_bytes + 16) / 16;
+    int team = main_team_for(context, tile_cycles);
+    ssk_begin_meter(context, (double)base->count * (double)queries->count, &meter);
 
     pool pool = {0};
     heap *heaps = ssk_take_raw(&pool, (size_t)team * tile, sizeof *heaps);
@@ -189,6 +205,7 @@ ssk_status ssk_search(ssk_context *context, const ssk_sketches *base, const ssk_
     for (; !status && search.first_query < queries->count; search.first_query += tile) {
         search.tile_queries = min_size(tile, queries->count - search.first_query);
         search_tile(&search, team, top, entries, heaps, hits);
+        status = ssk_end_meter(&meter);
     }
     ssk_release(&pool);
     return status;

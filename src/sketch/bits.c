@@ -3,7 +3,7 @@
 
 ssk_status ssk_sketch_bits(sketch_job *job) {
     size_t bytes = job->sketcher->blank->code_bytes;
-#pragma omp parallel for num_threads(team_for(job->context, (double)entry_count(job->rows)))
+#pragma omp parallel for num_threads(main_team_for(job->context, (double)entry_count(job->rows)))
     for (size_t index = 0; index < job->rows->count; index++) {
         row_view row = row_at(job->rows, index);
         uint8_t *code = memset(job->codes + index * bytes, 0, bytes);
@@ -18,19 +18,33 @@ ssk_status ssk_sketch_bits(sketch_job *job) {
     return SSK_OK;
 }
 
+static bool pack_share(const float *values, size_t count, uint8_t *bits, meter *meter) {
+    enum { PIECE = 1 << 15 };
+    work_log log = {.meter = meter};
+    bool finite = true;
+    for (size_t first = 0; first < count && !is_stopped(meter); first += PIECE) {
+        size_t length = min_size(PIECE, count - first);
+        finite &= meter->context->kernels->pack_signs(values + first, length, bits + first / 8);
+        log_work(&log, length);
+    }
+    return finite;
+}
+
 ssk_status ssk_pack_signs(ssk_context *context, const float *values, size_t count, uint8_t *bits) {
     if (count == 0)
         return SSK_OK;
-    int team = team_for(context, (double)count / 2);
+    int team = main_team_for(context, (double)count / 2);
     size_t shares = (size_t)team, lines = divide_up(count, 512);
     bool finite = true;
+    meter meter;
+    ssk_begin_meter(context, (double)count, &meter);
 #pragma omp parallel for reduction(&& : finite) num_threads(team)
     for (size_t share = 0; share < shares; share++) {
         size_t first = min_size(512 * share_start(lines, shares, share), count);
         size_t end = min_size(512 * share_start(lines, shares, share + 1), count);
-        finite =
-            context->kernels->pack_signs(values + first, end - first, bits + first / 8) && finite;
+        finite = pack_share(values + first, end - first, bits + first / 8, &meter) && finite;
     }
+    TRY(ssk_end_meter(&meter));
     return finite ? SSK_OK
                   : FAIL(context, SSK_INVALID_DATA, "value %zu is NaN or infinite",
                          ssk_first_non_finite(values, count));
@@ -41,7 +55,7 @@ ssk_status ssk_hamming(ssk_context *context, const uint8_t *a, const uint8_t *b,
     if (pairs && (!distances || (bytes && (!a || !b))))
         return FAIL(context, SSK_INVALID_ARGUMENT, "a buffer is NULL");
     uint64_t (*hamming)(const uint8_t *, const uint8_t *, size_t) = context->kernels->hamming;
-    int team = team_for(context, (double)pairs * (double)(bytes + 64) / 8);
+    int team = main_team_for(context, (double)pairs * (double)(bytes + 64) / 8);
     size_t shares = (size_t)team, lines = divide_up(bytes, 64);
     if (team == 1 || bytes == 0) {
         for (size_t pair = 0; pair < pairs; pair++)

@@ -77,6 +77,7 @@ static void sum_in_registers(const projector *projector, matrix_kind kind, const
             kind.kernels->project(&patch, columns < patch.columns ? last : x,
                                   sums + v * projector->stride);
         }
+        log_work(projector->log, chunk->vectors * columns);
     }
 }
 
@@ -102,7 +103,8 @@ static void sum_with_panels(const projector *projector, matrix_kind kind, const 
     size_t width = round_up(divide_up(chunk->columns, panels), unit);
     size_t height = PANEL_BYTES / (PANEL_COLUMNS * kind.entry_bytes);
     for (size_t row = 0; row < projector->size; row += height)
-        for (size_t start = 0; start < chunk->columns; start += width) {
+        for (size_t start = 0; start < chunk->columns && !is_stopped(projector->log->meter);
+             start += width) {
             column_key keys[PANEL_COLUMNS];
             matrix_patch patch =
                 patch_at(projector->sketcher, kind.key_columns, row,
@@ -114,6 +116,8 @@ static void sum_with_panels(const projector *projector, matrix_kind kind, const 
             for (size_t i = 0; i < entries; i++)
                 panel[i] = panel[i] > UPPER_DECILE ? 1.0f : 0.0f;
             multiply_tiles(projector, kind, &patch, chunk, start, sums + row);
+            size_t inputs = chunk->vectors * min_size(width, chunk->columns - start);
+            log_work(projector->log, inputs * patch.rows / projector->size);
         }
 }
 

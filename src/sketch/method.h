@@ -1,6 +1,7 @@
 /* A method is a row of the table in methods.c: for the linear ones, a projection and an output. */
 #pragma once
 
+#include "core/meter.h"
 #include "core/rows.h"
 
 enum { MAX_SKETCH_SIZE = 1 << 24 };
@@ -15,6 +16,7 @@ typedef struct {
     uint8_t *codes;
     double *squared_norms;
     size_t starved_rows;
+    meter meter;
 } sketch_job;
 
 typedef ssk_status sketch_function(sketch_job *job);

@@ -33,54 +33,63 @@ void ssk_write_minima(const sketch_job *job, size_t row, uint32_t *minima, size_
 }
 
 /* Lowers the minima by one piece of a row, and returns its number of elements. */
-static size_t lower_minima(const sketch_job *job, row_view row, size_t first, uint32_t *minima) {
+static size_t lower_minima(const sketch_job *job, row_view row, size_t first, uint32_t *minima,
+                           work_log *log) {
+    if (is_stopped(log->meter))
+        return 0;
     element_keys keys;
     ssk_hash_piece(job, row, first, &keys);
     job->context->kernels->minhash(job->sketcher->row_keys, job->sketcher->blank->options.size,
                                    keys.high, keys.count, minima);
+    log_work(log, min_size(PIECE, row.count - first));
     return keys.count;
 }
 
 /* Minima merge in any order, so threads can share one long set. */
 static void sketch_together(const sketch_job *job, size_t index, int team, uint32_t *minima,
-                            size_t padded) {
+                            size_t padded, work_log log) {
     row_view row = row_at(job->rows, index);
     size_t elements = 0;
     memset(minima, 0xff, (size_t)team * padded * sizeof *minima);
-#pragma omp parallel for schedule(guided) reduction(+ : elements) num_threads(team)
+#pragma omp parallel for schedule(guided) reduction(+ : elements) firstprivate(log) num_threads(team)
     for (size_t first = 0; first < row.count; first += PIECE)
-        elements += lower_minima(job, row, first, minima + thread_number() * padded);
+        elements += lower_minima(job, row, first, minima + thread_number() * padded, &log);
     for (const uint32_t *other = minima + padded; --team > 0; other += padded)
         for (size_t i = 0; i < padded; i++)
             minima[i] = other[i] < minima[i] ? other[i] : minima[i];
     ssk_write_minima(job, index, minima, elements);
 }
 
-static void sketch_alone(const sketch_job *job, size_t index, uint32_t *minima, size_t padded) {
+static void sketch_alone(const sketch_job *job, size_t index, uint32_t *minima, size_t padded,
+                         work_log *log) {
+    if (is_stopped(log->meter))
+        return;
     row_view row = row_at(job->rows, index);
     size_t elements = 0;
     memset(minima, 0xff, padded * sizeof *minima);
     for (size_t first = 0; first < row.count; first += PIECE)
-        elements += lower_minima(job, row, first, minima);
+        elements += lower_minima(job, row, first, minima, log);
     ssk_write_minima(job, index, minima, elements);
 }
 
 ssk_status ssk_sketch_minhash(sketch_job *job) {
     size_t padded = round_up(job->sketcher->blank->options.size, ROW_PADDING);
     size_t count = job->rows->count, entries = entry_count(job->rows);
-    int team = team_for(job->context, (double)(entries + count) * (double)padded / 8);
+    int team = main_team_for(job->context, (double)(entries + count) * (double)padded / 8);
     pool pool = {0};
     uint32_t *minima = ssk_take_raw(&pool, (size_t)team * padded, sizeof *minima);
     if (!minima)
         return out_of_memory(job->context);
+    ssk_begin_meter(job->context, (double)entries, &job->meter);
+    work_log log = {.meter = &job->meter};
     if (team > 1 && count < 8 * (size_t)team && entries / count >= MIN_SHARED_ELEMENTS) {
         for (size_t row = 0; row < count; row++)
-            sketch_together(job, row, team, minima, padded);
+            sketch_together(job, row, team, minima, padded, log);
     } else {
-#pragma omp parallel for schedule(guided) num_threads(team)
+#pragma omp parallel for schedule(guided) firstprivate(log) num_threads(team)
         for (size_t row = 0; row < count; row++)
-            sketch_alone(job, row, minima + thread_number() * padded, padded);
+            sketch_alone(job, row, minima + thread_number() * padded, padded, &log);
     }
     ssk_release(&pool);
-    return SSK_OK;
+    return ssk_end_meter(&job->meter);
 }

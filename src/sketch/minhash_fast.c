@@ -94,7 +94,8 @@ static void sketch_fast(const sketch_job *job, size_t index, uint64_t *bins, uin
 ssk_status ssk_sketch_minhash_fast(sketch_job *job) {
     size_t padded = round_up(job->sketcher->blank->options.size, ROW_PADDING);
     size_t count = job->rows->count;
-    int team = team_for(job->context, 4 * (double)(entry_count(job->rows) + 4 * count * padded));
+    int team =
+        main_team_for(job->context, 4 * (double)(entry_count(job->rows) + 4 * count * padded));
     pool pool = {0};
     uint64_t *bins = ssk_take_raw(&pool, (size_t)team * padded, sizeof *bins);
     uint32_t *minima = ssk_take_raw(&pool, (size_t)team * padded, sizeof *minima);

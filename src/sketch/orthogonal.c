@@ -138,6 +138,7 @@ static void sum_chunk(const projector *projector, const dense_chunk *chunk, floa
                 (int)projector->size, chunk->values, (int)chunk->dim, 0, sums,
                 (int)projector->stride);
     set_blas_threads(previous);
+    log_work(projector->log, chunk->vectors * chunk->columns);
 }
 
 static void sum_sparse(const projector *projector, row_view row, float *totals) {

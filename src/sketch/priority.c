@@ -35,7 +35,7 @@ static void sample_row(const sketch_job *job, size_t index, ranked *entries, uin
 
 ssk_status ssk_sketch_priority(sketch_job *job) {
     size_t room = job->sketcher->blank->options.size + 1;
-    int team = team_for(job->context, 10 * (double)entry_count(job->rows));
+    int team = main_team_for(job->context, 10 * (double)entry_count(job->rows));
     pool pool = {0};
     ranked *entries = ssk_take_raw(&pool, (size_t)team * room, sizeof *entries);
     uint64_t *kept = ssk_take_raw(&pool, (size_t)team * 2 * room, sizeof *kept);

@@ -8,7 +8,6 @@ enum {
     BLOCK_BYTES = 3 << 20,  /* of sums, for one block of rows */
     WAVE_BYTES = 512 << 10, /* of sums, for one thread's share of a wave */
     STAGING_BYTES = 64 << 20,
-
 };
 
 typedef struct {
@@ -25,6 +24,7 @@ typedef struct {
 } plan;
 
 typedef struct {
+    _Alignas(64) work_log log;
     projector projector;
     float *totals, *sums, *staging;
     double *norms; /* of a wave's spans, [span][vector] */
@@ -57,6 +57,8 @@ static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *no
 
 static void run_chunk(const plan *plan, const projector *projector, const dense_chunk *chunk,
                       float *sums, double *norms) {
+    if (is_stopped(&plan->job->meter))
+        return;
     memset(sums, 0, plan->block_floats * sizeof *sums);
     /* The norms read a block in order, which brings it into cache faster than its tiles would. */
     bool norms_first = chunk->vectors > 1;
@@ -65,6 +67,8 @@ static void run_chunk(const plan *plan, const projector *projector, const dense_
     plan->projection->sum_chunk(projector, chunk, sums);
     if (plan->needs_norms && !norms_first)
         measure_chunk(plan, chunk, norms);
+    if (!plan->projection->panel_block_rows)
+        log_work(projector->log, chunk->vectors * chunk->columns);
 }
 
 static void add_norms(const plan *plan, const double *norms, size_t chunks, size_t vectors,
@@ -76,7 +80,7 @@ static void add_norms(const plan *plan, const double *norms, size_t chunks, size
 
 static void sum_alone(const plan *plan, worker *worker, const float *values, size_t vectors,
                       double *norms) {
-    for (size_t index = 0; index < plan->chunks; index++) {
+    for (size_t index = 0; index < plan->chunks && !is_stopped(&plan->job->meter); index++) {
         dense_chunk chunk = chunk_at(plan, values, vectors, index);
         run_chunk(plan, &worker->projector, &chunk, index ? worker->sums : worker->totals,
                   worker->norms);
@@ -105,7 +109,7 @@ static void sum_together(const plan *plan, worker *workers, int team, const floa
         for (size_t slice = 0; slice < slices; slice++) {
             size_t start = share_start(floats / STRIP_ROWS, slices, slice) * STRIP_ROWS;
             size_t end = share_start(floats / STRIP_ROWS, slices, slice + 1) * STRIP_ROWS;
-            for (size_t i = 0; i < count; i++)
+            for (size_t i = 0; i < count && !is_stopped(&plan->job->meter); i++)
                 add_floats(lead->totals + start, lead->sums + i * plan->block_floats + start,
                            end - start);
             if (slice == 0)
@@ -156,6 +160,8 @@ static void write_codes(plan *plan, worker *worker, size_t first, size_t vectors
 /* With a team, the threads of `worker` and those after it share the block's chunks. */
 static void sketch_block(plan *plan, worker *worker, int team, size_t first) {
     const ssk_rows *rows = plan->job->rows;
+    if (is_stopped(&plan->job->meter))
+        return;
     size_t vectors = min_size(plan->block_rows, rows->count - first);
     double *norms = memset(plan->job->squared_norms + first, 0, vectors * sizeof *norms);
     if (plan->sparse) {
@@ -166,6 +172,7 @@ static void sketch_block(plan *plan, worker *worker, int team, size_t first) {
                                          worker->totals + v * plan->stride);
             if (plan->needs_norms)
                 norms[v] = ssk_squared_norm(worker->projector.kernels, row);
+            log_work(&worker->log, row.count);
         }
     } else {
         const float *values = plan->staged ? stage_rows(plan, worker->staging, first, vectors)
@@ -175,7 +182,8 @@ static void sketch_block(plan *plan, worker *worker, int team, size_t first) {
         else
             sum_alone(plan, worker, values, vectors, norms);
     }
-    write_codes(plan, worker, first, vectors);
+    if (!is_stopped(&plan->job->meter))
+        write_codes(plan, worker, first, vectors);
 }
 
 /* In units of one row's work. Each block also pays for its panels, about one row in 32 of a full
@@ -221,8 +229,9 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
     worker *workers = ssk_take(pool, team, sizeof *workers);
     for (size_t i = 0; workers && i < team; i++) {
         void *scratch = (plan->sparse ? ssk_take : ssk_take_raw)(pool, 1, scratch_bytes);
-        workers[i].projector =
-            (projector){plan->job->context->kernels, sketcher, size, plan->stride, scratch};
+        workers[i].projector = (projector){
+            plan->job->context->kernels, sketcher, size, plan->stride, scratch, &workers[i].log};
+        workers[i].log.meter = &plan->job->meter;
         if (plan->wave && i > 0)
             continue;
         workers[i].totals = ssk_take_raw(pool, plan->block_floats, sizeof(float));
@@ -254,10 +263,11 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
     plan.chunks = divide_up(plan.dim, job->sketcher->chunk_columns);
     double entries = (double)(plan.sparse ? entry_count(rows) : rows->count * plan.dim);
     double each = plan.projection->panel_block_rows ? (double)plan.stride / 16 : 1;
-    int team = team_for(job->context, entries * each + (double)(rows->count * plan.stride));
+    int team = main_team_for(job->context, entries * each + (double)(rows->count * plan.stride));
     choose_blocks(&plan, (size_t)team);
     if (!plan.wave && rows->count == 1)
-        team = 1;
+        team = main_team_for(job->context, 0);
+    ssk_begin_meter(job->context, entries, &job->meter);
 
     pool pool = {0};
     worker *workers = make_workers(&plan, (size_t)team, &pool);
@@ -273,6 +283,7 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
     ssk_release(&pool);
     if (!workers)
         return out_of_memory(job->context);
+    TRY(ssk_end_meter(&job->meter));
     if (plan.first_bad_row == SIZE_MAX)
         return SSK_OK;
     TRY(ssk_check_values(job->context, rows));

@@ -11,6 +11,7 @@ typedef struct {
     size_t size;
     size_t stride; /* floats from one vector's sums to the next; at least the padded size */
     void *scratch; /* `scratch_bytes` of it, aligned to a cache line */
+    work_log *log; /* counts inputs; a projection with panels logs its own dense chunks */
 } projector;
 
 /* Columns [first, first + columns) of some dense rows. */

@@ -35,15 +35,19 @@ static ssk_status adopt_reference(ssk_context *context, ssk_sketcher *sketcher,
     if (!reference)
         return SSK_OK;
     ssk_rows row = ssk_dense_rows(reference, 1, blank->options.dim);
-    sketch_job job = {context, sketcher, &row, NULL, &sketcher->reference_squared_norm, 0};
+    sketch_job job = {.context = context,
+                      .sketcher = sketcher,
+                      .rows = &row,
+                      .squared_norms = &sketcher->reference_squared_norm};
     job.codes = ssk_extend(&blank->sections[SECTION_REFERENCE_CODE], 1, blank->code_bytes);
     if (!job.codes ||
         !ssk_append(&blank->sections[SECTION_REFERENCE], reference, row.dim * sizeof *reference))
         return out_of_memory(context);
     ssk_link_reference(blank);
-    if (blank->method->sketch(&job) != SSK_OK || sketcher->reference_squared_norm == 0)
+    ssk_status status = blank->method->sketch(&job);
+    if (status == SSK_INVALID_DATA || (!status && sketcher->reference_squared_norm == 0))
         return FAIL(context, SSK_INVALID_DATA, "the reference vector must be finite and not zero");
-    return SSK_OK;
+    return status;
 }
 
 static ssk_status set_up(ssk_context *context, const ssk_options *options, ssk_sketcher *sketcher) {

@@ -1,6 +1,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "core/cgroup.h"
 #include "core/sort.h"
 #include "unit.h"
 
@@ -29,19 +30,25 @@ TEST(impossible_sizes_fail_without_allocating) {
 }
 
 /* The fixtures are small copies of /proc/self/cgroup and /sys/fs/cgroup. */
-static size_t quota_of(const char *fixture) {
+static size_t limit_of(size_t (*find)(const char *, const char *), const char *fixture) {
     char root[PATH_MAX], membership[PATH_MAX];
     snprintf(root, sizeof root, "%s/core/cgroups/%s", TESTS_FOLDER, fixture);
     snprintf(membership, sizeof membership, "%s/core/cgroups/%s/membership", TESTS_FOLDER, fixture);
-    return ssk_cgroup_cpus(membership, root);
+    return find(membership, root);
 }
 
 TEST(cgroup_quotas_are_found) {
-    assert_int_equal(quota_of("nested-v2"), 3);
-    assert_int_equal(quota_of("container-v1"), 2);
-    assert_int_equal(quota_of("unlimited"), 0);
-    assert_int_equal(quota_of("absent"), 0);
+    assert_int_equal(limit_of(ssk_cgroup_cpus, "nested-v2"), 3);
+    assert_int_equal(limit_of(ssk_cgroup_cpus, "container-v1"), 2);
+    assert_int_equal(limit_of(ssk_cgroup_cpus, "unlimited"), 0);
+    assert_int_equal(limit_of(ssk_cgroup_cpus, "absent"), 0);
+}
+
+TEST(memory_limits_below_the_root_are_found) {
+    assert_int_equal(limit_of(ssk_cgroup_memory, "nested-v2"), 700000);
+    assert_int_equal(limit_of(ssk_cgroup_memory, "container-v1"), 500000);
+    assert_int_equal(limit_of(ssk_cgroup_memory, "unlimited"), SIZE_MAX);
 }
 
 RUN_TESTS(CASE(sort_agrees_with_qsort), CASE(impossible_sizes_fail_without_allocating),
-          CASE(cgroup_quotas_are_found))
+          CASE(cgroup_quotas_are_found), CASE(memory_limits_below_the_root_are_found))
