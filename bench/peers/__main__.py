@@ -5,13 +5,17 @@ from __future__ import annotations
 import argparse
 import csv
 import io
+import itertools
 import json
+import math
 import os
 import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
+
+from peers.standings import COLUMNS, Row, Standings
+from report.figures import Interval, ratio
 
 GROUPS = {
     "dense": "projections.dense",
@@ -25,15 +29,16 @@ GROUPS = {
     "near-duplicates": "sets.near_duplicates",
     "tool": "projections.whole_tool",
 }
-COLUMNS = (
-    "workload,peer,version,threads,peer_s,ours_s,speedup,peer_bytes,ours_bytes,quality,"
-    "peer_quality,ours_quality,ours,isa,target,peer_spread,ours_spread,peer_repetitions,note"
-)
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
 # These would hold a peer's BLAS to an older kernel than the host's best.
 BLAS_OVERRIDES = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
-
-Row = dict[str, Any]
+# NumKong has a function for this instead, and FastSketchLSH a build of its own.
+AVX2_ONLY = {
+    "OPENBLAS_CORETYPE": "Haswell",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+    "FAISS_SIMD_LEVEL": "AVX2",
+    "RENSA_FORCE_KERNEL": "avx2",
+}
 
 
 def positive_numbers(text: str) -> list[int]:
@@ -47,11 +52,17 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("scripts/bench --suite peers", description=__doc__)
     parser.add_argument("--workload", default=",".join(GROUPS), help="some of %(default)s")
     parser.add_argument("--threads", type=positive_numbers, help="a list (1 and all cores)")
-    parser.add_argument("--repetitions", type=int, default=9, help="(9; fewer for slow peers)")
+    parser.add_argument("--isa", help="a list (the best; on one thread, also avx2 below avx512)")
+    parser.add_argument("--passes", type=int, default=3, help="over all the workloads (3)")
+    parser.add_argument(
+        "--repetitions", type=int, default=20, help="visits in a pass (20; fewer for slow calls)"
+    )
     parser.add_argument("--out", type=Path, help="(a new folder under results/local)")
     arguments = parser.parse_args()
-    if not set(arguments.workload.split(",")) <= GROUPS.keys() or arguments.repetitions < 1:
-        parser.error(f"--workload takes some of {','.join(GROUPS)}; --repetitions at least 1")
+    if not set(arguments.workload.split(",")) <= GROUPS.keys():
+        parser.error(f"--workload takes some of {','.join(GROUPS)}")
+    if min(arguments.repetitions, arguments.passes) < 1:
+        parser.error("--repetitions and --passes are at least 1")
     arguments.out = arguments.out or Path(time.strftime("results/local/%Y%m%d-%H%M%S-peers"))
     if any(arguments.out.glob("*.csv")) or any(arguments.out.glob("*.json")):
         parser.exit(1, f"{arguments.out} already holds results; choose another --out\n")
@@ -64,12 +75,19 @@ def describe_machine() -> Row:
     return {row["property"]: row["value"] for row in csv.DictReader(io.StringIO(info))}
 
 
-def run_group(group: str, cpus: list[int], repetitions: int) -> tuple[list[Row], bool]:
+def run_group(
+    group: str, isa: str, held: bool, cpus: list[int], visits: int, number: int
+) -> tuple[list[Row], bool]:
     """Both sides share the same CPUs. Also returns whether the group succeeded."""
     environment = {name: value for name, value in os.environ.items() if name not in BLAS_OVERRIDES}
-    environment |= dict.fromkeys(THREAD_VARIABLES, str(len(cpus)))
+    environment.pop("OMP_THREAD_LIMIT", None)
+    environment |= dict.fromkeys(THREAD_VARIABLES, str(len(cpus))) | {"OMP_DYNAMIC": "false"}
+    if held:
+        builds = environment.get("SIMSKETCH_SOURCE_BUILDS", os.devnull)
+        environment |= AVX2_ONLY | {"SIMSKETCH_SOURCE_BUILDS": f"{builds}-avx2"}
     os.sched_setaffinity(0, cpus)
-    command = [sys.executable, "-m", "peers.worker", group, str(len(cpus)), str(repetitions)]
+    words = [group, isa, str(len(cpus)), str(visits), str(number)]
+    command = [sys.executable, "-m", "peers.worker", *words]
     done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=False)
     return [json.loads(line) for line in done.stdout.splitlines()], done.returncode == 0
 
@@ -85,7 +103,8 @@ def save(folder: Path, rows: list[Row], machine: Row) -> None:
     writer = csv.DictWriter(table, COLUMNS.split(","), lineterminator="\n")
     writer.writeheader()
     for row in rows:
-        writer.writerow({k: f"{v:.5g}" if isinstance(v, float) else v for k, v in row.items()})
+        known = {k: v for k, v in row.items() if not (isinstance(v, float) and math.isnan(v))}
+        writer.writerow({k: f"{v:.5g}" if isinstance(v, float) else v for k, v in known.items()})
     folder.mkdir(parents=True, exist_ok=True)
     replace_file(folder / "speedup-peers.csv", table.getvalue())
     replace_file(folder / "machine.json", json.dumps(machine, indent=1) + "\n")
@@ -96,36 +115,50 @@ def print_table(rows: list[Row]) -> None:
     for row in rows:
         if heading != (heading := f"{row['workload']}, {row['threads']} thread(s)"):
             print(f"\n{heading}")
-        ratio = f"{row['speedup']:.2f}x" if "speedup" in row else ""
-        target = row.get("target")
-        verdict = (
-            f"target {target:g}: {'met' if row['speedup'] >= target else 'missed'}"
-            if target
-            else ""
-        )
-        ours = f"{row['ours']} on {row['isa']}"
-        print(f"  {ours:<30} {row['peer']:<26} {ratio:>9}  {verdict or row['note']}".rstrip())
+        ends = (row.get(name, math.nan) for name in ("speedup", "speedup_low", "speedup_high"))
+        ours, speedup = f"{row['ours']} on {row['isa']}", ratio(Interval(*ends))
+        print(f"  {ours:<32} {row['peer']:<26} {speedup:>12}  {row['note']}".rstrip())
+
+
+def settings(arguments: argparse.Namespace, machine: Row) -> list[tuple[int, str]]:
+    """The thread counts, each with its ISAs."""
+    cores, best = min(int(machine["cores"]), int(machine["default_threads"])), machine["best_isa"]
+    named = arguments.isa.split(",") if arguments.isa else []
+    for isa in named:
+        if machine.get(f"isa_{isa}", "unsupported") == "unsupported":
+            sys.exit(f"this CPU cannot run '{isa}'")
+    return [
+        (threads, isa)
+        for threads in arguments.threads or sorted({1, cores})
+        for isa in named or ([best, "avx2"] if threads == 1 and best == "avx512" else [best])
+    ]
 
 
 def main() -> int:
     arguments, machine = parse_arguments(), describe_machine()
     order = [int(cpu) for cpu in machine["pinning_order"].split()]
-    cores = min(int(machine["cores"]), int(machine["default_threads"]))
-    rows: list[Row] = []
-    status = 0
+    standings, status = Standings(), 0
+    plan = itertools.product(
+        range(arguments.passes), settings(arguments, machine), arguments.workload.split(",")
+    )
     try:
-        for threads in arguments.threads or sorted({1, cores}):
+        for number, (threads, isa), name in plan:
+            print(f"pass {number + 1}: {name}, {isa}, {threads} thread(s)", file=sys.stderr)
             cpus = [order[i % len(order)] for i in range(threads)]
-            for name in arguments.workload.split(","):
-                lines, succeeded = run_group(GROUPS[name], cpus, arguments.repetitions)
-                status |= not succeeded
-                rows += [line for line in lines if "machine" not in line]
-                for line in lines:
-                    machine |= line.get("machine", {})
-                save(arguments.out, rows, machine)
+            held = isa == "avx2" and machine["best_isa"] != isa
+            lines, succeeded = run_group(
+                GROUPS[name], isa, held, cpus, arguments.repetitions, number
+            )
+            status |= not succeeded
+            for line in lines:
+                if "machine" in line:
+                    machine |= line["machine"]
+                else:
+                    standings.add(line, threads, isa)
+            save(arguments.out, list(standings.rows()), machine)
     except KeyboardInterrupt:
         status = 130
-    print_table(rows)
+    print_table(list(standings.rows()))
     print(f"results are in {arguments.out}", file=sys.stderr)
     return status
 

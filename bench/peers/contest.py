@@ -1,4 +1,4 @@
-"""Checks and times the entrants of one workload, interleaved."""
+"""Checks the entrants of one workload, and times them in turns."""
 
 from __future__ import annotations
 
@@ -6,24 +6,29 @@ import ctypes
 import gc
 import importlib
 import importlib.metadata
+import importlib.util
 import math
+import os
 import random
 import re
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from peers import library
+from peers.measure import Sample, take_sample
 
-SAMPLE_SECONDS = 0.08
-SECONDS_FOR_AN_ENTRANT = 8.0
+SECONDS_FOR_AN_ENTRANT = 2.0  # in one pass
+# A visit is as long as the slowest entrant's call, within these, so that all meet like conditions.
+VISIT_SECONDS = (0.02, 0.1)
 # Idle BLAS and OpenMP workers spin for a while, and would take a core from the next entrant.
 SETTLE_SECONDS = 0.15
+QUALITY_SEEDS = 100
 
 MODULES = {"scikit-learn": "sklearn", "faiss-cpu": "faiss"}
+SOURCE_BUILD = " from source"
 
 
 @dataclass
@@ -33,10 +38,11 @@ class Entrant:
     quality: Callable[[Any], float]
     stored_bytes: int = 0
     note: str = ""
-    targets: dict[str, float] = field(default_factory=dict)  # by our method, or by ISA
-    isa: str = ""
-    samples: list[float] = field(default_factory=list)
+    rated: bool = True  # of ours: the docs tell a user to pick it for this workload
+    error_under_seed: Callable[[int], float] | None = None  # where one seed says too little
+    samples: list[Sample] = field(default_factory=list)
     score: float = math.nan
+    score_error: float = math.nan
     memory: float = math.nan
 
 
@@ -47,25 +53,36 @@ class Contest:
     acceptable: Callable[[float], bool]
     ours: list[Entrant]
     peers: list[Entrant]
-    with_avx2: bool = True
+
+
+def import_peer(name: str) -> Any:
+    """scripts/bench names the folder of the packages that it built for this CPU."""
+    package = name.split()[0]
+    if not name.endswith(SOURCE_BUILD):
+        return importlib.import_module(MODULES.get(package, package))
+    for path in Path(os.environ.get("SIMSKETCH_SOURCE_BUILDS", os.devnull)).glob(f"{package}.*.so"):
+        spec = importlib.util.spec_from_file_location(f"source.{package}", path)
+        if spec and spec.loader:
+            module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            return module
+    raise ImportError(name)
 
 
 def peer(
     name: str,
     prepare: Callable[[Any], Callable[[], Any]],
     quality: Callable[[Any], float],
-    targets: dict[str, float] | None = None,
     stored_bytes: int = 0,
 ) -> Entrant:
     """`prepare` gets the imported package, does the untimed set-up, and returns the timed call."""
-    package = name.split()[0]
     try:
-        run = prepare(importlib.import_module(MODULES.get(package, package)))
+        run = prepare(import_peer(name))
     except ImportError:
         return Entrant(name, None, quality, note="cannot be installed")
     except MemoryError:
         return Entrant(name, None, quality, note="does not fit in memory")
-    return Entrant(name, run, quality, stored_bytes, targets=targets or {})
+    return Entrant(name, run, quality, stored_bytes)
 
 
 def status_bytes(path: str, key: str) -> int:
@@ -86,103 +103,70 @@ def version_of(name: str) -> str:
         return ""
 
 
-def enter(entrant: Entrant, threads: int) -> None:
-    if entrant.isa:
-        library.use(entrant.isa, threads)
-    if threads > 1:
-        time.sleep(SETTLE_SECONDS)
-
-
-def first_run(entrant: Entrant, run: Callable[[], Any]) -> float:
-    """Scores the result and measures the peak memory. Returns the seconds taken."""
+def first_run(entrant: Entrant, run: Callable[[], Any], threads: int) -> Sample:
+    """Scores the result and measures the peak memory."""
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
-    resident, start = status_bytes("/proc/self/status", "VmRSS"), time.perf_counter()
-    result = run()
-    seconds = time.perf_counter() - start
+    resident = status_bytes("/proc/self/status", "VmRSS")
+    sample, result = take_sample(run, 0, threads)
     growth = status_bytes("/proc/self/status", "VmHWM") - resident
     entrant.memory = entrant.stored_bytes + max(growth, 0)
     entrant.score = entrant.quality(result)
-    return seconds
+    return sample
 
 
-def sample(run: Callable[[], Any], warm_up: bool) -> float:
-    if warm_up:
-        run()
-    calls, start = 0, time.perf_counter()
-    while not calls or time.perf_counter() - start < SAMPLE_SECONDS:
-        run()
-        calls += 1
-    return (time.perf_counter() - start) / calls
+def score_over_seeds(entrant: Entrant, error_under_seed: Callable[[int], float]) -> None:
+    squares = [error_under_seed(seed) ** 2 for seed in range(QUALITY_SEEDS)]
+    entrant.score = math.sqrt(statistics.fmean(squares))
+    entrant.score_error = statistics.stdev(squares) / math.sqrt(QUALITY_SEEDS) / (2 * entrant.score)
 
 
-def time_entrants(entrants: list[Entrant], threads: int, repetitions: int) -> None:
-    running = []
-    for entrant in entrants:
-        if entrant.run:
-            enter(entrant, threads)
-            running.append((entrant, entrant.run, first_run(entrant, entrant.run)))
-    order = random.Random(0)
-    for repetition in range(repetitions):
-        for entrant, run, seconds in order.sample(running, len(running)):
-            if seconds > SECONDS_FOR_AN_ENTRANT:
-                entrant.samples = [seconds]
-            elif repetition * seconds < SECONDS_FOR_AN_ENTRANT:
-                enter(entrant, threads)
-                entrant.samples.append(sample(run, seconds < SAMPLE_SECONDS))
+def visit(run: Callable[[], Any], number: int, seconds: float, threads: int) -> list[Sample]:
+    if threads > 1:
+        time.sleep(SETTLE_SECONDS)
+    samples: list[Sample] = []
+    start = time.perf_counter()
+    while not samples or time.perf_counter() - start < seconds:
+        samples.append(take_sample(run, number, threads)[0])
+    # The first of several short samples found the caches as its rival left them.
+    return samples[1:] or samples
 
 
-def spread(samples: list[float]) -> float:
-    middle = statistics.median(samples)
-    return statistics.median(abs(value - middle) for value in samples) / middle
+def time_entrants(entrants: list[Entrant], threads: int, visits: int) -> None:
+    running = [(e, e.run, first_run(e, e.run, threads)) for e in entrants if e.run]
+    longest = max(first.seconds for _, _, first in running)
+    seconds = min(max(longest, VISIT_SECONDS[0]), VISIT_SECONDS[1])
+    for number in range(visits):
+        for entrant, run, first in random.sample(running, len(running)):
+            if first.seconds > 2 * SECONDS_FOR_AN_ENTRANT:
+                entrant.samples = [first]
+            elif number * max(first.seconds, seconds) < SECONDS_FOR_AN_ENTRANT:
+                entrant.samples += visit(run, number, seconds, threads)
 
 
-def result_row(contest: Contest, rival: Entrant, ours: Entrant, threads: int) -> dict[str, Any]:
-    row: dict[str, Any] = {
-        "workload": contest.workload,
-        "peer": rival.name,
-        "version": version_of(rival.name),
-        "threads": threads,
-        "ours_s": statistics.median(ours.samples),
-        "ours_bytes": ours.memory,
-        "quality": contest.measure,
-        "ours_quality": ours.score,
-        "ours": ours.name,
-        "isa": ours.isa,
-        "ours_spread": spread(ours.samples),
-        "note": rival.note,
+def describe(contest: Contest, entrant: Entrant) -> dict[str, Any]:
+    fields = ("name", "note", "rated", "samples", "score", "score_error", "memory")
+    return {name: getattr(entrant, name) for name in fields} | {
+        "version": version_of(entrant.name),
+        "acceptable": contest.acceptable(entrant.score),
     }
-    if not rival.run:
-        return row
-    row |= {
-        "peer_s": statistics.median(rival.samples),
-        "peer_bytes": rival.memory,
-        "peer_quality": rival.score,
-        "peer_spread": spread(rival.samples),
-        "peer_repetitions": len(rival.samples),
-    }
-    if not contest.acceptable(rival.score):
-        return row | {"note": "its quality is not equal, so there is no ratio"}
-    row["speedup"] = row["peer_s"] / row["ours_s"]
-    if threads == 1:
-        by_method = rival.targets.get(ours.name, rival.targets.get("any"))
-        row["target"] = rival.targets.get("avx2") if ours.isa == "avx2" else by_method
-    return row
 
 
-def hold(contest: Contest, threads: int, repetitions: int) -> Iterator[dict[str, Any]]:
-    isas = library.supported_isas()[: 2 if threads == 1 and contest.with_avx2 else 1]
-    ours = [
-        Entrant(entrant.name, entrant.run, entrant.quality, entrant.stored_bytes, isa=isa)
-        for entrant in contest.ours
-        for isa in isas
-    ]
+def hold(contest: Contest, threads: int, visits: int, first_pass: bool) -> dict[str, Any]:
+    entrants = contest.ours + contest.peers
     # The collector would walk all the test data, at the cost of whoever allocates objects.
     gc.disable()
-    time_entrants(ours + contest.peers, threads, repetitions)
+    time_entrants(entrants, threads, visits)
     gc.enable()
-    for entrant in ours:
+    for entrant in entrants:
+        if first_pass and entrant.error_under_seed and contest.acceptable(entrant.score):
+            score_over_seeds(entrant, entrant.error_under_seed)
+    for entrant in contest.ours:
         if not contest.acceptable(entrant.score):
             raise RuntimeError(f"{contest.workload}: our {contest.measure} is {entrant.score}")
-        for rival in contest.peers:
-            yield result_row(contest, rival, entrant, threads)
+    return {
+        "workload": contest.workload,
+        "measure": contest.measure,
+        "ours": [describe(contest, entrant) for entrant in contest.ours],
+        "peers": [describe(contest, entrant) for entrant in contest.peers],
+    }

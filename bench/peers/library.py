@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import ctypes
-import os
-from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint64, c_void_p
-from pathlib import Path
+from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_size_t, c_uint64, c_void_p
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from peers.measure import BUILD, support
+
 Array = NDArray[Any]
 
-BUILD = Path(os.environ["SIMSKETCH_BUILD"])
 AGREEMENT = 5
 HIT = np.dtype([("query", "u8"), ("row", "u8"), ("distance", "f8"), ("value", "f8")])
 
 ssk = ctypes.CDLL(str(BUILD / "src" / "libsimsketch.so"))
-support = ctypes.PyDLL(str(BUILD / "bench" / "libpeer_support.so"))
 ssk.ssk_context_create.restype = ssk.ssk_codes.restype = c_void_p
-ssk.ssk_message.restype = ssk.ssk_isa.restype = ssk.ssk_isa_description.restype = c_char_p
+ssk.ssk_message.restype = c_char_p
 ssk.ssk_code_bytes.restype = ssk.ssk_count.restype = c_size_t
 context = c_void_p(ssk.ssk_context_create())
 
@@ -66,17 +64,6 @@ def address(array: Array) -> c_void_p:
 def use(isa: str, threads: int) -> None:
     call(ssk.ssk_set_isa, isa.encode())
     call(ssk.ssk_set_threads, c_size_t(threads))
-
-
-def supported_isas() -> list[str]:
-    """The best ISA, then AVX2 if that is a lesser one here."""
-    call(ssk.ssk_set_isa, None)
-    best: str = ssk.ssk_isa(context).decode()
-    return [best, "avx2"] if best == "avx512" else [best]
-
-
-def read_once(array: Array, threads: int) -> None:
-    support.probe_read(address(array), c_size_t(array.nbytes), c_int(threads))
 
 
 def hamming(a: Array, b: Array) -> int:

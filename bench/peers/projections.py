@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import importlib
+import itertools
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
@@ -13,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from peers.contest import Contest, Entrant, peer, require_memory
-from peers.library import BUILD, Array, Sketches
+from peers.contest import Contest, Entrant, import_peer, peer, require_memory
+from peers.library import Array, Sketches
+from peers.measure import BUILD
 
-SIZE, BITS = 1000, 1024
+SIZE, BITS, PAIRS = 1000, 1024, 500
 FASHION_MNIST = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
 
 
@@ -49,20 +51,15 @@ def stored_matrix(method: str, rows: Array, _: Any) -> Callable[[], Any]:
 
 
 def dense(threads: int) -> Iterator[Contest]:
-    cases = [
-        ("rademacher", 1, 10**6, {"any": 15.0, "avx2": 5.0}),
-        ("rademacher", 256, 10**5, {"any": 2.0}),
-        ("gaussian", 1, 10**6, {"any": 0.8}),
-        ("gaussian", 256, 10**5, {"any": 1.0}),
-    ]
-    for method, count, dim, targets in cases:
+    shapes = (1, 10**6), (256, 10**5)
+    for method, (count, dim) in itertools.product(("rademacher", "gaussian"), shapes):
         rows = uniform_rows(count, dim)
         prepare, quality = partial(stored_matrix, method, rows), partial(norm_error, rows)
         yield projection_contest(
             f"{method}: {count} x {dim:.0e} to {SIZE}".replace("e+0", "e"),
             method,
             rows,
-            [peer("numpy stored matrix", prepare, quality, targets, 4 * SIZE * dim)],
+            [peer("numpy stored matrix", prepare, quality, 4 * SIZE * dim)],
         )
 
 
@@ -75,7 +72,7 @@ def from_nothing(threads: int) -> Iterator[Contest]:
         return lambda: projection(SIZE, random_state=1).fit_transform(rows)
 
     quality = partial(norm_error, rows)
-    rival = peer("scikit-learn", fit_and_transform, quality, {"any": 100})
+    rival = peer("scikit-learn", fit_and_transform, quality)
     contest = projection_contest("gaussian: a pair of 1e6 from nothing", "gaussian", rows, [rival])
     contest.ours[0].run = lambda: Sketches("gaussian", SIZE).of_dense(rows)
     yield contest
@@ -97,10 +94,10 @@ def count_sketches(threads: int) -> Iterator[Contest]:
         transform = importlib.import_module("scipy.linalg").clarkson_woodruff_transform
         return lambda: transform(rows.T, SIZE, rng=1)
 
-    for method, target in ("countsketch", 1.8), ("countsketch-rotated", 6):
-        peers = [peer("scipy stored CSC", stored, quality, {"any": target}, 12 * dim)]
+    for method in "countsketch", "countsketch-rotated":
+        peers = [peer("scipy stored CSC", stored, quality, 12 * dim)]
         if method == "countsketch":
-            peers.append(peer("scipy one call", one_call, quality, {"any": 30}))
+            peers.append(peer("scipy one call", one_call, quality))
         yield projection_contest(f"{method}: 1 x 1e7 to {SIZE}", method, rows, peers)
 
 
@@ -110,43 +107,69 @@ def images() -> Array:
 
 
 def angle_error(rows: Array, codes: Any) -> float:
-    """The RMS error of the angles of 2000 pairs."""
-    bits = codes.codes("u1") if isinstance(codes, Sketches) else codes
-    a, b = rows[:2000].astype("f8"), rows[2000:4000].astype("f8")
+    """The RMS error of the angles of the first PAIRS pairs."""
+    bits = (codes.codes("u1") if isinstance(codes, Sketches) else codes)[: 2 * PAIRS]
+    a, b = np.split(rows[: 2 * PAIRS].astype("f8"), 2)
     cosines = (a * b).sum(axis=1) / np.linalg.norm(a, axis=1) / np.linalg.norm(b, axis=1)
-    distances = np.bitwise_count(bits[:2000] ^ bits[2000:4000]).sum(axis=1)
+    distances = np.bitwise_count(bits[:PAIRS] ^ bits[PAIRS:]).sum(axis=1)
     return float(np.sqrt(np.mean((np.pi * distances / BITS - np.arccos(cosines)) ** 2)))
 
 
+# Makes a function from rows to their packed bits, given the rows' length, a seed and a package.
+Encoder = Callable[[int, int, Any], Callable[[Array], Any]]
+
+
+def our_bits(method: str, dim: int, seed: int, _: Any) -> Callable[[Array], Any]:
+    return Sketches(method, BITS, seed).of_dense
+
+
+def faiss_bits(dim: int, seed: int, faiss: Any) -> Callable[[Array], Any]:
+    index = faiss.IndexLSH(dim, BITS, True, False)
+    index.rrot.init(seed)
+    return lambda rows: index.sa_encode(rows)
+
+
+def numpy_bits(dim: int, seed: int, _: Any) -> Callable[[Array], Any]:
+    matrix = np.random.default_rng(seed).standard_normal((dim, BITS), dtype="f4")
+    # In blocks, so that the products stay in cache until they are packed.
+    return lambda rows: np.vstack(
+        [np.packbits(rows[i : i + 2000] @ matrix >= 0, axis=1) for i in range(0, len(rows), 2000)]
+    )
+
+
 def sign_bits(threads: int) -> Iterator[Contest]:
+    """Images resemble each other, so all pairs err alike under one seed: that takes many seeds."""
     rows = images()
-    quality, targets = partial(angle_error, rows), {"srp": 1.0, "srp-rademacher": 2.0}
+    dim, quality = rows.shape[1], partial(angle_error, rows)
 
-    def index_lsh(faiss: Any) -> Callable[[], Any]:
-        index = faiss.IndexLSH(rows.shape[1], BITS, True, False)
-        return lambda: index.sa_encode(rows)
+    def with_seeds(entrant: Entrant, encoder: Encoder, package: Callable[[], Any]) -> Entrant:
+        entrant.error_under_seed = lambda seed: quality(
+            encoder(dim, seed, package())(rows[: 2 * PAIRS])
+        )
+        return entrant
 
-    def packbits(_: Any) -> Callable[[], Any]:
-        matrix = np.random.default_rng(4).standard_normal((rows.shape[1], BITS), dtype="f4")
-        # In blocks, so that the products stay in cache until they are packed.
-        blocks = np.array_split(rows, 30)
-        return lambda: np.vstack([np.packbits(block @ matrix >= 0, axis=1) for block in blocks])
+    def ours(method: str) -> Entrant:
+        encoder = partial(our_bits, method)
+        entrant = Entrant(method, partial(encoder(dim, 1, None), rows), quality)
+        return with_seeds(entrant, encoder, lambda: None)
 
-    stored = 4 * BITS * rows.shape[1]
+    def rival(name: str, encoder: Encoder) -> Entrant:
+        entrant = peer(
+            name, lambda package: partial(encoder(dim, 1, package), rows), quality, 4 * BITS * dim
+        )
+        return with_seeds(entrant, encoder, partial(import_peer, name))
+
     yield Contest(
         f"sign bits: 60000 x 784 to {BITS}",
         "angle RMSE",
         lambda error: error < 0.1,
-        [Entrant(name, partial(Sketches(name, BITS).of_dense, rows), quality) for name in targets],
-        [
-            peer("faiss-cpu IndexLSH", index_lsh, quality, targets, stored),
-            peer("numpy packbits", packbits, quality, targets, stored),
-        ],
+        [ours("srp"), ours("srp-rademacher")],
+        [rival("faiss-cpu IndexLSH", faiss_bits), rival("numpy packbits", numpy_bits)],
     )
 
 
 def whole_tool(threads: int) -> Iterator[Contest]:
-    """The tool takes the peer's place, so here a ratio below the target is the good one."""
+    """The tool takes the peer's place, so the ratio is what it costs beyond the library call."""
     rows = images()
     with tempfile.TemporaryDirectory() as folder:
         np.save(f"{folder}/rows.npy", rows)
@@ -158,9 +181,8 @@ def whole_tool(threads: int) -> Iterator[Contest]:
             "the simsketch process",
             lambda: subprocess.run(command, cwd=folder, check=True),
             lambda _: angle_error(rows, np.load(f"{folder}/out.npy")),
-            note="should be at most 1.3",
         )
         call = partial(Sketches("srp", BITS).of_dense, rows)
-        ours = Entrant("srp", call, partial(angle_error, rows))
+        ours = Entrant("srp", call, partial(angle_error, rows), rated=False)
         workload = f"the whole tool: 60000 x 784 to {BITS}"
-        yield Contest(workload, "angle RMSE", lambda error: error < 0.1, [ours], [tool], False)
+        yield Contest(workload, "angle RMSE", lambda error: error < 0.1, [ours], [tool])

@@ -12,18 +12,21 @@ import numpy as np
 from peers import library
 from peers.contest import Contest, Entrant, peer
 from peers.library import Array, Sketches
+from peers.measure import READ_PATTERNS, read_once
+from peers.standings import READ_LIMIT
 
 CODES, QUERIES, TOP = 10**6, 128, 10
-READ_LIMIT = "read bandwidth"
 
 
 def random_bytes(count: int, width: int, seed: int) -> Array:
     return np.random.default_rng(seed).integers(256, size=(count, width), dtype="u1")
 
 
-def read_limit(array: Array, threads: int, target: float) -> Entrant:
-    read = partial(library.read_once, array, threads)
-    return Entrant(READ_LIMIT, read, lambda _: 1, targets={"any": target})
+def read_limits(array: Array, threads: int) -> list[Entrant]:
+    read = partial(read_once, array.ctypes.data, array.nbytes)
+    return [
+        Entrant(READ_LIMIT, partial(read, i, threads), lambda _: 1) for i in range(READ_PATTERNS)
+    ]
 
 
 def exact_contest(workload: str, ours: Entrant, peers: list[Entrant]) -> Contest:
@@ -44,7 +47,7 @@ def hamming(threads: int) -> Iterator[Contest]:
     yield exact_contest(
         "hamming: 1e7 bits",
         Entrant("hamming", partial(library.hamming, a, b), correct),
-        [peer("numkong", numkong, correct, {"any": 1}), read_limit(both, threads, 0.9)],
+        [peer("numkong", numkong, correct), *read_limits(both, threads)],
     )
 
 
@@ -82,14 +85,13 @@ def top_k_contest(bits: int, query_count: int, threads: int) -> Contest:
         return float(np.mean(distances == checked[:, : distances.shape[1]]))
 
     base, asked = Sketches("srp", bits).of_codes(codes), Sketches("srp", bits).of_codes(queries)
-    targets = {"any": 2.0} if query_count > 1 else {}
     distances_only = partial(numkong_distances, codes, queries, threads)
     peers = [
-        peer("faiss-cpu IndexBinaryFlat", partial(faiss_search, codes, queries), correct, targets),
-        peer("numkong distances only", distances_only, block_correct, targets),
+        peer("faiss-cpu IndexBinaryFlat", partial(faiss_search, codes, queries), correct),
+        peer("numkong distances only", distances_only, block_correct),
     ]
     if query_count == 1:
-        peers.append(read_limit(base.codes("u1"), threads, 0.85))
+        peers += read_limits(base.codes("u1"), threads)
     ours = Entrant("hamming-topk", lambda: base.search(asked, TOP)["distance"], correct)
     return exact_contest(f"hamming top-10: 1e6 x {bits} bits by {query_count}", ours, peers)
 
@@ -109,5 +111,5 @@ def signature_scan(threads: int) -> Iterator[Contest]:
         lambda: base.search(asked, TOP)["distance"],
         lambda distances: float(np.mean(distances == nearest)),
     )
-    limit = read_limit(base.codes("u1"), threads, 0.85)
-    yield exact_contest("minhash top-10: 2.5e5 x 128 hashes by 1", ours, [limit])
+    limits = read_limits(base.codes("u1"), threads)
+    yield exact_contest("minhash top-10: 2.5e5 x 128 hashes by 1", ours, limits)

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from peers.contest import Contest, Entrant, peer
+from peers.contest import SOURCE_BUILD, Contest, Entrant, peer
 from peers.library import Array, Sketches
 
 HASHES, TABLES, ROWS, THRESHOLD = 128, 16, 8, 0.8
 METHODS = ("minhash", "minhash-fast")
+# Its wheel has no AVX code.
+FAST_SKETCH_BUILDS = ("FastSketchLSH", "FastSketchLSH" + SOURCE_BUILD)
 EMPTY_BIN = 2**32 - 1
 Pairs = set[tuple[int, int]]
 
@@ -58,15 +60,23 @@ def datasketch_bulk(lists: list[list[str]], package: Any) -> Any:
     return package.MinHash.bulk(encoded, num_perm=HASHES, hashfunc=zlib.crc32)
 
 
+def advised_method(length: int) -> str:
+    """As docs/methods.md says."""
+    return "minhash" if length < HASHES else "minhash-fast"
+
+
 def our_entrants(ids: Array, sketch: Callable[[Sketches], Sketches]) -> list[Entrant]:
-    """On sets smaller than the sketch, the peers' hashes are not independent and err less than
-    classic MinHash. Twice the hashes match that error."""
-    kinds = [(method, method, HASHES) for method in METHODS]
-    if ids.shape[1] < HASHES:
-        kinds.append((f"minhash with {2 * HASHES} hashes", "minhash", 2 * HASHES))
+    """On sets far smaller than the sketch, the peers' hashes are not independent and err less than
+    classic MinHash. Twice the hashes match that error, so those are rated."""
+    advised = advised_method(ids.shape[1]), HASHES * (2 if 2 * ids.shape[1] < HASHES else 1)
     return [
-        Entrant(name, partial(sketch, Sketches(method, size)), jaccard_error)
-        for name, method, size in kinds
+        Entrant(
+            method if size == HASHES else f"{method} with {size} hashes",
+            partial(sketch, Sketches(method, size)),
+            jaccard_error,
+            rated=(method, size) == advised,
+        )
+        for method, size in dict.fromkeys([advised, *((method, HASHES) for method in METHODS)])
     ]
 
 
@@ -86,14 +96,13 @@ def from_text(label: str, ids: Array, threads: int) -> Contest:
         is_minhash_error,
         our_entrants(ids, lambda sketches: sketches.of_tokens(lists)),
         [
-            peer("rensa", partial(rensa, ""), jaccard_error, {"any": 1.5}),
-            peer("rensa rho", partial(rensa, "_rho"), jaccard_error, {"any": 1.5}),
-            peer("FastSketchLSH", fast_sketch, jaccard_error, {"any": 1.5}),
+            peer("rensa", partial(rensa, ""), jaccard_error),
+            peer("rensa rho", partial(rensa, "_rho"), jaccard_error),
+            *(peer(name, fast_sketch, jaccard_error) for name in FAST_SKETCH_BUILDS),
             peer(
                 "datasketch",
                 lambda package: partial(datasketch_bulk, lists, package),
                 jaccard_error,
-                {"any": 100},
             ),
         ],
     )
@@ -116,9 +125,9 @@ def from_hashes(label: str, ids: Array, threads: int) -> Contest:
         is_minhash_error,
         our_entrants(ids, lambda sketches: sketches.of_sets(flat, offsets)),
         [
-            peer("rensa", partial(rensa, ""), jaccard_error, {"any": 1.5}),
-            peer("rensa rho", partial(rensa, "_rho"), jaccard_error, {"any": 1.5}),
-            peer("FastSketchLSH", fast_sketch, jaccard_error, {"any": 1.5}),
+            peer("rensa", partial(rensa, ""), jaccard_error),
+            peer("rensa rho", partial(rensa, "_rho"), jaccard_error),
+            *(peer(name, fast_sketch, jaccard_error) for name in FAST_SKETCH_BUILDS),
         ],
     )
 
@@ -178,18 +187,24 @@ def near_duplicates(threads: int) -> Iterator[Contest]:
     def ours(method: str) -> Pairs:
         return Sketches(method, HASHES).of_tokens(lists).candidate_pairs(TABLES, ROWS)
 
-    def rival(name: str, search: Callable[[Any], Pairs], target: float) -> Entrant:
-        return peer(name, lambda package: partial(search, package), recall, {"any": target})
+    def rival(name: str, search: Callable[[Any], Pairs]) -> Entrant:
+        return peer(name, lambda package: partial(search, package), recall)
 
     yield Contest(
         "near-duplicate pairs: 1e5 documents of 100 tokens",
         "recall",
         lambda share: share > 0.98,
-        [Entrant(method, partial(ours, method), recall) for method in METHODS],
         [
-            rival("rensa", partial(rensa_pairs, lists, ""), 2),
-            rival("rensa rho", partial(rensa_pairs, lists, "_rho"), 2),
-            rival("FastSketchLSH", partial(fast_sketch_pairs, lists, threads), 2),
-            rival("datasketch", partial(datasketch_pairs, lists), 50),
+            Entrant(method, partial(ours, method), recall, rated=method == advised_method(length))
+            for method in METHODS
+        ],
+        [
+            rival("rensa", partial(rensa_pairs, lists, "")),
+            rival("rensa rho", partial(rensa_pairs, lists, "_rho")),
+            *(
+                rival(name, partial(fast_sketch_pairs, lists, threads))
+                for name in FAST_SKETCH_BUILDS
+            ),
+            rival("datasketch", partial(datasketch_pairs, lists)),
         ],
     )

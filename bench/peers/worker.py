@@ -1,8 +1,9 @@
-"""Runs one group of contests and prints JSON lines. The peers fix their thread counts when they
-are imported, so each count gets a process of its own."""
+"""One pass over one group of contests, printed as JSON lines. The peers fix their threads and their
+instructions when they are imported, so each setting gets a process of its own."""
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import json
 import sys
@@ -10,23 +11,36 @@ from pathlib import Path
 
 import threadpoolctl
 
+from peers import library
 from peers.contest import hold
 
+NUMKONG_TO_AVX2 = ("serial", "haswell", "alder", "sierra")
 
-def main(group: str, threads: int, repetitions: int) -> None:
+
+def hold_numkong_to_avx2() -> None:
+    with contextlib.suppress(ImportError):
+        numkong = importlib.import_module("numkong")
+        for family, present in numkong.get_capabilities().items():
+            if present and family not in NUMKONG_TO_AVX2:
+                numkong.disable_capability(family)
+
+
+def main(group: str, isa: str, threads: int, visits: int, first_pass: bool) -> None:
+    library.use(isa, threads)
+    if isa == "avx2":
+        hold_numkong_to_avx2()
     module, function = group.split(".")
     for contest in getattr(importlib.import_module(f"peers.{module}"), function)(threads):
-        print(f"{contest.workload}, {threads} thread(s)", file=sys.stderr)
-        for row in hold(contest, threads, repetitions):
-            print(json.dumps(row), flush=True)
+        print(f"  {contest.workload}", file=sys.stderr)
+        print(json.dumps(hold(contest, threads, visits, first_pass)), flush=True)
         contest.peers.clear()  # a stored matrix must go before the next is made
     for pool in threadpoolctl.threadpool_info():
         if pool["user_api"] == "blas":
             owner = Path(pool["filepath"]).parent.name.removesuffix(".libs")
             if owner in ("numpy", "scipy", "faiss_cpu"):
                 kernel = f"{pool['internal_api']} {pool['version']} {pool.get('architecture')}"
-                print(json.dumps({"machine": {f"blas_{owner}": kernel}}))
+                print(json.dumps({"machine": {f"blas_{owner}_against_{isa}": kernel}}))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]), int(sys.argv[4]), sys.argv[5] == "0")

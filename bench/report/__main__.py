@@ -16,6 +16,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from report import plots, tables
+from report.figures import seconds
 from report.results import BadResults, Results
 
 STYLE = """
@@ -42,8 +43,8 @@ SECTIONS = [
     Section(
         "best",
         "Which ISA to use",
-        "At each kernel's largest size, on the fewest threads; “or” marks a tie within noise. The "
-        "limits are this run's peak of multiply-adds (fma) and its rate of reading (read).",
+        "At each kernel's largest size, on the fewest threads; ± is a 95% interval, and “or” a tie "
+        "within it. A limit is what the kernel needs most of, measured alone in the same run.",
         table=tables.best_isas,
     ),
     Section("isa", "Speedup by ISA", "The same cells, for every ISA.", plots.isa_speedups),
@@ -114,7 +115,7 @@ def opening(results: Results) -> str:
         isa, count = wins.most_common(1)[0]
         text += (
             f"<p class=answer>Use <b>{html.escape(isa)}</b> on this CPU: it is the fastest, or "
-            f"ties, on {count} of {len(best)} kernels.{projection_advice(results)}</p>\n"
+            f"ties, on {count} of {len(best)} workloads.{projection_advice(results)}</p>\n"
         )
     facts = ", ".join(
         f"{k} {machine[k]}" for k in ("cores", "compiler", "revision") if k in machine
@@ -124,7 +125,7 @@ def opening(results: Results) -> str:
 
 def projection_advice(results: Results) -> str:
     times = tables.projection_times(results)
-    listed = ", ".join(f"<b>{name}</b> in {tables.seconds(time)}" for name, time in times)
+    listed = ", ".join(f"<b>{name}</b> in {seconds(time)}" for name, time in times)
     return f" The largest input is projected by {listed}." if len(times) > 1 else ""
 
 

@@ -12,16 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from report import tables
-from report.results import (
-    Results,
-    Row,
-    by_kernel,
-    fastest,
-    grouped,
-    largest_problem,
-    on_fewest_threads,
-    speedup_over,
-)
+from report.figures import figure as as_text
+from report.figures import ratio
+from report.results import PROBLEM, Results, Row, grouped, title_of
 
 matplotlib.rcParams.update(
     {
@@ -39,6 +32,7 @@ WIDTH = 10
 ISA_COLOURS = {
     "scalar": "#999999",
     "autovec": "#e69f00",
+    "autovec-avx2": "#f0d060",
     "avx2": "#56b4e9",
     "avx512": "#0050a0",
     "neon": "#009e73",
@@ -91,23 +85,26 @@ def by_isa(cells: list[Row]) -> dict[str, list[Row]]:
 
 
 def isa_speedups(results: Results) -> Figure | None:
-    kernels = by_kernel(results.kernel_cells())
-    isas = [isa for isa in by_isa(results.kernel_cells()) if isa != "scalar"]
-    if not isas or "scalar" not in by_isa(results.kernel_cells()):
+    speedups = [row for row in results.speedups("speedup-isa.csv") if row["vs_scalar"] > 0]
+    isas, headlines = [isa for isa in by_isa(speedups) if isa != "scalar"], results.headlines
+    if not isas:
         return None
-    figure, panel = panels([""], 1, 0.6 + 0.17 * len(kernels) * len(isas))
+    figure, panel = panels([""], 1, 0.6 + 0.17 * len(headlines) * len(isas))
     axes, step = panel[""], 0.84 / len(isas)
-    for position, all_cells in enumerate(kernels.values()):
-        cells = on_fewest_threads(largest_problem(all_cells))
-        for row in cells:
-            if (isa := row.text("isa")) in isas:
+    for position, best in enumerate(headlines):
+        for row in speedups:
+            if (isa := row.text("isa")) in isas and row.matches(best, *PROBLEM, "threads"):
                 place = position + (isas.index(isa) - (len(isas) - 1) / 2) * step
-                speedup = speedup_over("scalar", cells, row)
-                bar = axes.barh(place, speedup, step, color=isa_style(isa)["color"], label=isa)
-                axes.bar_label(bar, fmt="%.1f", padding=2, fontsize=8)
+                speedup, colour = row.interval("vs_scalar"), isa_style(isa)["color"]
+                bar = axes.barh(
+                    place, speedup.value, step, xerr=speedup.error_bar(), color=colour, label=isa
+                )
+                axes.bar_label(bar, [as_text(speedup)], padding=2, fontsize=8)
     axes.axvline(1, color="#cccccc", linewidth=0.8, zorder=0)
-    axes.set_yticks(range(len(kernels)), list(kernels))
-    axes.set(xlabel="times faster than scalar C", ylim=(len(kernels) - 0.5, -0.5))
+    axes.set_yticks(range(len(headlines)), [title_of(row) for row in headlines])
+    axes.set(
+        xlabel="times faster than scalar C, with 95% intervals", ylim=(len(headlines) - 0.5, -0.5)
+    )
     return shared_legend(figure)
 
 
@@ -123,22 +120,33 @@ def mark_caches(axes: Axes, results: Results, cell: Row) -> None:
             axes.text(dim, 0.01, f" {name}", transform=axes.get_xaxis_transform(), color="#b05090")
 
 
+def one_for_each_kernel(results: Results) -> dict[str, Row]:
+    """Single vectors where there are any."""
+    kernels = grouped(results.headlines, lambda row: row.text("kernel"))
+    return {name: min(rows, key=lambda row: row["batch"]) for name, rows in kernels.items()}
+
+
 def throughput(results: Results) -> Figure | None:
-    kernels = by_kernel([row for row in results.kernel_cells() if row["rate"] > 0])
+    kernels = {name: row for name, row in one_for_each_kernel(results).items() if row["rate"] > 0}
     if not kernels:
         return None
     figure, panel = panels(kernels, 4, 2.3)
-    for kernel, all_cells in kernels.items():
-        axes, model = panel[kernel], largest_problem(all_cells)[0]
+    for kernel, model in kernels.items():
+        axes = panel[kernel]
         cells = [
-            row
-            for row in on_fewest_threads(all_cells)
-            if (row["size"], row["batch"]) == (model["size"], model["batch"])
+            r
+            for r in results.kernel_cells()
+            if r.matches(model, "kernel", "size", "batch", "threads")
         ]
         for isa, rows in by_isa(cells).items():
             draw_line(axes, rows, "dim", "rate", 1e-9, **isa_style(isa))
-        limit = {"color": "black", "linestyle": "--", "label": "read or FMA limit"}
-        draw_line(axes, cells, "dim", "limit_rate", 1e-9, **limit)
+            for row in rows:
+                ends = [
+                    1e-9 * row["rate"] * row["median_s"] / row[end] for end in ("low_s", "high_s")
+                ]
+                axes.plot([row["dim"]] * 2, ends, color=isa_style(isa)["color"])
+        limit = {"color": "black", "linestyle": "--", "label": "limit"}
+        draw_line(axes, by_isa(cells)[model.text("isa")], "dim", "limit_rate", 1e-9, **limit)
         use_log_scale(axes, "xy")
         unit = model.text("unit")
         axes.set(xlabel="dim", ylabel="GB/s" if unit == "B/s" else f"G {unit}")
@@ -149,18 +157,18 @@ def throughput(results: Results) -> Figure | None:
 
 
 def thread_scaling(results: Results) -> Figure | None:
-    kernels = by_kernel(results.kernel_cells())
-    counts = sorted({row["threads"] for row in results.kernel_cells()})
+    speedups = [row for row in results.speedups("speedup-threads.csv") if row["speedup"] > 0]
+    kernels, counts = one_for_each_kernel(results), sorted({row["threads"] for row in speedups})
     if len(counts) < 2:
         return None
     figure, panel = panels(kernels, 5, 1.8)
-    for kernel, all_cells in kernels.items():
-        axes, cells = panel[kernel], largest_problem(all_cells)
-        best = fastest(on_fewest_threads(cells))
-        rows = sorted(by_isa(cells)[best.text("isa")], key=lambda row: row["threads"])
-        speedups = [best["median_s"] / row["median_s"] for row in rows]
-        axes.plot(counts, [n / counts[0] for n in counts], "k--", linewidth=0.8, label="ideal")
-        axes.plot([row["threads"] for row in rows], speedups, **isa_style(best.text("isa")))
+    for kernel, best in kernels.items():
+        axes, style = panel[kernel], isa_style(best.text("isa"))
+        rows = [row for row in speedups if row.matches(best, *PROBLEM, "isa")]
+        axes.plot(counts, counts, "k--", linewidth=0.8, label="ideal")
+        draw_line(axes, rows, "threads", "speedup", **style)
+        for row in rows:
+            axes.plot([row["threads"]] * 2, row.interval("speedup")[1:], color=style["color"])
         axes.set(xticks=counts, xlabel="threads", ylim=(0, 1.15 * counts[-1] / counts[0]))
     figure.supylabel("speedup", fontsize=10)
     return shared_legend(figure)
@@ -233,17 +241,19 @@ def peers(results: Results) -> Figure | None:
     figure, panel = panels([""], 1, 0.6 + 0.36 * len(rows))
     axes = panel[""]
     for position, row in enumerate(rows):
-        met = row["speedup"] >= row["target"]
-        style: Style = {"color": "#0050a0", "label": "target met"}
-        style = style if met else {"color": "#d55e00", "label": "target missed"}
-        axes.barh(position, row["speedup"] - 1, 0.6, left=1, **style)
-        axes.plot(row["target"], position, "k|", markersize=14, label="target")
-        end = 1.08 * max(row["speedup"], row["target"], 1)
-        axes.text(end, position, tables.ratio(row["speedup"]), va="center", fontsize=9)
-    labels = [f"{r.text('workload')}\n{tables.our_name(r)} against {r.text('peer')}" for r in rows]
+        speedup = row.interval("speedup")
+        colour = (
+            "#999999" if tables.is_limit(row) else "#0050a0" if speedup.value >= 1 else "#d55e00"
+        )
+        axes.barh(position, speedup.value - 1, 0.6, left=1, xerr=speedup.error_bar(), color=colour)
+        end = 1.08 * max(speedup.value, speedup.high, 1)
+        axes.text(end, position, ratio(speedup), va="center", fontsize=9)
+    labels = [
+        f"{r.text('workload')}\n{tables.our_name(r, rows)} against {r.text('peer')}" for r in rows
+    ]
     axes.set_yticks(range(len(rows)), labels, fontsize=8)
     axes.axvline(1, color="black", linewidth=0.8)
     use_log_scale(axes, "x")
     limits = (0.4 * min(1, *(r["speedup"] for r in rows)), 3 * max(r["speedup"] for r in rows))
     axes.set(xlabel="times faster than the peer", xlim=limits, ylim=(len(rows) - 0.4, -0.6))
-    return shared_legend(figure)
+    return figure

@@ -6,10 +6,18 @@ import csv
 import io
 import json
 import math
+import os
+import subprocess
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
+
+from report.figures import Interval
+
+BUILD = Path(os.environ.get("SIMSKETCH_BUILD", Path(__file__).parents[2] / "build" / "release"))
+PROBLEM = ("kernel", "dim", "size", "batch")
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -34,6 +42,15 @@ class Row:
             message = f"{self.place}: {column} '{self.text(column)}' is not a number"
             raise BadResults(message) from None
 
+    def interval(self, column: str) -> Interval:
+        return Interval(self[column], self[f"{column}_low"], self[f"{column}_high"])
+
+    def matches(self, other: Row, *columns: str) -> bool:
+        texts = ("kernel", "isa")
+        return all(
+            self.text(c) == other.text(c) if c in texts else self[c] == other[c] for c in columns
+        )
+
 
 def read_text(path: Path) -> str:
     data = path.read_bytes()
@@ -42,7 +59,10 @@ def read_text(path: Path) -> str:
 
 
 def read_table(path: Path) -> list[Row]:
-    text = read_text(path)
+    return parse_table(read_text(path), path)
+
+
+def parse_table(text: str, path: Path) -> list[Row]:
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     reader = csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter)
     return [Row(cells, f"{path}: line {reader.line_num}") for cells in reader]
@@ -74,39 +94,42 @@ class Results:
     def table(self, name: str) -> list[Row]:
         return [row for path in self.files(name) for row in read_table(path)]
 
-    def kernel_cells(self) -> list[Row]:
-        """The timed cells of the first sweep that has any."""
+    @cached_property
+    def sweep(self) -> tuple[Path, list[Row]]:
+        """The first folder with timed kernels, and those cells."""
         for path in self.files("timings.csv"):
             rows = read_table(path)
-            if not rows or "median_s" in rows[0].cells:
-                cells = [
-                    r for r in rows if r.text("status") == "ok" and r.text("suite") != "methods"
-                ]
-                if cells:
-                    return cells
-            else:
+            if rows and "median_s" not in rows[0].cells:
                 raise BadResults(f"{path}: line 1: there is no column median_s")
-        return []
+            cells = [r for r in rows if r.text("status") == "ok" and r.text("suite") != "methods"]
+            if cells:
+                return path.parent, cells
+        return self.folder, []
+
+    def kernel_cells(self) -> list[Row]:
+        return self.sweep[1]
+
+    def speedups(self, name: str) -> list[Row]:
+        path = self.sweep[0] / name
+        return read_table(path) if path.exists() else []
+
+    @cached_property
+    def headlines(self) -> list[Row]:
+        """Each kernel's fastest cell, with its timings. The harness alone decides which that is."""
+        folder, cells = self.sweep
+        if not cells:
+            return []
+        command = [str(BUILD / "bench" / "simsketch-bench"), "table", "--csv", "--", str(folder)]
+        done = subprocess.run(command, capture_output=True, check=False)
+        if done.returncode:
+            raise BadResults(done.stderr.decode(errors="replace").strip())
+        return [
+            Row(cell.cells | best.cells, cell.place)
+            for best in parse_table(done.stdout.decode(errors="replace"), folder)
+            for cell in cells
+            if best["headline"] and cell.matches(best, *PROBLEM, "isa", "threads")
+        ]
 
 
-def largest_problem(cells: list[Row]) -> list[Row]:
-    """Of one kernel's cells, those at its largest shape."""
-    shapes = grouped(cells, lambda row: (row["dim"], row["size"], row["batch"]))
-    return shapes[max(shapes)]
-
-
-def on_fewest_threads(cells: list[Row]) -> list[Row]:
-    return [row for row in cells if row["threads"] == min(other["threads"] for other in cells)]
-
-
-def by_kernel(cells: list[Row]) -> dict[str, list[Row]]:
-    return grouped(cells, lambda row: row.text("kernel"))
-
-
-def fastest(cells: list[Row]) -> Row:
-    return min(cells, key=lambda row: row["median_s"])
-
-
-def speedup_over(isa: str, cells: list[Row], row: Row) -> float:
-    times = [other["median_s"] for other in cells if other.text("isa") == isa]
-    return times[0] / row["median_s"] if times else math.nan
+def title_of(row: Row) -> str:
+    return row.text("kernel") + (f", batch of {row['batch']:.0f}" if row["batch"] > 1 else "")

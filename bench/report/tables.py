@@ -4,49 +4,26 @@ from __future__ import annotations
 
 import math
 
-from report.results import (
-    Results,
-    Row,
-    by_kernel,
-    fastest,
-    grouped,
-    largest_problem,
-    on_fewest_threads,
-    speedup_over,
-)
+from report.figures import figure, ratio, seconds
+from report.results import Results, Row, grouped, title_of
 
 Table = list[list[str]]
 
 
-def figure(value: float, unit: str = "") -> str:
-    if math.isnan(value):
-        return ""
-    return f"{value:,.0f}{unit}" if value >= 99.5 else f"{value:#.2g}".rstrip(".") + unit
-
-
-def ratio(value: float) -> str:
-    return f"{value:.2f}×" if value < 9.995 else figure(value, "×")
-
-
-def seconds(value: float) -> str:
-    scale, unit = (1, "s") if value >= 1 else (1e3, "ms") if value >= 1e-3 else (1e6, "µs")
-    return figure(value * scale, f" {unit}")
-
-
 def best_isas(results: Results) -> Table:
-    table = [["Kernel", "Use", "Over scalar", "Over autovec", "Throughput", "Of the limit"]]
-    for kernel, all_cells in by_kernel(results.kernel_cells()).items():
-        cells = on_fewest_threads(largest_problem(all_cells))
-        best = fastest(cells)
-        tied = [row.text("isa") for row in cells if row is not best and row["q1_s"] <= best["q3_s"]]
+    table = [
+        ["Kernel", "Use", "Over scalar", "Over autovec", "Throughput", "A cycle", "Of the limit"]
+    ]
+    for best in results.headlines:
         unit = best.text("unit")
         table.append(
             [
-                kernel,
-                " or ".join([best.text("isa"), *reversed(tied)]),
-                ratio(speedup_over("scalar", cells, best)),
-                ratio(speedup_over("autovec", cells, best)),
+                title_of(best),
+                " or ".join([best.text("isa"), *best.text("tied_with").split()]),
+                ratio(best.interval("vs_scalar")),
+                ratio(best.interval("vs_autovec")),
                 figure(best["rate"] / 1e9, " GB/s" if unit == "B/s" else f" G {unit}"),
+                figure(best["per_cycle"], f" {unit.removesuffix('/s')}"),
                 figure(100 * best["rate"] / best["limit_rate"], f"% of {best.text('limit')}"),
             ]
         )
@@ -64,9 +41,9 @@ def methods(results: Results) -> Table:
                 f"{row['dim']:,.0f}",
                 seconds(row["setup_s"]),
                 seconds(row["pair_s"]),
-                ratio(row["cssrp_speedup"]),
-                ratio(row["cssrp_speedup_with_setup"]),
-                ratio(row["published"]),
+                ratio(row.interval("cssrp_speedup")),
+                ratio(row.interval("cssrp_speedup_with_setup")),
+                row.text("published") and f"{row['published']:g}×",
                 f"{row['angle_rmse']:.3f}",
             ]
             for row in rows
@@ -74,43 +51,49 @@ def methods(results: Results) -> Table:
     return table
 
 
+def is_rated(row: Row) -> bool:
+    """The first release marked these rows by their target."""
+    rated = row["rated"] == 1 or row["target"] > 0
+    return rated and row["threads"] == 1 and row["speedup"] > 0
+
+
+def is_limit(row: Row) -> bool:
+    return row.text("peer") == "read bandwidth"
+
+
 def contested_rows(results: Results) -> list[Row]:
-    """For each workload and target on one thread: our best entrant against the fastest peer. The
-    sign-bit methods have targets of their own, and so each keeps its row."""
-    rows = [row for row in results.table("speedup-peers.csv") if row["target"] > 0]
-    chosen = []
-    for group in grouped(
-        rows, lambda row: (row.text("workload"), row["target"], row.text("peer").startswith("read"))
-    ).values():
-        rival = min(group, key=lambda row: row["peer_s"])
-        against = [row for row in group if row.text("peer") == rival.text("peer")]
-        # MinHash counts only at an error like the peer's or lower.
-        fair = [row for row in against if is_equal_error(row)] or against
-        chosen.append(max(fair, key=lambda row: row["speedup"]))
-    return chosen
+    """On one thread: the methods that the docs advise, against the peer that comes closest."""
+    groups = grouped(
+        filter(is_rated, results.table("speedup-peers.csv")),
+        lambda row: (row.text("workload"), row.text("ours"), row.text("isa"), is_limit(row)),
+    )
+    return [min(group, key=lambda row: row["speedup"]) for group in groups.values()]
 
 
-def is_equal_error(row: Row) -> bool:
-    """Every rated entrant is as good as independent hashes, at 0.029. A peer can be better."""
-    peer_is_better = row.text("quality") == "Jaccard RMSE" and row["peer_quality"] < 0.025
-    return not peer_is_better or row["ours_quality"] <= 1.1 * row["peer_quality"]
+def our_name(row: Row, rows: list[Row]) -> str:
+    held = row.text("isa") == "avx2" and any(other.text("isa") == "avx512" for other in rows)
+    return row.text("ours") + (
+        " (both on AVX2)" if held and "rated" in row.cells else " (AVX2)" if held else ""
+    )
 
 
-def our_name(row: Row) -> str:
-    return row.text("ours") + (" (AVX2)" if row.text("isa") == "avx2" else "")
+def peer_table(rows: list[Row], details: bool) -> Table:
+    table = [["Workload", "Ours", "Peer", "Speedup", "Cores", "Note"]] + [
+        [
+            row.text("workload"),
+            our_name(row, rows),
+            row.text("peer"),
+            ratio(row.interval("speedup")),
+            row.text("cores"),
+            row.text("note"),
+        ]
+        for row in rows
+    ]
+    return table if details else [row[:4] for row in table]
 
 
 def peers(results: Results) -> Table:
-    return [["Workload", "Ours", "Peer", "Speedup", "Target"]] + [
-        [
-            row.text("workload"),
-            our_name(row),
-            row.text("peer"),
-            ratio(row["speedup"]),
-            f"{row['target']:g}×" + ("" if row["speedup"] >= row["target"] else ", missed"),
-        ]
-        for row in contested_rows(results)
-    ]
+    return peer_table(contested_rows(results), details=True)
 
 
 def unrated_peers(results: Results) -> Table:
@@ -128,19 +111,24 @@ def unrated_peers(results: Results) -> Table:
 
 
 def headline(results: Results) -> Table:
-    """The first row of each workload, without the variations."""
+    """Each workload without its variations, on the best ISA."""
     variations = ("from 64-bit", "256 x", " by 1\n", "256 bits")
-    header, *rows = peers(results)
-    firsts = {row[0]: row for row in reversed(rows)}
-    kept = [row for row in rows if row is firsts[row[0]] or row[0].startswith("sign bits")]
-    kept = [row for row in kept if not any(part in row[0] + "\n" for part in variations)]
-    return [row[:4] for row in [header, *kept]]
+    rows = contested_rows(results)
+    kept = [
+        row
+        for row in rows
+        if not is_limit(row)
+        and row.text("isa") == rows[0].text("isa")
+        and not any(part in row.text("workload") + "\n" for part in variations)
+    ]
+    return peer_table(kept, details=False)
 
 
 def projection_times(results: Results) -> list[tuple[str, float]]:
     """Each projection kernel's best time on the largest input, fastest first."""
     names = ("gaussian", "rademacher", "countsketch", "countsketch-rotated")
-    cells = [row for row in results.kernel_cells() if row.text("kernel") in names]
-    kernels = by_kernel(on_fewest_threads(largest_problem(cells)) if cells else [])
-    times = [(name, fastest(rows)["median_s"]) for name, rows in kernels.items()]
-    return sorted(times, key=lambda pair: pair[1])
+    rows = [row for row in results.headlines if row.text("kernel") in names]
+    alike = [row for row in rows if row.matches(rows[0], "dim", "size", "batch")]
+    return sorted(
+        ((row.text("kernel"), row["median_s"]) for row in alike), key=lambda pair: pair[1]
+    )
