@@ -28,7 +28,13 @@ static int show_info(const arguments *arguments) {
 }
 
 static int rebuild_tables(const arguments *arguments) {
-    build_tables(arguments->operands[0]);
+    if (flag_text(arguments, "csv")) {
+        timings all = read_timings(arguments->operands[0]);
+        print_best_isas(&all, stdout);
+        ssk_discard(&all.rows);
+    } else {
+        build_tables(arguments->operands[0], SHOW_EVERYTHING);
+    }
     return 0;
 }
 
@@ -44,13 +50,14 @@ int main(int argc, char **argv) {
         "info", "",       "Show the CPU, its topology, the ISAs it can run and how this was built.",
         "info", 0,        0,
         {0},    show_info};
+    static const flag table_flags[] = {{"csv", NULL, "only print the best ISAs, as CSV"}, {0}};
     static const command table = {"table",
                                   "DIR",
                                   "Rebuild every table from a folder's timings.",
                                   "table results/mine",
                                   1,
                                   1,
-                                  {0},
+                                  {table_flags},
                                   rebuild_tables};
     static const command *const commands[] = {
         &info, &run_command, &table, &compare_command, &accuracy_command, NULL};

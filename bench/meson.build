@@ -42,18 +42,25 @@ foreach bytes, flags : probe_widths
   )
 endforeach
 
+probe_loops += static_library(
+  'canary', 'harness/canary.c', override_options: ['optimization=3'], pic: true,
+)
+
+# The peers suite measures with these too.
+statistics_sources = files('harness/samples.c', 'harness/statistics.c')
+measuring_sources = statistics_sources + files('harness/probe.c', 'harness/watch.c')
 harness_library = static_library(
   'harness',
-  'harness/machine.c', 'harness/probe.c', 'harness/shim.cc', 'harness/statistics.c',
-  'harness/topology.c',
-  'results/compare.c', 'results/folder.c', 'results/grid.c', 'results/report.c',
-  'results/speedups.c', 'results/timings.c',
-  'suites/kernel_suite.c', 'suites/kernels.c', 'suites/method_suite.c', 'suites/run.c',
-  'suites/sweep.c',
+  measuring_sources, 'harness/machine.c', 'harness/shim.cc', 'harness/topology.c',
+  'results/best.c', 'results/compare.c', 'results/folder.c', 'results/gate.c', 'results/grid.c',
+  'results/report.c', 'results/speedups.c', 'results/timings.c',
+  'suites/kernel_suite.c', 'suites/kernels.c', 'suites/limits.c', 'suites/method_suite.c',
+  'suites/naive.c', 'suites/record.c', 'suites/rounds.c', 'suites/run.c', 'suites/sweep.c',
+  'suites/verify.c', 'suites/visit.c',
   'studies/accuracy.c', 'studies/angle.c', 'studies/distortion.c', 'studies/fly.c',
   'studies/inner_product.c', 'studies/jaccard.c', 'studies/kmeans.c', 'studies/lsh.c',
-  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/study.c', 'studies/topk.c',
-  'studies/xcorr.c',
+  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/race.c', 'studies/study.c',
+  'studies/topk.c', 'studies/xcorr.c',
   revision,
   link_with: probe_loops,
   dependencies: [program_dep, bench_needs],
@@ -67,8 +74,9 @@ programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, i
 
 # What the peers suite loads beside libsimsketch.
 shared_module(
-  'peer_support', 'harness/probe.c', 'peers/token_binding.c',
+  'peer_support', measuring_sources, 'peers/support.c', 'peers/token_binding.c',
+  '../src/core/memory.c',
   link_with: [probe_loops, shared_simsketch],
   include_directories: private_include,
-  dependencies: dependency('openmp'),
+  dependencies: [cc.find_library('m'), dependency('openmp')],
 )

@@ -52,7 +52,7 @@ if cmocka.found()
     'analysis/test_kmeans.c', 'analysis/test_xcorr.c', 'core/test_core.c',
     'kernels/test_generator.c', 'search/test_lsh.c', 'search/test_topk.c',
     'sketch/test_contracts.c', 'sketch/test_definitions.c', 'sketch/test_estimators.c',
-    'store/test_sketch_file.c',
+    'sketch/test_progress.c', 'store/test_sketch_file.c',
   ]
     name = import('fs').stem(source)
     test(name, executable(name, source, dependencies: [support_dep, cmocka]), kwargs: test_settings)
@@ -60,5 +60,11 @@ if cmocka.found()
   if have_bench
     harness_test = executable('test_harness', 'bench/test_harness.c', dependencies: [harness_dep, cmocka])
     test('test_harness', harness_test, kwargs: test_settings)
+    samples_test = executable(
+      'test_samples', 'bench/test_samples.c', statistics_sources,
+      include_directories: bench_include,
+      dependencies: [support_dep, cmocka],
+    )
+    test('test_samples', samples_test, kwargs: test_settings)
   endif
 endif

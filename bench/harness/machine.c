@@ -8,6 +8,7 @@
 #include <time.h>
 
 #include "build_info.h"
+#include "core/cgroup.h"
 #include "revision.h"
 
 #ifdef HAVE_LAPACK
@@ -38,8 +39,7 @@ static double read_number(const char *path, const char *prefix) {
 
 size_t available_memory(void) {
     double bytes = fmin(1024 * read_number("/proc/meminfo", "MemAvailable:"), 0x1p46);
-    bytes = fmin(bytes, read_number("/sys/fs/cgroup/memory.max", ""));
-    bytes = fmin(bytes, read_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
+    bytes = fmin(bytes, (double)ssk_cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0)
         bytes = fmin(bytes,
@@ -128,7 +128,7 @@ json_t *describe_machine(const topology *topology) {
     set_count(machine, "openmp_version", _OPENMP);
     set_count(machine, "default_threads", ssk_threads(context));
     static const char *const variables[] = {"OMP_NUM_THREADS", "OMP_PROC_BIND", "OMP_PLACES",
-                                            "OMP_WAIT_POLICY", "OMP_DYNAMIC"};
+                                            "OMP_WAIT_POLICY", "OMP_DYNAMIC",   "OMP_THREAD_LIMIT"};
     for (size_t i = 0; i < COUNT_OF(variables); i++) {
         const char *value = getenv(variables[i]);
         set_text(machine, variables[i], value ? value : "unset");

@@ -3,35 +3,47 @@
 #include "core/context.h"
 #include "harness/probe_loops.h"
 
-static const probe_loops *widest_loops(void) {
+const char *limit_name(limit limit) {
+    static const char *const names[LIMIT_COUNT] = {"read",    "fma",      "normals",  "lookup",
+                                                   "scatter", "multiply", "popcount", "compare"};
+    return names[limit];
+}
+
+size_t probe_vector_bytes(const char *isa) {
+    if (isa && strstr(isa, "avx2"))
+        return 32;
+    return ssk_isa_description("avx512") ? 64 : ssk_isa_description("avx2") ? 32 : 16;
+}
+
+static const probe_loops *loops_of(size_t vector_bytes) {
 #ifdef __x86_64__
-    if (ssk_isa_description("avx512"))
-        return &probe_loops_64;
-    if (ssk_isa_description("avx2"))
-        return &probe_loops_32;
+    if (vector_bytes > 16)
+        return vector_bytes == 64 ? &probe_loops_64 : &probe_loops_32;
 #endif
+    (void)vector_bytes;
     return &probe_loops_16;
 }
 
-uint64_t probe_read(const void *data, size_t bytes, int threads) {
-    const probe_loops *loops = widest_loops();
+double probe_arithmetic(limit limit, size_t vector_bytes, int threads) {
+    double units = 0;
+#pragma omp parallel reduction(+ : units) num_threads(threads)
+    units += loops_of(vector_bytes)->arithmetic[limit]();
+    return units;
+}
+
+uint64_t probe_read(const void *data, size_t bytes, int pattern, int threads) {
+    static const probe_loops *widest;
+    if (!widest)
+        widest = loops_of(probe_vector_bytes(NULL));
     size_t shares = (size_t)threads, lines = divide_up(bytes, 64);
     if (threads == 1)
-        return loops->read(data, bytes);
+        return widest->read[pattern](data, bytes);
     uint64_t result = 0;
 #pragma omp parallel for reduction(^ : result) num_threads(threads)
     for (size_t share = 0; share < shares; share++) {
         size_t first = min_size(64 * share_start(lines, shares, share), bytes);
         size_t end = min_size(64 * share_start(lines, shares, share + 1), bytes);
-        result ^= loops->read((const uint8_t *)data + first, end - first);
+        result ^= widest->read[pattern]((const uint8_t *)data + first, end - first);
     }
-    return result;
-}
-
-float probe_multiply_add(int threads) {
-    const probe_loops *loops = widest_loops();
-    float result = 0;
-#pragma omp parallel reduction(+ : result) num_threads(threads)
-    result += loops->multiply_add(0.5f);
     return result;
 }

@@ -1,11 +1,32 @@
-/* The machine's limits, on its widest vectors, with `threads` OpenMP threads. */
+/* The machine's limits. A probe does the one thing that a kernel cannot do without, and nothing
+ * else. */
 #pragma once
 
 #include <stddef.h>
 #include <stdint.h>
 
-enum { PROBE_MULTIPLY_ADDS = 96 << 20 }; /* for each thread, in one call */
+/* What a kernel can run out of, and its unit. */
+typedef enum {
+    LIMIT_READ,     /* bytes of the problem's own input */
+    LIMIT_FMA,      /* multiply-adds */
+    LIMIT_NORMALS,  /* Gaussian entries made and used: a hash, four look-ups, four multiply-adds */
+    LIMIT_LOOKUP,   /* look-ups in a register, each with an addition */
+    LIMIT_SCATTER,  /* additions to an indexed float in the L1 cache */
+    LIMIT_MULTIPLY, /* 32-bit multiplies, each with an addition and a minimum */
+    LIMIT_POPCOUNT, /* 32-bit words compared and counted */
+    LIMIT_COMPARE,  /* 32-bit words tested for equality and counted */
+    LIMIT_COUNT,
+} limit;
 
+const char *limit_name(limit limit);
+
+/* The vectors that an ISA's kernels are measured against: its own, or for plain C the widest. */
+size_t probe_vector_bytes(const char *isa);
+
+/* Each thread runs any limit but LIMIT_READ on registers. Returns the units done by all. */
+double probe_arithmetic(limit limit, size_t vector_bytes, int threads);
+
+/* No one way of reading is the fastest at every size, so the limit is the best of these. */
+enum { READ_PATTERNS = 3 };
 /* Reads the bytes once, each thread its share. The result only keeps the reads alive. */
-uint64_t probe_read(const void *data, size_t bytes, int threads);
-float probe_multiply_add(int threads);
+uint64_t probe_read(const void *data, size_t bytes, int pattern, int threads);

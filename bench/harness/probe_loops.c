@@ -1,59 +1,177 @@
+/* Built with contraction on, so that a multiply and an addition are one fused instruction. */
 #include "harness/probe_loops.h"
 
-#include "harness/probe.h"
-#include "variant.h"
+#include <string.h>
 
-typedef uint64_t words __attribute__((vector_size(VECTOR_BYTES)));
-typedef float floats __attribute__((vector_size(VECTOR_BYTES)));
+#include "harness/probe_vectors.h"
 
-/* Enough independent sums to cover the latency of every FMA pipe. */
-#ifdef __aarch64__
+/* Enough independent chains to cover the latency of every pipe, and few enough for the registers.
+ */
+#if defined(__aarch64__) || VECTOR_BYTES == 64
 enum { CHAINS = 24 };
 #else
 enum { CHAINS = 12 };
 #endif
-enum { LANES = VECTOR_BYTES / sizeof(float), STEP_BYTES = 256 };
+enum { LANES = VECTOR_BYTES / 4, STEPS = 1 << 14, STEP_BYTES = 256, BUCKETS = 1024 };
 
-static uint64_t read_bytes(const uint8_t *data, size_t bytes) {
+#define EACH(index, count) \
+    _Pragma("GCC unroll 24") for (size_t index = 0; (index) < (count); (index)++)
+
+/* Reads `streams` equal parts of the data side by side. */
+static inline __attribute__((always_inline)) uint64_t
+read_streams(const uint8_t *data, size_t bytes, size_t streams, size_t ahead) {
+    size_t step = STEP_BYTES / streams, part = bytes / STEP_BYTES * step;
     words seen[STEP_BYTES / 64] = {{0}};
-    size_t i = 0;
-    for (; i + STEP_BYTES <= bytes; i += STEP_BYTES) {
-        UNROLLED for (size_t at = 0; at < STEP_BYTES; at += VECTOR_BYTES) {
+    for (size_t i = 0; i < part; i += step) {
+        EACH (vector, STEP_BYTES / VECTOR_BYTES) {
+            size_t at = vector * VECTOR_BYTES;
+            const uint8_t *from = data + at / step * part + i + at % step;
             words loaded;
-            if (at % 64 == 0)
-                prefetch_ahead(data + i + at);
-            memcpy(&loaded, data + i + at, sizeof loaded);
+            if (ahead && at % 64 == 0)
+                // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the end
+                __builtin_prefetch((const void *)((uintptr_t)from + ahead), 0, 2);
+            memcpy(&loaded, from, sizeof loaded);
             seen[at / 64] ^= loaded;
         }
     }
     words all = seen[0] ^ seen[1] ^ seen[2] ^ seen[3];
-    uint64_t result = 0;
-    for (size_t lane = 0; lane < VECTOR_BYTES / 8; lane++)
+    uint64_t result = 0, word;
+    for (size_t lane = 0; lane < LANES; lane++)
         result ^= all[lane];
-    for (; i < bytes; i++)
-        result ^= data[i];
-    return result;
+    size_t i = streams * part;
+    for (; i + sizeof word <= bytes; i += sizeof word)
+        result ^= *(uint64_t *)memcpy(&word, data + i, sizeof word);
+    return i < bytes ? result ^ data[bytes - 1] : result;
 }
 
-/* Built with contraction on, so that each step is one fused instruction. */
-static float multiply_add(float factor) {
-    floats sums[CHAINS], factors = (floats){0} + factor, total = {0};
-    UNROLLED for (size_t chain = 0; chain < CHAINS / 2; chain++) {
-        sums[2 * chain] = factors + (float)chain;
-        sums[2 * chain + 1] = factors - (float)(chain + 1);
-    }
-    for (size_t step = 0; step < PROBE_MULTIPLY_ADDS / (CHAINS * LANES); step++) {
-        UNROLLED for (size_t chain = 0; chain < CHAINS / 2; chain++) {
-            sums[2 * chain] = sums[2 * chain] * factors + factors;
-            sums[2 * chain + 1] = sums[2 * chain + 1] * factors + factors;
+static uint64_t read_plainly(const uint8_t *data, size_t bytes) {
+    return read_streams(data, bytes, 2, 0);
+}
+
+static uint64_t read_ahead(const uint8_t *data, size_t bytes) {
+    return read_streams(data, bytes, 1, 4096);
+}
+
+static uint64_t read_in_four(const uint8_t *data, size_t bytes) {
+    return read_streams(data, bytes, 4, 1024);
+}
+
+static double multiply_add(void) {
+    floats sums[CHAINS] = {{0}}, factor = (floats){0} + 0.5f;
+    KEEP(factor);
+    for (size_t step = 0; step < STEPS; step++) {
+        EACH (chain, CHAINS) {
+            sums[chain] = sums[chain] * factor + factor;
+            KEEP(sums[chain]);
         }
     }
-    UNROLLED for (size_t chain = 0; chain < CHAINS / 2; chain++) total +=
-        sums[2 * chain] + sums[2 * chain + 1];
-    float result = 0;
-    for (size_t lane = 0; lane < LANES; lane++)
-        result += total[lane];
-    return result;
+    return (double)STEPS * CHAINS * LANES;
 }
 
-const probe_loops PROBE_LOOPS = {read_bytes, multiply_add};
+/* The steps of an entry, but each on its own inputs, so that none waits for another. */
+static double make_normals(void) {
+    floats sums[4] = {{0}}, table = (floats){0} + 0.5f, input = table;
+    words key = {0}, factor = key + 3;
+    for (size_t step = 0; step < STEPS; step++) {
+        KEEP(key);
+        KEEP(factor);
+        words product = (key ^ factor) * factor, word = (key ^ key >> 16 ^ factor) * factor;
+        words octave = key >> 23, sign = factor & key, negated = key ^ (words)input;
+        floats tail = __builtin_convertvector((integers)key, floats);
+        __asm__ volatile(""
+                         :
+                         : REGISTER(product), REGISTER(word), REGISTER(octave), REGISTER(sign),
+                           REGISTER(negated), REGISTER(tail));
+        EACH (power, 4) {
+            KEEP(table);
+            sums[power] += LOOK_UP(table, key) * input;
+            KEEP(sums[power]);
+        }
+    }
+    return (double)STEPS * LANES;
+}
+
+static double look_up_and_add(void) {
+    floats sums[CHAINS] = {{0}}, table = (floats){0} + 0.5f;
+    words index = {0};
+    for (size_t step = 0; step < STEPS / 4; step++) {
+        EACH (chain, CHAINS) {
+            KEEP(index);
+            sums[chain] += LOOK_UP(table, index);
+            KEEP(sums[chain]);
+        }
+    }
+    return (double)STEPS / 4 * CHAINS * LANES;
+}
+
+/* No two additions meet in a bucket, so none waits for another. */
+static double scatter(void) {
+    float sums[BUCKETS] = {0}, value = 0.5f;
+    uint64_t pairs[BUCKETS / 2];
+    for (uint64_t i = 0; i < BUCKETS / 2; i++)
+        pairs[i] = 2 * i * 37 % BUCKETS | (2 * i + 1) * 37 % BUCKETS << 32;
+    for (size_t pass = 0; pass < 8 * STEPS / BUCKETS; pass++) {
+        __asm__ volatile("" : : "r"(sums), "r"(pairs) : "memory");
+#pragma GCC unroll 8
+        for (size_t i = 0; i < BUCKETS / 2; i++) {
+            sums[(uint32_t)pairs[i]] += value;
+            sums[pairs[i] >> 32] += value;
+        }
+    }
+    __asm__ volatile("" : : "r"(sums) : "memory");
+    return 8.0 * STEPS;
+}
+
+static inline words lower_hash(words least, words element, words key) {
+    return LEAST(least, element * key + key);
+}
+
+static inline words count_differences(words counter, words code, words query) {
+    words first = code ^ query;
+    KEEP(code);
+    return count_two(counter, first, code ^ query);
+}
+
+static inline words count_equal(words counter, words code, words query) {
+    return counter - (words)(code == query);
+}
+
+/* Folds an unknown vector into each of several chains, again and again. */
+static inline __attribute__((always_inline)) double fold(words (*step_of)(words, words, words)) {
+    enum { FOLDS = CHAINS / 2 };
+    words results[FOLDS] = {{0}}, input = {0}, key = {0};
+    KEEP(key);
+    for (size_t step = 0; step < STEPS; step++) {
+        EACH (chain, FOLDS) {
+            KEEP(input);
+            results[chain] = step_of(results[chain], input, key);
+            KEEP(results[chain]);
+        }
+    }
+    return (double)STEPS * FOLDS * LANES;
+}
+
+static double multiply(void) {
+    return fold(lower_hash);
+}
+
+static double popcount(void) {
+    return 2 * fold(count_differences);
+}
+
+static double compare(void) {
+    return fold(count_equal);
+}
+
+const probe_loops PROBE_LOOPS = {
+    {read_plainly, read_ahead, read_in_four},
+    {
+        [LIMIT_FMA] = multiply_add,
+        [LIMIT_NORMALS] = make_normals,
+        [LIMIT_LOOKUP] = look_up_and_add,
+        [LIMIT_SCATTER] = scatter,
+        [LIMIT_MULTIPLY] = multiply,
+        [LIMIT_POPCOUNT] = popcount,
+        [LIMIT_COMPARE] = compare,
+    },
+};

@@ -1,4 +1,4 @@
-/* Google Benchmark, for C. */
+/* Google Benchmark, for C. No BENCHMARK_ variable of the environment reaches it. */
 #pragma once
 
 #include <stddef.h>
@@ -9,17 +9,21 @@ extern "C" {
 #endif
 
 typedef struct {
-    const char *name;
     int repetitions;
-    int64_t iterations;         /* calls of `run` in one repetition */
-    void (*enter)(void *state); /* untimed, before each repetition */
+    int64_t iterations; /* calls of `run` in one repetition */
     void (*run)(void *state);
+    void (*pause)(void *state); /* untimed, before and after each repetition */
     void *state;
-} shim_entry;
+} shim_job;
 
-/* Times the entries by the wall clock, with their repetitions interleaved at random. Returns Google
- * Benchmark's JSON, which the caller frees. */
-char *shim_time(const shim_entry *entries, size_t count);
+typedef struct {
+    double seconds, cpu_seconds;
+} shim_result;
+
+/* Times each repetition by the wall clock. Returns how many it timed. */
+size_t shim_time(const shim_job *job, shim_result *results);
+/* Google Benchmark's JSON report, without runs. The caller frees it. */
+char *shim_blank_report(void);
 
 #ifdef __cplusplus
 }

@@ -3,11 +3,21 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/memory.h"
 #include "core/sort.h"
-#include "program/program.h"
+
+enum { MIN_RANKED = 6, MAX_STRETCHES = 12 };
+
+/* What stays the same throughout a process, such as its addresses, differs by about this much from
+ * one process to the next. No sample shows it. */
+#define UNSEEN_ERROR 0.012
 
 static int compare_doubles(const void *a, const void *b) {
     return COMPARE(*(const double *)a, *(const double *)b);
+}
+
+void sort_doubles(double *values, size_t count) {
+    qsort(values, count, sizeof *values, compare_doubles);
 }
 
 static double quantile(const double *sorted, size_t count, double share) {
@@ -37,8 +47,11 @@ summary summarise(const double *values, size_t count) {
         return result;
     add_moments(values, count, &result);
     pool pool = {0};
-    double *sorted = memcpy(take(&pool, count, sizeof *sorted), values, count * sizeof *values);
-    qsort(sorted, count, sizeof *sorted, compare_doubles);
+    double *sorted = ssk_take(&pool, count, sizeof *sorted);
+    if (!sorted)
+        abort();
+    memcpy(sorted, values, count * sizeof *values);
+    sort_doubles(sorted, count);
     result.least = sorted[0];
     result.lower_quartile = quantile(sorted, count, 0.25);
     result.median = quantile(sorted, count, 0.5);
@@ -46,8 +59,44 @@ summary summarise(const double *values, size_t count) {
     result.most = sorted[count - 1];
     for (size_t i = 0; i < count; i++)
         sorted[i] = fabs(sorted[i] - result.median);
-    qsort(sorted, count, sizeof *sorted, compare_doubles);
+    sort_doubles(sorted, count);
     result.mad = quantile(sorted, count, 0.5);
     ssk_release(&pool);
     return result;
+}
+
+/* Times that are taken close together err together, so the run is cut into stretches. Their
+ * medians' order gives the interval, which outliers then cannot move. Too few for that get
+ * Student's. */
+interval median_interval(const double *seconds, size_t count) {
+    static const double student[MIN_RANKED] = {NAN, NAN, 12.71, 4.30, 3.18, 2.78};
+    static const size_t left_out[MAX_STRETCHES + 1] = {[8] = 1, 1, 1, 2, 2}; /* at each end */
+    if (count == 0)
+        return (interval){NAN, NAN, NAN};
+    size_t stretches = min_size(count, MAX_STRETCHES);
+    double offsets[MAX_STRETCHES], median = summarise(seconds, count).median;
+    for (size_t i = 0; i < stretches; i++) {
+        size_t first = i * count / stretches, end = (i + 1) * count / stretches;
+        offsets[i] = log(summarise(seconds + first, end - first).median / median);
+    }
+    sort_doubles(offsets, stretches);
+    double down = fmin(offsets[left_out[stretches]], 0);
+    double up = fmax(offsets[stretches - 1 - left_out[stretches]], 0);
+    if (stretches < MIN_RANKED)
+        down = up = student[stretches] * summarise(offsets, stretches).standard_error;
+    return (interval){median, median / exp(hypot(down, UNSEEN_ERROR)),
+                      median * exp(hypot(up, UNSEEN_ERROR))};
+}
+
+interval ratio_of(interval numerator, interval denominator) {
+    double ratio = numerator.value / denominator.value;
+    double down =
+        hypot(log(numerator.value / numerator.low), log(denominator.high / denominator.value));
+    double up =
+        hypot(log(numerator.high / numerator.value), log(denominator.value / denominator.low));
+    return (interval){ratio, ratio / exp(down), ratio * exp(up)};
+}
+
+double half_width(interval figure) {
+    return fmax(log(figure.value / figure.low), log(figure.high / figure.value));
 }

@@ -1,5 +1,7 @@
 #include "harness/topology.h"
 
+#include "harness/watch.h"
+
 static size_t count_of(hwloc_topology_t hwloc, hwloc_obj_type_t type) {
     int count = hwloc_get_nbobjs_by_type(hwloc, type);
     return count > 0 ? (size_t)count : 0;
@@ -64,14 +66,18 @@ list default_thread_counts(const topology *topology, size_t limit) {
     return counts;
 }
 
-bool use_threads(const topology *topology, size_t threads) {
+pinned_team use_threads(const topology *topology, size_t threads) {
     must(ssk_set_threads(context, threads));
-    size_t pinned = 0;
-#pragma omp parallel num_threads((int)threads) reduction(+ : pinned)
+    /* Otherwise the runtime may shrink any later team. */
+    omp_set_dynamic(false);
+    size_t started = 0, pinned = 0;
+#pragma omp parallel num_threads((int)threads) reduction(+ : started, pinned)
     {
         hwloc_obj_t cpu = hwloc_get_pu_obj_by_os_index(
             topology->hwloc, topology->order[thread_number() % topology->cpus]);
         pinned += hwloc_set_cpubind(topology->hwloc, cpu->cpuset, HWLOC_CPUBIND_THREAD) == 0;
+        started++;
+        join_watch(thread_number());
     }
-    return pinned == threads;
+    return (pinned_team){started, pinned};
 }

@@ -20,5 +20,10 @@ void free_topology(topology *topology);
 
 /* 1, 2, 4, ... and all cores, with at most `limit` threads. */
 list default_thread_counts(const topology *topology, size_t limit);
-/* Sets the context's threads, and pins OpenMP's pool. Returns whether the pinning held. */
-bool use_threads(const topology *topology, size_t threads);
+
+typedef struct {
+    size_t started, pinned;
+} pinned_team;
+
+/* Sets the context's threads, and pins OpenMP's pool. */
+pinned_team use_threads(const topology *topology, size_t threads);

@@ -1,59 +1,29 @@
 /* `compare`: each later folder against the first. */
 #include "commands.h"
 #include "program/csv.h"
+#include "results/best.h"
 #include "results/folder.h"
+#include "results/gate.h"
 #include "results/grid.h"
-#include "results/timings.h"
-
-/* Two runs differ by more than the repetitions within one show: clocks and placement drift. */
-#define DRIFT 0.05
 
 static const flag flags[] = {
-    {"fail-slower", "PERCENT", "exit with 1 if a kernel is this much slower, beyond noise"},
+    {"fail-slower", "PERCENT", "exit with 1 if a cell is lost, or clearly this much slower"},
     {"csv", NULL, "print the ratios as CSV instead of tables"},
     {"out", "FILE", "also write that CSV to a file"},
     {0},
 };
 
 typedef struct {
-    const char *folder;
-    timings timings;
-    json_t *machine;
-} side;
-
-/* Means of logarithms over some cells. The sure parts are what is left if noise did its worst. */
-typedef struct {
-    size_t cells;
-    double speedup, surely_slower, surely_faster;
-} contrast;
-
-typedef struct {
     const side *base, *other;
     FILE *text, *csv[2]; /* any may be NULL */
+    double allowed;      /* the gate's slowdown, as a logarithm; infinite without a gate */
+    size_t outcomes[OUTCOME_COUNT], lost;
+    bool mean_fails;
 } comparison;
 
-/* Noise only adds time, so the fastest repetition bounds the true time from below. */
-static double fast_end(const timing *row) {
-    return row->min_s > 0 ? row->min_s : fmax(row->median_s - 2 * row->mad_s, row->median_s / 4);
-}
-
-static double slow_end(const timing *row) {
-    return row->q3_s > 0 ? row->q3_s : row->median_s + 2 * row->mad_s;
-}
-
-static void add_pair(contrast *contrast, const timing *base, const timing *other) {
-    double count = (double)++contrast->cells;
-    contrast->speedup += (log(base->median_s / other->median_s) - contrast->speedup) / count;
-    contrast->surely_slower +=
-        (log(fast_end(other) / slow_end(base)) - contrast->surely_slower) / count;
-    contrast->surely_faster +=
-        (log(fast_end(base) / slow_end(other)) - contrast->surely_faster) / count;
-}
-
-static const char *verdict_of(const contrast *contrast) {
-    return contrast->surely_slower > log1p(DRIFT)   ? "slower"
-           : contrast->surely_faster > log1p(DRIFT) ? "faster"
-                                                    : "noise";
+static const char *gate_text(const comparison *pair, outcome outcome) {
+    static const char *const texts[OUTCOME_COUNT] = {"passes", "cannot tell", "fails the gate"};
+    return isinf(pair->allowed) ? "" : texts[outcome];
 }
 
 /* The row of `side` to set against `row`: the same ISA's, or the best one's. */
@@ -64,7 +34,8 @@ static const timing *counterpart(const side *side, const timing *row, bool best)
 }
 
 static void write_csv_row(const comparison *pair, const char *scope, const timing *base,
-                          const timing *other, double speedup, const char *verdict) {
+                          const timing *other, interval speedup, const char *verdict,
+                          const char *gate) {
     const timing *row = other ? other : base;
     for (size_t i = 0; i < COUNT_OF(pair->csv); i++) {
         FILE *csv = pair->csv[i];
@@ -84,10 +55,14 @@ static void write_csv_row(const comparison *pair, const char *scope, const timin
                                   row->batch,
                                   base ? base->median_s : NAN,
                                   other ? other->median_s : NAN,
-                                  speedup};
+                                  speedup.value};
         for (size_t column = 0; column < COUNT_OF(numbers); column++)
             write_number(csv, numbers[column]);
-        fprintf(csv, ",%s\n", verdict);
+        fprintf(csv, ",%s", verdict);
+        write_number(csv, speedup.low);
+        write_number(csv, speedup.high);
+        write_number(csv, base && other ? speedup.value * base->clock_hz / other->clock_hz : NAN);
+        fprintf(csv, ",%s\n", gate);
     }
 }
 
@@ -123,28 +98,40 @@ static void compare_setups(const comparison *pair) {
     show(pair, &grid, "How the set-ups differ");
 }
 
-static void compare_cells(const comparison *pair, bool best) {
-    grid grid = begin_grid("kernel|>dim|>size|>batch|>threads|ISA|>first|>second|>speedup|verdict");
+static outcome add_contrast(const comparison *pair, grid *grid, const contrast *contrast,
+                            const char *scope, const timing *base, const timing *other) {
+    outcome outcome = outcome_of(contrast, pair->allowed);
+    const char *gate = gate_text(pair, outcome);
+    add_ratio(grid, speedup_of(contrast), is_busy(base) || is_busy(other) ? "?" : "");
+    add_cell(grid, "%s%s%s", verdict_of(contrast), outcome == PASSES ? "" : ", ",
+             outcome == PASSES ? "" : gate);
+    write_csv_row(pair, scope, base, other, speedup_of(contrast), verdict_of(contrast), gate);
+    return outcome;
+}
+
+static void compare_cells(comparison *pair, bool best) {
+    grid grid = begin_grid(
+        "kernel|>dim|>size|>batch|>threads|ISA|>first|>second|>in cycles|>speedup|verdict");
     for (size_t i = 0; i < timing_count(&pair->base->timings); i++) {
         const timing *base = timing_at(&pair->base->timings, i),
                      *other = counterpart(pair->other, base, best);
         if (counterpart(pair->base, base, best) != base || !other)
             continue;
         contrast contrast = {0};
-        add_pair(&contrast, base, other);
+        add_pair(&contrast, pair->base, base, pair->other, other);
         add_key(&grid, base);
         add_cell(&grid, "%s%s%s", base->isa, best ? ", " : "", best ? other->isa : "");
-        add_seconds(&grid, base->median_s);
-        add_seconds(&grid, other->median_s);
-        add_ratio(&grid, exp(contrast.speedup));
-        add_cell(&grid, "%s", verdict_of(&contrast));
-        write_csv_row(pair, best ? "best" : "cell", base, other, exp(contrast.speedup),
-                      verdict_of(&contrast));
+        add_seconds(&grid, seconds_of(base));
+        add_seconds(&grid, seconds_of(other));
+        add_figure(&grid, scaled_by(speedup_of(&contrast), base->clock_hz / other->clock_hz), "x");
+        outcome outcome = add_contrast(pair, &grid, &contrast, best ? "best" : "cell", base, other);
+        /* The best ISAs count only where they are not cells in common already. */
+        pair->outcomes[outcome] += !best || !counterpart(pair->other, base, false);
     }
     show(pair, &grid, best ? "Best ISA against best ISA" : "Cell by cell");
 }
 
-static void list_lone_cells(const comparison *pair) {
+static void list_lone_cells(comparison *pair) {
     grid grid = begin_grid("kernel|>dim|>size|>batch|>threads|ISA|timed in|in the other");
     for (size_t second = 0; second < 2; second++) {
         const side *own = second ? pair->other : pair->base,
@@ -154,59 +141,69 @@ static void list_lone_cells(const comparison *pair) {
                          *twin = find_timing(&far->timings, row, NULL, NULL, 0);
             if (!is_ok(row) || is_ok(twin))
                 continue;
+            bool lost = !second && isfinite(pair->allowed) && is_lost(own, row, far);
+            const char *gate = lost ? gate_text(pair, FAILS) : "";
+            pair->lost += lost;
             add_key(&grid, row);
             add_cell(&grid, "%s", row->isa);
             add_cell(&grid, "%s", second ? "second" : "first");
-            add_cell(&grid, "%s", twin ? twin->status : "absent");
-            write_csv_row(pair, "cell", second ? NULL : row, second ? row : NULL, NAN,
-                          second ? "only second" : "only first");
+            add_cell(&grid, "%s%s%s", twin ? twin->status : "absent", lost ? ", " : "", gate);
+            write_csv_row(pair, "cell", second ? NULL : row, second ? row : NULL,
+                          (interval){NAN, NAN, NAN}, second ? "only second" : "only first", gate);
         }
     }
     show(pair, &grid, "Cells that only one side has");
 }
 
-/* Over a kernel's cells with the ISA of `like`, or with each side's best. No cells unless `like` is
- * the first of them, so that each group is reported once. */
-static contrast contrast_group(const comparison *pair, const timing *like, bool best) {
+typedef enum { BY_KERNEL_AND_ISA, BY_KERNEL_AT_BEST, BY_DIM, GROUPING_COUNT } grouping;
+
+static bool same_group(const timing *a, const timing *b, grouping grouping) {
+    if (grouping == BY_DIM)
+        return a->dim == b->dim;
+    return strcmp(a->kernel, b->kernel) == 0 &&
+           (grouping == BY_KERNEL_AT_BEST || strcmp(a->isa, b->isa) == 0);
+}
+
+/* No cells unless `like` is the first of its group, so that each group is reported once. */
+static contrast contrast_group(const comparison *pair, const timing *like, grouping grouping) {
     contrast contrast = {0};
+    bool best = grouping == BY_KERNEL_AT_BEST;
     for (size_t i = 0; i < timing_count(&pair->base->timings); i++) {
         const timing *base = timing_at(&pair->base->timings, i);
-        if (strcmp(base->kernel, like->kernel) != 0 || (!best && strcmp(base->isa, like->isa) != 0))
+        if (!same_group(base, like, grouping))
             continue;
         if (base < like)
             break;
         const timing *other = counterpart(pair->other, base, best);
         if (other && counterpart(pair->base, base, best) == base)
-            add_pair(&contrast, base, other);
+            add_pair(&contrast, pair->base, base, pair->other, other);
     }
     return contrast;
 }
 
-/* Gives the worst slowdown that noise cannot explain, as a logarithm; NaN without common cells. */
-static double compare_means(const comparison *pair, double allowed) {
-    grid grid = begin_grid("kernel|ISA|>cells|>speedup|verdict");
-    double worst = NAN;
-    for (size_t best = 0; best < 2; best++)
+static void compare_means(comparison *pair) {
+    grid grid = begin_grid("cells of|ISA|>cells|>speedup|verdict");
+    for (grouping grouping = 0; grouping < GROUPING_COUNT; grouping++)
         for (size_t i = 0; i < timing_count(&pair->base->timings); i++) {
             const timing *first = timing_at(&pair->base->timings, i);
-            contrast contrast = contrast_group(pair, first, best);
+            contrast contrast = contrast_group(pair, first, grouping);
             if (!contrast.cells)
                 continue;
             timing mean = blank_timing();
-            SET_TEXT(mean.kernel, "%s", first->kernel);
-            SET_TEXT(mean.isa, "%s", best ? "best" : first->isa);
-            add_cell(&grid, "%s", mean.kernel);
+            if (grouping == BY_DIM) {
+                mean.dim = first->dim;
+                add_cell(&grid, "dim %s", count_text(mean.dim).text);
+            } else {
+                SET_TEXT(mean.kernel, "%s", first->kernel);
+                SET_TEXT(mean.isa, "%s", grouping == BY_KERNEL_AT_BEST ? "best" : first->isa);
+                add_cell(&grid, "%s", mean.kernel);
+            }
             add_cell(&grid, "%s", mean.isa);
             add_count(&grid, (double)contrast.cells);
-            add_ratio(&grid, exp(contrast.speedup));
-            add_cell(&grid, "%s%s", verdict_of(&contrast),
-                     contrast.surely_slower > allowed ? ", fails the gate" : "");
-            write_csv_row(pair, "geomean", &mean, &mean, exp(contrast.speedup),
-                          verdict_of(&contrast));
-            worst = fmax(worst, contrast.surely_slower);
+            const char *scope = grouping == BY_DIM ? "dim" : "geomean";
+            pair->mean_fails |= add_contrast(pair, &grid, &contrast, scope, &mean, &mean) == FAILS;
         }
     show(pair, &grid, "Geometric means (above 1, the second is faster)");
-    return worst;
 }
 
 static bool has_failed_cell(const side *side) {
@@ -216,8 +213,30 @@ static bool has_failed_cell(const side *side) {
     return false;
 }
 
-/* Returns whether the gate passes; without one, `percent` is infinite. */
-static bool compare_sides(const comparison *pair, double percent) {
+/* Returns whether the gate passes, or there is none. */
+static bool conclude(const comparison *pair) {
+    const char *name = pair->other->folder;
+    const size_t *counts = pair->outcomes;
+    size_t common = counts[PASSES] + counts[CANNOT_TELL] + counts[FAILS];
+    if (!common)
+        tell("%s and %s have no cell in common", pair->base->folder, name);
+    if (has_failed_cell(pair->other))
+        tell("%s: a cell failed verification", name);
+    if (isinf(pair->allowed))
+        return true;
+    bool fails =
+        !common || has_failed_cell(pair->other) || pair->lost || counts[FAILS] || pair->mean_fails;
+    fflush(stdout);
+    tell("%s: %s. Cells within %g%%: %zu; clearly slower: %zu; cannot tell: %zu; lost: %zu%s", name,
+         fails                 ? "fails the gate"
+         : counts[CANNOT_TELL] ? "nothing is clearly slower"
+                               : "passes the gate",
+         100 * expm1(pair->allowed), counts[PASSES], counts[FAILS], counts[CANNOT_TELL], pair->lost,
+         pair->mean_fails ? ". A mean over cells is clearly slower" : "");
+    return !fails;
+}
+
+static bool compare_sides(comparison *pair) {
     if (pair->text) {
         fputs("# First: ", pair->text);
         print_markdown_text(pair->text, pair->base->folder);
@@ -229,14 +248,8 @@ static bool compare_sides(const comparison *pair, double percent) {
     compare_cells(pair, false);
     list_lone_cells(pair);
     compare_cells(pair, true);
-    double allowed = log1p(fmax(percent / 100, DRIFT)), worst = compare_means(pair, allowed);
-    if (isnan(worst))
-        tell("%s and %s have no cell in common", pair->base->folder, pair->other->folder);
-    else if (worst > allowed)
-        tell("%s: a kernel is at least %.0f%% slower", pair->other->folder, 100 * expm1(worst));
-    if (has_failed_cell(pair->other))
-        tell("%s: a cell failed verification", pair->other->folder);
-    return isinf(percent) || (worst <= allowed && !has_failed_cell(pair->other));
+    compare_means(pair);
+    return conclude(pair);
 }
 
 static int run(const arguments *arguments) {
@@ -253,14 +266,20 @@ static int run(const arguments *arguments) {
     if (flag_text(arguments, "out"))
         must(ssk_atomic_open(context, flag_text(arguments, "out"), &file));
     bool csv = flag_text(arguments, "csv"), passed = true;
-    comparison pair = {sides, NULL, csv ? NULL : stdout, {csv ? stdout : NULL, file.stream}};
+    comparison pair = {.base = sides,
+                       .text = csv ? NULL : stdout,
+                       .csv = {csv ? stdout : NULL, file.stream},
+                       .allowed = log1p(percent / 100)};
     for (size_t i = 0; i < COUNT_OF(pair.csv); i++)
         if (pair.csv[i])
             fputs("folder,scope,kernel,base_isa,isa,threads,dim,size,batch,base_s,median_s,speedup,"
-                  "verdict\n",
+                  "verdict,speedup_low,speedup_high,speedup_in_cycles,gate\n",
                   pair.csv[i]);
-    for (pair.other = sides + 1; pair.other < sides + arguments->operand_count; pair.other++)
-        passed = compare_sides(&pair, percent) && passed;
+    for (size_t i = 1; i < arguments->operand_count; i++) {
+        comparison afresh = pair;
+        afresh.other = &sides[i];
+        passed = compare_sides(&afresh) && passed;
+    }
     if (file.stream)
         finish_result(&file);
     for (size_t i = 0; i < arguments->operand_count; i++) {

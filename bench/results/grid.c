@@ -23,6 +23,13 @@ void print_markdown_text(FILE *stream, const char *text) {
     ssk_discard(&escaped);
 }
 
+static size_t columns_taken(const char *utf8) {
+    size_t count = 0;
+    for (; *utf8; utf8++)
+        count += (*utf8 & 0xc0) != 0x80;
+    return count;
+}
+
 void add_cell(grid *grid, const char *format, ...) {
     char text[1024];
     va_list values;
@@ -31,7 +38,7 @@ void add_cell(grid *grid, const char *format, ...) {
     va_end(values);
     size_t start = grid->text.size, *width = &grid->widths[grid->cells++ % grid->columns];
     escape(text, &grid->text);
-    *width = max_size(*width, grid->text.size - start - 1);
+    *width = max_size(*width, columns_taken((char *)grid->text.data + start));
 }
 
 grid begin_grid(const char *titles) {
@@ -47,34 +54,49 @@ grid begin_grid(const char *titles) {
     return made;
 }
 
-static void add_rounded(grid *grid, double value, const char *unit) {
-    int decimals = value < 9.995 ? 2 : value < 99.95 ? 1 : 0;
-    if (isfinite(value))
-        add_cell(grid, "%.*f%s", decimals, value, unit);
-    else
+/* The last digit is that of the error's first. */
+void add_figure(grid *grid, interval figure, const char *unit) {
+    if (!(figure.value > 0 && isfinite(figure.value))) {
         add_cell(grid, "%s", "");
+        return;
+    }
+    double first = floor(log10(figure.value)), width = half_width(figure);
+    double last = isnan(width) ? first - 1 : floor(log10(figure.value * expm1(width)));
+    /* A leading 1 alone would say too little, and an exact figure needs no zeros. */
+    double coarsest = first - (figure.value < 2 * pow(10, first));
+    last = width == 0 ? first : fmax(fmin(last, coarsest), first - 2);
+    add_cell(grid, "%.*f%s", (int)fmax(-last, 0),
+             round(figure.value / pow(10, last)) * pow(10, last), unit);
 }
 
-void add_seconds(grid *grid, double seconds) {
+void add_seconds(grid *grid, interval seconds) {
     static const char *const units[] = {" s", " ms", " us", " ns"};
     size_t unit = 0;
-    for (; seconds < 0.9995 && unit + 1 < COUNT_OF(units); unit++)
-        seconds *= 1000;
-    add_rounded(grid, seconds, units[unit]);
+    for (; seconds.value < 0.9995 && unit + 1 < COUNT_OF(units); unit++)
+        seconds = scaled_by(seconds, 1000);
+    add_figure(grid, seconds, units[unit]);
 }
 
-void add_ratio(grid *grid, double ratio) {
-    add_rounded(grid, ratio, "x");
+void add_ratio(grid *grid, interval ratio, const char *mark) {
+    char unit[64], width[32] = "";
+    if (half_width(ratio) > 0)
+        snprintf(width, sizeof width, " ±%.0f%%", fmin(ceil(100 * expm1(half_width(ratio))), 999));
+    snprintf(unit, sizeof unit, "x%s%s", width, mark);
+    add_figure(grid, ratio, unit);
+}
+
+short_text count_text(double count) {
+    short_text shown = {""};
+    int zeros = count > 0 ? (int)floor(log10(count)) : 0;
+    if (zeros >= 4 && fmod(count, pow(10, zeros)) == 0)
+        snprintf(shown.text, sizeof shown.text, "%.0fe%d", count / pow(10, zeros), zeros);
+    else if (isfinite(count))
+        snprintf(shown.text, sizeof shown.text, "%.0f", count);
+    return shown;
 }
 
 void add_count(grid *grid, double count) {
-    int zeros = count > 0 ? (int)floor(log10(count)) : 0;
-    if (zeros >= 5 && fmod(count, pow(10, zeros)) == 0)
-        add_cell(grid, "%.0fe%d", count / pow(10, zeros), zeros);
-    else if (isfinite(count))
-        add_cell(grid, "%.0f", count);
-    else
-        add_cell(grid, "%s", "");
+    add_cell(grid, "%s", count_text(count).text);
 }
 
 static void print_rule(const grid *grid, FILE *stream) {
@@ -94,7 +116,7 @@ void print_grid(grid *grid, const char *heading, FILE *stream) {
     const char *text = grid->text.data;
     for (size_t cell = 0; cell < cells; cell++, text += strlen(text) + 1) {
         size_t column = cell % grid->columns;
-        int width = (int)grid->widths[column];
+        int width = (int)(grid->widths[column] + strlen(text) - columns_taken(text));
         fprintf(stream, "| %*s ", grid->numeric[column] ? width : -width, text);
         if (column + 1 == grid->columns)
             fputs("|\n", stream);

@@ -1,4 +1,5 @@
 #include "program/csv.h"
+#include "results/best.h"
 #include "results/folder.h"
 #include "results/tables.h"
 
@@ -22,66 +23,129 @@ double published_speedup(const timing *row) {
     return NAN;
 }
 
-double cssrp_speedup(const timings *all, const timing *row, bool with_setup) {
+const timing *scalar_rival(const timings *all, const timing *row) {
+    return find_timing(all, row, NULL, "scalar", 0);
+}
+
+/* A run has `autovec-avx2` cells wherever `autovec` is wider than AVX2. */
+const timing *autovec_rival(const timings *all, const timing *row) {
+    const timing *held =
+        strstr(row->isa, "avx2") ? find_timing(all, row, NULL, "autovec-avx2", 0) : NULL;
+    return held ? held : find_timing(all, row, NULL, "autovec", 0);
+}
+
+/* A set-up that was timed once may have had a neighbour throughout, or none. */
+static interval seconds_with_setup(const timing *row) {
+    interval pair = seconds_of(row);
+    if (!is_ok(row))
+        return pair;
+    bool repeated = isfinite(row->setup_low_s);
+    return (interval){pair.value + row->setup_s,
+                      pair.low + (repeated ? row->setup_low_s : row->setup_s / NEIGHBOUR_FACTOR),
+                      pair.high + (repeated ? row->setup_high_s : row->setup_s * NEIGHBOUR_FACTOR)};
+}
+
+interval cssrp_speedup(const timings *all, const timing *row, bool with_setup) {
     const timing *cssrp = find_timing(all, row, "cssrp", NULL, 0);
-    if (!with_setup || !is_ok(cssrp) || !is_ok(row))
-        return speedup_over(row, cssrp);
-    return (row->median_s + row->setup_s) / (cssrp->median_s + cssrp->setup_s);
+    return with_setup && cssrp != row ? ratio_of(seconds_with_setup(row), seconds_with_setup(cssrp))
+                                      : speedup_over(row, cssrp);
+}
+
+static void write_numbers(FILE *stream, const double *numbers, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        write_number(stream, numbers[i]);
+}
+
+/* Intervals came later than their figures, and so stand after them all. */
+static void write_ends(FILE *stream, interval first, interval second) {
+    write_numbers(stream, (const double[]){first.low, first.high, second.low, second.high}, 4);
+}
+
+static void write_two(FILE *stream, interval first, interval second) {
+    write_numbers(stream, (const double[]){first.value, second.value}, 2);
+    write_ends(stream, first, second);
 }
 
 static void write_isa_row(FILE *stream, const timings *all, const timing *row) {
     write_cell_key(stream, row);
-    write_number(stream, speedup_over(find_timing(all, row, NULL, "scalar", 0), row));
-    write_number(stream, speedup_over(find_timing(all, row, NULL, "autovec", 0), row));
+    write_two(stream, speedup_over(scalar_rival(all, row), row),
+              speedup_over(autovec_rival(all, row), row));
+}
+
+static void write_best_row(FILE *stream, const timings *all, const timing *row) {
+    isa_list unbeaten = unbeaten_isas(all, row, " ");
+    write_isa_row(stream, all, row);
+    fputc(',', stream);
+    write_csv_text(stream, *unbeaten.text ? "" : row->isa);
+    fputc(',', stream);
+    write_csv_text(stream, unbeaten.text + (*unbeaten.text == ' '));
+    write_number(stream, is_headline(all, row));
 }
 
 static void write_thread_row(FILE *stream, const timings *all, const timing *row) {
-    double speedup = speedup_over(find_timing(all, row, NULL, NULL, 1), row);
+    interval speedup = speedup_over(find_timing(all, row, NULL, NULL, 1), row);
     write_cell_key(stream, row);
-    write_number(stream, speedup);
-    write_number(stream, speedup / row->threads);
+    write_two(stream, speedup, scaled_by(speedup, 1 / row->threads));
 }
 
 static void write_method_row(FILE *stream, const timings *all, const timing *row) {
-    const double numbers[] = {row->dim,
-                              row->size,
-                              row->threads,
-                              row->setup_s,
-                              row->median_s,
-                              cssrp_speedup(all, row, false),
-                              cssrp_speedup(all, row, true),
-                              published_speedup(row),
-                              row->angle_rmse};
+    interval of_pair = cssrp_speedup(all, row, false), with_setup = cssrp_speedup(all, row, true);
+    const double numbers[] = {
+        row->dim,      row->size,        row->threads,           row->setup_s,   row->median_s,
+        of_pair.value, with_setup.value, published_speedup(row), row->angle_rmse};
     write_csv_text(stream, row->kernel);
-    for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        write_number(stream, numbers[i]);
+    write_numbers(stream, numbers, COUNT_OF(numbers));
     fputc(',', stream);
     write_csv_text(stream, row->isa);
+    write_ends(stream, of_pair, with_setup);
+}
+
+typedef enum { KERNEL_ROWS, FASTEST_ROWS, METHOD_ROWS } row_choice;
+
+typedef struct {
+    const char *name, *header;
+    row_choice rows;
+    void (*write_row)(FILE *, const timings *, const timing *);
+} derived_table;
+
+#define ISA_COLUMNS                                                                        \
+    "kernel,isa,threads,dim,size,batch,vs_scalar,vs_autovec,vs_scalar_low,vs_scalar_high," \
+    "vs_autovec_low,vs_autovec_high"
+
+static const derived_table tables[] = {
+    {"best-isa.csv", ISA_COLUMNS ",winner,tied_with,headline", FASTEST_ROWS, write_best_row},
+    {"speedup-isa.csv", ISA_COLUMNS, KERNEL_ROWS, write_isa_row},
+    {"speedup-threads.csv",
+     "kernel,isa,threads,dim,size,batch,speedup,efficiency,speedup_low,speedup_high,"
+     "efficiency_low,efficiency_high",
+     KERNEL_ROWS, write_thread_row},
+    {"speedup-methods.csv",
+     "method,dim,size,threads,setup_s,pair_s,cssrp_speedup,cssrp_speedup_with_setup,published,"
+     "angle_rmse,isa,cssrp_speedup_low,cssrp_speedup_high,cssrp_speedup_with_setup_low,"
+     "cssrp_speedup_with_setup_high",
+     METHOD_ROWS, write_method_row},
+};
+
+static void print_table(const derived_table *table, const timings *all, FILE *stream) {
+    fprintf(stream, "%s\n", table->header);
+    for (size_t i = 0; i < timing_count(all); i++) {
+        const timing *row = timing_at(all, i);
+        if (!is_ok(row) || is_method(row) != (table->rows == METHOD_ROWS) ||
+            (table->rows == FASTEST_ROWS && fastest_timing(all, row) != row))
+            continue;
+        table->write_row(stream, all, row);
+        fputc('\n', stream);
+    }
+}
+
+void print_best_isas(const timings *all, FILE *stream) {
+    print_table(&tables[0], all, stream);
 }
 
 void write_speedups(const timings *all, const char *folder) {
-    static const struct {
-        const char *name, *header;
-        bool of_methods;
-        void (*write_row)(FILE *, const timings *, const timing *);
-    } files[] = {
-        {"speedup-isa.csv", "kernel,isa,threads,dim,size,batch,vs_scalar,vs_autovec", false,
-         write_isa_row},
-        {"speedup-threads.csv", "kernel,isa,threads,dim,size,batch,speedup,efficiency", false,
-         write_thread_row},
-        {"speedup-methods.csv",
-         "method,dim,size,threads,setup_s,pair_s,cssrp_speedup,"
-         "cssrp_speedup_with_setup,published,angle_rmse,isa",
-         true, write_method_row},
-    };
-    for (size_t f = 0; f < COUNT_OF(files); f++) {
-        atomic_file file = begin_result(folder, files[f].name);
-        fprintf(file.stream, "%s\n", files[f].header);
-        for (size_t i = 0; i < timing_count(all); i++)
-            if (is_ok(timing_at(all, i)) && is_method(timing_at(all, i)) == files[f].of_methods) {
-                files[f].write_row(file.stream, all, timing_at(all, i));
-                fputc('\n', file.stream);
-            }
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        atomic_file file = begin_result(folder, tables[i].name);
+        print_table(&tables[i], all, file.stream);
         finish_result(&file);
     }
 }

@@ -17,11 +17,16 @@ static const struct {
     const char *name;
     size_t offset, text_bytes;
 } columns[] = {
-    TEXT(kernel),  TEXT(isa),       NUMBER(threads),    NUMBER(dim),        NUMBER(size),
-    NUMBER(batch), TEXT(status),    NUMBER(median_s),   NUMBER(mad_s),      NUMBER(repetitions),
-    NUMBER(min_s), NUMBER(q1_s),    NUMBER(q3_s),       NUMBER(max_s),      NUMBER(noisy),
-    NUMBER(rate),  TEXT(unit),      TEXT(limit),        NUMBER(limit_rate), NUMBER(extra_bytes),
-    TEXT(suite),   NUMBER(setup_s), NUMBER(angle_rmse), TEXT(note),
+    TEXT(kernel),         TEXT(isa),           NUMBER(threads),    NUMBER(dim),
+    NUMBER(size),         NUMBER(batch),       TEXT(status),       NUMBER(median_s),
+    NUMBER(mad_s),        NUMBER(repetitions), NUMBER(min_s),      NUMBER(q1_s),
+    NUMBER(q3_s),         NUMBER(max_s),       NUMBER(noisy),      NUMBER(rate),
+    TEXT(unit),           TEXT(limit),         NUMBER(limit_rate), NUMBER(extra_bytes),
+    TEXT(suite),          NUMBER(setup_s),     NUMBER(angle_rmse), TEXT(note),
+    NUMBER(low_s),        NUMBER(high_s),      TEXT(cores),        TEXT(timed),
+    NUMBER(kept),         NUMBER(samples),     NUMBER(discarded),  NUMBER(team),
+    NUMBER(clock_hz),     NUMBER(per_cycle),   NUMBER(whole_s),    NUMBER(setup_low_s),
+    NUMBER(setup_high_s),
 };
 
 static void *column_in(timing *row, size_t column) {
@@ -53,19 +58,27 @@ const timing *find_timing(const timings *all, const timing *like, const char *ke
     return NULL;
 }
 
-const timing *fastest_timing(const timings *all, const timing *like) {
-    const timing *best = NULL;
-    for (size_t i = 0; i < timing_count(all); i++) {
-        const timing *row = timing_at(all, i);
-        if (is_ok(row) && same_shape(row, like) && row->threads == like->threads &&
-            strcmp(row->kernel, like->kernel) == 0 && (!best || row->median_s < best->median_s))
-            best = row;
-    }
-    return best;
+bool same_task(const timing *a, const timing *b) {
+    return same_shape(a, b) && a->threads == b->threads && strcmp(a->kernel, b->kernel) == 0;
 }
 
-double speedup_over(const timing *baseline, const timing *row) {
-    return is_ok(baseline) && is_ok(row) ? baseline->median_s / row->median_s : NAN;
+interval speedup_over(const timing *baseline, const timing *row) {
+    return baseline == row && is_ok(row) ? (interval){1, 1, 1}
+                                         : ratio_of(seconds_of(baseline), seconds_of(row));
+}
+
+interval change_between(const timing *baseline, const timing *row) {
+    const double drift = 0.05; /* between two runs, beyond what one run's repetitions show */
+    interval speedup = speedup_over(baseline, row);
+    if (isfinite(speedup.low) && isfinite(speedup.high))
+        return speedup;
+    double of_minima = baseline->min_s > 0 && row->min_s > 0 ? baseline->min_s / row->min_s : NAN;
+    double doubt =
+        1 + drift + hypot(baseline->mad_s / baseline->median_s, row->mad_s / row->median_s);
+    if (baseline->repetitions < 2 || row->repetitions < 2 || is_busy(baseline) || is_busy(row))
+        doubt *= NEIGHBOUR_FACTOR;
+    return (interval){speedup.value, fmin(speedup.value, of_minima) / doubt,
+                      fmax(speedup.value, of_minima) * doubt};
 }
 
 void write_number(FILE *stream, double value) {
@@ -202,6 +215,8 @@ static void check_row(const timings_file *file, const timings *all, const timing
     if (is_ok(row) &&
         !(row->median_s > 0 && isfinite(row->median_s) && row->mad_s >= 0 && row->repetitions >= 1))
         DIE_AT(file, "%s", "an ok row needs a positive median_s, a mad_s and repetitions");
+    if (row->low_s > row->median_s || row->high_s < row->median_s)
+        DIE_AT(file, "%s", "median_s lies outside low_s and high_s");
     if (find_timing(all, row, NULL, NULL, 0))
         DIE_AT(file, "this cell of %s appears twice", row->kernel);
 }

@@ -3,7 +3,11 @@
 
 #include <math.h>
 
+#include "harness/statistics.h"
 #include "program/program.h"
+
+/* The most that a neighbour on the core slows a kernel down. */
+#define NEIGHBOUR_FACTOR 1.75
 
 typedef char label[48];
 
@@ -22,6 +26,13 @@ typedef struct {
     label suite;
     double setup_s, angle_rmse;
     char note[160];
+    double low_s, high_s; /* the 95% interval of median_s */
+    label cores;          /* quiet, busy, or shared among the cell's own threads */
+    label timed;          /* calls or slices */
+    double kept, samples, discarded;
+    double team, clock_hz, per_cycle;
+    double whole_s; /* the call that was verified */
+    double setup_low_s, setup_high_s;
 } timing;
 
 typedef struct {
@@ -44,6 +55,16 @@ static inline bool is_method(const timing *row) {
     return strcmp(row->suite, "methods") == 0;
 }
 
+static inline bool is_busy(const timing *row) {
+    return is_ok(row) && strcmp(row->cores, "busy") == 0;
+}
+
+/* All NaN unless the cell was timed. The first release's folders have no intervals. */
+static inline interval seconds_of(const timing *row) {
+    return is_ok(row) ? (interval){row->median_s, row->low_s, row->high_s}
+                      : (interval){NAN, NAN, NAN};
+}
+
 #define SET_TEXT(field, ...) snprintf(field, sizeof(field), __VA_ARGS__)
 
 timing blank_timing(void);
@@ -51,10 +72,13 @@ timing blank_timing(void);
  * replaces that of `like`. */
 const timing *find_timing(const timings *all, const timing *like, const char *kernel,
                           const char *isa, double threads);
-/* The fastest ISA's row for the kernel, shape and threads of `like`, or NULL. */
-const timing *fastest_timing(const timings *all, const timing *like);
-/* How many times faster `row` is; NaN unless both were timed. */
-double speedup_over(const timing *baseline, const timing *row);
+/* Whether two rows differ in their ISA at most. */
+bool same_task(const timing *a, const timing *b);
+/* How many times faster `row` is. */
+interval speedup_over(const timing *baseline, const timing *row);
+/* The same, for deciding. Where a row has no interval, the range is what the medians and the minima
+ * say, widened by their spread. */
+interval change_between(const timing *baseline, const timing *row);
 
 /* Writes a comma, then the number unless it is NaN. */
 void write_number(FILE *stream, double value);

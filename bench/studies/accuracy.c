@@ -132,7 +132,11 @@ int run_studies(const arguments *arguments, bool applications) {
     topology topology = load_topology();
     result_path folder =
         begin_results(arguments, applications ? "applications" : "accuracy", &topology);
-    use_threads(&topology, threads);
+    size_t started = use_threads(&topology, threads).started;
+    if (started < threads) {
+        tell("warning: OpenMP starts only %zu of %zu threads", started, threads);
+        use_threads(&topology, started);
+    }
     for (size_t i = 0; i < count; i++)
         run_study(chosen[i], run, &data, folder.text);
     tell("results are in %s", folder.text);

@@ -33,11 +33,12 @@ static void run_kmeans(const study_run *run) {
         for (size_t seed = 0; seed < trials; seed++)
             ratios[seed] = cluster(&rows, size, seed, labels, &seconds[seed]) / full_cost[seed];
         summary ratio = summarise(ratios, trials);
-        double projected = summarise(seconds, trials).median,
-               full = summarise(full_s, trials).median;
+        interval projected = median_interval(seconds, trials),
+                 full = median_interval(full_s, trials);
+        interval speedup = ratio_of(full, projected);
         WRITE_ROW(run, "gaussian", (double)size, (double)rows.count, (double)rows.dim, CLUSTERS,
                   (double)ssk_threads(context), (double)trials, ratio.mean, ratio.standard_error,
-                  ratio.most, projected, full, full / projected);
+                  ratio.most, projected.value, full.value, WITH_ENDS(speedup));
     }
     ssk_release(&pool);
 }
@@ -45,7 +46,7 @@ static void run_kmeans(const study_run *run) {
 const study kmeans_study = {
     "kmeans",
     "method,size,rows,dim,clusters,threads,trials,cost_ratio,cost_ratio_se,worst_cost_ratio,"
-    "projected_s,full_s,speedup",
+    "projected_s,full_s,speedup,speedup_low,speedup_high",
     ON_DENSE_ROWS,
     true,
     run_kmeans,

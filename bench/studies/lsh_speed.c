@@ -3,7 +3,7 @@
  * Unrelated rows are independent, which is LSH's best case. Each query is a stored row with entries
  * redrawn until it is just above the threshold, which is its worst. */
 #include "sketch/method.h"
-#include "studies/study.h"
+#include "studies/race.h"
 
 enum { QUERIES = 256 };
 
@@ -82,13 +82,17 @@ static void measure(const study_run *run, const family *family, size_t rows) {
     must(ssk_sketches_create(context, made.sketcher, &task.queries));
     make_codes(family, rows, &task);
     must(ssk_lsh_tune(context, task.base, &task.bands));
-    double scan_s = time_calls(scan, &task), build_s = time_calls(build, &task),
-           query_s = time_calls(look_up, &task);
+    entrant entrants[] = {{scan, &task, {0}}, {build, &task, {0}}, {look_up, &task, {0}}};
+    race(run, entrants, COUNT_OF(entrants));
+    duel querying = outcome_of_race(&entrants[0], &entrants[2]);
+    double build_s = outcome_of_race(&entrants[1], &entrants[1]).fast.seconds.value;
     double recall = (double)task.found / QUERIES;
     WRITE_ROW(run, family->method, (double)rows, (double)family->size, family->threshold,
               (double)task.bands.rows, (double)task.bands.tables, (double)family->probes,
               (double)ssk_threads(context), QUERIES, recall, sqrt(recall * (1 - recall) / QUERIES),
-              (double)task.candidates / QUERIES, build_s, query_s, scan_s, scan_s / query_s);
+              (double)task.candidates / QUERIES, build_s, querying.fast.seconds.value,
+              querying.slow.seconds.value, WITH_ENDS(querying.speedup));
+    end_race(entrants, COUNT_OF(entrants));
     ssk_index_free(task.index);
     ssk_sketches_free(task.queries);
     end_sketching(&made);
@@ -110,7 +114,7 @@ const study lsh_speed_study = {
     "lsh-speed",
     "method,count,size,threshold,rows,tables,probes,threads,queries,recall,recall_se,candidates_"
     "per_query,"
-    "build_s,query_s,scan_s,speedup",
+    "build_s,query_s,scan_s,speedup,speedup_low,speedup_high",
     SYNTHETIC,
     true,
     run_lsh_speed,

@@ -3,7 +3,7 @@
  * In the "prototypes" layer each unit's weights are a centred row of the data, so some units match
  * an input well. In the "random" layer none does, which is the hard case. */
 #include "core/heap.h"
-#include "studies/study.h"
+#include "studies/race.h"
 
 #ifdef HAVE_LAPACK
 #include "core/blas.h"
@@ -70,11 +70,13 @@ static void measure(const study_run *run, const char *layer, task *task) {
     const size_t batches[] = {1, task->inputs.count};
     for (size_t i = 0; i < COUNT_OF(batches); i++) {
         task->batch = batches[i];
-        double full_s = time_calls(pick_exactly, task) / (double)task->inputs.count;
         for (size_t shortlist = 4 * TOP; shortlist <= MAX_SHORTLIST; shortlist *= 8) {
             task->shortlist = min_size(shortlist, task->weights.count);
-            double sketch_s = time_calls(pick_by_sketch, task) / (double)task->inputs.count,
-                   recalls[INPUTS];
+            entrant entrants[] = {{pick_exactly, task, {0}}, {pick_by_sketch, task, {0}}};
+            race(run, entrants, COUNT_OF(entrants));
+            duel picking = outcome_of_race(&entrants[0], &entrants[1]);
+            end_race(entrants, COUNT_OF(entrants));
+            double recalls[INPUTS], inputs = (double)task->inputs.count;
             for (size_t input = 0; input < task->inputs.count; input++)
                 recalls[input] = score_hits(task->truth + input * task->top,
                                             task->found + input * task->shortlist, 1, task->top, 0)
@@ -82,8 +84,9 @@ static void measure(const study_run *run, const char *layer, task *task) {
             summary recall = summarise(recalls, task->inputs.count);
             WRITE_ROW(run, layer, (double)task->weights.count, (double)task->weights.dim, BITS,
                       (double)task->top, (double)task->shortlist, (double)task->batch,
-                      (double)ssk_threads(context), (double)task->inputs.count, recall.mean,
-                      recall.standard_error, sketch_s, full_s, full_s / sketch_s);
+                      (double)ssk_threads(context), inputs, recall.mean, recall.standard_error,
+                      picking.fast.seconds.value / inputs, picking.slow.seconds.value / inputs,
+                      WITH_ENDS(picking.speedup));
         }
     }
     end_sketching(&task->layer);
@@ -111,7 +114,7 @@ static void run_neurons(const study_run *run) {
 const study neurons_study = {
     "neurons",
     "layer,units,dim,bits,top,shortlist,batch,threads,inputs,recall,recall_se,sketch_s,full_s,"
-    "speedup",
+    "speedup,speedup_low,speedup_high",
     ON_DENSE_ROWS,
     true,
     run_neurons,

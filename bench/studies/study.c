@@ -65,17 +65,6 @@ ssk_rows centred_rows(const ssk_rows *rows, pool *pool) {
     return ssk_dense_rows(values, rows->count, rows->dim);
 }
 
-double time_calls(void (*call)(void *state), void *state) {
-    double seconds[3];
-    size_t count = 0;
-    do {
-        double start = seconds_now();
-        call(state);
-        seconds[count++] = seconds_now() - start;
-    } while (count < COUNT_OF(seconds) && seconds[0] < 5);
-    return summarise(seconds, count).median;
-}
-
 ssk_hit *exact_neighbours(const ssk_rows *base, const ssk_rows *queries, ssk_measure measure,
                           size_t top, pool *pool) {
     ssk_hit *hits = take(pool, queries->count * top, sizeof *hits);

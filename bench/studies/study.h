@@ -41,6 +41,9 @@ void write_row(const study_run *run, const char *label, const double *numbers, s
     write_row(run, label, (const double[]){__VA_ARGS__}, \
               sizeof((double[]){__VA_ARGS__}) / sizeof(double))
 
+/* A speedup and its interval, as the last three numbers of a row. */
+#define WITH_ENDS(figure) (figure).value, (figure).low, (figure).high
+
 /* Whether this build has the method, and it can take rows with this dim. */
 bool can_use(const char *method, uint64_t dim);
 double estimate_of(const ssk_sketches *sketches, size_t a, size_t b, ssk_measure measure);
@@ -48,8 +51,6 @@ double estimate_of(const ssk_sketches *sketches, size_t a, size_t b, ssk_measure
 float *random_normals(pool *pool, size_t count, uint64_t seed);
 /* A dense copy with each row's own mean subtracted. */
 ssk_rows centred_rows(const ssk_rows *rows, pool *pool);
-/* The median seconds of three calls, or of one if that is slow. */
-double time_calls(void (*call)(void *state), void *state);
 
 /* The true `top` neighbours of each query, nearest first. */
 ssk_hit *exact_neighbours(const ssk_rows *base, const ssk_rows *queries, ssk_measure measure,

@@ -4,12 +4,12 @@
 
 #include "core/hash.h"
 #include "core/sort.h"
-#include "studies/study.h"
+#include "studies/race.h"
 
 /* The direct sum and popcount visit every bin of every pair, so they get a few units only. */
 enum { MAX_LAG = 50, FEW_UNITS = 16, SEEDS = 3 };
 
-typedef struct {
+typedef struct task {
     ssk_rows trains;
     ssk_xcorr_options options;
     ssk_peak *peaks; /* [a][b]; `b` is 0 where the pair was not reported */
@@ -41,22 +41,25 @@ static task make_task(const study_run *run, size_t units, pool *pool) {
 static void compare_algorithms(const study_run *run, size_t units, size_t algorithms) {
     static const char *const names[] = {"fft", NULL, "merge", "popcount", "direct"};
     pool pool = {0};
-    task task = make_task(run, units, &pool);
-    double fft_s = 0;
-    uint64_t expected = 0;
+    task tasks[COUNT_OF(names)];
+    entrant entrants[COUNT_OF(names)];
     for (size_t i = 0; i < algorithms; i++) {
-        task.options.algorithm = names[i];
-        double seconds = time_calls(correlate, &task);
-        if (i == 0) {
-            fft_s = seconds;
-            expected = task.digest;
-        }
-        if (task.digest != expected)
-            die("xcorr: %s and fft disagree", names[i] ? names[i] : "the default");
-        WRITE_ROW(run, names[i] ? names[i] : "default", (double)units, (double)task.trains.dim,
-                  (double)entry_count(&task.trains), (double)task.options.max_lag,
-                  (double)ssk_threads(context), seconds, fft_s / seconds);
+        tasks[i] = make_task(run, units, &pool);
+        tasks[i].options.algorithm = names[i];
+        entrants[i] = (entrant){correlate, &tasks[i], {0}};
     }
+    race(run, entrants, algorithms);
+    for (size_t i = 0; i < algorithms; i++) {
+        const task *task = &tasks[i];
+        if (task->digest != tasks[0].digest)
+            die("xcorr: %s and fft disagree", names[i] ? names[i] : "the default");
+        duel against_fft = outcome_of_race(&entrants[0], &entrants[i]);
+        WRITE_ROW(run, names[i] ? names[i] : "default", (double)units, (double)task->trains.dim,
+                  (double)entry_count(&task->trains), (double)task->options.max_lag,
+                  (double)ssk_threads(context), against_fft.fast.seconds.value,
+                  WITH_ENDS(against_fft.speedup));
+    }
+    end_race(entrants, algorithms);
     ssk_release(&pool);
 }
 
@@ -88,37 +91,43 @@ static void run_prune(const study_run *run) {
     size_t units = run->data.count, pairs = 0;
     pool pool = {0};
     task task = make_task(run, units, &pool);
-    double exact_s = time_calls(correlate, &task), threads = (double)ssk_threads(context);
+    struct task unpruned = make_task(run, units, &pool);
+    correlate(&task);
     ssk_peak *exact = take(&pool, units * units, sizeof *exact);
     for (size_t i = 0; i < units * units; i++)
         if (task.peaks[i].b)
             exact[pairs++] = task.peaks[i];
     qsort(exact, pairs, sizeof *exact, strongest_first);
     for (size_t i = 0; pairs && i < COUNT_OF(tables); i++) {
-        double seconds[SEEDS], all[SEEDS], strongest[SEEDS];
+        double all[SEEDS], strongest[SEEDS];
         task.options.prune = tables[i] > 5 ? "minhash" : "simhash";
         task.options.tables = tables[i];
         for (size_t seed = 0; seed < SEEDS; seed++) {
             task.options.seed = seed;
             memset(task.peaks, 0, units * units * sizeof *task.peaks);
-            double start = seconds_now();
             correlate(&task);
-            seconds[seed] = seconds_now() - start;
             all[seed] = correctness(&task, exact, pairs);
             strongest[seed] = correctness(&task, exact, divide_up(pairs, 100));
         }
         summary of_all = summarise(all, SEEDS), of_strongest = summarise(strongest, SEEDS);
-        double pruned_s = summarise(seconds, SEEDS).median;
-        WRITE_ROW(run, task.options.prune, (double)tables[i], (double)units, threads, SEEDS,
-                  of_all.mean, of_all.standard_error, of_strongest.mean,
-                  of_strongest.standard_error, pruned_s, exact_s, exact_s / pruned_s);
+        entrant entrants[] = {{correlate, &unpruned, {0}}, {correlate, &task, {0}}};
+        race(run, entrants, COUNT_OF(entrants));
+        duel pruning = outcome_of_race(&entrants[0], &entrants[1]);
+        end_race(entrants, COUNT_OF(entrants));
+        WRITE_ROW(run, task.options.prune, (double)tables[i], (double)units,
+                  (double)ssk_threads(context), SEEDS, of_all.mean, of_all.standard_error,
+                  of_strongest.mean, of_strongest.standard_error, pruning.fast.seconds.value,
+                  pruning.slow.seconds.value, WITH_ENDS(pruning.speedup));
     }
     ssk_release(&pool);
 }
 
 const study xcorr_study = {
-    "xcorr",   "algorithm,units,bins,spikes,max_lag,threads,seconds,speedup_over_fft",
-    ON_SPIKES, true,
+    "xcorr",
+    "algorithm,units,bins,spikes,max_lag,threads,seconds,speedup_over_fft,speedup_over_fft_low,"
+    "speedup_over_fft_high",
+    ON_SPIKES,
+    true,
     run_xcorr,
 };
 
@@ -126,7 +135,7 @@ const study xcorr_prune_study = {
     "xcorr-prune",
     "method,tables,units,threads,trials,correct_all,correct_all_se,correct_strongest,correct_"
     "strongest_se,"
-    "pruned_s,exact_s,speedup",
+    "pruned_s,exact_s,speedup,speedup_low,speedup_high",
     ON_SPIKES,
     true,
     run_prune,

@@ -20,50 +20,51 @@ static void predict_seconds(const sweep *sweep, const workload *workload, shape 
     end_problem(&probe);
 }
 
-/* Returns whether any cell is left. */
-static bool apply_budget(const sweep *sweep, const problem *problem, cell *cells, size_t count) {
+static void apply_budget(const sweep *sweep, group *group) {
     double seconds[MAX_LIST + 1];
-    predict_seconds(sweep, problem->workload, problem->shape, seconds);
+    predict_seconds(sweep, group->problem.workload, group->problem.shape, seconds);
     use_whole_machine(sweep);
     double reference = seconds[sweep->isas.count] / (double)ssk_threads(context);
-    bool any = false;
-    for (size_t i = 0; i < count; i++) {
-        hold_to_budget(sweep, &cells[i], seconds[i % sweep->isas.count] / cells[i].row.threads, 0);
+    for (size_t i = 0; i < cell_count(group); i++) {
+        cell *cell = cell_at(group, i);
+        hold_to_budget(sweep, cell, seconds[i % sweep->isas.count] / cell->row.threads, 0);
         if (reference > sweep->budget)
-            skip_cell(&cells[i], "verifying needs about %.2g s; the budget is %g s", reference,
+            skip_cell(cell, "verifying needs about %.2g s; the budget is %g s", reference,
                       sweep->budget);
-        any = any || !*cells[i].row.status;
     }
-    return any;
 }
 
-void sweep_workload(sweep *sweep, const workload *workload, shape shape, const ssk_rows *data) {
-    use_whole_machine(sweep);
-    problem problem = data ? begin_problem(workload, shape, data)
-                           : (struct problem){.workload = workload, .shape = shape};
-    pool pool = {0};
-    size_t count = sweep->isas.count * sweep->threads.count;
-    cell *cells = take(&pool, count, sizeof *cells);
-    for (size_t i = 0; i < count; i++)
-        cells[i] = make_cell(sweep, &problem, i % sweep->isas.count, i / sweep->isas.count);
-    /* Different flags can name the same cell, such as sizes that a kernel ignores. */
-    if (find_timing(&sweep->timings, &cells[0].row, NULL, NULL, 0)) {
-        sweep->groups_done++;
-    } else {
-        for (size_t i = 0; i < count && !(problem.shape.dim && problem.shape.batch); i++)
-            skip_cell(&cells[i], "the input has too few rows or non-zeros");
-        for (size_t i = 0;
-             i < count && workload->dim_counts_entries && problem.shape.dim < shape.size; i++)
-            skip_cell(&cells[i], "dim is less than one signature");
-        bool runs = !*cells[0].row.status &&
-                    (data || !exceeds_memory(cells, count, workload->bytes(shape))) &&
-                    apply_budget(sweep, &problem, cells, count);
-        if (runs && !data)
-            problem = begin_problem(workload, shape, NULL);
-        measure_group(sweep, cells, count);
+/* Different flags can name the same problem, such as sizes that a kernel ignores. */
+static bool repeats_a_problem(const sweep *sweep, const problem *problem) {
+    for (size_t i = 0; i + 1 < group_count(sweep); i++) {
+        const struct problem *other = &group_at(sweep, i)->problem;
+        if (other->workload == problem->workload && other->shape.dim == problem->shape.dim &&
+            other->shape.batch == problem->shape.batch &&
+            (other->shape.size == problem->shape.size || problem->workload->ignores_size))
+            return true;
     }
-    end_problem(&problem);
-    ssk_release(&pool);
+    return false;
+}
+
+void add_workload(sweep *sweep, const workload *workload, shape shape, const ssk_rows *data) {
+    group *group = add_group(sweep, workload, shape, data);
+    const problem *problem = &group->problem;
+    if (data) {
+        build_problem(sweep, group);
+        rest_problem(group);
+    }
+    if (repeats_a_problem(sweep, problem))
+        return;
+    for (size_t i = 0; i < sweep->isas.count * sweep->threads.count; i++) {
+        cell *cell = add_cell_to(sweep, group, sweep->isas.items[i % sweep->isas.count],
+                                 sweep->threads.numbers[i / sweep->isas.count]);
+        if (!problem->shape.dim || !problem->shape.batch)
+            skip_cell(cell, "the input has too few rows or non-zeros");
+        if (workload->dim_counts_entries && problem->shape.dim < shape.size)
+            skip_cell(cell, "dim is less than one signature");
+    }
+    if (has_live_cell(group) && (data || !exceeds_memory(group, workload->bytes(shape))))
+        apply_budget(sweep, group);
 }
 
 static size_t choose_kernels(const arguments *arguments, const workload **chosen) {
@@ -90,7 +91,7 @@ void run_kernel_suite(sweep *sweep, const arguments *arguments) {
         die_of_usage("with --input, the file decides the dimensions; --batch limits its rows");
     const workload *kernels[MAX_LIST] = {0};
     size_t kernel_count = choose_kernels(arguments, kernels);
-    list dims = flag_numbers(arguments, "dims", path ? "1" : "1e5,1e6,1e7");
+    list dims = flag_numbers(arguments, "dims", path ? "1" : sweep->quick ? "1e6" : "1e5,1e6,1e7");
     list sizes = flag_numbers(arguments, "size", "128"),
          batches = flag_numbers(arguments, "batch", "1");
     if (path && !flag_text(arguments, "batch"))
@@ -104,14 +105,20 @@ void run_kernel_suite(sweep *sweep, const arguments *arguments) {
             die("%s: the file has no rows", path);
     }
 
-    size_t shapes = dims.count * sizes.count * batches.count;
-    open_sweep(sweep, arguments, "kernels", kernel_count * shapes);
-    for (size_t i = 0; i < sweep->groups && !interrupted; i++) {
-        size_t at = i % shapes;
-        shape shape = {dims.numbers[at / batches.count / sizes.count],
-                       sizes.numbers[at / batches.count % sizes.count],
-                       batches.numbers[at % batches.count]};
-        sweep_workload(sweep, kernels[i / shapes], shape, path ? &data.rows : NULL);
+    bool batch_cells = !path && !flag_text(arguments, "dims") && !flag_text(arguments, "batch");
+    open_sweep(sweep, arguments, "kernels");
+    for (size_t k = 0; k < kernel_count && !interrupted; k++) {
+        for (size_t i = 0; i < dims.count * sizes.count * batches.count; i++) {
+            shape shape = {dims.numbers[i / batches.count / sizes.count],
+                           sizes.numbers[i / batches.count % sizes.count],
+                           batches.numbers[i % batches.count]};
+            add_workload(sweep, kernels[k], shape, path ? &data.rows : NULL);
+        }
+        shape batch = kernels[k]->batch_shape;
+        for (size_t i = 0; batch_cells && batch.batch && i < sizes.count; i++)
+            add_workload(sweep, kernels[k], (shape){batch.dim, sizes.numbers[i], batch.batch},
+                         NULL);
     }
+    measure_sweep(sweep);
     close_input(&data);
 }

@@ -1,8 +1,8 @@
 /* The kernel suite's workloads. docs/benchmarks.md says what dim, size and batch mean for each. */
 #include "core/rows.h"
-#include "suites/workload.h"
+#include "suites/naive.h"
 
-enum { TOP = 10, DATA_QUERIES = 64, SEED = 1 };
+enum { DATA_QUERIES = 64, SEED = 1 };
 
 static uint64_t *random_words(pool *pool, size_t count) {
     uint64_t *words = take(pool, count, sizeof *words);
@@ -29,7 +29,7 @@ static ssk_options options_of(const problem *problem) {
 static void set_input(problem *problem, const void *input, size_t bytes) {
     problem->input = input;
     problem->input_bytes = bytes;
-    problem->items = (double)bytes;
+    problem->items = problem->demands[LIMIT_READ] = (double)bytes;
 }
 
 static void set_output(problem *problem, size_t count, size_t size) {
@@ -50,18 +50,45 @@ static void prepare_sketching(problem *problem, ssk_rows rows) {
         set_input(problem, rows.values, entries * sizeof *rows.values);
     else
         set_input(problem, rows.indices, entries * sizeof *rows.indices);
-    if (*problem->workload->unit != 'B')
-        problem->items = (double)entries * (double)problem->shape.size;
     ssk_options options = options_of(problem);
     problem->sketching = begin_sketching(&options, NULL);
 }
 
 static void prepare_projection(problem *problem, const ssk_rows *data) {
     shape shape = problem->shape;
+    problem->uneven = data && data->offsets;
     prepare_sketching(
         problem, data ? first_rows(data, shape.batch)
                       : ssk_dense_rows(random_floats(&problem->memory, shape.dim * shape.batch),
                                        shape.batch, shape.dim));
+}
+
+/* These kernels meet each input with every output, and so are never short of reads. */
+static void count_products(problem *problem) {
+    problem->items = (double)entry_count(&problem->rows) * (double)problem->shape.size;
+    problem->demands[LIMIT_READ] = 0;
+}
+
+/* Dense rows can share their entries. Sparse ones have their own columns. */
+static void prepare_gaussian(problem *problem, const ssk_rows *data) {
+    prepare_projection(problem, data);
+    count_products(problem);
+    size_t sharing = problem->rows.offsets ? 1 : max_size(problem->rows.count, 1);
+    problem->demands[LIMIT_FMA] = problem->items;
+    problem->demands[LIMIT_NORMALS] = problem->items / (double)sharing;
+}
+
+/* One look-up serves four neighbouring columns. */
+static void prepare_rademacher(problem *problem, const ssk_rows *data) {
+    prepare_projection(problem, data);
+    count_products(problem);
+    problem->demands[LIMIT_LOOKUP] = problem->items / 4;
+}
+
+static void prepare_countsketch(problem *problem, const ssk_rows *data) {
+    prepare_projection(problem, data);
+    problem->demands[LIMIT_SCATTER] =
+        (double)(entry_count(&problem->rows) * options_of(problem).nonzeros);
 }
 
 static ssk_rows sets_of(ssk_rows rows, pool *pool) {
@@ -76,24 +103,26 @@ static ssk_rows sets_of(ssk_rows rows, pool *pool) {
     return ssk_set_rows(offsets, elements, rows.count);
 }
 
-static void prepare_minhash(problem *problem, const ssk_rows *data) {
-    shape shape = problem->shape;
-    if (data) {
-        prepare_sketching(problem, sets_of(first_rows(data, shape.batch), &problem->memory));
-        return;
-    }
-    uint64_t *offsets = take(&problem->memory, shape.batch + 1, sizeof *offsets);
+static ssk_rows random_sets(shape shape, pool *pool) {
+    uint64_t *offsets = take(pool, shape.batch + 1, sizeof *offsets);
     for (size_t i = 0; i <= shape.batch; i++)
         offsets[i] = i * shape.dim;
-    prepare_sketching(problem,
-                      ssk_set_rows(offsets, random_words(&problem->memory, shape.dim * shape.batch),
-                                   shape.batch));
+    return ssk_set_rows(offsets, random_words(pool, shape.dim * shape.batch), shape.batch);
 }
 
-static void run_sketching(problem *problem) {
+static void prepare_minhash(problem *problem, const ssk_rows *data) {
+    prepare_sketching(problem,
+                      data ? sets_of(first_rows(data, problem->shape.batch), &problem->memory)
+                           : random_sets(problem->shape, &problem->memory));
+    count_products(problem);
+    problem->demands[LIMIT_MULTIPLY] = problem->items;
+    problem->uneven = data;
+}
+
+static ssk_status run_sketching(problem *problem) {
     ssk_sketches_clear(problem->sketching.sketches);
-    must(ssk_sketch(context, problem->sketching.sketcher, &problem->rows,
-                    problem->sketching.sketches));
+    return ssk_sketch(context, problem->sketching.sketcher, &problem->rows,
+                      problem->sketching.sketches);
 }
 
 /* For kernels that come after a sketch: on real data, their input is that data's sketches. */
@@ -119,9 +148,9 @@ static void prepare_signs(problem *problem, const ssk_rows *data) {
     set_output(problem, divide_up(shape->dim * shape->batch, 8), 1);
 }
 
-static void run_signs(problem *problem) {
-    must(ssk_pack_signs(context, problem->input, problem->input_bytes / sizeof(float),
-                        problem->output));
+static ssk_status run_signs(problem *problem) {
+    return ssk_pack_signs(context, problem->input, problem->input_bytes / sizeof(float),
+                          problem->output);
 }
 
 static uint8_t *random_codes(pool *pool, size_t count, size_t bits) {
@@ -142,13 +171,14 @@ static void prepare_hamming(problem *problem, const ssk_rows *data) {
         set_input(problem, random_codes(&problem->memory, 2 * shape->batch, shape->dim),
                   2 * shape->batch * divide_up(shape->dim, 8));
     }
+    problem->demands[LIMIT_POPCOUNT] = problem->items / 8;
     set_output(problem, shape->batch, sizeof(uint64_t));
 }
 
-static void run_hamming(problem *problem) {
+static ssk_status run_hamming(problem *problem) {
     size_t bytes = divide_up(problem->shape.dim, 8), pairs = problem->shape.batch;
     const uint8_t *a = problem->input;
-    must(ssk_hamming(context, a, a + pairs * bytes, bytes, pairs, problem->output));
+    return ssk_hamming(context, a, a + pairs * bytes, bytes, pairs, problem->output);
 }
 
 static void prepare_scan(problem *problem, const ssk_rows *data) {
@@ -182,13 +212,16 @@ static void prepare_scan(problem *problem, const ssk_rows *data) {
                               1));
     }
     problem->items *= (double)shape->batch;
-    set_output(problem, shape->batch * TOP, sizeof(ssk_hit));
+    problem->demands[ssk_codes_type(base) == SSK_BITS ? LIMIT_POPCOUNT : LIMIT_COMPARE] =
+        problem->items / 4;
+    problem->uneven = data;
+    set_output(problem, shape->batch * SCAN_TOP, sizeof(ssk_hit));
 }
 
-static void run_scan(problem *problem) {
+static ssk_status run_scan(problem *problem) {
     const ssk_sketches *base = problem->sketching.sketches;
-    must(ssk_search(context, base, problem->queries, SSK_AGREEMENT, min_size(TOP, ssk_count(base)),
-                    problem->output));
+    return ssk_search(context, base, problem->queries, SSK_AGREEMENT,
+                      min_size(SCAN_TOP, ssk_count(base)), problem->output);
 }
 
 static double inputs(shape shape) {
@@ -213,7 +246,7 @@ static double pair_bytes(shape shape) {
 }
 
 static double query_bytes(shape shape) {
-    return (double)shape.batch * (8 * (double)shape.size + 2 * TOP * sizeof(ssk_hit));
+    return (double)shape.batch * (8 * (double)shape.size + 2 * SCAN_TOP * sizeof(ssk_hit));
 }
 
 static double code_bytes(shape shape) {
@@ -224,23 +257,27 @@ static double signature_bytes(shape shape) {
     return (double)shape.dim * (8 + 8 / (double)shape.size) + query_bytes(shape);
 }
 
-#define PROJECTION prepare_projection, run_sketching, float_bytes
+#define PROJECTION                                                               \
+    .run = run_sketching, .is_right = projection_is_right, .bytes = float_bytes, \
+    .batch_shape = {.dim = 10000, .batch = 96}
 
 static const workload kernels[] = {
-    {"gaussian", "gaussian", 0, "entries/s", PROJECTION, entries, false, false},
-    {"rademacher", "rademacher", 0, "entries/s", PROJECTION, entries, false, false},
-    {"countsketch", "countsketch", 1, "B/s", PROJECTION, inputs, false, false},
-    {"countsketch-l4", "countsketch", 4, "B/s", PROJECTION, inputs, false, false},
-    {"countsketch-rotated", "countsketch-rotated", 0, "B/s", PROJECTION, inputs, false, false},
-    {"signs", "rademacher", 0, "B/s", prepare_signs, run_signs, float_bytes, inputs, true, false},
-    {"hamming", "srp-rademacher", 0, "B/s", prepare_hamming, run_hamming, pair_bytes, inputs, true,
-     false},
-    {"hamming-topk", "srp-rademacher", 0, "B/s", prepare_scan, run_scan, code_bytes, entries, false,
-     false},
-    {"minhash", "minhash", 0, "hashes/s", prepare_minhash, run_sketching, set_bytes, entries, false,
-     false},
-    {"minhash-scan", "minhash", 0, "B/s", prepare_scan, run_scan, signature_bytes, inputs, false,
-     true},
+    {"gaussian", "gaussian", 0, "entries/s", prepare_gaussian, PROJECTION, .cost = entries},
+    {"rademacher", "rademacher", 0, "entries/s", prepare_rademacher, PROJECTION, .cost = entries},
+    {"countsketch", "countsketch", 1, "B/s", prepare_countsketch, PROJECTION, .cost = inputs},
+    {"countsketch-l4", "countsketch", 4, "B/s", prepare_countsketch, PROJECTION, .cost = inputs},
+    {"countsketch-rotated", "countsketch-rotated", 0, "B/s", prepare_projection, PROJECTION,
+     .cost = inputs},
+    {"signs", "rademacher", 0, "B/s", prepare_signs, run_signs, signs_are_right, float_bytes,
+     inputs, .ignores_size = true},
+    {"hamming", "srp-rademacher", 0, "B/s", prepare_hamming, run_hamming, distances_are_right,
+     pair_bytes, inputs, .ignores_size = true},
+    {"hamming-topk", "srp-rademacher", 0, "B/s", prepare_scan, run_scan, hits_are_right, code_bytes,
+     entries, .batch_shape = {.dim = 100000, .batch = 96}},
+    {"minhash", "minhash", 0, "hashes/s", prepare_minhash, run_sketching, minima_are_right,
+     set_bytes, .cost = entries},
+    {"minhash-scan", "minhash", 0, "B/s", prepare_scan, run_scan, hits_are_right, signature_bytes,
+     inputs, .batch_shape = {.dim = 1000000, .batch = 96}, .dim_counts_entries = true},
 };
 
 const workload *kernel_at(size_t index) {
@@ -259,6 +296,7 @@ problem begin_problem(const workload *workload, shape shape, const ssk_rows *dat
 
 void end_problem(problem *problem) {
     ssk_sketches_free(problem->queries);
+    problem->queries = NULL;
     end_sketching(&problem->sketching);
     ssk_release(&problem->memory);
 }

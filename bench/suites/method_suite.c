@@ -1,25 +1,26 @@
 /* The table of Dubey et al.: the time to sketch a pair of uniform vectors and estimate their angle.
  */
 #include "core/rows.h"
-#include "harness/statistics.h"
 #include "io/number.h"
+#include "suites/naive.h"
 #include "suites/sweep.h"
 
-/* The first two are the timed pair; the angle error is taken over all their 28 pairs. */
-enum { VECTORS = 8, PROBE_DIM = 1 << 16, SEED = 1 };
+/* The first two are the timed pair; the angle error is taken over all their 28 pairs. As many
+ * again follow them, which `mle` takes its reference from. */
+enum { VECTORS = 8, SETUPS = 7, PROBE_DIM = 1 << 16, SEED = 1 };
 
 #define REPEAT_SETUP_BELOW_S 0.5
 
-static void run_pair(problem *problem) {
+static ssk_status run_pair(problem *problem) {
     ssk_sketches *sketches = problem->sketching.sketches;
     ssk_sketches_clear(sketches);
-    must(ssk_sketch(context, problem->sketching.sketcher, &problem->rows, sketches));
-    must(ssk_estimate(context, sketches, 0, sketches, 1, SSK_ANGLE, problem->output));
+    TRY(ssk_sketch(context, problem->sketching.sketcher, &problem->rows, sketches));
+    return ssk_estimate(context, sketches, 0, sketches, 1, SSK_ANGLE, problem->output);
 }
 
 /* "cssrp-l5" is cssrp with 5 non-zeros. Exits if the name is no method that estimates angles. */
 static workload workload_for(const char *name) {
-    workload made = {.name = name, .method = name, .run = run_pair};
+    workload made = {.name = name, .method = name, .run = run_pair, .is_right = angle_is_right};
     if (starts_with(span_of(name), "cssrp-l") &&
         parse_index(after(span_of(name), 7), &made.nonzeros))
         made.method = "cssrp";
@@ -32,27 +33,29 @@ static workload workload_for(const char *name) {
     return made;
 }
 
-/* Returns the median time of setting the method up. */
-static double set_up(problem *problem, const ssk_rows *vectors, size_t repetitions) {
+/* Returns the time of setting the method up. */
+static interval set_up(problem *problem, const ssk_rows *vectors, size_t repetitions) {
     ssk_options options = options_for(problem->workload->method, problem->shape.size, SEED);
     options.dim = vectors->dim;
     options.nonzeros = min_size(problem->workload->nonzeros, options.size);
     double *seconds = take(&problem->memory, repetitions, sizeof *seconds);
+    ssk_rows training = slice_rows(vectors, VECTORS, VECTORS);
     size_t count = 0;
     do {
         end_sketching(&problem->sketching);
         double start = seconds_now();
-        problem->sketching = begin_sketching(&options, vectors);
+        problem->sketching = begin_sketching(&options, &training);
         seconds[count++] = seconds_now() - start;
     } while (count < repetitions && seconds[0] < REPEAT_SETUP_BELOW_S);
     problem->rows = slice_rows(vectors, 0, 2);
     problem->output = take(&problem->memory, 1, problem->output_bytes = sizeof(double));
-    return summarise(seconds, count).median;
+    return median_interval(seconds, count);
 }
 
 static double angle_rmse(const problem *problem, const ssk_rows *vectors) {
     ssk_sketches *sketches = problem->sketching.sketches;
-    must(ssk_sketch(context, problem->sketching.sketcher, vectors, sketches));
+    ssk_rows scored = slice_rows(vectors, 0, VECTORS);
+    must(ssk_sketch(context, problem->sketching.sketcher, &scored, sketches));
     warn_if_starved(problem->workload->name, ssk_starved_rows(sketches), VECTORS);
     double errors[VECTORS * VECTORS], estimate, exact;
     size_t count = 0;
@@ -66,50 +69,46 @@ static double angle_rmse(const problem *problem, const ssk_rows *vectors) {
 }
 
 /* Every method's cost is linear in dim, so a short vector predicts what to skip. */
-static void apply_budget(const sweep *sweep, cell *cell, const ssk_rows *vectors) {
-    problem probe = {.workload = cell->problem->workload, .shape = cell->problem->shape};
-    ssk_rows shorter = ssk_dense_rows(vectors->values, VECTORS, min_size(vectors->dim, PROBE_DIM));
-    double factor = (double)vectors->dim / (double)shorter.dim, setup = set_up(&probe, &shorter, 1);
+static void apply_budget(const sweep *sweep, const group *group, cell *cell,
+                         const ssk_rows *vectors) {
+    problem probe = {.workload = group->problem.workload, .shape = group->problem.shape};
+    ssk_rows shorter =
+        ssk_dense_rows(vectors->values, vectors->count, min_size(vectors->dim, PROBE_DIM));
+    double factor = (double)vectors->dim / (double)shorter.dim,
+           setup = set_up(&probe, &shorter, 1).value;
     hold_to_budget(sweep, cell, factor * time_run(&probe), factor * setup);
     end_problem(&probe);
 }
 
-static void prepare_cell(const sweep *sweep, cell *cell, const ssk_rows *vectors) {
-    show_progress("[%zu/%zu] %s, dim %.0f: set-up", sweep->groups_done + 1, sweep->groups,
-                  cell->row.kernel, cell->row.dim);
-    must(ssk_set_isa(context, cell->row.isa));
-    use_threads(&sweep->topology, (size_t)cell->row.threads);
-    apply_budget(sweep, cell, vectors);
-    if (*cell->row.status)
+/* Each cell has a problem of its own, since its set-up is timed. `vectors` are made when the first
+ * cell needs them. */
+static void add_method(sweep *sweep, const workload *method, shape shape, const char *isa,
+                       size_t threads, ssk_rows *vectors) {
+    group *group = add_group(sweep, method, shape, NULL);
+    group->built = group->stays_built = true;
+    cell *cell = add_cell_to(sweep, group, isa, threads);
+    SET_TEXT(cell->row.suite, "methods");
+    /* Besides the vectors: the circulant's spectra, and mle's reference with its work space. */
+    double floats = (double)shape.dim * (vectors->values ? 8 : 8 + 2 * VECTORS);
+    if (!is_live(cell) || exceeds_memory(group, floats * sizeof(float)))
+        return;
+    show_progress("%s, dim %.0f: set-up", cell->row.kernel, cell->row.dim);
+    use_whole_machine(sweep);
+    if (!vectors->values)
+        *vectors = ssk_dense_rows(random_floats(&sweep->memory, 2 * VECTORS * shape.dim),
+                                  2 * VECTORS, shape.dim);
+    enter_cell(sweep, cell);
+    apply_budget(sweep, group, cell, vectors);
+    if (!is_live(cell))
         return;
     double resident = watch_memory();
-    cell->row.setup_s = set_up(cell->problem, vectors, sweep->repetitions);
+    interval setup =
+        set_up(&group->problem, vectors, sweep->repetitions ? sweep->repetitions : SETUPS);
     cell->row.extra_bytes = memory_growth(resident);
-    cell->row.angle_rmse = angle_rmse(cell->problem, vectors);
-}
-
-static void sweep_methods(sweep *sweep, const workload *methods, size_t count, shape shape,
-                          size_t isa, size_t threads) {
-    pool pool = {0};
-    problem *problems = take(&pool, count, sizeof *problems);
-    cell *cells = take(&pool, count, sizeof *cells);
-    for (size_t i = 0; i < count; i++) {
-        problems[i] = (problem){.workload = &methods[i], .shape = shape};
-        cells[i] = make_cell(sweep, &problems[i], isa, threads);
-        SET_TEXT(cells[i].row.suite, "methods");
-    }
-    /* Besides the vectors: the circulant's spectra, and mle's reference with its work space. */
-    if (!exceeds_memory(cells, count, (double)shape.dim * (VECTORS + 8) * sizeof(float))) {
-        use_whole_machine(sweep);
-        ssk_rows vectors =
-            ssk_dense_rows(random_floats(&pool, VECTORS * shape.dim), VECTORS, shape.dim);
-        for (size_t i = 0; i < count && !interrupted; i++)
-            prepare_cell(sweep, &cells[i], &vectors);
-    }
-    measure_group(sweep, cells, count);
-    for (size_t i = 0; i < count; i++)
-        end_problem(&problems[i]);
-    ssk_release(&pool);
+    cell->row.setup_s = setup.value;
+    cell->row.setup_low_s = setup.low;
+    cell->row.setup_high_s = setup.high;
+    cell->row.angle_rmse = angle_rmse(&group->problem, vectors);
 }
 
 void run_method_suite(sweep *sweep, const arguments *arguments) {
@@ -125,15 +124,20 @@ void run_method_suite(sweep *sweep, const arguments *arguments) {
     for (size_t i = 0; i < names.count; i++)
         if (strcmp(names.items[i], "cssrp") != 0)
             methods[count++] = workload_for(names.items[i]);
-    list dims = flag_numbers(arguments, "dims", "1e5,5e5,1e6,1e7"),
+    list dims = flag_numbers(arguments, "dims", sweep->quick ? "1e5" : "1e5,5e5,1e6,1e7"),
          sizes = flag_numbers(arguments, "size", "1000");
 
     size_t setups = sweep->isas.count * sweep->threads.count;
-    open_sweep(sweep, arguments, "methods", dims.count * sizes.count * setups);
-    for (size_t i = 0; i < sweep->groups && !interrupted; i++) {
-        shape shape = {dims.numbers[i / setups / sizes.count],
-                       sizes.numbers[i / setups % sizes.count], 2};
-        sweep_methods(sweep, methods, count, shape, i % sweep->isas.count,
-                      i % setups / sweep->isas.count);
+    open_sweep(sweep, arguments, "methods");
+    for (size_t d = 0; d < dims.count; d++) {
+        ssk_rows vectors = {0};
+        for (size_t i = 0; i < sizes.count * setups * count && !interrupted; i++) {
+            size_t setup = i / count % setups;
+            shape shape = {dims.numbers[d], sizes.numbers[i / count / setups], 2};
+            add_method(sweep, &methods[i % count], shape,
+                       sweep->isas.items[setup % sweep->isas.count],
+                       sweep->threads.numbers[setup / sweep->isas.count], &vectors);
+        }
     }
+    measure_sweep(sweep);
 }

@@ -6,35 +6,25 @@
 #include "studies/study.h"
 #include "suites/sweep.h"
 
-enum { EXIT_INTERRUPTED = 130, MAX_REPETITIONS = 10000 };
+enum { EXIT_INTERRUPTED = 130, MAX_REPETITIONS = 10000, QUICK_SECONDS = 40 };
 
 static const flag flags[] = {
     {"suite", "S", "kernels, methods or applications (kernels); scripts/bench adds peers"},
+    {"quick", NULL, "a first answer in under a minute: one dim, one thread and all cores"},
     {"kernel", "LIST", "(all)"},
     {"method", "LIST", "for the methods suite; cssrp-l5 is cssrp with 5 non-zeros (the paper's)"},
     {"isa", "LIST", "(all that this CPU runs; for methods, the best)"},
     {"dims", "LIST", "(1e5,1e6,1e7; for methods, also 5e5)"},
     {"size", "LIST", "(128; for methods, 1000)"},
-    {"batch", "LIST", "vectors, pairs, sets or queries in a call (1; with --input, all rows)"},
+    {"batch", "LIST",
+     "vectors, pairs, sets or queries in a call (1 and 96; with --input, all rows)"},
     {"threads", "LIST", "(1, 2, 4, ... and all cores; for methods, all cores)"},
-    {"repetitions", "N", "(7; 3 for a call of over a second)"},
-    {"min-time", "SECONDS", "the least length of a repetition (0.025)"},
+    {"time", "SECONDS", "for the whole run (1 for each cell, from 15 to 285)"},
+    {"repetitions", "N", "visit each cell this often instead"},
+    {"min-time", "SECONDS", "the least length of a sample (0.00025)"},
     {"budget", "SECONDS", "skip a cell that would take longer (120; for methods, 900)"},
     {0},
 };
-
-static void note_interrupt(int signal_number) {
-    interrupted = 1;
-    signal(signal_number, SIG_DFL);
-}
-
-void open_sweep(sweep *sweep, const arguments *arguments, const char *suite, size_t groups) {
-    sweep->groups = groups;
-    sweep->folder = begin_results(arguments, suite, &sweep->topology);
-    write_timings(&sweep->timings, sweep->folder.text);
-    signal(SIGINT, note_interrupt);
-    signal(SIGTERM, note_interrupt);
-}
 
 static list choose_isas(const arguments *arguments, bool best_only) {
     list isas = flag_list(arguments, "isa", best_only ? ssk_isa(context) : "");
@@ -43,6 +33,10 @@ static list choose_isas(const arguments *arguments, bool best_only) {
     for (size_t i = 0, named = isas.count; !named && ssk_isa_name(i); i++)
         if (ssk_isa_description(ssk_isa_name(i)))
             snprintf(isas.items[isas.count++], sizeof *isas.items, "%s", ssk_isa_name(i));
+    /* Where `autovec` has wider vectors than `avx2`, that needs a rival of its own. */
+    if (list_has(&isas, "avx2") && list_has(&isas, "autovec") && ssk_isa_description("avx512") &&
+        !list_has(&isas, "autovec-avx2"))
+        snprintf(isas.items[isas.count++], sizeof *isas.items, "autovec-avx2");
     return isas;
 }
 
@@ -50,16 +44,22 @@ static list choose_threads(const arguments *arguments, const topology *topology,
     list threads = flag_numbers(arguments, "threads", "");
     if (!threads.count) {
         threads = default_thread_counts(topology, ssk_threads(context));
+        uint64_t most = threads.numbers[threads.count - 1];
         if (widest_only)
-            threads = (list){.count = 1, .numbers = {threads.numbers[threads.count - 1]}};
+            threads = (list){.count = 1, .numbers = {most}};
+        else if (flag_text(arguments, "quick") && most > 1)
+            threads = (list){.count = 2, .numbers = {1, most}};
     }
     for (size_t i = 0; i < threads.count; i++) {
-        if (!use_threads(topology, threads.numbers[i]))
-            tell("warning: %zu threads could not be started and pinned",
-                 (size_t)threads.numbers[i]);
-        if (threads.numbers[i] > topology->cpus)
-            tell("warning: %zu threads will share %zu CPUs", (size_t)threads.numbers[i],
-                 topology->cpus);
+        size_t wanted = threads.numbers[i];
+        pinned_team team = use_threads(topology, wanted);
+        if (team.started < wanted)
+            tell("warning: OpenMP starts only %zu of %zu threads, so those cells are skipped",
+                 team.started, wanted);
+        else if (team.pinned < wanted)
+            tell("warning: %zu threads could not be pinned", wanted);
+        if (wanted > topology->cpus)
+            tell("warning: %zu threads will share %zu CPUs", wanted, topology->cpus);
     }
     must(ssk_set_threads(context, 0));
     return threads;
@@ -72,8 +72,10 @@ static void check_limits(const arguments *arguments, const sweep *sweep) {
             die_of_usage("--size is at most %d", MAX_SKETCH_SIZE);
     if (sweep->repetitions > MAX_REPETITIONS)
         die_of_usage("--repetitions is at most %d", MAX_REPETITIONS);
-    if (sweep->budget <= 0 || sweep->repetition_time <= 0)
-        die_of_usage("--budget and --min-time must be above 0");
+    if (sweep->budget <= 0 || sweep->sample_time <= 0 || flag_real(arguments, "time", 1) <= 0)
+        die_of_usage("--time, --budget and --min-time must be above 0");
+    if (sweep->repetitions && flag_text(arguments, "time"))
+        die_of_usage("give --time or --repetitions, not both");
 }
 
 static int run(const arguments *arguments) {
@@ -91,10 +93,11 @@ static int run(const arguments *arguments) {
             die_of_usage("--%s goes with --suite applications", flag->name);
     bool methods = suite && strcmp(suite, "methods") == 0;
     sweep sweep = {
-        .repetitions = flag_count(arguments, "repetitions", 1, 7),
-        .slow_repetitions = flag_count(arguments, "repetitions", 1, 3),
+        .repetitions = flag_count(arguments, "repetitions", 1, 0),
+        .run_time = flag_real(arguments, "time", flag_text(arguments, "quick") ? QUICK_SECONDS : 0),
         .budget = flag_real(arguments, "budget", methods ? 900 : 120),
-        .repetition_time = flag_real(arguments, "min-time", 0.025),
+        .sample_time = flag_real(arguments, "min-time", 0.00025),
+        .quick = flag_text(arguments, "quick"),
         .isas = choose_isas(arguments, methods),
     };
     check_limits(arguments, &sweep);
@@ -103,13 +106,11 @@ static int run(const arguments *arguments) {
     (methods ? run_method_suite : run_kernel_suite)(&sweep, arguments);
 
     end_progress();
-    build_tables(sweep.folder.text);
+    build_tables(sweep.folder.text, SHOW_SUMMARY);
     fflush(stdout);
-    tell("%s in %s", interrupted ? "interrupted; the finished cells are" : "results are",
-         sweep.folder.text);
-    json_decref(sweep.repetitions_json);
-    ssk_discard(&sweep.timings.rows);
-    free_topology(&sweep.topology);
+    tell("%s in %s; its report.md has every cell",
+         interrupted ? "interrupted; the cells so far are" : "results are", sweep.folder.text);
+    free_sweep(&sweep);
     return interrupted ? EXIT_INTERRUPTED : sweep.failed;
 }
 

@@ -1,6 +1,7 @@
 /* A workload is a problem that the harness verifies and times through the public API. */
 #pragma once
 
+#include "harness/probe.h"
 #include "program/sketching.h"
 
 typedef struct {
@@ -21,27 +22,35 @@ typedef struct problem {
     size_t input_bytes;
     void *output; /* with `rows`, their codes are output too */
     size_t output_bytes;
-    double items; /* in one run, in the workload's unit */
+    double items;                /* in one run, in the workload's unit */
+    double demands[LIMIT_COUNT]; /* the least that one run needs of each */
+    bool uneven;                 /* its start need not run at the rate of the rest */
 } problem;
 
 struct workload {
     const char *name, *method;
     uint64_t nonzeros;
-    const char *unit; /* "B/s" is set against the read limit, the others against the FMA peak */
+    const char *unit;
     /* Sets the shape from `data`, or makes data of the shape if that is NULL. */
     void (*prepare)(problem *problem, const ssk_rows *data);
-    void (*run)(problem *problem);
+    ssk_status (*run)(problem *problem);
+    /* Whether a few of the last run's outputs equal a naive computation's. */
+    bool (*is_right)(const problem *problem);
     /* Bytes of synthetic data and output, and the cost of a run in any unit. */
     double (*bytes)(shape shape), (*cost)(shape shape);
+    shape batch_shape; /* of its batch cell in the default sweep, if it has one; no size */
     bool ignores_size;
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
+
+enum { SCAN_TOP = 10 };
 
 /* NULL past the last. */
 const workload *kernel_at(size_t index);
 const char *kernel_name(size_t index);
 
 problem begin_problem(const workload *workload, shape shape, const ssk_rows *data);
+/* Frees its data, and keeps what describes it. */
 void end_problem(problem *problem);
 
 /* Uniform in [0, 1), first touched by the threads that will read them. */

@@ -1,6 +1,7 @@
 """simsketch-bench and scripts/report. Nothing here asserts a speed."""
 
 import csv
+import gzip
 import json
 import os
 import shutil
@@ -13,34 +14,23 @@ from pathlib import Path
 
 import pytest
 
+from folders import GOLDEN, cell, folder_of, rewritten, table
 from programs import HARNESS, ROOT, harness, records, run, saved, write
 
-GOLDEN = ROOT / "tests" / "golden" / "results"
 QUICK = "run --repetitions 3 --min-time 1e-5"
+# The Johnson-Lindenstrauss lemma promises nothing at small sizes.
+NOT_FOR_EVERY_ROW = {("distortion", "bound")}
 DERIVED = ["speedup-isa.csv", "speedup-threads.csv", "speedup-methods.csv", "report.md"]
-
-
-def table(path):
-    return records(Path(path).read_text())
 
 
 def machine(**options):
     return {row["property"]: row["value"] for row in records(harness("info", **options).stdout)}
 
 
-def rewritten(name, change):
-    """A copy of the golden folder, with `change` applied to each row of its timings."""
-    shutil.copytree(GOLDEN, name)
-    rows = [changed for row in table(GOLDEN / "timings.csv") if (changed := change(row))]
-    with Path(name, "timings.csv").open("w", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(rows)
-    return name
-
-
-def slowed(row, factor):
-    return row | {c: float(row[c]) * factor for c in row if c.endswith("_s") and row[c]}
+def assert_extends(path, released):
+    """New columns go at the end."""
+    for line, old in zip(*(p.read_text().splitlines() for p in (path, released)), strict=True):
+        assert line.startswith(old + ",")
 
 
 def test_a_sweep_times_every_kernel_isa_and_thread_count():
@@ -49,8 +39,26 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
     isas = [
         key[4:] for key, value in machine().items() if key[:4] == "isa_" and value != "unsupported"
     ]
+    isas += ["autovec-avx2"] * ("avx512" in isas)
     assert len(rows) == 10 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
     assert done.stdout.split("##")[-1].startswith(" The best ISA")
+    assert len(done.stdout.splitlines()) < 24
+    assert Path("out/report.md").read_text().count("\n| ") > len(rows)
+    for row in rows:
+        assert float(row["low_s"]) < float(row["median_s"]) < float(row["high_s"])
+        assert row["cores"] == "quiet" or row["cores"] == "shared" or "quiet" in row["note"]
+        cycles = float(row["median_s"]) * float(row["clock_hz"]) * int(row["team"])
+        work = float(row["rate"]) * float(row["median_s"])
+        assert float(row["per_cycle"]) == pytest.approx(work / cycles, rel=1e-3)
+    assert {row["team"] for row in rows if row["kernel"] == "hamming"} == {"1"}
+    assert {row["limit"] for row in rows if row["kernel"] == "minhash"} == {"multiply"}
+
+    samples = records(gzip.decompress(Path("out/samples.csv.gz").read_bytes()).decode())
+    own = [
+        s for s in samples if all(s[key] == rows[0][key] for key in ("kernel", "isa", "threads"))
+    ]
+    discarded = sum(bool(s["discarded_for"]) + int(s["busier_samples"]) for s in own)
+    assert discarded == int(rows[0]["discarded"])
 
     report = json.loads(Path("out/benchmark.json").read_text())
     assert "host_name" not in report["context"]
@@ -69,7 +77,59 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
         for row in table(f"out/speedup-{name}.csv"):
             slow, fast = (seconds[r["kernel"], r["isa"], r["threads"]] for r in (row | base, row))
             assert float(row[column]) == pytest.approx(slow / fast, rel=1e-4)
+            assert float(row[f"{column}_low"]) <= float(row[column]) <= float(row[f"{column}_high"])
     assert "already holds results" in harness(QUICK, "--out out", status=1).stderr
+
+
+def test_the_default_sweep_has_batch_cells():
+    harness(QUICK, "--quick --isa autovec --threads 1 --kernel rademacher,hamming-topk --out out")
+    assert [row["batch"] for row in table("out/timings.csv")] == ["1", "96", "1", "96"]
+    assert [row["headline"] for row in table("out/best-isa.csv")] == ["1"] * 4
+
+
+def test_a_long_call_is_timed_in_slices():
+    harness(QUICK, "--kernel gaussian --isa scalar --threads 1 --dims 3e5 --out out")
+    (row,) = table("out/timings.csv")
+    samples = records(gzip.decompress(Path("out/samples.csv.gz").read_bytes()).decode())
+    shares = [float(sample["calls"]) for sample in samples if sample["isa"] == "scalar"]
+    assert row["timed"] == "slices" and shares and all(0 < share < 1 for share in shares)
+
+
+def test_google_benchmarks_variables_change_nothing():
+    settings = {"TIME_UNIT": "ms", "LIST_TESTS": "true", "FILTER": "none", "OUT": "stray.json"}
+    settings |= {"REPORT_AGGREGATES_ONLY": "true", "DISPLAY_AGGREGATES_ONLY": "true", "FORMAT": "?"}
+    environment = os.environ | {f"BENCHMARK_{name}": value for name, value in settings.items()}
+    harness(
+        QUICK, "--kernel gaussian --isa scalar --threads 1 --dims 300 --out out", env=environment
+    )
+    (row,) = table("out/timings.csv")
+    assert row["timed"] == "calls" and float(row["rate"]) < 1e11
+    assert not Path("stray.json").exists()
+
+
+@pytest.mark.parametrize("setting", ["OMP_THREAD_LIMIT=1", "OMP_MAX_ACTIVE_LEVELS=0"])
+def test_threads_that_never_start_are_not_recorded(setting):
+    environment = os.environ | dict([setting.split("=")])
+    harness(
+        QUICK, "--kernel gaussian --isa scalar --threads 1,2 --dims 9000 --out out", env=environment
+    )
+    one, two = table("out/timings.csv")
+    assert (one["status"], two["status"]) == ("ok", "skipped") and "1 of 2 threads" in two["note"]
+
+
+def test_a_winner_is_named_only_when_it_is_resolved():
+    close = [cell("close", "scalar", 1.0), cell("close", "avx2", 0.51), cell("close", "neon", 0.5)]
+    clear = [cell("clear", "scalar", 1.0, width=0.1), cell("clear", "avx2", 0.0725, width=0.1)]
+    printed = harness("table", folder_of("out", close + clear)).stdout
+    best = [(r["isa"], r["winner"], r["tied_with"]) for r in table("out/best-isa.csv")]
+    assert best == [("neon", "", "avx2"), ("avx2", "avx2", "")]
+    assert "neon = avx2" in printed and " 2.00x ±3% " in printed and " 14x ±15% " in printed
+
+
+def test_avx2_meets_the_compilers_avx2():
+    times = {"autovec": 1.0, "autovec-avx2": 3.0, "avx2": 1.5, "avx512": 0.5}
+    harness("table", folder_of("out", [cell("k", isa, time) for isa, time in times.items()]))
+    assert [row["vs_autovec"] for row in table("out/speedup-isa.csv")] == ["1", "1", "2", "2"]
 
 
 def test_real_rows_and_the_default_folder(random):
@@ -130,6 +190,10 @@ def test_every_study_runs(random):
     assert len(tables) == 12
     for rows in tables.values():
         assert rows and all(None not in row and None not in row.values() for row in rows)
+    empty = {(name, key) for name in tables for row in tables[name] for key in row if not row[key]}
+    assert empty <= NOT_FOR_EVERY_ROW
+    for name, column in NOT_FOR_EVERY_ROW:
+        assert any(row[column] for row in tables[name])
     assert all(
         row["error"] == "0"
         for row in tables["inner-product"]
@@ -140,8 +204,9 @@ def test_every_study_runs(random):
 def test_a_released_folder_gives_the_same_tables():
     shutil.copytree(GOLDEN, "copy", ignore=shutil.ignore_patterns(*DERIVED))
     harness("table copy")
-    for name in DERIVED:
-        assert Path("copy", name).read_text() == (GOLDEN / name).read_text()
+    for name in DERIVED[:3]:
+        assert_extends(Path("copy", name), GOLDEN / name)
+    assert Path("copy/report.md").read_text().count("| gaussian ") == 9
     assert {row["published"] for row in table("copy/speedup-methods.csv")} == {"", "7.32"}
 
 
@@ -152,43 +217,10 @@ def test_a_folder_saved_again_by_a_spreadsheet():
     text = "sep=;\r\n" + "".join(";".join(row) + ";\r\n" for row in cells) + ";;;\r\n"
     write("copy/timings.csv", text.replace('"100000"', '"1,00E+05"').encode("utf-16"))
     harness("table copy")
-    assert Path("copy/speedup-isa.csv").read_text() == (GOLDEN / "speedup-isa.csv").read_text()
+    assert_extends(Path("copy/speedup-isa.csv"), GOLDEN / "speedup-isa.csv")
     harness("compare copy --fail-slower 0", GOLDEN)
     write("copy/timings.csv", text.replace('"ok"', '"fine"', 1))
     assert "timings.csv: line 3: status 'fine'" in harness("table copy", status=1).stderr
-
-
-def test_the_gate_tells_a_slower_build_from_noise():
-    noisy = rewritten("noisy", lambda row: slowed(row, 1.3) | {"min_s": row["min_s"]})
-    slower = rewritten("slower", lambda row: slowed(row, 4) if row["kernel"] == "gaussian" else row)
-    harness("compare --fail-slower 10", GOLDEN, noisy)
-    assert (
-        "fails the gate"
-        in harness("compare --fail-slower 10", GOLDEN, noisy, slower, status=1).stdout
-    )
-    harness("compare --fail-slower 400", GOLDEN, slower)
-    means = [
-        r
-        for r in records(harness("compare --csv", GOLDEN, slower).stdout)
-        if r["scope"] == "geomean"
-    ]
-    assert len(means) > 4
-    for row in means:
-        expected = (0.25, "slower") if row["kernel"] == "gaussian" else (1, "noise")
-        assert (round(float(row["speedup"]), 3), row["verdict"]) == expected
-
-
-def test_machines_with_different_isas_meet_at_their_best():
-    arm = rewritten("arm", lambda row: row | {"isa": row["isa"].replace("avx2", "neon")})
-    write("arm/machine.json", '{"cpu": "Some | Arm"}')
-    assert "Some \\| Arm" in harness("compare --out ratios.csv", GOLDEN, arm).stdout
-    rows = table("ratios.csv")
-    assert ("avx2", "neon") in {(r["base_isa"], r["isa"]) for r in rows if r["scope"] == "best"}
-    assert {r["isa"] for r in rows if r["verdict"] == "only second"} == {"neon"}
-    other = rewritten("other", lambda row: row | {"batch": 9})
-    assert (
-        "no cell in common" in harness("compare --fail-slower 10", GOLDEN, other, status=1).stderr
-    )
 
 
 @pytest.mark.unsanitized

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "harness/statistics.h"
 #include "suites/sweep.h"
 
 #include <cmocka.h>
@@ -48,57 +47,82 @@ static void a_restricted_set_is_respected(void **state) {
     free_topology(&topology);
 }
 
-static void summaries_match_a_worked_example(void **state) {
-    (void)state;
-    summary of = summarise((const double[]){9, 1, 2, 4, 4}, 5);
-    assert_true(of.median == 4 && of.mad == 2 && of.lower_quartile == 2 && of.most == 9);
-    assert_true(fabs(of.mean - 4) < 1e-12 && fabs(of.variance - 9.5) < 1e-12);
-}
-
-/* The real kernel, except that `autovec` writes nothing. */
-static void run_lazily(problem *problem) {
-    if (strcmp(ssk_isa(context), "autovec") != 0)
-        kernel_at(0)->run(problem);
-}
-
-static void a_wrong_cell_gets_no_time_and_fails_the_run(void **state) {
-    (void)state;
+/* Sweeps one small problem with `scalar` and `autovec`. */
+static timings sweep_of(const workload *workload, bool *failed) {
     context = ssk_context_create();
-    workload faulty = *kernel_at(0);
-    faulty.run = run_lazily;
     sweep sweep = {
         .topology = load_topology(),
         .folder = {P_tmpdir "/simsketch-test-XXXXXX"},
         .isas = {2, {"scalar", "autovec"}, {0}},
         .threads = {.count = 1, .numbers = {1}},
         .repetitions = 2,
-        .slow_repetitions = 2,
         .budget = 100,
-        .repetition_time = 1e-4,
+        .sample_time = 1e-6,
     };
     assert_non_null(mkdtemp(sweep.folder.text));
-    sweep_workload(&sweep, &faulty, (shape){100, 8, 1}, NULL);
+    add_workload(&sweep, workload, (shape){9000, 40, 2}, NULL);
+    measure_sweep(&sweep);
     timings saved = read_timings(sweep.folder.text);
-    assert_true(sweep.failed);
-    assert_true(is_ok(timing_at(&saved, 0)));
+    *failed = sweep.failed;
+    static const char *const files[] = {"timings.csv", "benchmark.json", "samples.csv.gz"};
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        assert_int_equal(unlink(path_in(sweep.folder.text, files[i]).text), 0);
+    rmdir(sweep.folder.text);
+    free_sweep(&sweep);
+    ssk_context_free(context);
+    return saved;
+}
+
+static const workload *sound;
+
+static ssk_status run_lazily(problem *problem) {
+    return strcmp(ssk_isa(context), "autovec") == 0 ? SSK_OK : sound->run(problem);
+}
+
+static void a_wrong_cell_gets_no_time_and_fails_the_run(void **state) {
+    (void)state;
+    workload faulty = *(sound = kernel_at(0));
+    faulty.run = run_lazily;
+    bool failed;
+    timings saved = sweep_of(&faulty, &failed);
+    assert_true(failed && is_ok(timing_at(&saved, 0)));
     assert_string_equal(timing_at(&saved, 1)->status, "failed");
     assert_true(isnan(timing_at(&saved, 1)->median_s));
-
-    unlink(path_in(sweep.folder.text, "timings.csv").text);
-    unlink(path_in(sweep.folder.text, "benchmark.json").text);
-    rmdir(sweep.folder.text);
     ssk_discard(&saved.rows);
-    ssk_discard(&sweep.timings.rows);
-    json_decref(sweep.repetitions_json);
-    free_topology(&sweep.topology);
-    ssk_context_free(context);
+}
+
+/* Every ISA overlooks the same half of its input, as a fault in the blocking would make it. */
+static ssk_status run_on_half(problem *problem) {
+    pool pool = {0};
+    size_t bytes = problem->input_bytes;
+    uint8_t *input = (uint8_t *)problem->input;
+    const uint8_t *original = memcpy(take(&pool, bytes, 1), input, bytes);
+    for (size_t part = 0; part < 8; part += 2)
+        memset(input + bytes / 64 * 8 * part, 0, bytes / 64 * 8);
+    ssk_status status = sound->run(problem);
+    memcpy(input, original, bytes);
+    ssk_release(&pool);
+    return status;
+}
+
+static void a_fault_that_scalar_shares_is_caught(void **state) {
+    (void)state;
+    for (size_t i = 0; (sound = kernel_at(i)); i++) {
+        workload faulty = *sound;
+        faulty.run = run_on_half;
+        bool failed;
+        timings saved = sweep_of(&faulty, &failed);
+        if (!failed || !strstr(timing_at(&saved, 0)->note, "naive"))
+            fail_msg("%s passed", sound->name);
+        ssk_discard(&saved.rows);
+    }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cores_come_before_their_siblings),
         cmocka_unit_test(a_restricted_set_is_respected),
-        cmocka_unit_test(summaries_match_a_worked_example),
+        cmocka_unit_test(a_fault_that_scalar_shares_is_caught),
         cmocka_unit_test(a_wrong_cell_gets_no_time_and_fails_the_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -26,7 +26,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     int first_free = fileno(file);
     fclose(file);
     if (setjmp(refused) == 0)
-        build_tables(folder);
+        build_tables(folder, SHOW_EVERYTHING);
     else
         close(first_free);
     return 0;

@@ -1,0 +1,52 @@
+/* Vectors of VECTOR_BYTES bytes, and the few operations on them that C cannot spell. */
+#pragma once
+
+#include <stdint.h>
+
+typedef uint32_t words __attribute__((vector_size(VECTOR_BYTES)));
+typedef int32_t integers __attribute__((vector_size(VECTOR_BYTES)));
+typedef float floats __attribute__((vector_size(VECTOR_BYTES)));
+
+#ifdef __aarch64__
+#include <arm_neon.h>
+#define LOOK_UP(table, index) ((floats)vqtbl1q_u8((uint8x16_t)(table), (uint8x16_t)(index)))
+#define LEAST(a, b) ((words)vminq_u32((uint32x4_t)(a), (uint32x4_t)(b)))
+#define REGISTER "w"
+#else
+#include <immintrin.h>
+#define REGISTER "v"
+#if VECTOR_BYTES == 64
+#define LOOK_UP(table, index) ((floats)_mm512_permutexvar_ps((__m512i)(index), (__m512)(table)))
+#define LEAST(a, b) ((words)_mm512_min_epu32((__m512i)(a), (__m512i)(b)))
+#elif VECTOR_BYTES == 32
+#define LOOK_UP(table, index) ((floats)_mm256_permutevar8x32_ps((__m256)(table), (__m256i)(index)))
+#define LEAST(a, b) ((words)_mm256_min_epu32((__m256i)(a), (__m256i)(b)))
+#else
+/* SSE2 has neither. These stand-ins cost no more, so the limits stay limits. */
+#define LOOK_UP(table, index) ((floats)((words)(table) & (index)))
+#define LEAST(a, b) ((a) & (b))
+#endif
+#endif
+
+/* The compiler must compute the vector, and may assume nothing about it. It costs no instruction.
+ */
+#define KEEP(vector) __asm__ volatile("" : "+" REGISTER(vector))
+
+/* Counts bits the fastest way there is: by a carry-save adder on x86, whose carries a kernel still
+ * has to count, and by CNT on Arm. */
+static inline words count_two(words counter, words a, words b) {
+#ifdef __aarch64__
+    return counter + (words)vcntq_u8((uint8x16_t)a) + (words)vcntq_u8((uint8x16_t)b);
+#elif VECTOR_BYTES == 64
+    words carries =
+        (words)_mm512_ternarylogic_epi32((__m512i)counter, (__m512i)a, (__m512i)b, 0xe8);
+    KEEP(carries);
+    return (words)_mm512_ternarylogic_epi32((__m512i)counter, (__m512i)a, (__m512i)b, 0x96);
+#else
+    words either = a ^ b;
+    KEEP(either);
+    words carries = (a & b) | (either & counter);
+    KEEP(carries);
+    return counter ^ either;
+#endif
+}
