@@ -21,6 +21,12 @@ foreach name : ['programs', 'tests']
   wanted += {name: get_option(name).disable_auto_if(meson.is_subproject())}
 endforeach
 
+xxhash = dependency('libxxhash', required: false).partial_dependency(compile_args: true, includes: true)
+cc.has_header('xxhash.h', dependencies: xxhash, required: true)
+add_project_dependencies(xxhash, language: 'c')
+
+public_include = include_directories('src/include')
+program_include = [public_include, include_directories('src')]
 subdir('kernels')
 subdir('src')
 
@@ -31,7 +37,6 @@ reader_needs = [
 ]
 have_programs = reader_needs[0].found() and reader_needs[1].found()
 if have_programs
-  subdir('src/io')
   subdir('src/program')
   subdir('src/cli')
 endif
@@ -41,7 +46,7 @@ have_bench = false
 if bench_wanted.allowed() and add_languages('cpp', native: false, required: bench_wanted)
   bench_needs = [
     dependency('benchmark', required: bench_wanted),
-    dependency('hwloc', required: bench_wanted),
+    dependency('hwloc', version: '>=2.4', required: bench_wanted),
   ]
   have_bench = bench_needs[0].found() and bench_needs[1].found()
 endif

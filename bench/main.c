@@ -1,7 +1,7 @@
 #include "commands.h"
 #include "harness/machine.h"
-#include "io/reader.h"
 #include "program/csv.h"
+#include "program/io/reader.h"
 #include "results/folder.h"
 #include "results/tables.h"
 #include "studies/study.h"
@@ -9,7 +9,7 @@
 
 static int show_info(const arguments *arguments) {
     (void)arguments;
-    topology topology = load_topology();
+    topology topology = load_topology(NULL);
     json_t *machine = describe_machine(&topology), *value;
     const char *key;
     char text[32];

@@ -35,7 +35,7 @@ foreach bytes, flags : probe_widths
   probe_loops += static_library(
     'probe_loops_' + bytes, 'harness/probe_loops.c',
     c_args: flags + ['-ffp-contract=fast', '-DVECTOR_BYTES=' + bytes, '-DPROBE_LOOPS=probe_loops_' + bytes],
-    include_directories: private_include,
+    include_directories: program_include,
     # The machine's limits must not depend on how the kernels were built.
     override_options: ['optimization=3'],
     pic: true,
@@ -43,7 +43,10 @@ foreach bytes, flags : probe_widths
 endforeach
 
 probe_loops += static_library(
-  'canary', 'harness/canary.c', override_options: ['optimization=3'], pic: true,
+  'canary', 'harness/canary.c',
+  include_directories: program_include,
+  override_options: ['optimization=3'],
+  pic: true,
 )
 
 # The peers suite measures with these too.
@@ -51,7 +54,8 @@ statistics_sources = files('harness/samples.c', 'harness/statistics.c')
 measuring_sources = statistics_sources + files('harness/probe.c', 'harness/watch.c')
 harness_library = static_library(
   'harness',
-  measuring_sources, 'harness/machine.c', 'harness/shim.cc', 'harness/topology.c',
+  measuring_sources,
+  'harness/cpu_kinds.c', 'harness/machine.c', 'harness/shim.cc', 'harness/topology.c',
   'results/best.c', 'results/compare.c', 'results/folder.c', 'results/gate.c', 'results/grid.c',
   'results/report.c', 'results/speedups.c', 'results/timings.c',
   'suites/kernel_suite.c', 'suites/kernels.c', 'suites/limits.c', 'suites/method_suite.c',
@@ -75,8 +79,8 @@ programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, i
 # What the peers suite loads beside libsimsketch.
 shared_module(
   'peer_support', measuring_sources, 'peers/support.c', 'peers/token_binding.c',
-  '../src/core/memory.c',
-  link_with: [probe_loops, shared_simsketch],
-  include_directories: private_include,
-  dependencies: [cc.find_library('m'), dependency('openmp')],
+  link_with: [probe_loops, base_library, shared_simsketch],
+  include_directories: program_include,
+  dependencies: base_dependencies,
+  build_by_default: not is_static,
 )

@@ -2,17 +2,10 @@
 #pragma once
 
 #include <stddef.h>
-#include <stdint.h>
 
-#define GOLDEN_RATIO_64 UINT64_C(0x9e3779b97f4a7c15)
+#include "base/random.h"
+
 #define WORD_MULTIPLIER UINT32_C(0x7feb352d)
-
-/* The SplitMix64 finaliser (Steele, Lea and Flood), a bijection. */
-static inline uint64_t mix64(uint64_t z) {
-    z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-    z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
-    return z ^ (z >> 31);
-}
 
 typedef enum {
     STREAM_ROWS = 1,
@@ -22,15 +15,6 @@ typedef enum {
     STREAM_ELEMENTS,
     STREAM_SAMPLES,
 } stream_purpose;
-
-/* A stream is an endless array of 64-bit keys with random access. */
-static inline uint64_t stream_of(uint64_t seed, stream_purpose purpose) {
-    return mix64(mix64(seed) + (uint64_t)purpose * GOLDEN_RATIO_64);
-}
-
-static inline uint64_t stream_key(uint64_t stream, uint64_t index) {
-    return mix64(stream + index * GOLDEN_RATIO_64);
-}
 
 /* The stream that begins `count` keys later. */
 static inline uint64_t stream_skip(uint64_t stream, uint64_t count) {
@@ -66,9 +50,4 @@ static inline uint32_t fine_word(row_keys keys, size_t row, column_key column) {
 /* Maps a word's high bits onto [0, range). */
 static inline uint32_t reduce_word(uint32_t word, uint32_t range) {
     return (uint32_t)(((uint64_t)word * range) >> 32);
-}
-
-/* In (0, 1), never on an end. */
-static inline double unit_interval(uint64_t key) {
-    return ((double)(key >> 12) + 0.5) * 0x1p-52;
 }

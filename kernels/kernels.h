@@ -2,13 +2,8 @@
  * A kernel has no threads, allocation or I/O, and its buffers need no alignment. */
 #pragma once
 
-#include <stdbool.h>
-#include <string.h>
-
+#include "base/bytes.h"
 #include "generator.h"
-
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(size_t) == 8,
-               "simsketch needs a 64-bit little-endian target");
 
 enum {
     ROW_PADDING = 64,    /* keys, sums and minima are padded to this, so row loops have no tail */
@@ -92,48 +87,6 @@ enum { LISTED_ISAS = 5 };
 const char *ssk_kernel_isa(size_t index);
 /* Its kernels, or NULL if this CPU or OS cannot run them. */
 const kernel_table *ssk_kernel_table(size_t index);
-
-static inline size_t min_size(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-
-static inline size_t max_size(size_t a, size_t b) {
-    return a > b ? a : b;
-}
-
-static inline size_t divide_up(size_t value, size_t unit) {
-    return value / unit + (value % unit != 0);
-}
-
-static inline size_t round_up(size_t value, size_t unit) {
-    return divide_up(value, unit) * unit;
-}
-
-static inline uint32_t load_u32(const void *from) {
-    uint32_t value;
-    memcpy(&value, from, sizeof value);
-    return value;
-}
-
-static inline uint64_t load_u64(const void *from) {
-    uint64_t value;
-    memcpy(&value, from, sizeof value);
-    return value;
-}
-
-static inline float load_float(const void *from) {
-    float value;
-    memcpy(&value, from, sizeof value);
-    return value;
-}
-
-/* Fewer than 8 bytes, zero-extended. */
-static inline uint64_t load_tail(const uint8_t *from, size_t bytes) {
-    uint64_t value = 0;
-    for (size_t i = 0; i < bytes; i++)
-        value |= (uint64_t)from[i] << (8 * i);
-    return value;
-}
 
 static inline float negate_if(float value, uint32_t lowest_bit) {
     uint32_t bits = load_u32(&value) ^ (lowest_bit << 31);

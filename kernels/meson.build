@@ -1,4 +1,4 @@
-kernel_include = include_directories('.')
+kernel_include = [include_directories('.'), program_include]
 kernel_names = [
   'gaussian', 'rademacher', 'countsketch', 'rotated', 'signs', 'minhash', 'minhash_scan',
   'hamming', 'hamming_scan',
@@ -50,7 +50,11 @@ foreach name, variant : variants
   endif
   variant_sources += {name: sources}
   kernel_libraries += static_library(
-    name, sources, c_args: flags, gnu_symbol_visibility: 'hidden', pic: true,
+    name, sources,
+    c_args: flags,
+    include_directories: kernel_include,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
   )
 endforeach
 

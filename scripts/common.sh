@@ -1,18 +1,22 @@
 # shellcheck shell=bash disable=SC2034
 # What the scripts share: installing what is missing, and building.
 
+# Before 4.4, as on macOS, bash takes an empty array for an unset variable.
+((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] >= 404)) || set +u
+
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 release=$root/build/release
 
 build_packages=(
     gcc g++ meson ninja-build pkg-config git libxxhash-dev zlib1g-dev libjansson-dev libbenchmark-dev
-    libhwloc-dev libfftw3-dev libopenblas-openmp-dev liblapacke-dev
+    libhwloc-dev
 )
+optional_packages=(libfftw3-dev libopenblas-openmp-dev)
 clang_packages=(clang libomp-dev libclang-rt-dev)
 # On an Arm host the ordinary compiler already has the name aarch64-linux-gnu-gcc.
 cross_packages=(gcc)
-if [[ $(uname -m) != aarch64 ]]; then
+if [[ $(uname -m) == x86_64 ]]; then
     cross_packages=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user libxxhash-dev)
 fi
 
@@ -20,26 +24,13 @@ say() {
     echo "$(basename "$0"): $*" >&2
 }
 
-install_packages() {
-    if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
-        say "this is not Debian; make sure that your system's forms of these are installed: $*"
-        return
-    fi
-    local package missing=() as_root=()
-    for package in "$@"; do
-        [[ $(dpkg-query -W -f='${Status}' "$package" 2>/dev/null) == *"ok installed"* ]] ||
-            missing+=("$package")
-    done
-    ((${#missing[@]})) || return 0
-    say "installing ${missing[*]}"
-    ((EUID == 0)) || as_root=(sudo)
-    if ! { "${as_root[@]}" apt-get update -qq &&
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-            apt-get install -qq -y --no-install-recommends "${missing[@]}"; } >&2; then
-        say "that failed; as root, run: apt-get install ${missing[*]}"
-        exit 1
-    fi
+fail() {
+    say "$*"
+    exit 1
 }
+
+# shellcheck source=scripts/packages.sh
+source "$root/scripts/packages.sh"
 
 # Installs scripts/requirements/NAME.txt into the virtual environment, unless that is done.
 install_python() {
@@ -74,9 +65,16 @@ build() {
     quietly meson compile -C "$folder"
 }
 
-full_features=(-Dfftw=enabled -Dlapack=enabled -Dprograms=enabled -Dbench=enabled)
+# A library that is missing costs only its methods.
+full_features=(-Dfftw=auto -Dlapack=auto -Dprograms=enabled -Dbench=enabled)
+
+install_build_packages() {
+    install_packages "${build_packages[@]}" "$@"
+    install_optional_packages "${optional_packages[@]}"
+}
 
 build_release() {
-    install_packages "${build_packages[@]}"
-    build "$release" "${full_features[@]}" -Dtests=disabled
+    install_build_packages
+    build "$release" "${full_features[@]}" -Dtests=disabled ||
+        fail "the build failed; docs/platforms.md lists what it needs, and how to carry a built copy here"
 }

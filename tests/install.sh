@@ -4,16 +4,11 @@
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
-install_packages "${build_packages[@]}" xz-utils
+install_build_packages xz-utils
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-
-fail() {
-    say "$*"
-    exit 1
-}
 
 check_installation() {
     local source=$scratch/$1 prefix=$scratch/$1-prefix flags

@@ -52,10 +52,22 @@ if cmocka.found()
     'analysis/test_kmeans.c', 'analysis/test_xcorr.c', 'core/test_core.c',
     'kernels/test_generator.c', 'search/test_lsh.c', 'search/test_topk.c',
     'sketch/test_contracts.c', 'sketch/test_definitions.c', 'sketch/test_estimators.c',
-    'sketch/test_progress.c', 'store/test_sketch_file.c',
+    'sketch/test_collections.c', 'sketch/test_progress.c', 'store/test_sketch_file.c',
   ]
     name = import('fs').stem(source)
     test(name, executable(name, source, dependencies: [support_dep, cmocka]), kwargs: test_settings)
+  endforeach
+  # ThreadSanitizer cannot start threads in a forked child.
+  hosting = executable(
+    'test_hosting', 'core/test_hosting.c',
+    c_args: get_option('b_sanitize') == 'thread' ? '-DNO_THREADS_AFTER_FORK' : [],
+    dependencies: [support_dep, cmocka],
+  )
+  test('test_hosting', hosting, kwargs: test_settings)
+  short_teams = {'OMP_THREAD_LIMIT': '2', 'OMP_DYNAMIC': 'true', 'OMP_MAX_ACTIVE_LEVELS': '0'}
+  foreach name, value : slow_build ? {} : short_teams
+    environment = {'env': test_environment + {name: value}}
+    test('test_hosting under ' + name, hosting, kwargs: test_settings + environment)
   endforeach
   if have_bench
     harness_test = executable('test_harness', 'bench/test_harness.c', dependencies: [harness_dep, cmocka])

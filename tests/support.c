@@ -3,8 +3,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "sketch/method.h"
-
 ssk_context *context;
 static pool memory;
 static buffer made;
@@ -99,12 +97,17 @@ bool has_method(const char *method) {
     return status != SSK_UNSUPPORTED;
 }
 
+bool method_has(const char *method, ssk_trait trait) {
+    uint64_t traits;
+    must(ssk_method_traits(context, method, &traits));
+    return traits & trait;
+}
+
 ssk_options suited(ssk_options options, const ssk_rows *rows) {
-    const method *method = ssk_find_method(options.method);
     options.dim = rows->dim;
-    if (method->output == OUTPUT_RAW_BITS)
+    if (method_has(options.method, SSK_SIZE_IS_DIM))
         options.size = rows->dim;
-    if (method->traits & TAKES_REFERENCE && !options.reference) {
+    if (method_has(options.method, SSK_NEEDS_REFERENCE) && !options.reference) {
         float *reference = allocate(rows->dim, sizeof *reference);
         must(ssk_principal_direction(context, rows, reference));
         options.reference = reference;

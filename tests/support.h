@@ -29,6 +29,7 @@ ssk_rows integer_runs(const uint64_t *starts, size_t count, size_t length);
 ssk_options options_for(const char *method, uint64_t size, uint64_t seed);
 /* Whether this build has the method. */
 bool has_method(const char *method);
+bool method_has(const char *method, ssk_trait trait);
 /* Fills in the dim, and what `mle` and `bits` need. */
 ssk_options suited(ssk_options options, const ssk_rows *rows);
 /* Freed by `end_test`. */

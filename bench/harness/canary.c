@@ -2,23 +2,18 @@
 
 #include <math.h>
 #include <stdint.h>
-#include <time.h>
+
+#include "base/clock.h"
 
 enum { UNROLL = 8, SUMS = 8, ADDING_STEPS = 1500, CHAIN_STEPS = 600, CALIBRATIONS = 20 };
 
 /* The compiler must compute the value, and may assume nothing about it. */
 #define KEEP(value) __asm__ volatile("" : "+r"(value))
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 static double seconds_of_free_addition(void) {
     uint64_t a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0, term = 3;
     KEEP(term);
-    double start = now();
+    double start = seconds_now();
     for (int step = 0; step < ADDING_STEPS; step++) {
 #pragma GCC unroll 8
         for (int i = 0; i < UNROLL; i++) {
@@ -28,13 +23,13 @@ static double seconds_of_free_addition(void) {
                                "+r"(h));
         }
     }
-    return (now() - start) / (ADDING_STEPS * UNROLL * SUMS);
+    return (seconds_now() - start) / (ADDING_STEPS * UNROLL * SUMS);
 }
 
 static inline __attribute__((always_inline)) double seconds_of_link(int multiplies) {
     uint64_t value = 3, operand = 0x9e3779b97f4a7c15;
     KEEP(operand);
-    double start = now();
+    double start = seconds_now();
     for (int step = 0; step < CHAIN_STEPS; step++) {
 #pragma GCC unroll 8
         for (int i = 0; i < UNROLL; i++) {
@@ -42,7 +37,7 @@ static inline __attribute__((always_inline)) double seconds_of_link(int multipli
             KEEP(value);
         }
     }
-    return (now() - start) / (CHAIN_STEPS * UNROLL);
+    return (seconds_now() - start) / (CHAIN_STEPS * UNROLL);
 }
 
 /* From 2 to 5, by the core's design. An exclusive or takes one on them all. */

@@ -1,66 +1,14 @@
 #include "harness/machine.h"
 
-#include <malloc.h>
-#include <math.h>
+#include <omp.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <sys/utsname.h>
 #include <time.h>
 
+#include "base/blas.h"
+#include "base/platform.h"
 #include "build_info.h"
-#include "core/cgroup.h"
 #include "revision.h"
-
-#ifdef HAVE_LAPACK
-#include "core/blas.h"
-#endif
-
-/* What follows `prefix` on the first line that starts with it. */
-static bool read_setting(const char *path, const char *prefix, char *value, int size) {
-    FILE *file = fopen(path, "re");
-    bool found = false;
-    while (file && !found && fgets(value, size, file))
-        found = strncmp(value, prefix, strlen(prefix)) == 0;
-    if (file)
-        fclose(file);
-    if (found) {
-        value[strcspn(value, "\n")] = '\0';
-        memmove(value, value + strlen(prefix), strlen(value) - strlen(prefix) + 1);
-    }
-    return found;
-}
-
-/* NaN if it is absent or not a number. */
-static double read_number(const char *path, const char *prefix) {
-    char text[256], *end = text;
-    double value = read_setting(path, prefix, text, sizeof text) ? strtod(text, &end) : 0;
-    return end == text ? NAN : value;
-}
-
-size_t available_memory(void) {
-    double bytes = fmin(1024 * read_number("/proc/meminfo", "MemAvailable:"), 0x1p46);
-    bytes = fmin(bytes, (double)ssk_cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0)
-        bytes = fmin(bytes,
-                     (double)limit.rlim_cur - 1024 * read_number("/proc/self/status", "VmSize:"));
-    return (size_t)fmax(bytes, 0);
-}
-
-double watch_memory(void) {
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
-    FILE *file = fopen("/proc/self/clear_refs", "we");
-    bool reset = file && fputs("5", file) >= 0;
-    reset = file && fclose(file) == 0 && reset;
-    return reset ? 1024 * read_number("/proc/self/status", "VmRSS:") : NAN;
-}
-
-double memory_growth(double start) {
-    double growth = 1024 * read_number("/proc/self/status", "VmHWM:") - start;
-    return growth < 0 ? 0 : growth;
-}
 
 static void set_text(json_t *object, const char *key, const char *text) {
     json_object_set_new(object, key, json_string(text));
@@ -70,14 +18,48 @@ static void set_count(json_t *object, const char *key, uint64_t count) {
     json_object_set_new(object, key, json_integer((json_int_t)count));
 }
 
-static void describe_cpu(json_t *machine, const topology *topology) {
+static void describe_kinds(json_t *machine, const topology *topology) {
+    set_count(machine, "cpu_kinds", topology->kind_count);
+    set_count(machine, "first_cpu_kind", topology->first_kind);
+    for (size_t i = 0; i < topology->kind_count; i++) {
+        const cpu_kind *kind = &topology->kinds[i];
+        char key[32], text[160], clock[32] = "";
+        snprintf(key, sizeof key, "cpu_kind_%zu", i);
+        if (kind->megahertz > 0)
+            snprintf(clock, sizeof clock, ", up to %.0f MHz", kind->megahertz);
+        snprintf(text, sizeof text, "%zu x %s%s", cores_of_kind(topology, i),
+                 *kind->name ? kind->name : "core", clock);
+        set_text(machine, key, text);
+    }
+    set_text(machine, "pinning", try_pinning(topology));
+}
+
+/* An emulator may show the host's CPU, and an Arm CPU seldom has a name beyond its cores'. */
+static void name_cpu(json_t *machine, const topology *topology, const platform_facts *facts,
+                     const char *model, const char *architecture) {
+    char name[160];
+    const char *core = topology->kinds[topology->first_kind].name;
+    bool is_arm = strcmp(architecture, "x86_64") != 0 || !model;
+    if (facts->emulator)
+        snprintf(name, sizeof name, "%s under %s", architecture, facts->emulator);
+    else
+        snprintf(name, sizeof name, "%s",
+                 *facts->name      ? facts->name
+                 : is_arm && *core ? core
+                 : model           ? model
+                                   : architecture);
+    set_text(machine, "cpu", name);
+}
+
+static void describe_cpu(json_t *machine, const topology *topology, const platform_facts *facts) {
     hwloc_topology_t hwloc = topology->hwloc;
     hwloc_obj_t package = hwloc_get_obj_by_type(hwloc, HWLOC_OBJ_PACKAGE, 0);
     hwloc_obj_t chip = package ? package : hwloc_get_root_obj(hwloc);
     struct utsname system;
     uname(&system);
     const char *model = hwloc_obj_get_info_by_name(chip, "CPUModel");
-    set_text(machine, "cpu", model ? model : system.machine);
+    name_cpu(machine, topology, facts, model, system.machine);
+    set_text(machine, "system", system.sysname);
     set_text(machine, "architecture", system.machine);
     static const char *const details[][2] = {{"cpu_family", "CPUFamilyNumber"},
                                              {"cpu_model", "CPUModelNumber"},
@@ -101,17 +83,13 @@ static void describe_cpu(json_t *machine, const topology *topology) {
 
 json_t *describe_machine(const topology *topology) {
     json_t *machine = json_object();
-    describe_cpu(machine, topology);
-    char text[8192];
-    set_text(machine, "hypervisor",
-             read_setting("/proc/cpuinfo", "flags", text, sizeof text)
-                 ? (strstr(text, "hypervisor") ? "yes" : "no")
-                 : "unknown");
-    set_text(
-        machine, "governor",
-        read_setting("/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor", "", text, sizeof text)
-            ? text
-            : "unknown");
+    platform_facts facts = ssk_platform_facts();
+    describe_cpu(machine, topology, &facts);
+    describe_kinds(machine, topology);
+    set_text(machine, "hypervisor", facts.hypervisor);
+    set_text(machine, "emulator", facts.emulator ? facts.emulator : "none");
+    set_text(machine, "governor", facts.governor);
+    char text[64];
     for (size_t i = 0; ssk_isa_name(i); i++) {
         const char *description = ssk_isa_description(ssk_isa_name(i));
         snprintf(text, sizeof text, "isa_%s", ssk_isa_name(i));
@@ -122,9 +100,11 @@ json_t *describe_machine(const topology *topology) {
     set_text(machine, "compiler", BUILD_COMPILER);
     set_text(machine, "flags", BUILD_FLAGS);
     set_text(machine, "variant_flags", BUILD_VARIANT_FLAGS);
-#ifdef HAVE_LAPACK
-    set_text(machine, "blas", openblas_get_config());
-#endif
+    static const char *const threadings[] = {"none", "pthreads", "openmp"};
+    bool has_blas = ssk_load_blas(&io.message, "BLAS") == SSK_OK;
+    set_text(machine, "blas", has_blas ? ssk_blas.configuration() : io.message.text);
+    set_text(machine, "blas_threads",
+             threadings[has_blas ? ssk_blas.threading() % 3 : BLAS_SERIAL]);
     set_count(machine, "openmp_version", _OPENMP);
     set_count(machine, "default_threads", ssk_threads(context));
     static const char *const variables[] = {"OMP_NUM_THREADS", "OMP_PROC_BIND", "OMP_PLACES",
@@ -137,4 +117,10 @@ json_t *describe_machine(const topology *topology) {
     strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", gmtime(&now));
     set_text(machine, "date", text);
     return machine;
+}
+
+void warn_of_ungoverned_blas(void) {
+    if (ssk_load_blas(&io.message, "BLAS") == SSK_OK && ssk_blas.threading() == BLAS_PTHREADS)
+        tell("warning: this OpenBLAS has threads of its own, which --threads does not govern; set "
+             "OPENBLAS_NUM_THREADS, or install its OpenMP build");
 }

@@ -1,4 +1,4 @@
-/* What a result depends on besides the code, and the memory that a cell may use. */
+/* What a result depends on besides the code. */
 #pragma once
 
 #include <jansson.h>
@@ -7,9 +7,5 @@
 
 /* The contents of machine.json: one flat object. */
 json_t *describe_machine(const topology *topology);
-
-size_t available_memory(void);
-/* Starts watching the resident size; `memory_growth` then gives its peak above that start. It is
- * NaN where the kernel cannot reset the peak. */
-double watch_memory(void);
-double memory_growth(double start);
+/* For suites that call BLAS. */
+void warn_of_ungoverned_blas(void);

@@ -1,7 +1,8 @@
 #include "harness/probe.h"
 
-#include "core/context.h"
+#include "base/bytes.h"
 #include "harness/probe_loops.h"
+#include "simsketch.h"
 
 const char *limit_name(limit limit) {
     static const char *const names[LIMIT_COUNT] = {"read",    "fma",      "normals",  "lookup",
@@ -35,15 +36,14 @@ uint64_t probe_read(const void *data, size_t bytes, int pattern, int threads) {
     static const probe_loops *widest;
     if (!widest)
         widest = loops_of(probe_vector_bytes(NULL));
-    size_t shares = (size_t)threads, lines = divide_up(bytes, 64);
+    size_t shares = (size_t)threads;
     if (threads == 1)
         return widest->read[pattern](data, bytes);
     uint64_t result = 0;
 #pragma omp parallel for reduction(^ : result) num_threads(threads)
     for (size_t share = 0; share < shares; share++) {
-        size_t first = min_size(64 * share_start(lines, shares, share), bytes);
-        size_t end = min_size(64 * share_start(lines, shares, share + 1), bytes);
-        result ^= widest->read[pattern]((const uint8_t *)data + first, end - first);
+        range own = share_of(bytes, 64, shares, share);
+        result ^= widest->read[pattern]((const uint8_t *)data + own.first, own.count);
     }
     return result;
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/memory.h"
+#include "base/memory.h"
 
 /* In bins. */
 enum { PILE_WIDTH = 4, SCATTER_GAP = 16, SCATTER_WIDTH = 8 };

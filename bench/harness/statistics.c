@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/memory.h"
-#include "core/sort.h"
+#include "base/memory.h"
+#include "base/sort.h"
 
 enum { MIN_RANKED = 6, MAX_STRETCHES = 12 };
 

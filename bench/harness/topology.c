@@ -1,5 +1,8 @@
 #include "harness/topology.h"
 
+#include <omp.h>
+
+#include "base/platform.h"
 #include "harness/watch.h"
 
 static size_t count_of(hwloc_topology_t hwloc, hwloc_obj_type_t type) {
@@ -7,23 +10,73 @@ static size_t count_of(hwloc_topology_t hwloc, hwloc_obj_type_t type) {
     return count > 0 ? (size_t)count : 0;
 }
 
-topology plan_topology(hwloc_topology_t hwloc, hwloc_const_cpuset_t allowed) {
+static hwloc_obj_type_t core_type(hwloc_topology_t hwloc) {
+    return count_of(hwloc, HWLOC_OBJ_CORE) ? HWLOC_OBJ_CORE : HWLOC_OBJ_PU;
+}
+
+size_t cores_of_kind(const topology *topology, size_t kind) {
+    return (size_t)hwloc_get_nbobjs_inside_cpuset_by_type(
+        topology->hwloc, topology->kinds[kind].cpus, core_type(topology->hwloc));
+}
+
+static size_t kind_named(const topology *topology, const char *name) {
+    for (size_t i = 0; i < topology->kind_count; i++)
+        if ((name[0] == (char)('0' + i) && !name[1]) ||
+            (*name && strcasecmp(name, topology->kinds[i].name) == 0))
+            return i;
+    die_of_usage("--cpu-kind takes all, or a number below %zu or a name from `simsketch-bench "
+                 "info`, not '%s'",
+                 topology->kind_count, name);
+}
+
+/* Appends CPU number `sibling` of each core of a kind that has one. */
+static void place_cpus(topology *topology, size_t kind, unsigned sibling, size_t *placed) {
+    hwloc_topology_t hwloc = topology->hwloc;
+    for (hwloc_obj_t core = NULL;
+         (core = hwloc_get_next_obj_by_type(hwloc, core_type(hwloc), core));) {
+        hwloc_obj_t cpu =
+            hwloc_get_obj_inside_cpuset_by_type(hwloc, core->cpuset, HWLOC_OBJ_PU, sibling);
+        if (cpu && hwloc_bitmap_isset(topology->kinds[kind].cpus, cpu->os_index))
+            topology->order[(*placed)++] = cpu->os_index;
+    }
+}
+
+topology plan_topology(hwloc_topology_t hwloc, hwloc_const_cpuset_t allowed, const char *kind) {
     if (hwloc_topology_restrict(hwloc, allowed, 0) != 0)
         die("hwloc finds none of the allowed CPUs");
-    topology planned = {.hwloc = hwloc, .cpus = count_of(hwloc, HWLOC_OBJ_PU)};
-    hwloc_obj_type_t core_type = count_of(hwloc, HWLOC_OBJ_CORE) ? HWLOC_OBJ_CORE : HWLOC_OBJ_PU;
-    planned.cores = count_of(hwloc, core_type);
+    topology planned = {
+        .hwloc = hwloc,
+        .cores = count_of(hwloc, core_type(hwloc)),
+        .cpus = count_of(hwloc, HWLOC_OBJ_PU),
+        .uses_all_kinds = kind && strcmp(kind, "all") == 0,
+    };
+    planned.kind_count = find_cpu_kinds(hwloc, planned.kinds);
+    planned.first_kind = kind && !planned.uses_all_kinds ? kind_named(&planned, kind) : 0;
+    planned.first_kind_cores = max_size(cores_of_kind(&planned, planned.first_kind), 1);
     planned.order = take(&planned.memory, planned.cpus, sizeof *planned.order);
-    for (unsigned sibling = 0, placed = 0; placed < planned.cpus && sibling < planned.cpus;
-         sibling++)
-        for (unsigned core = 0; core < planned.cores; core++) {
-            hwloc_obj_t cpu = hwloc_get_obj_inside_cpuset_by_type(
-                hwloc, hwloc_get_obj_by_type(hwloc, core_type, core)->cpuset, HWLOC_OBJ_PU,
-                sibling);
-            if (cpu)
-                planned.order[placed++] = cpu->os_index;
-        }
+    size_t placed = 0;
+    for (unsigned sibling = 0; placed < planned.cpus && sibling < planned.cpus; sibling++) {
+        place_cpus(&planned, planned.first_kind, sibling, &placed);
+        for (size_t other = 0; other < planned.kind_count; other++)
+            if (other != planned.first_kind)
+                place_cpus(&planned, other, sibling, &placed);
+    }
     return planned;
+}
+
+kind_list kinds_of_team(const topology *topology, size_t threads) {
+    kind_list list = {""};
+    char *end = list.text;
+    for (size_t kind = 0; kind < topology->kind_count; kind++) {
+        bool used = false;
+        for (size_t i = 0; i < min_size(threads, topology->cpus); i++)
+            used |= hwloc_bitmap_isset(topology->kinds[kind].cpus, topology->order[i]);
+        if (used && end > list.text)
+            *end++ = '+';
+        if (used)
+            *end++ = (char)('0' + kind);
+    }
+    return list;
 }
 
 /* With OMP_PROC_BIND, OpenMP has already narrowed this thread's mask to its first place. */
@@ -39,7 +92,7 @@ static void add_openmp_places(hwloc_cpuset_t allowed) {
     }
 }
 
-topology load_topology(void) {
+topology load_topology(const char *kind) {
     hwloc_topology_t hwloc;
     hwloc_cpuset_t allowed = hwloc_bitmap_alloc();
     if (!allowed || hwloc_topology_init(&hwloc) != 0 || hwloc_topology_load(hwloc) != 0)
@@ -47,23 +100,54 @@ topology load_topology(void) {
     if (hwloc_get_cpubind(hwloc, allowed, HWLOC_CPUBIND_PROCESS) != 0)
         hwloc_bitmap_fill(allowed);
     add_openmp_places(allowed);
-    topology loaded = plan_topology(hwloc, allowed);
+    topology loaded = plan_topology(hwloc, allowed, kind);
     hwloc_bitmap_free(allowed);
+    if (loaded.first_kind > 0 && strcmp(try_pinning(&loaded), "yes") != 0)
+        die("threads cannot be pinned here, so --cpu-kind cannot choose slower cores");
     return loaded;
 }
 
 void free_topology(topology *topology) {
+    for (size_t i = 0; i < topology->kind_count; i++)
+        hwloc_bitmap_free(topology->kinds[i].cpus);
     hwloc_topology_destroy(topology->hwloc);
     ssk_release(&topology->memory);
 }
 
 list default_thread_counts(const topology *topology, size_t limit) {
     list counts = {0};
-    size_t most = min_size(topology->cores, limit);
-    for (size_t threads = 1; threads < most; threads *= 2)
-        counts.numbers[counts.count++] = threads;
-    counts.numbers[counts.count++] = most;
+    size_t most =
+        min_size(topology->uses_all_kinds ? topology->cores : topology->first_kind_cores, limit);
+    for (size_t threads = 1; threads <= most; threads++)
+        if ((threads & (threads - 1)) == 0 || threads == topology->first_kind_cores ||
+            threads == most)
+            counts.numbers[counts.count++] = threads;
     return counts;
+}
+
+/* For a topology from a file, hwloc claims success without doing anything. */
+static bool can_pin(const topology *topology) {
+    return hwloc_topology_is_thissystem(topology->hwloc) &&
+           hwloc_topology_get_support(topology->hwloc)->cpubind->set_thisthread_cpubind;
+}
+
+static bool pin(const topology *topology, size_t thread) {
+    hwloc_obj_t cpu =
+        hwloc_get_pu_obj_by_os_index(topology->hwloc, topology->order[thread % topology->cpus]);
+    return can_pin(topology) &&
+           hwloc_set_cpubind(topology->hwloc, cpu->cpuset, HWLOC_CPUBIND_THREAD) == 0;
+}
+
+const char *try_pinning(const topology *topology) {
+    if (!can_pin(topology))
+        return "unsupported";
+    hwloc_cpuset_t before = hwloc_bitmap_alloc();
+    bool known = hwloc_get_cpubind(topology->hwloc, before, HWLOC_CPUBIND_THREAD) == 0,
+         pinned = pin(topology, 0);
+    if (known && pinned)
+        hwloc_set_cpubind(topology->hwloc, before, HWLOC_CPUBIND_THREAD);
+    hwloc_bitmap_free(before);
+    return pinned ? "yes" : "refused";
 }
 
 pinned_team use_threads(const topology *topology, size_t threads) {
@@ -73,11 +157,12 @@ pinned_team use_threads(const topology *topology, size_t threads) {
     size_t started = 0, pinned = 0;
 #pragma omp parallel num_threads((int)threads) reduction(+ : started, pinned)
     {
-        hwloc_obj_t cpu = hwloc_get_pu_obj_by_os_index(
-            topology->hwloc, topology->order[thread_number() % topology->cpus]);
-        pinned += hwloc_set_cpubind(topology->hwloc, cpu->cpuset, HWLOC_CPUBIND_THREAD) == 0;
+        if (pin(topology, (size_t)omp_get_thread_num()))
+            pinned++;
+        else
+            ssk_prefer_fast_cores();
         started++;
-        join_watch(thread_number());
+        join_watch((size_t)omp_get_thread_num());
     }
     return (pinned_team){started, pinned};
 }

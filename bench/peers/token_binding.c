@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include "core/hash.h"
+#include "base/hash.h"
 
 typedef struct python_object python_object;
 ssize_t PyList_Size(python_object *list);

@@ -110,6 +110,8 @@ def markdown_table(table: tables.Table) -> str:
 def opening(results: Results) -> str:
     machine = {key: html.escape(str(value)) for key, value in results.machine.items()}
     text = f"<h1>simsketch on {machine.get('cpu', 'an unknown CPU')}</h1>\n"
+    if machine.get("emulator", "none") != "none":
+        text += "<p class=answer><b>Emulated: these times say nothing of real hardware.</b></p>\n"
     best = tables.best_isas(results)[1:]
     if wins := Counter(isa for row in best for isa in row[1].split(" or ")):
         isa, count = wins.most_common(1)[0]

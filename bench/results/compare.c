@@ -21,6 +21,10 @@ typedef struct {
     bool mean_fails;
 } comparison;
 
+static bool is_emulated(const comparison *pair) {
+    return emulator_of(pair->base->machine) || emulator_of(pair->other->machine);
+}
+
 static const char *gate_text(const comparison *pair, outcome outcome) {
     static const char *const texts[OUTCOME_COUNT] = {"passes", "cannot tell", "fails the gate"};
     return isinf(pair->allowed) ? "" : texts[outcome];
@@ -62,7 +66,7 @@ static void write_csv_row(const comparison *pair, const char *scope, const timin
         write_number(csv, speedup.low);
         write_number(csv, speedup.high);
         write_number(csv, base && other ? speedup.value * base->clock_hz / other->clock_hz : NAN);
-        fprintf(csv, ",%s\n", gate);
+        fprintf(csv, ",%s,%d\n", gate, is_emulated(pair));
     }
 }
 
@@ -101,6 +105,8 @@ static void compare_setups(const comparison *pair) {
 static outcome add_contrast(const comparison *pair, grid *grid, const contrast *contrast,
                             const char *scope, const timing *base, const timing *other) {
     outcome outcome = outcome_of(contrast, pair->allowed);
+    if (is_emulated(pair) && isfinite(pair->allowed))
+        outcome = CANNOT_TELL;
     const char *gate = gate_text(pair, outcome);
     add_ratio(grid, speedup_of(contrast), is_busy(base) || is_busy(other) ? "?" : "");
     add_cell(grid, "%s%s%s", verdict_of(contrast), outcome == PASSES ? "" : ", ",
@@ -218,6 +224,9 @@ static bool conclude(const comparison *pair) {
     const char *name = pair->other->folder;
     const size_t *counts = pair->outcomes;
     size_t common = counts[PASSES] + counts[CANNOT_TELL] + counts[FAILS];
+    for (const side *side = pair->base; side; side = side == pair->base ? pair->other : NULL)
+        if (emulator_of(side->machine))
+            tell("warning: %s was emulated by %s", side->folder, emulator_of(side->machine));
     if (!common)
         tell("%s and %s have no cell in common", pair->base->folder, name);
     if (has_failed_cell(pair->other))
@@ -243,6 +252,8 @@ static bool compare_sides(comparison *pair) {
         fputs(". Second: ", pair->text);
         print_markdown_text(pair->text, pair->other->folder);
         fputc('\n', pair->text);
+        if (is_emulated(pair))
+            fputs("\n**Emulated: these ratios say nothing of real hardware.**\n", pair->text);
     }
     compare_setups(pair);
     compare_cells(pair, false);
@@ -264,7 +275,7 @@ static int run(const arguments *arguments) {
     }
     atomic_file file = {0};
     if (flag_text(arguments, "out"))
-        must(ssk_atomic_open(context, flag_text(arguments, "out"), &file));
+        must_io(ssk_atomic_open(&io.message, flag_text(arguments, "out"), &file));
     bool csv = flag_text(arguments, "csv"), passed = true;
     comparison pair = {.base = sides,
                        .text = csv ? NULL : stdout,
@@ -273,7 +284,7 @@ static int run(const arguments *arguments) {
     for (size_t i = 0; i < COUNT_OF(pair.csv); i++)
         if (pair.csv[i])
             fputs("folder,scope,kernel,base_isa,isa,threads,dim,size,batch,base_s,median_s,speedup,"
-                  "verdict,speedup_low,speedup_high,speedup_in_cycles,gate\n",
+                  "verdict,speedup_low,speedup_high,speedup_in_cycles,gate,emulated\n",
                   pair.csv[i]);
     for (size_t i = 1; i < arguments->operand_count; i++) {
         comparison afresh = pair;

@@ -6,7 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "io/text.h"
+#include "program/io/text.h"
 #include "program/program.h"
 
 result_path path_in(const char *folder, const char *name) {
@@ -22,7 +22,7 @@ static void make_folders(char *path) {
         char kept = *end;
         *end = '\0';
         if (mkdir(path, 0777) != 0 && errno != EEXIST)
-            must(ssk_io_failure(context, path, "create"));
+            must_io(ssk_io_failure(&io.message, path, "create"));
         *end = kept;
     }
 }
@@ -30,7 +30,7 @@ static void make_folders(char *path) {
 static bool holds_results(const char *path) {
     DIR *folder = opendir(path);
     if (!folder && errno != ENOENT)
-        must(ssk_io_failure(context, path, "open"));
+        must_io(ssk_io_failure(&io.message, path, "open"));
     bool found = false;
     for (struct dirent *entry; folder && !found && (entry = readdir(folder));) {
         span name = span_of(entry->d_name);
@@ -63,6 +63,8 @@ static result_path create_folder(const char *wanted, const char *suite) {
 const flag result_flags[] = {
     {"input", "FILE", "use these rows instead of the default data"},
     {"out", "DIR", "(a new folder under results/local)"},
+    {"cpu-kind", "KIND",
+     "of a CPU with several: a number or a name from `info`, or all (the fastest)"},
     {0},
 };
 
@@ -79,6 +81,9 @@ result_path begin_results(const arguments *arguments, const char *suite, const t
     if (flag_text(arguments, "input"))
         json_object_set_new(machine, "input",
                             json_string(base_name(flag_text(arguments, "input"))));
+    if (emulator_of(machine))
+        tell("warning: this runs under %s, so its times say nothing of real hardware",
+             emulator_of(machine));
     write_json(folder.text, "machine.json", machine);
     json_decref(machine);
     return folder;
@@ -86,12 +91,12 @@ result_path begin_results(const arguments *arguments, const char *suite, const t
 
 atomic_file begin_result(const char *folder, const char *name) {
     atomic_file file;
-    must(ssk_atomic_open(context, path_in(folder, name).text, &file));
+    must_io(ssk_atomic_open(&io.message, path_in(folder, name).text, &file));
     return file;
 }
 
 void finish_result(atomic_file *file) {
-    must(ssk_atomic_commit(context, file));
+    must_io(ssk_atomic_commit(&io.message, file));
 }
 
 void write_json(const char *folder, const char *name, const json_t *value) {
@@ -109,10 +114,10 @@ json_t *read_machine(const char *folder) {
     source source;
     text_input input;
     buffer whole = {0};
-    must(source_open(context, path.text, &source));
-    must(text_open(&source, NULL, &input));
+    must_io(source_open(&io, path.text, &source));
+    must_io(text_open(&source, NULL, &input));
     for (span line = span_of(""); line.text; append(&whole, "\n", 1)) {
-        must(text_next_line(&input, &line));
+        must_io(text_next_line(&input, &line));
         append(&whole, line.text, line.length);
     }
     json_error_t error;
@@ -132,4 +137,9 @@ const char *machine_setting(const json_t *machine, const char *key, char text[32
         return json_string_value(value);
     snprintf(text, 32, "%.15g", json_number_value(value));
     return json_is_number(value) ? text : "unknown";
+}
+
+const char *emulator_of(const json_t *machine) {
+    const char *name = json_string_value(json_object_get(machine, "emulator"));
+    return name && strcmp(name, "none") != 0 ? name : NULL;
 }

@@ -4,8 +4,8 @@
 #include <jansson.h>
 #include <limits.h>
 
+#include "base/atomic_file.h"
 #include "harness/machine.h"
-#include "store/atomic_file.h"
 
 typedef struct {
     char text[PATH_MAX];
@@ -21,8 +21,10 @@ void write_json(const char *folder, const char *name, const json_t *value);
 json_t *read_machine(const char *folder);
 /* A setting as text, in `text`; "unknown" if it is absent. */
 const char *machine_setting(const json_t *machine, const char *key, char text[32]);
+/* NULL if the run was on real hardware. */
+const char *emulator_of(const json_t *machine);
 
-/* --input and --out. */
+/* --input, --out and --cpu-kind. */
 extern const flag result_flags[];
 /* Creates the folder for --out, or a new one under results/local, and writes machine.json. Refuses
  * a folder that already holds results. */

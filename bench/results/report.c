@@ -154,12 +154,13 @@ static void print_untimed(const timings *all, FILE *stream) {
 }
 
 static void print_legend(const timings *all, FILE *stream) {
-    size_t timed = 0, judged = 0, busy = 0, sliced = 0;
+    size_t timed = 0, mixed = 0, judged = 0, busy = 0, sliced = 0;
     for (size_t i = 0; i < timing_count(all); i++) {
         const timing *row = timing_at(all, i);
         timed += is_ok(row);
         judged += is_ok(row) && *row->cores;
         busy += is_busy(row);
+        mixed += is_ok(row) && strchr(row->cpu_kinds, '+');
         sliced += is_ok(row) && strcmp(row->timed, "slices") == 0;
     }
     fputc('\n', stream);
@@ -175,6 +176,11 @@ static void print_legend(const timings *all, FILE *stream) {
                 "%zu of %zu cells never ran quietly; their ratios are marked \"?\". A longer "
                 "--time may settle them.\n",
                 busy, timed);
+    if (mixed)
+        fprintf(
+            stream,
+            "%zu cells ran on several kinds of core at once, which their thread scaling mixes.\n",
+            mixed);
     if (timed < timing_count(all))
         fprintf(stream, "%zu of %zu cells have no time; report.md says why.\n",
                 timing_count(all) - timed, timing_count(all));
@@ -185,11 +191,17 @@ static void print_title(const json_t *machine, FILE *stream) {
     fputs("# simsketch on ", stream);
     print_markdown_text(stream, machine_setting(machine, "cpu", text));
     fputc('\n', stream);
+    if (emulator_of(machine))
+        fputs("\n**Emulated: these times say nothing of real hardware.**\n", stream);
+    if (json_object_get(machine, "pinning") &&
+        strcmp(machine_setting(machine, "pinning", text), "yes") != 0)
+        fputs("\nThe threads could not be pinned, and ran where the system put them.\n", stream);
 }
 
 static void print_settings(const json_t *machine, FILE *stream) {
-    static const char *const keys[] = {"cores", "compiler",   "revision",    "governor",
-                                       "input", "isa_scalar", "isa_autovec", "isa_avx512"};
+    static const char *const keys[] = {"cores",          "compiler",   "revision",    "governor",
+                                       "input",          "isa_scalar", "isa_autovec", "isa_avx512",
+                                       "first_cpu_kind", "cpu_kind_0", "cpu_kind_1",  "cpu_kind_2"};
     char text[32];
     fputc('\n', stream);
     for (size_t i = 0; i < COUNT_OF(keys); i++) {

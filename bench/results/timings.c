@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-#include "io/table.h"
 #include "program/csv.h"
+#include "program/io/table.h"
 #include "results/folder.h"
 
 #define NUMBER(name) \
@@ -26,7 +26,7 @@ static const struct {
     NUMBER(low_s),        NUMBER(high_s),      TEXT(cores),        TEXT(timed),
     NUMBER(kept),         NUMBER(samples),     NUMBER(discarded),  NUMBER(team),
     NUMBER(clock_hz),     NUMBER(per_cycle),   NUMBER(whole_s),    NUMBER(setup_low_s),
-    NUMBER(setup_high_s),
+    NUMBER(setup_high_s), TEXT(cpu_kinds),
 };
 
 static void *column_in(timing *row, size_t column) {
@@ -128,7 +128,7 @@ typedef struct {
 
 static bool advance(timings_file *file) {
     uint64_t blank_lines = 0;
-    must(next_record(&file->text, &file->record, &blank_lines));
+    must_io(next_record(&file->text, &file->record, &blank_lines));
     return file->record.width;
 }
 
@@ -224,8 +224,8 @@ static void check_row(const timings_file *file, const timings *all, const timing
 timings read_timings(const char *folder) {
     result_path path = path_in(folder, "timings.csv");
     timings_file file = {0};
-    must(source_open(context, path.text, &file.source));
-    must(text_open(&file.source, NULL, &file.text));
+    must_io(source_open(&io, path.text, &file.source));
+    must_io(text_open(&file.source, NULL, &file.text));
     find_header(&file);
     find_number_style(&file);
     timings all = {0};

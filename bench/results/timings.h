@@ -27,12 +27,13 @@ typedef struct {
     double setup_s, angle_rmse;
     char note[160];
     double low_s, high_s; /* the 95% interval of median_s */
-    label cores;          /* quiet, busy, or shared among the cell's own threads */
+    label cores;          /* quiet, busy, shared among the cell's own threads, or of mixed kinds */
     label timed;          /* calls or slices */
     double kept, samples, discarded;
     double team, clock_hz, per_cycle;
     double whole_s; /* the call that was verified */
     double setup_low_s, setup_high_s;
+    label cpu_kinds; /* that the team ran on */
 } timing;
 
 typedef struct {

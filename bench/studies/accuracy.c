@@ -97,6 +97,10 @@ static void run_study(const study *study, study_run run, const study_data *data,
         tell("%s is left out: it needs dense rows", study->name);
         return;
     }
+    if (study->obstacle && study->obstacle()) {
+        tell("%s is left out: %s", study->name, study->obstacle());
+        return;
+    }
     char name[64];
     snprintf(name, sizeof name, "%s.csv", study->name);
     atomic_file file = begin_result(folder, name);
@@ -124,14 +128,19 @@ int run_studies(const arguments *arguments, bool applications) {
     if (!(run.scale > 0 && run.scale <= 100))
         die_of_usage("--scale must be above 0 and at most 100");
     must(ssk_set_isa(context, flag_text(arguments, "isa")));
-    size_t threads = flag_count(arguments, "threads", 1, ssk_threads(context));
+    size_t threads = flag_count(arguments, "threads", 1, 0);
     study_data data = {0};
     for (size_t i = 0; i < count; i++)
         load_data(arguments, &run, chosen[i]->input, &data);
 
-    topology topology = load_topology();
+    topology topology = load_topology(flag_text(arguments, "cpu-kind"));
     result_path folder =
         begin_results(arguments, applications ? "applications" : "accuracy", &topology);
+    list usual = default_thread_counts(&topology, ssk_threads(context));
+    threads = threads                   ? threads
+              : topology.kind_count > 1 ? usual.numbers[usual.count - 1]
+                                        : ssk_threads(context);
+    warn_of_ungoverned_blas();
     size_t started = use_threads(&topology, threads).started;
     if (started < threads) {
         tell("warning: OpenMP starts only %zu of %zu threads", started, threads);

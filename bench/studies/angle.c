@@ -20,14 +20,21 @@ static double beta_for(double angle) {
     return angle - 15 * DEGREE;
 }
 
+static double dot(const float *a, const float *b, size_t length) {
+    double sum = 0;
+    for (size_t i = 0; i < length; i++)
+        sum += (double)a[i] * b[i];
+    return sum;
+}
+
 static void orthonormalise(float *axes, size_t length) {
     for (float *axis = axes; axis < axes + 3 * length; axis += length) {
         for (const float *earlier = axes; earlier < axis; earlier += length) {
-            float along = (float)context->kernels->dot(axis, earlier, length);
+            float along = (float)dot(axis, earlier, length);
             for (size_t i = 0; i < length; i++)
                 axis[i] -= along * earlier[i];
         }
-        float norm = (float)sqrt(context->kernels->dot(axis, axis, length));
+        float norm = (float)sqrt(dot(axis, axis, length));
         for (size_t i = 0; i < length; i++)
             axis[i] /= norm;
     }
@@ -158,5 +165,5 @@ const study angle_study = {
     "share",
     SYNTHETIC,
     false,
-    run_angle,
+    .run = run_angle,
 };

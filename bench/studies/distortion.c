@@ -62,5 +62,5 @@ const study distortion_study = {
     "max_error,bound",
     ON_ROWS,
     false,
-    run_distortion,
+    .run = run_distortion,
 };

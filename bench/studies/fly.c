@@ -1,6 +1,5 @@
 /* FlyHash against hashes with as many entries as it has winners, judged by the nearest 2% in
  * Euclidean distance. Every method sees rows with their own mean subtracted. */
-#include "sketch/projection.h"
 #include "studies/study.h"
 
 enum { ROWS = 10000, QUERIES = 200, TRIALS = 3, MAX_WIDE_CELLS = 20000 };
@@ -12,14 +11,22 @@ typedef struct {
     ssk_hit *found;
 } task;
 
-/* The activity of `size` of FlyHash's cells, with no competition among them. */
+/* A cell takes the inputs where the Gaussian matrix is in its top tenth. */
+#define UPPER_DECILE 1.2815516
+
+/* The activity of `size` of FlyHash's cells, with no competition among them. The sketch of a unit
+ * vector is a column of that matrix. */
 static ssk_sketches *cell_activity(const sketching *like, const ssk_rows *rows, size_t size) {
     pool pool = {0};
-    float *activity = take(&pool, rows->count * size, sizeof *activity), column[ROW_PADDING];
-    for (size_t c = 0; c < rows->dim; c++) {
-        ssk_fill_gaussian(context->kernels, like->sketcher, 0, size, c, 1, column);
+    float *activity = take(&pool, rows->count * size, sizeof *activity);
+    for (uint64_t c = 0; c < rows->dim; c++) {
+        ssk_rows unit = ssk_sparse_rows((const uint64_t[]){0, 1}, &c, NULL, 1, rows->dim);
+        ssk_sketches_clear(like->sketches);
+        must(ssk_sketch(context, like->sketcher, &unit, like->sketches));
+        const float *column = ssk_codes(like->sketches);
         for (size_t cell = 0; cell < size; cell++)
-            for (size_t row = 0; column[cell] > UPPER_DECILE && row < rows->count; row++)
+            for (size_t row = 0;
+                 column[cell] > UPPER_DECILE / sqrt((double)size) && row < rows->count; row++)
                 activity[row * size + cell] += rows->values[row * rows->dim + c];
     }
     ssk_sketches *sketches;
@@ -94,5 +101,5 @@ const study fly_study = {
     "recall_se",
     ON_DENSE_ROWS,
     false,
-    run_fly,
+    .run = run_fly,
 };

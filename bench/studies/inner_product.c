@@ -74,7 +74,9 @@ static void run_inner_product(const study_run *run) {
 }
 
 const study inner_product_study = {
-    "inner-product",   "method,budget,size,stored_bits,density,overlap,trials,error,error_se",
-    SYNTHETIC,         false,
-    run_inner_product,
+    "inner-product",
+    "method,budget,size,stored_bits,density,overlap,trials,error,error_se",
+    SYNTHETIC,
+    false,
+    .run = run_inner_product,
 };

@@ -59,5 +59,5 @@ const study jaccard_study = {
     "method,elements,size,bits,jaccard,trials,bias,bias_se,variance,variance_se,theory_variance",
     SYNTHETIC,
     false,
-    run_jaccard,
+    .run = run_jaccard,
 };

@@ -49,5 +49,5 @@ const study kmeans_study = {
     "projected_s,full_s,speedup,speedup_low,speedup_high",
     ON_DENSE_ROWS,
     true,
-    run_kmeans,
+    .run = run_kmeans,
 };

@@ -71,7 +71,7 @@ static void run_lsh(const study_run *run) {
 }
 
 const study lsh_study = {
-    "lsh",     "method,rows,tables,probes,similarity,trials,hit_rate,hit_rate_se,theory",
-    SYNTHETIC, false,
-    run_lsh,
+    "lsh",          "method,rows,tables,probes,similarity,trials,hit_rate,hit_rate_se,theory",
+    SYNTHETIC,      false,
+    .run = run_lsh,
 };

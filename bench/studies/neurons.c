@@ -2,12 +2,9 @@
  *
  * In the "prototypes" layer each unit's weights are a centred row of the data, so some units match
  * an input well. In the "random" layer none does, which is the hard case. */
-#include "core/heap.h"
+#include "base/blas.h"
+#include "base/heap.h"
 #include "studies/race.h"
-
-#ifdef HAVE_LAPACK
-#include "core/blas.h"
-#endif
 
 enum { UNITS = 50000, INPUTS = 64, TOP = 32, MAX_SHORTLIST = 1024, BITS = 1024 };
 
@@ -21,20 +18,14 @@ typedef struct {
 
 static void multiply(const task *task, const float *inputs, size_t count) {
     size_t units = task->weights.count, dim = task->weights.dim;
-#ifdef HAVE_LAPACK
-    int previous = set_blas_threads((int)ssk_threads(context));
+    int previous = ssk_set_blas_threads((int)ssk_threads(context));
     if (count == 1)
-        cblas_sgemv(CblasRowMajor, CblasNoTrans, (int)units, (int)dim, 1, task->weights.values,
-                    (int)dim, inputs, 1, 0, task->activity, 1);
+        ssk_blas.sgemv(ROW_MAJOR, AS_IS, (int)units, (int)dim, 1, task->weights.values, (int)dim,
+                       inputs, 1, 0, task->activity, 1);
     else
-        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)count, (int)units, (int)dim, 1,
-                    inputs, (int)dim, task->weights.values, (int)dim, 0, task->activity,
-                    (int)units);
-    set_blas_threads(previous);
-#else
-    (void)inputs, (void)count, (void)units, (void)dim;
-    die("the neurons study times BLAS, and needs a build with -Dlapack=enabled");
-#endif
+        ssk_blas.sgemm(ROW_MAJOR, AS_IS, TRANSPOSED, (int)count, (int)units, (int)dim, 1, inputs,
+                       (int)dim, task->weights.values, (int)dim, 0, task->activity, (int)units);
+    ssk_restore_blas_threads(previous);
 }
 
 static void pick_exactly(void *state) {
@@ -111,11 +102,16 @@ static void run_neurons(const study_run *run) {
     ssk_release(&pool);
 }
 
+static const char *lack_of_blas(void) {
+    return ssk_load_blas(&io.message, "its rival") ? io.message.text : NULL;
+}
+
 const study neurons_study = {
     "neurons",
     "layer,units,dim,bits,top,shortlist,batch,threads,inputs,recall,recall_se,sketch_s,full_s,"
     "speedup,speedup_low,speedup_high",
     ON_DENSE_ROWS,
     true,
-    run_neurons,
+    .run = run_neurons,
+    .obstacle = lack_of_blas,
 };

@@ -1,9 +1,8 @@
 #include "studies/study.h"
 
-#include "core/heap.h"
+#include "base/heap.h"
 #include "program/csv.h"
 #include "results/timings.h"
-#include "sketch/estimate.h"
 
 size_t scaled(const study_run *run, size_t usual, size_t least) {
     return max_size((size_t)(run->scale * (double)usual), least);
@@ -22,15 +21,11 @@ void write_row(const study_run *run, const char *name, const double *numbers, si
 }
 
 bool can_use(const char *method, uint64_t dim) {
-    ssk_options options = options_for(method, 1, 0);
-    options.dim = dim > 0 && dim <= INT32_MAX;
-    ssk_sketcher *sketcher;
-    ssk_status status = ssk_sketcher_create(context, &options, &sketcher);
-    ssk_sketcher_free(sketcher);
-    if (status == SSK_UNSUPPORTED)
+    if (!is_available(method)) {
         tell("left out: %s", ssk_message(context));
-    return status != SSK_UNSUPPORTED &&
-           (options.dim || !(ssk_find_method(method)->traits & NEEDS_DIM));
+        return false;
+    }
+    return (dim > 0 && dim <= INT32_MAX) || !method_has(method, SSK_NEEDS_DIM);
 }
 
 double estimate_of(const ssk_sketches *sketches, size_t a, size_t b, ssk_measure measure) {
@@ -41,8 +36,8 @@ double estimate_of(const ssk_sketches *sketches, size_t a, size_t b, ssk_measure
 
 float *random_normals(pool *pool, size_t count, uint64_t seed) {
     float *values = take(pool, count + 1, sizeof *values);
-    uint64_t stream = stream_of(seed, STREAM_SAMPLES);
-#pragma omp parallel for num_threads(team_for(context, 50 * (double)count))
+    uint64_t stream = stream_of(seed, 6);
+#pragma omp parallel for num_threads((int)ssk_threads(context))
     for (size_t i = 0; i < count; i += 2) {
         double radius = sqrt(-2 * log(unit_interval(stream_key(stream, i))));
         double angle = 2 * M_PI * unit_interval(stream_key(stream, i + 1));
@@ -68,18 +63,15 @@ ssk_rows centred_rows(const ssk_rows *rows, pool *pool) {
 ssk_hit *exact_neighbours(const ssk_rows *base, const ssk_rows *queries, ssk_measure measure,
                           size_t top, pool *pool) {
     ssk_hit *hits = take(pool, queries->count * top, sizeof *hits);
-    ranked *entries = take(pool, queries->count * top, sizeof *entries);
-    ssk_rows rows, ordered_queries;
-    must(ssk_order_rows(context, base, pool, &rows));
-    must(ssk_order_rows(context, queries, pool, &ordered_queries));
-#pragma omp parallel for num_threads((int)ssk_threads(context))
+    ssk_hit *all = take(pool, base->count, sizeof *all);
+    heap best = {take(pool, top, sizeof(ranked)), 0, top};
+    double direction = measure == SSK_ANGLE || measure == SSK_EUCLIDEAN ? 1 : -1;
     for (size_t query = 0; query < queries->count; query++) {
-        heap best = {entries + query * top, 0, top};
-        for (size_t row = 0; row < rows.count; row++) {
-            double value = ssk_exact_pair(context->kernels, row_at(&ordered_queries, query),
-                                          row_at(&rows, row), rows.dim, measure);
-            heap_offer(&best, (ranked){nearness_key(measure, value), row});
-        }
+        for (size_t row = 0; row < base->count; row++)
+            all[row] = (ssk_hit){.query = query, .row = row};
+        must(ssk_rescore(context, base, 0, queries, measure, all, base->count));
+        for (size_t row = 0; row < base->count; row++)
+            heap_offer(&best, (ranked){direction * all[row].value, row});
         for (size_t rank = top; rank-- > 0;)
             hits[query * top + rank] = (ssk_hit){.query = query, .row = heap_pop(&best).item};
     }

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "core/rows.h"
+#include "base/rows.h"
 #include "harness/statistics.h"
 #include "program/sketching.h"
 
@@ -22,6 +22,7 @@ typedef struct {
     study_input input;
     bool is_application;
     void (*run)(const study_run *run);
+    const char *(*obstacle)(void); /* optional: why this build cannot run it, or NULL */
 } study;
 
 extern const study angle_study, distortion_study, inner_product_study, jaccard_study, topk_study,

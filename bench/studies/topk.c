@@ -65,5 +65,5 @@ const study topk_study = {
     "starved_share",
     ON_ROWS,
     false,
-    run_topk,
+    .run = run_topk,
 };

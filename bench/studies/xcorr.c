@@ -2,8 +2,8 @@
  */
 #include <stdlib.h>
 
-#include "core/hash.h"
-#include "core/sort.h"
+#include "base/hash.h"
+#include "base/sort.h"
 #include "studies/race.h"
 
 /* The direct sum and popcount visit every bin of every pair, so they get a few units only. */
@@ -122,13 +122,24 @@ static void run_prune(const study_run *run) {
     ssk_release(&pool);
 }
 
+static const char *lack_of_fft(void) {
+    pool pool = {0};
+    task trial =
+        make_task(&(study_run){.data = ssk_dense_rows((const float[]){1, 1}, 2, 1)}, 2, &pool);
+    trial.options.algorithm = "fft";
+    ssk_status status = ssk_xcorr(context, &trial.trains, &trial.options, keep_peak, &trial);
+    ssk_release(&pool);
+    return status == SSK_UNSUPPORTED ? ssk_message(context) : NULL;
+}
+
 const study xcorr_study = {
     "xcorr",
     "algorithm,units,bins,spikes,max_lag,threads,seconds,speedup_over_fft,speedup_over_fft_low,"
     "speedup_over_fft_high",
     ON_SPIKES,
     true,
-    run_xcorr,
+    .run = run_xcorr,
+    .obstacle = lack_of_fft,
 };
 
 const study xcorr_prune_study = {
@@ -138,5 +149,5 @@ const study xcorr_prune_study = {
     "pruned_s,exact_s,speedup,speedup_low,speedup_high",
     ON_SPIKES,
     true,
-    run_prune,
+    .run = run_prune,
 };

@@ -1,5 +1,5 @@
 /* Every kernel, ISA, shape and thread count. */
-#include "core/rows.h"
+#include "base/rows.h"
 #include "program/input.h"
 #include "suites/sweep.h"
 

@@ -1,5 +1,5 @@
 /* The kernel suite's workloads. docs/benchmarks.md says what dim, size and batch mean for each. */
-#include "core/rows.h"
+#include "base/rows.h"
 #include "suites/naive.h"
 
 enum { DATA_QUERIES = 64, SEED = 1 };

@@ -1,7 +1,7 @@
 /* The table of Dubey et al.: the time to sketch a pair of uniform vectors and estimate their angle.
  */
-#include "core/rows.h"
-#include "io/number.h"
+#include "base/rows.h"
+#include "program/io/number.h"
 #include "suites/naive.h"
 #include "suites/sweep.h"
 
@@ -25,11 +25,12 @@ static workload workload_for(const char *name) {
         parse_index(after(span_of(name), 7), &made.nonzeros))
         made.method = "cssrp";
     ssk_options options = options_for(made.method, 1, SEED);
-    ssk_rows sample = ssk_dense_rows((const float[]){1}, 1, 1);
-    sketching trial = sketch_once(options, &sample);
-    if (!ssk_supports(trial.sketches, SSK_ANGLE))
+    options.dim = 1;
+    ssk_sketches *blank;
+    must(ssk_sketches_from_options(context, &options, &blank));
+    if (!ssk_supports(blank, SSK_ANGLE))
         die_of_usage("%s does not estimate angles", name);
-    end_sketching(&trial);
+    ssk_sketches_free(blank);
     return made;
 }
 
@@ -88,6 +89,8 @@ static void add_method(sweep *sweep, const workload *method, shape shape, const 
     group->built = group->stays_built = true;
     cell *cell = add_cell_to(sweep, group, isa, threads);
     SET_TEXT(cell->row.suite, "methods");
+    if (!is_available(method->method))
+        skip_cell(cell, "%s", ssk_message(context));
     /* Besides the vectors: the circulant's spectra, and mle's reference with its work space. */
     double floats = (double)shape.dim * (vectors->values ? 8 : 8 + 2 * VECTORS);
     if (!is_live(cell) || exceeds_memory(group, floats * sizeof(float)))
@@ -101,10 +104,10 @@ static void add_method(sweep *sweep, const workload *method, shape shape, const 
     apply_budget(sweep, group, cell, vectors);
     if (!is_live(cell))
         return;
-    double resident = watch_memory();
+    double resident = ssk_watch_memory();
     interval setup =
         set_up(&group->problem, vectors, sweep->repetitions ? sweep->repetitions : SETUPS);
-    cell->row.extra_bytes = memory_growth(resident);
+    cell->row.extra_bytes = ssk_memory_growth(resident);
     cell->row.setup_s = setup.value;
     cell->row.setup_low_s = setup.low;
     cell->row.setup_high_s = setup.high;
@@ -129,6 +132,7 @@ void run_method_suite(sweep *sweep, const arguments *arguments) {
 
     size_t setups = sweep->isas.count * sweep->threads.count;
     open_sweep(sweep, arguments, "methods");
+    warn_of_ungoverned_blas();
     for (size_t d = 0; d < dims.count; d++) {
         ssk_rows vectors = {0};
         for (size_t i = 0; i < sizes.count * setups * count && !interrupted; i++) {

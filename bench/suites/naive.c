@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/rows.h"
+#include "base/rows.h"
 
 enum { OCTAVES = 32, QUANTILES_IN_OCTAVE = 128, HASHED_COLUMNS = 256 };
 
@@ -106,10 +106,6 @@ static entry_function *entry_function_of(const char *method) {
         if (strcmp(method, matrices[i].method) == 0)
             return matrices[i].entry;
     return NULL;
-}
-
-static const uint8_t *code_of(const ssk_sketches *sketches, size_t row) {
-    return (const uint8_t *)ssk_codes(sketches) + row * ssk_code_bytes(sketches);
 }
 
 /* The first output of the first row, one in the middle, and the last of the last. */

@@ -27,14 +27,18 @@ static timing timed_row(const sweep *sweep, const group *group, const cell *cell
     row.samples = (double)verdict->samples;
     row.discarded = (double)(verdict->samples - verdict->kept_samples);
     row.team = (double)cell->team;
+    SET_TEXT(row.cpu_kinds, "%s", kinds_of_team(&sweep->topology, cell->team).text);
     row.clock_hz = round(verdict->hertz);
     SET_TEXT(row.cores, "%s",
-             !can_judge(sweep, cell) ? "shared"
+             !can_judge(sweep, cell) ? (strchr(row.cpu_kinds, '+') ? "mixed" : "shared")
              : verdict->quiet        ? "quiet"
                                      : "busy");
     SET_TEXT(row.timed, "%s", is_sliced(sweep, cell) ? "slices" : "calls");
     if (!verdict->quiet)
         SET_TEXT(row.note, "it seldom or never ran on quiet cores; these are its quietest visits");
+    if (sweep->emulator)
+        SET_TEXT(row.note, "emulated by %s; this time says nothing of real hardware",
+                 sweep->emulator);
     if (group->problem.workload->unit) {
         SET_TEXT(row.unit, "%s", group->problem.workload->unit);
         row.rate = round(group->problem.items / row.median_s);
@@ -108,7 +112,7 @@ void record_samples(const sweep *sweep) {
     atomic_file samples = begin_result(sweep->folder.text, "samples.csv.gz");
     gzFile compressed = gzdopen(dup(fileno(samples.stream)), "wb");
     if (!compressed)
-        must(ssk_io_failure(context, samples.path, "write"));
+        must_io(ssk_io_failure(&io.message, samples.path, "write"));
     gzputs(compressed, "kernel,isa,threads,dim,size,batch,visit,at_s,seconds,calls,pace,clock_hz,"
                        "quiet_pace,discarded_for,busier_samples\n");
     fputs("{\"context\":", visits.stream);
@@ -123,7 +127,7 @@ void record_samples(const sweep *sweep) {
         }
     fputs("\n]}\n", visits.stream);
     if (gzclose(compressed) != Z_OK)
-        must(ssk_io_failure(context, samples.path, "write"));
+        must_io(ssk_io_failure(&io.message, samples.path, "write"));
     finish_result(&samples);
     finish_result(&visits);
 }

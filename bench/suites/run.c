@@ -2,7 +2,6 @@
 #include "commands.h"
 #include "program/input.h"
 #include "results/tables.h"
-#include "sketch/method.h"
 #include "studies/study.h"
 #include "suites/sweep.h"
 
@@ -57,7 +56,11 @@ static list choose_threads(const arguments *arguments, const topology *topology,
             tell("warning: OpenMP starts only %zu of %zu threads, so those cells are skipped",
                  team.started, wanted);
         else if (team.pinned < wanted)
-            tell("warning: %zu threads could not be pinned", wanted);
+            tell("warning: %zu threads could not be pinned; they run where the system puts them",
+                 wanted);
+        if (strchr(kinds_of_team(topology, wanted).text, '+'))
+            tell("warning: %zu threads run on several kinds of core, so their scaling mixes those",
+                 wanted);
         if (wanted > topology->cpus)
             tell("warning: %zu threads will share %zu CPUs", wanted, topology->cpus);
     }
@@ -68,8 +71,8 @@ static list choose_threads(const arguments *arguments, const topology *topology,
 static void check_limits(const arguments *arguments, const sweep *sweep) {
     list sizes = flag_numbers(arguments, "size", "");
     for (size_t i = 0; i < sizes.count; i++)
-        if (sizes.numbers[i] > MAX_SKETCH_SIZE)
-            die_of_usage("--size is at most %d", MAX_SKETCH_SIZE);
+        if (sizes.numbers[i] > SSK_MAX_SIZE)
+            die_of_usage("--size is at most %d", SSK_MAX_SIZE);
     if (sweep->repetitions > MAX_REPETITIONS)
         die_of_usage("--repetitions is at most %d", MAX_REPETITIONS);
     if (sweep->budget <= 0 || sweep->sample_time <= 0 || flag_real(arguments, "time", 1) <= 0)
@@ -97,11 +100,12 @@ static int run(const arguments *arguments) {
         .run_time = flag_real(arguments, "time", flag_text(arguments, "quick") ? QUICK_SECONDS : 0),
         .budget = flag_real(arguments, "budget", methods ? 900 : 120),
         .sample_time = flag_real(arguments, "min-time", 0.00025),
+        .emulator = ssk_platform_facts().emulator,
         .quick = flag_text(arguments, "quick"),
         .isas = choose_isas(arguments, methods),
     };
     check_limits(arguments, &sweep);
-    sweep.topology = load_topology();
+    sweep.topology = load_topology(flag_text(arguments, "cpu-kind"));
     sweep.threads = choose_threads(arguments, &sweep.topology, methods);
     (methods ? run_method_suite : run_kernel_suite)(&sweep, arguments);
 

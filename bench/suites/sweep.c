@@ -65,7 +65,7 @@ void hold_to_budget(const sweep *sweep, cell *cell, double call_seconds, double 
 }
 
 bool exceeds_memory(group *group, double bytes) {
-    double available = 0.9 * (double)available_memory();
+    double available = 0.9 * (double)ssk_available_memory();
     if (bytes <= available)
         return false;
     EACH_CELL (cell, group)
@@ -119,7 +119,7 @@ void build_problem(const sweep *sweep, group *group) {
     group->problem = begin_problem(group->problem.workload, group->asked, group->data);
     group->built = true;
     if (first && seconds_now() - start > REBUILD_BELOW_S)
-        group->stays_built = (double)available_memory() > 2 * bytes_to_leave(sweep) + 0x1p28;
+        group->stays_built = (double)ssk_available_memory() > 2 * bytes_to_leave(sweep) + 0x1p28;
 }
 
 void rest_problem(group *group) {

@@ -4,6 +4,7 @@
 
 #include <signal.h>
 
+#include "base/platform.h"
 #include "harness/machine.h"
 #include "harness/samples.h"
 #include "results/folder.h"
@@ -44,6 +45,7 @@ typedef struct {
     double budget;      /* seconds for one cell */
     double sample_time; /* the least, in seconds */
     bool quick;
+    const char *emulator; /* NULL on real hardware */
 
     buffer groups; /* pointers */
     pool memory;
@@ -126,7 +128,7 @@ void enter_cell(const sweep *sweep, const cell *cell);
 /* Samples the cell until a few samples were quiet, or patience runs out. */
 void visit_cell(sweep *sweep, group *group, cell *cell);
 bool is_sliced(const sweep *sweep, const cell *cell);
-/* Threads that share a core with each other read as busy, so the canary cannot judge them. */
+/* The canary cannot judge threads that share a core with each other, or run on several kinds. */
 bool can_judge(const sweep *sweep, const cell *cell);
 
 /* Verifies and times every group, and records the results. */

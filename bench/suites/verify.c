@@ -44,12 +44,12 @@ static void fail_cell(sweep *sweep, cell *cell, const char *reason) {
 
 static void verify_cell(sweep *sweep, problem *problem, cell *cell, const buffer *expected) {
     enter_cell(sweep, cell);
-    double resident = watch_memory();
+    double resident = ssk_watch_memory();
     cell->call_s = run_afresh(problem);
     if (interrupted)
         return;
     cell->team = ssk_threads_used(context);
-    cell->row.extra_bytes = fmax(cell->row.extra_bytes, memory_growth(resident));
+    cell->row.extra_bytes = fmax(cell->row.extra_bytes, ssk_memory_growth(resident));
     cell->row.whole_s = cell->call_s;
     buffer actual = {0};
     copy_output(problem, &actual);

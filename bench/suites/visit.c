@@ -35,7 +35,7 @@ typedef struct {
 } visit;
 
 bool can_judge(const sweep *sweep, const cell *cell) {
-    return cell->team <= sweep->topology.cores;
+    return cell->team <= sweep->topology.first_kind_cores;
 }
 
 bool is_sliced(const sweep *sweep, const cell *cell) {

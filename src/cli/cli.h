@@ -3,9 +3,9 @@
 
 #include <inttypes.h>
 
+#include "base/atomic_file.h"
 #include "program/input.h"
 #include "program/sketching.h"
-#include "store/atomic_file.h"
 
 extern const command sketch_command, info_command, merge_command, estimate_command, search_command,
     pairs_command, tune_command, cluster_command, xcorr_command;

@@ -2,7 +2,6 @@
 
 #include "cli/cli.h"
 #include "program/csv.h"
-#include "sketch/estimate.h"
 
 enum { BATCH_ROWS_PER_THREAD = 1536, MAX_BATCH_CODE_BYTES = 64 << 20 };
 
@@ -33,9 +32,10 @@ ssk_options method_options(const arguments *arguments, const char *method, uint6
     ssk_options options =
         options_for(named ? named : method, flag_count(arguments, "size", 1, size),
                     flag_count(arguments, "seed", 0, 0));
-    if (!ssk_find_method(options.method))
+    uint64_t traits;
+    if (ssk_method_traits(context, options.method, &traits) != SSK_OK)
         die_of_usage("unknown method '%s'; `simsketch --help` lists them", options.method);
-    if (strcmp(options.method, "bits") == 0)
+    if (traits & SSK_SIZE_IS_DIM)
         options.size = flag_count(arguments, "size", 1, 0);
     options.nonzeros = flag_count(arguments, "nonzeros", 1, 0);
     options.bits = flag_count(arguments, "bits", 1, 0);
@@ -44,8 +44,8 @@ ssk_options method_options(const arguments *arguments, const char *method, uint6
 }
 
 static bool needs_dim(const ssk_options *options) {
-    const method *method = ssk_find_method(options->method);
-    return method->traits & NEEDS_DIM || (method->output == OUTPUT_RAW_BITS && !options->size);
+    return method_has(options->method, SSK_NEEDS_DIM) ||
+           (method_has(options->method, SSK_SIZE_IS_DIM) && !options->size);
 }
 
 void fit_options(ssk_options *options, const input *input) {
@@ -82,11 +82,13 @@ static void warn_unless_binary(const input *input) {
 }
 
 void sketch_batch(const input *input, const sketching *sketching) {
-    if (input->first_row == 0 && sketching->sketches->method->output == OUTPUT_RAW_BITS)
+    if (input->first_row == 0 &&
+        method_has(ssk_sketches_options(sketching->sketches)->method, SSK_SIZE_IS_DIM))
         warn_unless_binary(input);
     ssk_status status = ssk_sketch(context, sketching->sketcher, &input->rows, sketching->sketches);
     if (status && input->first_row)
-        ssk_prefix_message(context, "counting from row %" PRIu64, input->first_row);
+        die("%s: counting from row %" PRIu64 ": %s", input->reader.source.name, input->first_row,
+            ssk_message(context));
     must_for(input->reader.source.name, status);
     for (size_t row = 0; row < input->rows.count && batch_id(&input->batch, row); row++)
         must(ssk_append_ids(context, sketching->sketches,
@@ -135,7 +137,8 @@ ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketc
         return ssk_default_measure(sketches);
     for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
         if (strcmp(ssk_measure_name(measure), name) == 0) {
-            if (ssk_check_comparison(context, sketches, sketches, measure))
+            /* A search for nothing only checks, and its message lists the measures. */
+            if (ssk_search(context, sketches, sketches, measure, 0, NULL))
                 must(SSK_INVALID_ARGUMENT);
             return measure;
         }

@@ -1,5 +1,5 @@
+#include "base/rows.h"
 #include "cli/cli.h"
-#include "core/rows.h"
 #include "program/csv.h"
 
 static void print_text(const char *property, const char *value) {
@@ -70,7 +70,7 @@ static int run(const arguments *arguments) {
     else if (reader->sets)
         printf("rows,%" PRIu64 "\nelements,%" PRIu64 "\n", reader->rows_read, totals.nonzeros);
     else
-        printf("rows,%" PRIu64 "\ncolumns,%" PRIu64 "\nnonzeros,%" PRIu64 "\nsum,%.15g\n",
+        printf("rows,%" PRIu64 "\ncolumns,%zu\nnonzeros,%" PRIu64 "\nsum,%.15g\n",
                reader->rows_read, max_size(totals.columns, reader->dim), totals.nonzeros,
                totals.sum);
     close_input(&input);

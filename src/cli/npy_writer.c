@@ -12,23 +12,24 @@ static void write_header(npy_writer *writer) {
     snprintf(header + PREFIX_BYTES, sizeof header - PREFIX_BYTES, "%-*s\n",
              HEADER_BYTES - PREFIX_BYTES - 1, text);
     if (fseek(writer->file.stream, 0, SEEK_SET) != 0)
-        must(ssk_io_failure(context, writer->file.path, "write"));
-    must(ssk_atomic_write(context, &writer->file, header, HEADER_BYTES));
+        must_io(ssk_io_failure(&io.message, writer->file.path, "write"));
+    must_io(ssk_atomic_write(&io.message, &writer->file, header, HEADER_BYTES));
 }
 
 void npy_open(npy_writer *writer, const char *path, const char *type, uint64_t columns) {
     *writer = (npy_writer){.type = type, .columns = columns};
-    must(ssk_atomic_open(context, path, &writer->file));
+    must_io(ssk_atomic_open(&io.message, path, &writer->file));
     write_header(writer);
 }
 
 void npy_append(npy_writer *writer, const void *data, size_t rows) {
     size_t element_bytes = (size_t)(writer->type[2] - '0');
-    must(ssk_atomic_write(context, &writer->file, data, rows * writer->columns * element_bytes));
+    must_io(
+        ssk_atomic_write(&io.message, &writer->file, data, rows * writer->columns * element_bytes));
     writer->rows += rows;
 }
 
 void npy_commit(npy_writer *writer) {
     write_header(writer);
-    must(ssk_atomic_commit(context, &writer->file));
+    must_io(ssk_atomic_commit(&io.message, &writer->file));
 }

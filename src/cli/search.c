@@ -1,7 +1,6 @@
 #include <sys/stat.h>
 
 #include "cli/cli.h"
-#include "sketch/method.h"
 
 /* Queries go in batches of about this many hits, so memory does not grow with their number. */
 enum { BATCH_HITS = 1 << 20, SHORTLIST_FACTOR = 20, MIN_SHORTLIST = 200, CHECKED_ROWS = 4 };
@@ -55,11 +54,11 @@ static bool is_sketch_of(const search *search, size_t row, const ssk_rows *rows,
     double value, squared_norm;
     if (ssk_supports(again, SSK_AGREEMENT)) {
         must(ssk_estimate(context, search->base, row, again, 0, SSK_AGREEMENT, &value));
-        return (1 - value) * (double)again->options.size <
-               1.5 + 0.001 * (double)again->options.size;
+        double size = (double)ssk_sketches_options(again)->size;
+        return (1 - value) * size < 1.5 + 0.001 * size;
     }
     if (ssk_codes_type(again) == SSK_SAMPLES)
-        return memcmp(code_at(search->base, row), ssk_codes(again), again->code_bytes) == 0;
+        return memcmp(code_of(search->base, row), ssk_codes(again), ssk_code_bytes(again)) == 0;
     must(ssk_estimate(context, search->base, row, again, 0, SSK_EUCLIDEAN, &value));
     must(ssk_estimate(context, again, 0, again, 0, SSK_INNER_PRODUCT, &squared_norm));
     return value * value <= 1e-6 * squared_norm;
@@ -184,10 +183,11 @@ static void search_sketches(search *search, const input *file) {
     must_for(file->reader.source.name, ssk_check_compatible(context, search->base, all));
     size_t step = batch_queries(search);
     for (size_t first = 0; first < ssk_count(all); first += step) {
-        ssk_sketches part = ssk_slice(all, first, min_size(step, ssk_count(all) - first));
-        search->queries = &part;
+        ssk_sketches *part = slice_of(all, first, min_size(step, ssk_count(all) - first));
+        search->queries = part;
         search->first_query = first;
         search_batch(search);
+        ssk_sketches_free(part);
     }
     search->queries = NULL;
 }

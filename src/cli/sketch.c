@@ -1,5 +1,4 @@
 #include "cli/cli.h"
-#include "sketch/method.h"
 
 /* The same on every machine, because `mle` takes its reference from the first batch. */
 enum { FIRST_BATCH_ROWS = 256 };
@@ -35,22 +34,23 @@ static void open_npy(npy_writer *writer, const char *path, const ssk_sketches *s
              type == SSK_FLOATS   ? "<f4"
              : type == SSK_HASHES ? "<u4"
                                   : "|u1",
-             type == SSK_BITS ? ssk_code_bytes(sketches) : sketches->options.size);
-    if (sketches->options.reference)
+             type == SSK_BITS ? ssk_code_bytes(sketches) : ssk_sketches_options(sketches)->size);
+    if (ssk_sketches_options(sketches)->reference)
         tell("the .npy file holds the sign bits alone, without what the mle estimator adds");
 }
 
 static void append_npy(npy_writer *writer, const ssk_sketches *sketches) {
-    if (ssk_codes_type(sketches) != SSK_HASHES || sketches->options.bits == 32) {
-        npy_append(writer, ssk_codes(sketches), sketches->count);
+    if (ssk_codes_type(sketches) != SSK_HASHES || ssk_sketches_options(sketches)->bits == 32) {
+        npy_append(writer, ssk_codes(sketches), ssk_count(sketches));
         return;
     }
     pool pool = {0};
     uint32_t *entries = take(&pool, writer->columns, sizeof *entries);
-    for (size_t row = 0; row < sketches->count; row++) {
-        for (size_t i = 0; i < writer->columns; i++)
-            entries[i] = entry_at(sketches, code_at(sketches, row), i);
+    for (size_t row = 0; row < ssk_count(sketches); row++) {
+        ssk_sketches *one = slice_of(sketches, row, 1);
+        must(ssk_unpack(context, one, entries));
         npy_append(writer, entries, 1);
+        ssk_sketches_free(one);
     }
     ssk_release(&pool);
 }
@@ -80,7 +80,7 @@ static void write_sketches(input *input, const sketching *sketching, const char 
     else
         npy_commit(&array);
     ssk_writer_free(writer);
-    warn_if_starved(sketches->options.method, starved, input->reader.rows_read);
+    warn_if_starved(ssk_sketches_options(sketches)->method, starved, input->reader.rows_read);
 }
 
 static int run(const arguments *arguments) {

@@ -1,5 +1,4 @@
 #include "cli/cli.h"
-#include "sketch/method.h"
 
 enum { CURVE_STEPS = 20 };
 
@@ -18,7 +17,7 @@ static int run(const arguments *arguments) {
     /* No rows are sketched, so any dim will do. */
     options.dim = flag_count(arguments, "dim", 1, options.size ? options.size : size);
     ssk_sketches *blank;
-    must(ssk_new_sketches(context, &options, &blank));
+    must(ssk_sketches_from_options(context, &options, &blank));
     ssk_lsh_options bands = lsh_options(arguments, blank);
 
     double count = (double)flag_count(arguments, "count", 1, 1000000);

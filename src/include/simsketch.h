@@ -16,12 +16,17 @@
  *         fprintf(stderr, "%s\n", ssk_message(context));
  *
  * Method, parameters, seed and input decide a sketch bit for bit, on every ISA and thread count.
- * Only `cbe`, `orthogonal` and `superbit` are exempt: they go through FFTW or LAPACK.
+ * Only the methods marked SSK_USES_FFTW_OR_LAPACK are exempt.
  *
- * The library never prints or exits. Threads may share any object that a function takes as const,
- * but each needs a context of its own. Buffers need only the alignment of their type. Every _free
- * function accepts NULL. Start an options struct from its _INIT macro: then later releases can add
- * fields. Ties in any ranking go to the lower row number. */
+ * Threads may share any object that a function takes as const, but each needs a context of its own.
+ * A call may come from inside the caller's parallel region or from a forked child, and does with
+ * the threads that OpenMP grants. The library's own code never prints or exits. The OpenMP runtime
+ * does both if the system refuses it a thread, as do FFTW and OpenBLAS when they run out of memory;
+ * a context with one thread starts none.
+ *
+ * Buffers need only the alignment of their type. What is appended to a collection may lie in that
+ * collection. Every _free function accepts NULL. Start an options struct from its _INIT macro: then
+ * later releases can add fields. Ties in any ranking go to the lower row number. */
 #ifndef SIMSKETCH_H
 #define SIMSKETCH_H
 
@@ -137,11 +142,26 @@ SSK_API ssk_status ssk_shingle(ssk_context *context, const char *text, size_t le
 /* Lists the methods; NULL past the last. */
 SSK_API const char *ssk_method_name(size_t index);
 
+typedef enum {
+    SSK_TAKES_NONZEROS = 1 << 0,
+    SSK_TAKES_BITS = 1 << 1,
+    SSK_TAKES_WINNERS = 1 << 2,
+    SSK_NEEDS_REFERENCE = 1 << 3,
+    SSK_NEEDS_DIM = 1 << 4,
+    SSK_SIZE_IS_DIM = 1 << 5,         /* either one gives the other */
+    SSK_USES_FFTW_OR_LAPACK = 1 << 6, /* so a build may lack it, and its last bits may vary */
+} ssk_trait;
+
+/* The method's ssk_trait flags, whether or not this build can run it. */
+SSK_API ssk_status ssk_method_traits(ssk_context *context, const char *method, uint64_t *traits);
+
+#define SSK_MAX_SIZE (1 << 24)
+
 /* A field left at 0 takes its default; one that the method does not use must stay 0. */
 typedef struct {
     size_t struct_size;
     const char *method;
-    uint64_t size; /* outputs, bits, hashes or samples, up to 2^24 */
+    uint64_t size; /* outputs, bits, hashes or samples, up to SSK_MAX_SIZE */
     uint64_t seed;
     uint64_t dim;      /* required by orthogonal, superbit, cbe, mle and flyhash; else a check */
     uint64_t nonzeros; /* countsketch, cssrp: entries in a column (1) */
@@ -163,6 +183,14 @@ SSK_API void ssk_sketcher_free(ssk_sketcher *sketcher);
 /* An empty collection for the sketcher's output. It may outlive the sketcher. */
 SSK_API ssk_status ssk_sketches_create(ssk_context *context, const ssk_sketcher *sketcher,
                                        ssk_sketches **sketches);
+/* The same without setting the method up: for ready-made codes, or to plan an index. Under a method
+ * that needs a reference, it can hold no rows. */
+SSK_API ssk_status ssk_sketches_from_options(ssk_context *context, const ssk_options *options,
+                                             ssk_sketches **sketches);
+/* A read-only view of some rows, with their ids. It holds until `sketches` changes or is freed, and
+ * must be freed itself. */
+SSK_API ssk_status ssk_slice(ssk_context *context, const ssk_sketches *sketches, size_t first,
+                             size_t count, ssk_sketches **slice);
 SSK_API void ssk_sketches_free(ssk_sketches *sketches);
 /* Drops the rows and keeps the memory, for streaming. */
 SSK_API void ssk_sketches_clear(ssk_sketches *sketches);
@@ -172,9 +200,12 @@ SSK_API ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher
                               const ssk_rows *rows, ssk_sketches *sketches);
 
 /* Appends ready-made codes in the layout of ssk_codes, such as bits from another library. NULL
- * `squared_norms` count as 1. */
+ * `squared_norms` count as 1. The method `bits` ignores them, and counts each code's ones. */
 SSK_API ssk_status ssk_append_codes(ssk_context *context, ssk_sketches *sketches, const void *codes,
                                     const double *squared_norms, size_t count);
+/* Appends the rows of `more`. Either every row of both has an id, or none of `more` does. */
+SSK_API ssk_status ssk_append_sketches(ssk_context *context, ssk_sketches *sketches,
+                                       const ssk_sketches *more);
 /* Names the next `count` rows that have no id yet. */
 SSK_API ssk_status ssk_append_ids(ssk_context *context, ssk_sketches *sketches,
                                   const char *const *ids, size_t count);
@@ -193,10 +224,19 @@ SSK_API ssk_code_type ssk_codes_type(const ssk_sketches *sketches);
 SSK_API size_t ssk_code_bytes(const ssk_sketches *sketches);
 /* The codes, back to back. This pointer and an id's hold until the collection changes. */
 SSK_API const void *ssk_codes(const ssk_sketches *sketches);
+/* Each row's, or a set's size; they hold as the codes do. NULL if the method keeps none. */
+SSK_API const double *ssk_squared_norms(const ssk_sketches *sketches);
+/* Unpacks SSK_BITS or SSK_HASHES into `size` values for each row. */
+SSK_API ssk_status ssk_unpack(ssk_context *context, const ssk_sketches *sketches,
+                              uint32_t *entries);
+/* SSK_INCOMPATIBLE, with the option that differs, unless the two can be compared and joined. */
+SSK_API ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
+                                        const ssk_sketches *b);
 /* NULL if the row has no id. */
 SSK_API const char *ssk_id(const ssk_sketches *sketches, size_t row);
 /* Non-zero rows for which over 1% of the buckets of `cssrp` or `cssrp-rotated` got no input.
- * Their angles read too small: use `srp-rademacher` for such data. */
+ * Their angles read too small: use `srp-rademacher` for such data. A slice of only some rows says
+ * 0. */
 SSK_API size_t ssk_starved_rows(const ssk_sketches *sketches);
 
 /* The uncentred first principal direction, `rows->dim` values of unit length. */
@@ -251,7 +291,8 @@ SSK_API ssk_status ssk_search(ssk_context *context, const ssk_sketches *base,
                               const ssk_sketches *queries, ssk_measure measure, size_t top,
                               ssk_hit *hits);
 /* Replaces `value` by the exact one in each hit whose row is among `rows`, which start at row
- * number `first_row`. Call it once, or once for each batch of a stream, then ssk_sort_hits. */
+ * number `first_row`. Call it once, or once for each batch of a stream, then ssk_sort_hits. Only
+ * the rows and queries that hits name are read and checked. */
 SSK_API ssk_status ssk_rescore(ssk_context *context, const ssk_rows *rows, uint64_t first_row,
                                const ssk_rows *queries, ssk_measure measure, ssk_hit *hits,
                                size_t count);
@@ -288,7 +329,8 @@ SSK_API ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sk
 SSK_API void ssk_index_free(ssk_index *index);
 
 /* These three verify each candidate: exactly if given the sketched rows as `data`, by its estimate
- * if `data` is NULL. `candidates`, unless NULL, receives how many there were. */
+ * if `data` is NULL. `candidates`, unless NULL, receives how many were verified. A query reads
+ * and checks only its candidates' rows. */
 SSK_API ssk_status ssk_index_query(ssk_context *context, const ssk_index *index,
                                    const ssk_rows *data, const ssk_sketches *queries,
                                    const ssk_rows *query_data, ssk_hit_visitor *visit, void *user,
@@ -297,8 +339,8 @@ SSK_API ssk_status ssk_index_query(ssk_context *context, const ssk_index *index,
 SSK_API ssk_status ssk_index_pairs(ssk_context *context, const ssk_index *index,
                                    const ssk_rows *data, ssk_hit_visitor *visit, void *user,
                                    uint64_t *candidates);
-/* groups[i] becomes the lowest row that similar pairs connect with row i. Identical rows cost
- * linear time. */
+/* groups[i] becomes the lowest row that similar pairs connect with row i. Rows that are
+ * connected already are not compared, so a large group costs linear time. */
 SSK_API ssk_status ssk_index_groups(ssk_context *context, const ssk_index *index,
                                     const ssk_rows *data, uint64_t *groups, uint64_t *candidates);
 
@@ -357,6 +399,18 @@ typedef struct ssk_writer ssk_writer;
 
 /* Maps a file and verifies its checksums. Nothing can be appended to the result. */
 SSK_API ssk_status ssk_open(ssk_context *context, const char *path, ssk_sketches **sketches);
+
+/* The same for an open file, which the caller may then close. `name` is for messages. */
+SSK_API ssk_status ssk_open_descriptor(ssk_context *context, int descriptor, const char *name,
+                                       ssk_sketches **sketches);
+
+/* A sketch file's bytes in memory. `size` must be at least ssk_saved_bytes. */
+SSK_API size_t ssk_saved_bytes(const ssk_sketches *sketches);
+SSK_API ssk_status ssk_save(ssk_context *context, const ssk_sketches *sketches, void *bytes,
+                            size_t size);
+/* Copies them, from any alignment. The result can be appended to. */
+SSK_API ssk_status ssk_load(ssk_context *context, const void *bytes, size_t size,
+                            ssk_sketches **sketches);
 
 /* Streams batches into one file, which replaces `path` in a single step on commit. */
 SSK_API ssk_status ssk_writer_create(ssk_context *context, const char *path, ssk_writer **writer);

@@ -1,6 +1,6 @@
 #include "program/csv.h"
 
-#include "io/number.h"
+#include "program/io/number.h"
 
 static bool could_be_formula(const char *text) {
     double number;

@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "io/number.h"
+#include "program/io/number.h"
 #include "program/program.h"
 
 static const flag *find_flag(const command *command, span name) {
@@ -51,7 +51,7 @@ static void parse_arguments(const program *program, const command *command, char
 static int run_command(const program *program, const command *command, char **words) {
     arguments parsed = {0};
     parse_arguments(program, command, words, &parsed);
-    if (!(context = ssk_context_create()))
+    if (!(io.library = context = ssk_context_create()))
         die("out of memory");
     /* A file size limit should be an error like a full disk, not a signal. */
     signal(SIGXFSZ, SIG_IGN);

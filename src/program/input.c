@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-#include "core/rows.h"
-#include "io/number.h"
+#include "base/rows.h"
+#include "program/io/number.h"
 
 enum { MAX_BATCH_BYTES = 128 << 20 };
 
@@ -56,12 +56,12 @@ read_options input_options(const arguments *arguments) {
 
 void open_input(const char *path, const read_options *options, input *opened) {
     *opened = (input){0};
-    must(reader_open(context, path, options, &opened->reader));
+    must_io(reader_open(&io, path, options, &opened->reader));
 }
 
 static bool read_batch(input *input, size_t max_rows, size_t max_bytes) {
     input->first_row = input->reader.rows_read;
-    must(reader_next(&input->reader, max_rows, max_bytes, &input->batch));
+    must_io(reader_next(&input->reader, max_rows, max_bytes, &input->batch));
     input->rows = batch_rows(&input->reader, &input->batch);
     if (input->reader.ended)
         end_progress();

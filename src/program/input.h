@@ -1,7 +1,7 @@
 /* A user's file, opened under the flags that say how to read it. */
 #pragma once
 
-#include "io/reader.h"
+#include "program/io/reader.h"
 #include "program/program.h"
 
 extern const flag input_flags[];

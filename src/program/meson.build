@@ -1,7 +1,11 @@
+subdir('io')
+
 program_sources = files(
-  'csv.c', 'flags.c', 'help.c', 'input.c', 'messages.c', 'sketching.c', 'spikes.c',
+  'csv.c', 'flags.c', 'help.c', 'input.c', 'messages.c', 'natural_order.c', 'sketching.c',
+  'spikes.c',
 )
 program_dep = declare_dependency(
   link_with: static_library('program', program_sources, dependencies: reader_dep),
+  link_args: is_static ? '-static' : [],
   dependencies: reader_dep,
 )

@@ -1,12 +1,12 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "program/program.h"
 
 ssk_context *context;
+io_context io;
 const char *program_name = "simsketch";
 static bool progress_shown;
 
@@ -54,15 +54,23 @@ void quit(int exit_status, const char *format, ...) {
     exit(exit_status);
 }
 
+static int exit_status_for(ssk_status status) {
+    return status == SSK_INVALID_ARGUMENT ? EXIT_USAGE : 1;
+}
+
 void must(ssk_status status) {
     if (status)
-        quit(status == SSK_INVALID_ARGUMENT ? EXIT_USAGE : 1, "%s", ssk_message(context));
+        quit(exit_status_for(status), "%s", ssk_message(context));
 }
 
 void must_for(const char *name, ssk_status status) {
     if (status)
-        ssk_prefix_message(context, "%s", name);
-    must(status);
+        quit(exit_status_for(status), "%s: %s", name, ssk_message(context));
+}
+
+void must_io(ssk_status status) {
+    if (status)
+        quit(exit_status_for(status), "%s", io.message.text);
 }
 
 void *take(pool *pool, size_t count, size_t size) {
@@ -80,10 +88,4 @@ void append(buffer *buffer, const void *data, size_t bytes) {
 void finish_output(void) {
     if (fflush(stdout) != 0 || ferror(stdout))
         die("cannot write to standard output: %s", strerror(errno));
-}
-
-double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }

@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <stdnoreturn.h>
 
-#include "core/memory.h"
+#include "base/clock.h"
+#include "base/random.h"
+#include "program/io/source.h"
 
 enum { EXIT_USAGE = 2, MAX_LIST = 64 };
 
@@ -36,8 +38,9 @@ typedef struct {
     void (*print_lists)(FILE *stream); /* the names that flags accept */
 } program;
 
-/* The program's one context. */
+/* The program's one context for the library, and its one for files. */
 extern ssk_context *context;
+extern io_context io;
 
 int run_program(const program *program, int argc, char **argv);
 void print_help(const program *program, const command *command, FILE *stream);
@@ -80,9 +83,10 @@ __attribute__((format(printf, 2, 3))) noreturn void quit(int exit_status, const 
 void must(ssk_status status);
 /* The same, with the message put after a file's name. */
 void must_for(const char *name, ssk_status status);
+/* The same for a reader or an output file. */
+void must_io(ssk_status status);
 /* Zeroed, or the program exits. */
 void *take(pool *pool, size_t count, size_t size);
 void append(buffer *buffer, const void *data, size_t bytes);
 /* Exits if standard output could not be written. */
 void finish_output(void);
-double seconds_now(void);

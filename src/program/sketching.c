@@ -1,7 +1,5 @@
 #include "program/sketching.h"
 
-#include "sketch/method.h"
-
 enum { REFERENCE_SAMPLE_ROWS = 256 };
 
 ssk_options options_for(const char *method, uint64_t size, uint64_t seed) {
@@ -9,12 +7,35 @@ ssk_options options_for(const char *method, uint64_t size, uint64_t seed) {
         .struct_size = sizeof(ssk_options), .method = method, .size = size, .seed = seed};
 }
 
+bool method_has(const char *method, ssk_trait trait) {
+    uint64_t traits;
+    must(ssk_method_traits(context, method, &traits));
+    return traits & trait;
+}
+
+bool is_available(const char *method) {
+    ssk_options options = options_for(method, 1, 0);
+    options.dim = 1;
+    ssk_sketcher *sketcher;
+    ssk_status status = ssk_sketcher_create(context, &options, &sketcher);
+    ssk_sketcher_free(sketcher);
+    return status != SSK_UNSUPPORTED;
+}
+
+ssk_sketches *slice_of(const ssk_sketches *sketches, size_t first, size_t count) {
+    ssk_sketches *slice;
+    must(ssk_slice(context, sketches, first, count, &slice));
+    return slice;
+}
+
 sketching begin_sketching(const ssk_options *given, const ssk_rows *sample) {
     ssk_options options = *given;
     pool pool = {0};
-    const method *method;
-    must(ssk_settle_options(context, &options, &method));
-    if (method->traits & TAKES_REFERENCE && !options.reference) {
+    if (method_has(options.method, SSK_NEEDS_REFERENCE) && !options.reference) {
+        /* The options are checked before their dim is trusted. */
+        ssk_sketches *checked;
+        must(ssk_sketches_from_options(context, &options, &checked));
+        ssk_sketches_free(checked);
         ssk_rows first = slice_rows(sample, 0, min_size(sample->count, REFERENCE_SAMPLE_ROWS));
         float *reference = take(&pool, options.dim, sizeof *reference);
         first.dim = options.dim;

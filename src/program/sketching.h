@@ -1,6 +1,7 @@
 /* The library's common steps, for programs that exit on failure. */
 #pragma once
 
+#include "base/rows.h"
 #include "program/program.h"
 
 typedef struct {
@@ -9,6 +10,16 @@ typedef struct {
 } sketching;
 
 ssk_options options_for(const char *method, uint64_t size, uint64_t seed);
+bool method_has(const char *method, ssk_trait trait);
+/* Whether this build can run the method. If not, the context's message says why. */
+bool is_available(const char *method);
+/* The caller frees it. */
+ssk_sketches *slice_of(const ssk_sketches *sketches, size_t first, size_t count);
+
+static inline const uint8_t *code_of(const ssk_sketches *sketches, size_t row) {
+    return (const uint8_t *)ssk_codes(sketches) + row * ssk_code_bytes(sketches);
+}
+
 /* For `mle` without a reference, `sample` gives its principal direction; otherwise it may be NULL.
  */
 sketching begin_sketching(const ssk_options *options, const ssk_rows *sample);

@@ -7,8 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/rows.h"
-#include "core/sort.h"
+#include "base/rows.h"
+#include "base/sort.h"
+#include "program/natural_order.h"
 
 typedef struct {
     const char *label; /* NULL if the unit is a number */
@@ -18,7 +19,7 @@ typedef struct {
 
 static int compare_units(const void *left, const void *right) {
     const spike *a = left, *b = right;
-    return a->label ? strverscmp(a->label, b->label) : COMPARE(a->number, b->number);
+    return a->label ? compare_naturally(a->label, b->label) : COMPARE(a->number, b->number);
 }
 
 static uint64_t bin_of(double time, double bin, const char *name, size_t position) {

@@ -162,6 +162,7 @@ def test_ctrl_c_keeps_the_finished_cells():
     assert 1 <= len(table("out/speedup-isa.csv")) < 60
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs affinity masks")
 def test_the_default_thread_count_follows_the_environment():
     assert machine(env=os.environ | {"OMP_NUM_THREADS": "5"})["default_threads"] == "5"
     one_cpu = {min(os.sched_getaffinity(0))}

@@ -1,8 +1,8 @@
 #include <limits.h>
 #include <stdlib.h>
 
-#include "core/cgroup.h"
-#include "core/sort.h"
+#include "base/platform/cgroup.h"
+#include "base/sort.h"
 #include "unit.h"
 
 static int compare_words(const void *a, const void *b) {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "core/rows.h"
-#include "io/reader.h"
+#include "program/io/reader.h"
 #include "store/sketch_file.h"
 
 #ifndef FUZZ_FORMAT
@@ -41,7 +41,7 @@ static void read_rows(reader *reader) {
            batch.count) {
         ssk_rows rows = batch_rows(reader, &batch), prepared;
         pool pool = {0};
-        if (ssk_prepare_rows(reader->context, &rows, &pool, &prepared) != SSK_OK ||
+        if (ssk_prepare_rows(reader->context->library, &rows, &pool, &prepared) != SSK_OK ||
             (batch.id_starts.size && batch.id_starts.size != batch.count * sizeof(size_t)) ||
             (!reader->sets && batch.values.size != entry_count(&rows) * sizeof(float)))
             abort();
@@ -64,9 +64,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     free(copy);
     char path[64];
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+    io_context io = {.library = context};
     reader reader;
     read_options options = {.format = FUZZ_FORMAT, .keep_blank = size % 2};
-    if (reader_open(context, path, &options, &reader) == SSK_OK) {
+    if (reader_open(&io, path, &options, &reader) == SSK_OK) {
         if (reader.sketches)
             use_sketches(context, reader.sketches);
         else

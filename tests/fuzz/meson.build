@@ -1,11 +1,11 @@
 fuzzer = ['-fsanitize=fuzzer']
-executable('fuzz_detect', 'fuzz_reader.c', link_args: fuzzer, dependencies: reader_dep)
+executable('fuzz_detect', 'fuzz_reader.c', link_args: fuzzer, dependencies: [reader_dep, internal_dep])
 foreach format : ['npy', 'idx', 'fvecs', 'mtx', 'libsvm', 'delimited', 'lines', 'text-column', 'jsonl', 'ssk']
   executable(
     'fuzz_' + format, 'fuzz_reader.c',
     c_args: '-DFUZZ_FORMAT="@0@"'.format(format),
     link_args: fuzzer,
-    dependencies: reader_dep,
+    dependencies: [reader_dep, internal_dep],
   )
 endforeach
 if have_bench

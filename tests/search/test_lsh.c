@@ -157,7 +157,95 @@ TEST(identical_and_empty_rows_are_not_compared_pairwise) {
     assert_int_equal(candidates, 0);
 }
 
-RUN_TESTS(CASE(candidates_are_exactly_the_pairs_that_share_a_band),
+/* Sets of 40 that share `shared` elements within each family. */
+static ssk_rows families_of(size_t rows, size_t families, size_t shared) {
+    ssk_rows sets = integer_runs(allocate(rows, sizeof(uint64_t)), rows, 40);
+    for (size_t i = 0; i < 40 * rows; i++)
+        ((uint64_t *)sets.indices)[i] =
+            i % 40 < shared ? i / 40 % families * 40 + i % 40 : random_word();
+    return sets;
+}
+
+TEST(a_large_group_of_similar_rows_costs_linear_work) {
+    enum { ROWS = 40000 };
+    must(ssk_set_threads(context, 3));
+    for (size_t families = 1; families <= 200; families *= 200) {
+        ssk_rows sets = families_of(ROWS, families, 39);
+        uint64_t candidates;
+        const uint64_t *groups = find_groups("minhash", &sets, true, &candidates);
+        for (size_t row = 0; row < ROWS; row++)
+            assert_int_equal(groups[row], row % families);
+        assert_true(candidates < 10 * ROWS);
+    }
+}
+
+TEST(groups_are_the_components_of_the_pairs) {
+    for (size_t trial = 0; trial < 6; trial++) {
+        ssk_rows rows = random_rows(1500, 5, trial % 2 ? 0.5 : 0);
+        const ssk_sketches *sketches = sketch(options_for("srp", 64, trial), &rows);
+        ssk_lsh_options bands = {sizeof bands, 0.96, 0, 10, 3, trial % 3 == 0};
+        must(ssk_set_threads(context, 1 + trial % 3));
+        hit_list pairs = find_pairs(sketches, bands, &rows);
+        uint64_t *expected = allocate(2 * rows.count, sizeof *expected),
+                 *groups = expected + rows.count;
+        for (size_t row = 0; row < rows.count; row++)
+            expected[row] = row;
+        for (bool changed = true; changed;) {
+            changed = false;
+            for (const ssk_hit *hit = pairs.hits; hit < pairs.hits + pairs.count; hit++) {
+                changed |= expected[hit->query] != expected[hit->row];
+                expected[hit->query] = expected[hit->row] =
+                    min_size(expected[hit->query], expected[hit->row]);
+            }
+        }
+        ssk_index *index;
+        must(ssk_index_create(context, sketches, &bands, &index));
+        must(ssk_index_groups(context, index, &rows, groups, NULL));
+        ssk_index_free(index);
+        assert_true(pairs.count > 1000);
+        assert_memory_equal(groups, expected, rows.count * sizeof *groups);
+    }
+}
+
+TEST(zero_rows_are_no_candidates_for_a_positive_cosine) {
+    ssk_rows zeros = random_rows(3000, 4, 1);
+    const ssk_sketches *sketches = sketch(options_for("srp", 256, 0), &zeros);
+    ssk_lsh_options bands = {.struct_size = sizeof bands, .threshold = 0.9};
+    ssk_index *index;
+    uint64_t candidates;
+    must(ssk_index_create(context, sketches, &bands, &index));
+    must(ssk_index_pairs(context, index, &zeros, collect, NULL, &candidates));
+    assert_int_equal(candidates, 0);
+    ssk_index_free(index);
+    ssk_sketches few = ssk_view(sketches, 0, 4);
+    assert_int_equal(find_pairs(&few, (ssk_lsh_options){.threshold = 0}, NULL).count, 6);
+}
+
+TEST(a_query_reads_only_its_candidates) {
+    enum { ROWS = 40000 };
+    ssk_rows sets = families_of(ROWS, 1, 0), query = slice_rows(&sets, 77, 1), damaged = sets;
+    const ssk_sketches *sketches = sketch(options_for("minhash", 32, 0), &sets);
+    uint64_t *offsets = allocate(ROWS + 1, sizeof *offsets), candidates;
+    for (size_t i = 0; i <= ROWS; i++)
+        offsets[i] = i == 77 || i == 78 ? sets.offsets[i] : UINT64_MAX - i;
+    damaged.offsets = offsets;
+    ssk_lsh_options bands = {.struct_size = sizeof bands, .threshold = 0.9};
+    ssk_index *index;
+    hit_list found = {allocate(1, sizeof(ssk_hit)), 0};
+    must(ssk_index_create(context, sketches, &bands, &index));
+    ssk_sketches asked = ssk_view(sketches, 77, 1), other = ssk_view(sketches, 80, 1);
+    must(ssk_index_query(context, index, &damaged, &asked, &query, collect, &found, &candidates));
+    assert_true(candidates == 1 && found.hits->row == 77 && found.hits->value == 1);
+    assert_refused(ssk_index_query(context, index, &damaged, &other, &query, collect, &found, NULL),
+                   SSK_INVALID_DATA, "row 80: the offsets decrease");
+    ssk_index_free(index);
+}
+
+RUN_TESTS(CASE(a_large_group_of_similar_rows_costs_linear_work),
+          CASE(groups_are_the_components_of_the_pairs),
+          CASE(zero_rows_are_no_candidates_for_a_positive_cosine),
+          CASE(a_query_reads_only_its_candidates),
+          CASE(candidates_are_exactly_the_pairs_that_share_a_band),
           CASE(planted_pairs_fall_on_the_right_side_of_the_threshold),
           CASE(sampled_bits_follow_the_worked_case), CASE(thresholds_of_zero_and_one_work),
           CASE(many_hits_arrive_once_and_in_order), CASE(groups_follow_chains),

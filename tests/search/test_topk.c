@@ -27,14 +27,18 @@ static void check_ranking(const ssk_sketches *base, const ssk_sketches *queries,
 
 TEST(every_method_and_measure_ranks_as_its_estimates_do) {
     ssk_rows rows = random_rows(700, 40, 0.4);
+    for (size_t row = 5; row < 200; row += 49)
+        memset((float *)rows.values + row * rows.dim, 0, rows.dim * sizeof(float));
     for (size_t m = 0; ssk_method_name(m); m++) {
         if (!has_method(ssk_method_name(m)))
             continue;
-        const ssk_sketches *base = sketch(options_for(ssk_method_name(m), 27, m), &rows);
-        ssk_sketches queries = ssk_slice(base, 100, 9);
+        ssk_options options = options_for(ssk_method_name(m), 26 + m % 2, m);
+        options.bits = strcmp(options.method, "minhash-fast") == 0;
+        const ssk_sketches *base = sketch(options, &rows);
+        ssk_sketches queries = ssk_view(base, 100, 9);
         for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
             if (ssk_supports(base, measure))
-                check_ranking(base, &queries, measure, 12);
+                check_ranking(base, &queries, measure, 400);
     }
 }
 
@@ -50,7 +54,7 @@ TEST(every_isa_thread_count_and_code_length_agrees) {
             if (ssk_set_isa(context, ssk_isa_name(isa)) != SSK_OK)
                 continue;
             must(ssk_set_threads(context, 1 + (i + isa) % 3));
-            ssk_sketches one = ssk_slice(base, 3, 1), many = ssk_slice(base, 3, i ? 10 : 300);
+            ssk_sketches one = ssk_view(base, 3, 1), many = ssk_view(base, 3, i ? 10 : 300);
             check_ranking(base, &one, SSK_AGREEMENT, 40);
             check_ranking(base, &many, SSK_AGREEMENT, 5);
         }
@@ -60,7 +64,7 @@ TEST(every_isa_thread_count_and_code_length_agrees) {
 TEST(ties_go_to_the_lower_row) {
     ssk_rows rows = random_rows(5000, 3, 1);
     const ssk_sketches *base = sketch(options_for("srp", 256, 0), &rows);
-    ssk_sketches queries = ssk_slice(base, 4000, 20);
+    ssk_sketches queries = ssk_view(base, 4000, 20);
     ssk_hit *hits = allocate(20 * 1000, sizeof *hits);
     for (size_t isa = 0; ssk_isa_name(isa); isa++)
         for (size_t threads = 1; threads <= 4 && ssk_set_isa(context, ssk_isa_name(isa)) == SSK_OK;
@@ -105,7 +109,33 @@ TEST(exact_values_match_a_worked_example) {
     }
 }
 
-RUN_TESTS(CASE(every_method_and_measure_ranks_as_its_estimates_do),
+TEST(agreement_needs_both_rows_within_the_columns) {
+    ssk_rows dense = random_rows(1, 4, 0), set = integer_runs((uint64_t[]){2}, 1, 9);
+    double value;
+    assert_refused(ssk_exact(context, &dense, 0, &set, 0, SSK_AGREEMENT, &value), SSK_INVALID_DATA,
+                   "index 4 lies outside the 4 columns");
+    assert_refused(ssk_rescore(context, &set, 0, &dense, SSK_AGREEMENT, &(ssk_hit){0}, 1),
+                   SSK_INVALID_DATA, "outside");
+    must(ssk_exact(context, &dense, 0, &set, 0, SSK_JACCARD, &value));
+    assert_near(value, 2.0 / 11, 1e-15);
+}
+
+/* Every other row is damaged, so reading any would fail. */
+TEST(rescoring_reads_only_the_rows_that_are_hit) {
+    ssk_rows dense = random_rows(50, 20, 0), rows = sparse_copy(&dense);
+    for (size_t row = 0; row < rows.count; row++)
+        ((uint64_t *)rows.indices)[20 * row] += row == 7 ? 0 : 99;
+    ssk_hit hit = {.query = 3, .row = 7};
+    must(ssk_rescore(context, &rows, 0, &dense, SSK_COSINE, &hit, 1));
+    assert_near(hit.value, exact(&dense, 3, 7, SSK_COSINE), 1e-9);
+    hit.row = 8;
+    assert_refused(ssk_rescore(context, &rows, 0, &dense, SSK_COSINE, &hit, 1), SSK_INVALID_DATA,
+                   "row 8: index 118");
+}
+
+RUN_TESTS(CASE(agreement_needs_both_rows_within_the_columns),
+          CASE(rescoring_reads_only_the_rows_that_are_hit),
+          CASE(every_method_and_measure_ranks_as_its_estimates_do),
           CASE(every_isa_thread_count_and_code_length_agrees), CASE(ties_go_to_the_lower_row),
           CASE(rescoring_in_batches_gives_exact_values_in_order),
           CASE(exact_values_match_a_worked_example))

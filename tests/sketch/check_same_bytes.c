@@ -52,19 +52,18 @@ int main(int argc, char **argv) {
     size_t shape_count = argc > 1 ? 6 : COUNT_OF(shapes);
     for (size_t m = 0; ssk_method_name(m); m++) {
         const method *method = ssk_find_method(ssk_method_name(m));
-        if (method->traits & NEEDS_DIM && !(method->traits & TAKES_REFERENCE) &&
-            method->output != OUTPUT_WINNERS)
+        if (has_trait(method, SSK_USES_FFTW_OR_LAPACK))
             continue;
         bool passed = true;
         for (size_t i = 0; i < shape_count; i++) {
-            if (shapes[i].size > 1000 && !(method->traits & TAKES_NONZEROS) &&
+            if (shapes[i].size > 1000 && !has_trait(method, SSK_TAKES_NONZEROS) &&
                 !strstr(method->name, "rotated"))
                 continue;
             begin_test();
             ssk_options options = options_for(method->name, shapes[i].size, i);
             options.nonzeros =
-                method->traits & TAKES_NONZEROS ? min_size(1 + i % 4, options.size) : 0;
-            options.bits = method->output == OUTPUT_HASHES && i % 2 ? 1 + i / 3 : 0;
+                has_trait(method, SSK_TAKES_NONZEROS) ? min_size(1 + i % 4, options.size) : 0;
+            options.bits = has_trait(method, SSK_TAKES_BITS) && i % 2 ? 1 + i / 3 : 0;
             passed = agrees_everywhere(options, shapes[i]) && passed;
             end_test();
         }

@@ -178,7 +178,20 @@ TEST(shingles_ignore_spacing_but_not_order) {
     assert_int_equal(shingles(" \n", SSK_CHARACTERS, 3, a), 0);
 }
 
-RUN_TESTS(CASE(nan_and_infinity_are_refused_by_row), CASE(overflow_is_refused),
+TEST(few_elements_among_many_zeros_or_repeats_give_the_same_code) {
+    ssk_rows dense = random_rows(1, 5000, 0.998), sparse = sparse_copy(&dense);
+    ssk_rows repeats = integer_runs((uint64_t[]){0}, 1, 3000);
+    for (size_t i = 0; i < 3000; i++)
+        ((uint64_t *)repeats.indices)[i] = sparse.indices[i % entry_count(&sparse)];
+    ssk_options options = options_for("minhash-fast", 128, 0);
+    assert_memory_equal(ssk_codes(sketch(options, &dense)), ssk_codes(sketch(options, &sparse)),
+                        512);
+    assert_memory_equal(ssk_codes(sketch(options, &repeats)), ssk_codes(sketch(options, &sparse)),
+                        512);
+}
+
+RUN_TESTS(CASE(few_elements_among_many_zeros_or_repeats_give_the_same_code),
+          CASE(nan_and_infinity_are_refused_by_row), CASE(overflow_is_refused),
           CASE(zero_vectors_and_empty_sets_are_defined), CASE(sparse_rows_cost_nothing_in_dim),
           CASE(order_and_repeats_do_not_change_a_set), CASE(malformed_rows_are_refused),
           CASE(bad_options_are_refused), CASE(options_from_other_releases_work),

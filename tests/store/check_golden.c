@@ -74,13 +74,12 @@ static bool nearly_same(const ssk_sketches *golden, const ssk_sketches *made) {
 }
 
 static void check(const char *folder, const char *mode, const char *name, ssk_options options) {
-    const method *method = ssk_find_method(options.method);
-    bool exempt = method->traits == NEEDS_DIM && method->output != OUTPUT_WINNERS, passed = true;
+    bool exempt = method_has(options.method, SSK_USES_FFTW_OR_LAPACK), passed = true;
     ssk_rows rows =
         options.shingle_unit
             ? documents((ssk_shingle_unit)options.shingle_unit)
-            : numbers(method->traits & NEEDS_DIM || method->output == OUTPUT_RAW_BITS ? SHORT_DIM
-                                                                                      : LONG_DIM);
+            : numbers(method_has(options.method, SSK_NEEDS_DIM | SSK_SIZE_IS_DIM) ? SHORT_DIM
+                                                                                  : LONG_DIM);
     bool adding = strcmp(mode, "add") == 0;
     bool runs = !(exempt && strcmp(mode, "own") == 0) && has_method(options.method);
     char path[PATH_MAX];

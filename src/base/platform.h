@@ -1,0 +1,43 @@
+/* All that differs between operating systems. platform/ has a file for each. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* ---- Resources ---- */
+
+/* The CPUs that a container's quota allows, rounded up; 0 without one. */
+size_t ssk_cpu_quota(void);
+/* The bytes that this process can still get. */
+size_t ssk_available_memory(void);
+/* Starts watching the resident size; `ssk_memory_growth` then gives its peak above that start. It
+ * is NaN where the peak cannot be reset. */
+double ssk_watch_memory(void);
+double ssk_memory_growth(double start);
+/* A hint, for whole pages of a large array. */
+void ssk_prefer_huge_pages(void *pages, size_t bytes);
+
+/* ---- Files. These fail with errno set ---- */
+
+/* A file with no name, which leaves nothing behind if the process is killed. Not every system has
+ * them: then -1. */
+int ssk_open_unnamed(const char *folder);
+bool ssk_name_file(int descriptor, const char *path);
+/* Allocates its blocks, and makes it that long. */
+bool ssk_reserve_file(int descriptor, size_t bytes);
+
+/* ---- The machine, for the harness's records ---- */
+
+typedef struct {
+    char name[96]; /* the system's own, such as "Apple M2"; it may be empty */
+    char governor[32];
+    const char *hypervisor; /* "yes", "no" or "unknown" */
+    const char *emulator;   /* NULL if none is found */
+} platform_facts;
+
+platform_facts ssk_platform_facts(void);
+/* An Arm core's MIDR_EL1, or 0. */
+uint64_t ssk_arm_identity(unsigned cpu);
+/* Where threads cannot be pinned, asks for the calling one to run on a fast core. */
+void ssk_prefer_fast_cores(void);

@@ -1,0 +1,41 @@
+/* Contexts, errors and threads, as the rest of the library sees them. */
+#pragma once
+
+#ifndef SIMSKETCH_INTERNAL
+#error "programs use the library through simsketch.h alone"
+#endif
+
+#include <omp.h>
+
+#include "base/failure.h"
+#include "base/memory.h"
+#include "kernels.h"
+
+enum { MAX_THREADS = 4096 };
+
+struct ssk_context {
+    const kernel_table *kernels;
+    const char *isa;
+    int threads, threads_used;
+    ssk_progress *progress;
+    void *progress_user;
+    message message;
+};
+
+/* Copies a caller's options struct, which may come from an older or a newer header. */
+ssk_status ssk_copy_options(ssk_context *context, const void *given, void *copy, size_t size);
+
+/* The team for a job of about `cycles` cycles. It is all threads or one, because a team of any
+ * other size makes OpenMP drop the pool's threads and their pinning. */
+static inline int team_for(const ssk_context *context, double cycles) {
+    return cycles < 3e4 ? 1 : context->threads;
+}
+
+/* The same for the main part of a call, which ssk_threads_used then tells of. */
+static inline int main_team_for(ssk_context *context, double cycles) {
+    return context->threads_used = team_for(context, cycles);
+}
+
+static inline size_t thread_number(void) {
+    return (size_t)omp_get_thread_num();
+}

@@ -1,0 +1,46 @@
+/* Checking the caller's rows, and putting their entries in order. */
+#pragma once
+
+#include "base/rows.h"
+#include "core/context.h"
+
+/* In messages, these count the rows from `first`. */
+
+/* Checks the pointers and offsets, and that indices lie below `dim` unless that is 0. */
+ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uint64_t dim,
+                                 size_t first);
+/* Refuses NaN and infinity. */
+ssk_status ssk_check_values_from(ssk_context *context, const ssk_rows *rows, size_t first);
+/* Gives rows whose indices ascend without repeats; it copies into `pool` only if it must. */
+ssk_status ssk_order_rows_from(ssk_context *context, const ssk_rows *rows, size_t first, pool *pool,
+                               ssk_rows *ordered);
+
+static inline ssk_status ssk_check_layout(ssk_context *context, const ssk_rows *rows,
+                                          uint64_t dim) {
+    return ssk_check_layout_from(context, rows, dim, 0);
+}
+
+static inline ssk_status ssk_check_values(ssk_context *context, const ssk_rows *rows) {
+    return ssk_check_values_from(context, rows, 0);
+}
+
+static inline ssk_status ssk_order_rows(ssk_context *context, const ssk_rows *rows, pool *pool,
+                                        ssk_rows *ordered) {
+    return ssk_order_rows_from(context, rows, 0, pool, ordered);
+}
+
+/* All three. */
+ssk_status ssk_prepare_rows(ssk_context *context, const ssk_rows *rows, pool *pool,
+                            ssk_rows *prepared);
+
+/* Squared norms are summed in spans of this many columns, which threads can share. */
+enum { NORM_SPAN = 4096 };
+/* The same bits for a dense row as for its ordered sparse form. */
+double ssk_squared_norm(const kernel_table *kernels, row_view row);
+/* Likewise, with a dense vector that covers the row's indices. */
+double ssk_dot_dense(const kernel_table *kernels, row_view row, const float *dense);
+
+static inline void add_scaled_row(double *sums, row_view row, double weight) {
+    for (size_t entry = 0; entry < row.count; entry++)
+        sums[index_at(row, entry)] += weight * value_at(row, entry);
+}

@@ -1,0 +1,27 @@
+library_dependencies = base_dependencies
+library_flags = ['-DSIMSKETCH_INTERNAL']
+fftw = [
+  dependency('fftw3f', required: get_option('fftw')),
+  dependency('fftw3', required: get_option('fftw')),
+]
+if fftw[0].found() and fftw[1].found()
+  library_dependencies += fftw
+  library_flags += '-DHAVE_FFTW'
+endif
+
+private_include = [program_include, kernel_include, include_directories('.')]
+library_sources = files(
+  'core/context.c', 'core/locks.c', 'core/meter.c', 'core/row_reader.c', 'core/rows.c',
+  'sketch/append.c', 'sketch/bits.c', 'sketch/circulant.c', 'sketch/countsketch.c',
+  'sketch/estimate.c', 'sketch/exact.c', 'sketch/kinds.c', 'sketch/matrix.c', 'sketch/methods.c',
+  'sketch/minhash.c', 'sketch/minhash_fast.c', 'sketch/mle.c', 'sketch/orthogonal.c',
+  'sketch/output.c', 'sketch/principal.c', 'sketch/priority.c', 'sketch/projection.c',
+  'sketch/shingle.c', 'sketch/sketcher.c', 'sketch/sketches.c',
+  'search/lsh_families.c', 'search/lsh_groups.c', 'search/lsh_index.c', 'search/lsh_query.c',
+  'search/lsh_tune.c', 'search/rescore.c', 'search/scan.c', 'search/topk.c',
+  'analysis/kmeans.c', 'analysis/kmeans_cost.c', 'analysis/xcorr.c', 'analysis/xcorr_direct.c',
+  'analysis/xcorr_fft.c', 'analysis/xcorr_merge.c', 'analysis/xcorr_popcount.c',
+  'analysis/xcorr_prune.c',
+  'store/in_memory.c', 'store/sketch_reader.c', 'store/sketch_writer.c',
+)
+exports = meson.current_source_dir() / 'exports.map'

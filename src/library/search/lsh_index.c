@@ -1,0 +1,172 @@
+/* Building the index, and looking keys up. */
+#include "base/sort.h"
+#include "search/lsh.h"
+
+static uint32_t hash_of(uint64_t key) {
+    return (uint32_t)(mix64(key) >> 32);
+}
+
+/* The end of the run of entries from `rank` on that are in group `root`. What is learnt of it is
+ * kept, so that the next query of that group crosses it in one step. */
+static size_t skip_group(const lsh_groups *groups, const uint64_t *entries, size_t rank, size_t end,
+                         uint32_t root) {
+    size_t after = rank;
+    while (after < end && root_of(groups, (uint32_t)entries[after]) == root)
+        after += 1 + atomic_load_explicit(&groups->runs[after], memory_order_relaxed);
+    for (size_t step; after > rank + 1; rank += step) {
+        step = 1 + atomic_exchange_explicit(&groups->runs[rank], (uint32_t)(after - rank - 1),
+                                            memory_order_relaxed);
+    }
+    return after;
+}
+
+static void gather_bucket(const lsh_pass *pass, size_t query, size_t table, uint32_t hash,
+                          candidate_list *list) {
+    const ssk_index *index = pass->index;
+    const uint64_t *entries = index->entries;
+    const uint32_t *slot =
+        index->directory + table * (index->slots + (size_t)1) + reduce_word(hash, index->slots);
+    size_t first = table * index->sketches->count + slot[0], end = first + slot[1] - slot[0];
+    uint64_t least = (uint64_t)hash << 32 | (pass->later_rows_only ? query + 1 : 0);
+    uint32_t root = pass->groups ? root_of(pass->groups, (uint32_t)query) : 0;
+    for (size_t rank = first + lower_bound(entries + first, end - first, least); rank < end;
+         rank++) {
+        if (pass->groups)
+            rank = skip_group(pass->groups, entries, rank, end, root);
+        if (rank >= end || entries[rank] >> 32 != hash)
+            break;
+        uint64_t row = (uint32_t)entries[rank];
+        if ((list->seen && bit_at(list->seen, row)) || (pass->groups && pass->groups->copies[row]))
+            continue;
+        if (list->seen)
+            set_bit(list->seen, row);
+        list->failed |= !ssk_append(&list->rows, &row, sizeof row);
+    }
+}
+
+void ssk_gather_candidates(const lsh_pass *pass, size_t query, candidate_list *list) {
+    const ssk_index *index = pass->index;
+    list->rows.size = 0;
+    for (size_t table = 0; table < index->options.tables; table++) {
+        uint64_t key =
+            family_of(index->sketches)->key_of(index, code_at(pass->queries, query), table);
+        gather_bucket(pass, query, table, hash_of(key), list);
+        for (size_t bit = 0; index->options.probes && bit < index->options.rows; bit++)
+            gather_bucket(pass, query, table, hash_of(key ^ UINT64_C(1) << bit), list);
+    }
+    size_t count = list->rows.size / sizeof(uint64_t);
+    uint64_t *spare = ssk_extend(&list->rows, count, sizeof *spare), *rows = list->rows.data;
+    list->failed |= !spare;
+    count = spare ? ssk_sort_distinct(rows, count, spare) : 0;
+    list->rows.size = count * sizeof *rows;
+    for (size_t i = 0; list->seen && i < count; i++)
+        list->seen[rows[i] / 8] = 0;
+}
+
+/* A row that can match nothing gets a key of its own. */
+static uint64_t entry_for(const ssk_index *index, size_t row, size_t table) {
+    const ssk_sketches *sketches = index->sketches;
+    uint64_t key = matches_nothing(index, sketches, row)
+                       ? ~(uint64_t)row
+                       : family_of(sketches)->key_of(index, code_at(sketches, row), table);
+    return (uint64_t)hash_of(key) << 32 | row;
+}
+
+static void sample_positions(ssk_index *index) {
+    size_t count = index->options.tables * index->options.rows;
+    uint64_t stream = stream_of(index->sketches->options.seed, STREAM_SAMPLES);
+    index->positions = ssk_take_raw(&index->memory, count, sizeof *index->positions);
+    for (size_t i = 0; index->positions && i < count; i++)
+        index->positions[i] = (uint32_t)(stream_key(stream, i) % index->sketches->options.size);
+}
+
+/* The spare arrays are gone before the directory is made, which keeps the peak at 16 bytes. */
+static ssk_status sort_tables(ssk_context *context, ssk_index *index, int team) {
+    size_t count = index->sketches->count, tables = index->options.tables;
+    size_t shares = min_size((size_t)team, tables);
+    pool pool = {0};
+    uint64_t *spare = ssk_take_raw(&pool, shares * count, sizeof *spare);
+    if (!spare)
+        return out_of_memory(context);
+    meter meter;
+    ssk_begin_meter(context, 2 * (double)count * (double)tables, &meter);
+#pragma omp parallel num_threads(team)
+    {
+        work_log log = {.meter = &meter};
+#pragma omp for
+        for (size_t row = 0; row < count; row++) {
+            for (size_t table = 0; table < tables && !is_stopped(&meter); table++)
+                index->entries[table * count + row] = entry_for(index, row, table);
+            log_work(&log, tables);
+        }
+#pragma omp for
+        for (size_t share = 0; share < shares; share++)
+            for (size_t table = share; table < tables && !is_stopped(&meter); table += shares) {
+                ssk_sort(index->entries + table * count, count, spare + share * count);
+                log_work(&log, count);
+            }
+    }
+    ssk_release(&pool);
+    return ssk_end_meter(&meter);
+}
+
+static void fill_directory(ssk_index *index, size_t table) {
+    size_t count = index->sketches->count;
+    const uint64_t *entries = index->entries + table * count;
+    uint32_t *directory = index->directory + table * (index->slots + (size_t)1);
+    for (size_t rank = 0; rank < count; rank++) {
+        uint32_t hash = (uint32_t)(entries[rank] >> 32);
+        directory[reduce_word(hash, index->slots) + 1]++;
+        if (rank + 1 < count && entries[rank + 1] >> 32 == hash) {
+#pragma omp atomic write
+            index->has_mate[(uint32_t)entries[rank]] = 1;
+        }
+    }
+    for (size_t slot = 0; slot < index->slots; slot++)
+        directory[slot + 1] += directory[slot];
+}
+
+static ssk_status build(ssk_context *context, ssk_index *index) {
+    size_t count = index->sketches->count, tables = index->options.tables;
+    int team = team_for(context, 100 * (double)count * (double)tables);
+    if (family_of(index->sketches)->samples_bits)
+        sample_positions(index);
+    index->entries = ssk_take_raw(&index->memory, tables * count, sizeof *index->entries);
+    if (index->memory.failed)
+        return out_of_memory(context);
+    TRY(sort_tables(context, index, team));
+
+    index->slots = (uint32_t)(count / 2 + 1);
+    index->directory =
+        ssk_take(&index->memory, tables * (index->slots + (size_t)1), sizeof(uint32_t));
+    index->has_mate = ssk_take(&index->memory, count, 1);
+    if (index->memory.failed)
+        return out_of_memory(context);
+#pragma omp parallel for num_threads(team)
+    for (size_t table = 0; table < tables; table++)
+        fill_directory(index, table);
+    return SSK_OK;
+}
+
+ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sketches,
+                            const ssk_lsh_options *given, ssk_index **index) {
+    ssk_index made = {.sketches = sketches};
+    *index = NULL;
+    TRY(ssk_copy_options(context, given, &made.options, sizeof made.options));
+    TRY(ssk_lsh_tune(context, sketches, &made.options));
+    if (sketches->count >= UINT32_MAX)
+        return FAIL(context, SSK_UNSUPPORTED, "an index holds fewer than 2^32 rows");
+    ssk_status status = build(context, &made);
+    if (!status && !(*index = ssk_take(&made.memory, 1, sizeof made)))
+        status = out_of_memory(context);
+    if (status)
+        ssk_release(&made.memory);
+    else
+        **index = made;
+    return status;
+}
+
+void ssk_index_free(ssk_index *index) {
+    pool memory = index ? index->memory : (pool){0};
+    ssk_release(&memory);
+}

@@ -1,0 +1,48 @@
+/* A kind of code is a row of the table in kinds.c: its layout, its estimator and its scan. */
+#pragma once
+
+#include "core/context.h"
+
+typedef struct projector projector;
+typedef struct code_block code_block;
+typedef struct lsh_family lsh_family;
+
+/* Two rows of compatible collections. */
+typedef struct {
+    const kernel_table *kernels;
+    const ssk_sketches *a, *b;
+    size_t row_a, row_b;
+} code_pair;
+
+/* Turns a projection's totals into a code. `spare` holds `size` values. False if a total is not
+ * finite. */
+typedef bool code_writer(const projector *projector, const float *totals, uint8_t *code,
+                         uint64_t *spare);
+/* Whether a ready-made code is valid. It may correct the row's squared norm. */
+typedef bool code_checker(const ssk_sketches *sketches, const uint8_t *code, double *squared_norm);
+typedef double estimator(code_pair pair, ssk_measure measure);
+/* Offers a block's rows to one query's best. */
+typedef void block_scan(code_block *block, size_t query);
+
+#define MEASURE(name) (1u << SSK_##name)
+
+typedef struct {
+    ssk_code_type type;
+    unsigned traits; /* that all its methods have */
+    bool keeps_norms;
+    bool centres_rows; /* a projection subtracts each row's mean first */
+    size_t (*code_bytes)(const ssk_options *options);
+    code_writer *write;  /* NULL if no projection makes it */
+    code_checker *check; /* NULL if it cannot come ready-made */
+
+    unsigned measures;
+    ssk_measure default_measure;
+    estimator *estimate; /* of all but agreement */
+
+    unsigned measures_by_distance; /* those that only fall as more entries differ */
+    block_scan *scan;              /* for the other measures */
+    const lsh_family *lsh;         /* NULL if it cannot be indexed */
+} code_kind;
+
+extern const code_kind ssk_float_codes, ssk_sign_codes, ssk_mle_codes, ssk_winner_codes,
+    ssk_bit_codes, ssk_hash_codes, ssk_sample_codes;

@@ -1,0 +1,148 @@
+/* A method is a row of the table in methods.c: for the linear ones, a projection and a kind of
+ * code. */
+#pragma once
+
+#include "core/meter.h"
+#include "core/rows.h"
+#include "sketch/kind.h"
+
+typedef struct projection projection;
+
+/* One call of ssk_sketch. The outputs point at the first new row. */
+typedef struct {
+    ssk_context *context;
+    const ssk_sketcher *sketcher;
+    const ssk_rows *rows;
+    uint8_t *codes;
+    double *squared_norms;
+    size_t starved_rows;
+    meter meter;
+} sketch_job;
+
+typedef ssk_status sketch_function(sketch_job *job);
+sketch_function ssk_sketch_projection, ssk_sketch_minhash, ssk_sketch_minhash_fast,
+    ssk_sketch_priority, ssk_sketch_bits;
+
+/* Sketches one row, with `scratch` of the thread's own. */
+typedef void row_sketcher(const sketch_job *job, size_t row, void *scratch);
+/* Shares the job's rows among the threads, for work of about `cycles` cycles. */
+ssk_status ssk_sketch_each_row(sketch_job *job, row_sketcher *sketch, size_t scratch_bytes,
+                               double cycles);
+
+/* These stay inside the library, above the bits of ssk_trait. */
+enum { WEIGHTED = 1 << 29, TAKES_SETS_AS_THEY_ARE = 1 << 30, PUBLIC_TRAITS = WEIGHTED - 1 };
+
+typedef struct method {
+    const char *name;
+    sketch_function *sketch;
+    const projection *projection;
+    const code_kind *kind;
+    unsigned own_traits;
+} method;
+
+static inline bool has_trait(const method *method, unsigned trait) {
+    return (method->own_traits | method->kind->traits) & trait;
+}
+
+/* NULL if there is no such method. */
+const method *ssk_find_method(const char *name);
+/* Checks the options against their method, and fills in the defaults. */
+ssk_status ssk_settle_options(ssk_context *context, ssk_options *options, const method **found);
+
+/* The arrays of a collection, in the order of a sketch file. */
+typedef enum {
+    SECTION_REFERENCE,      /* mle: dim floats */
+    SECTION_REFERENCE_CODE, /* mle: one code */
+    SECTION_CODES,
+    SECTION_SQUARED_NORMS, /* a double for each row; of a set, its size */
+    SECTION_COSINES,       /* mle: a double for each row, its cosine with the reference */
+    SECTION_ID_ENDS,       /* where each id ends in the text, after its NUL */
+    SECTION_ID_TEXT,
+    SECTION_COUNT,
+} section;
+
+struct ssk_sketches {
+    ssk_options options;
+    const method *method;
+    size_t code_bytes, count, starved_rows;
+    bool may_have_zero_rows;
+    bool borrowed; /* a slice or a mapped file, and so read-only */
+    buffer sections[SECTION_COUNT];
+    size_t first_id;           /* in a slice: where its first id starts in the text */
+    uint64_t reference_digest; /* tells references apart without reading them again */
+    void *mapping;             /* of the file that the sections point into, or NULL */
+    size_t mapping_bytes;
+};
+
+struct ssk_sketcher {
+    ssk_sketches *blank; /* the options and the reference, without rows */
+    pool memory;
+    row_keys row_keys; /* at least HASH_COLUMNS of them, and padded to ROW_PADDING */
+    uint64_t columns, signs, rotations, elements; /* the seed's streams */
+    double reference_squared_norm;
+
+    /* Set by a projection's `prepare`. */
+    size_t chunk_columns;
+    float scale;
+    void *state;
+};
+
+/* An empty collection with settled options, and no reference yet. */
+ssk_status ssk_new_sketches(ssk_context *context, const ssk_options *options,
+                            ssk_sketches **sketches);
+ssk_status ssk_copy_blank(ssk_context *context, const ssk_sketches *model, ssk_sketches **sketches);
+/* Call once SECTION_REFERENCE is filled. */
+void ssk_link_reference(ssk_sketches *sketches);
+/* A slice that needs no freeing. */
+ssk_sketches ssk_view(const ssk_sketches *sketches, size_t first, size_t count);
+/* Adds the rows whose sections have been filled in. */
+void ssk_add_rows(ssk_sketches *sketches, size_t count);
+
+/* The sections as they were before they grew. What is being appended may still lie in them. */
+typedef struct {
+    buffer sections[SECTION_COUNT];
+} former_memory;
+
+/* Makes room for more rows and ids, without changing any size. */
+ssk_status ssk_begin_append(ssk_context *context, ssk_sketches *sketches, size_t rows, size_t ids,
+                            size_t id_bytes, former_memory *former);
+/* Frees the former memory, or after a failure goes back to it. Returns `status`. */
+ssk_status ssk_end_append(ssk_sketches *sketches, const former_memory *former, ssk_status status);
+/* The size of a per-row section; 0 for the others. */
+size_t ssk_row_bytes(const ssk_sketches *sketches, section which);
+
+static inline const uint8_t *code_at(const ssk_sketches *sketches, size_t row) {
+    return (const uint8_t *)sketches->sections[SECTION_CODES].data + row * sketches->code_bytes;
+}
+
+static inline double squared_norm_at(const ssk_sketches *sketches, size_t row) {
+    return ((const double *)sketches->sections[SECTION_SQUARED_NORMS].data)[row];
+}
+
+static inline size_t id_count(const ssk_sketches *sketches) {
+    return sketches->sections[SECTION_ID_ENDS].size / sizeof(uint64_t);
+}
+
+/* The text of the ids, which in a slice is only a part of its section. */
+static inline buffer id_text(const ssk_sketches *sketches) {
+    const uint64_t *ends = sketches->sections[SECTION_ID_ENDS].data;
+    if (!id_count(sketches))
+        return (buffer){0};
+    return (buffer){(char *)sketches->sections[SECTION_ID_TEXT].data + sketches->first_id,
+                    ends[id_count(sketches) - 1] - sketches->first_id, 0};
+}
+
+static inline void *end_of(const ssk_sketches *sketches, section which) {
+    return (char *)sketches->sections[which].data + sketches->sections[which].size;
+}
+
+/* Entry `index` of a code of bits or hashes. */
+static inline uint32_t entry_at(const ssk_sketches *sketches, const uint8_t *code, size_t index) {
+    if (sketches->options.bits == 32)
+        return load_u32(code + 4 * index);
+    uint32_t entry = 0;
+    for (size_t plane = 0; plane < max_size(sketches->options.bits, 1); plane++)
+        entry |= (uint32_t)bit_at(code + plane * divide_up(sketches->options.size, 8), index)
+                 << plane;
+    return entry;
+}

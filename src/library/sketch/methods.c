@@ -1,0 +1,108 @@
+/* The table of methods, and the options that each takes. */
+#include <inttypes.h>
+#include <math.h>
+
+#include "sketch/projection.h"
+
+#define PROJECTION(name) ssk_sketch_projection, &ssk_##name##_projection
+
+enum { BY_LIBRARY = SSK_NEEDS_DIM | SSK_USES_FFTW_OR_LAPACK };
+
+static const method methods[] = {
+    {"gaussian", PROJECTION(gaussian), &ssk_float_codes, 0},
+    {"rademacher", PROJECTION(rademacher), &ssk_float_codes, 0},
+    {"countsketch", PROJECTION(countsketch), &ssk_float_codes, SSK_TAKES_NONZEROS},
+    {"countsketch-rotated", PROJECTION(rotated), &ssk_float_codes, 0},
+    {"orthogonal", PROJECTION(orthogonal), &ssk_float_codes, BY_LIBRARY},
+    {"srp", PROJECTION(gaussian), &ssk_sign_codes, 0},
+    {"srp-rademacher", PROJECTION(rademacher), &ssk_sign_codes, 0},
+    {"cssrp", PROJECTION(countsketch), &ssk_sign_codes, SSK_TAKES_NONZEROS},
+    {"cssrp-rotated", PROJECTION(rotated), &ssk_sign_codes, 0},
+    {"cbe", PROJECTION(circulant), &ssk_sign_codes, BY_LIBRARY},
+    {"superbit", PROJECTION(orthogonal), &ssk_sign_codes, BY_LIBRARY},
+    {"mle", PROJECTION(gaussian), &ssk_mle_codes, 0},
+    {"flyhash", PROJECTION(fly), &ssk_winner_codes, 0},
+    {"minhash", ssk_sketch_minhash, NULL, &ssk_hash_codes, TAKES_SETS_AS_THEY_ARE},
+    {"minhash-fast", ssk_sketch_minhash_fast, NULL, &ssk_hash_codes, TAKES_SETS_AS_THEY_ARE},
+    {"priority", ssk_sketch_priority, NULL, &ssk_sample_codes, 0},
+    {"priority-weighted", ssk_sketch_priority, NULL, &ssk_sample_codes, WEIGHTED},
+    {"bits", ssk_sketch_bits, NULL, &ssk_bit_codes, 0},
+};
+
+const char *ssk_method_name(size_t index) {
+    return index < COUNT_OF(methods) ? methods[index].name : NULL;
+}
+
+const method *ssk_find_method(const char *name) {
+    if (strcmp(name, "simhash") == 0)
+        name = "srp";
+    for (size_t i = 0; i < COUNT_OF(methods); i++)
+        if (strcmp(methods[i].name, name) == 0)
+            return &methods[i];
+    return NULL;
+}
+
+static ssk_status look_up(ssk_context *context, const char *name, const method **found) {
+    *found = name ? ssk_find_method(name) : NULL;
+    return *found ? SSK_OK
+                  : FAIL(context, SSK_INVALID_ARGUMENT, "unknown method '%s'", name ? name : "");
+}
+
+ssk_status ssk_method_traits(ssk_context *context, const char *method, uint64_t *traits) {
+    const struct method *found;
+    TRY(look_up(context, method, &found));
+    *traits = (found->own_traits | found->kind->traits) & PUBLIC_TRAITS;
+    return SSK_OK;
+}
+
+static ssk_status settle(ssk_context *context, const method *method, const char *name,
+                         uint64_t *value, bool used, uint64_t fallback, uint64_t most) {
+    if (*value && !used)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "%s takes no '%s'", method->name, name);
+    if (*value > most)
+        return FAIL(context, SSK_INVALID_ARGUMENT,
+                    "'%s' is %" PRIu64 ", but at most %" PRIu64 " is possible", name, *value, most);
+    if (used && !*value)
+        *value = fallback;
+    return SSK_OK;
+}
+
+static ssk_status settle_shape(ssk_context *context, const method *method, ssk_options *options) {
+    if (has_trait(method, SSK_SIZE_IS_DIM)) {
+        if (options->size && options->dim && options->size != options->dim)
+            return FAIL(context, SSK_INVALID_ARGUMENT,
+                        "bits keeps one bit a column, so 'size' must be %" PRIu64, options->dim);
+        options->size = options->dim = max_size(options->size, options->dim);
+    }
+    if (options->size < 1 || options->size > SSK_MAX_SIZE)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "'size' must be from 1 to %d", SSK_MAX_SIZE);
+    if (has_trait(method, SSK_NEEDS_DIM) && (options->dim < 1 || options->dim > INT32_MAX))
+        return FAIL(context, SSK_INVALID_ARGUMENT, "%s needs 'dim', from 1 to %d", method->name,
+                    INT32_MAX);
+    if (options->shingle_unit > SSK_CHARACTERS || !options->shingle_unit != !options->shingle_width)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "shingles need both a unit and a width");
+    return SSK_OK;
+}
+
+ssk_status ssk_settle_options(ssk_context *context, ssk_options *options, const method **found) {
+    const method *method;
+    TRY(look_up(context, options->method, &method));
+    options->method = method->name;
+    TRY(settle_shape(context, method, options));
+    TRY(settle(context, method, "nonzeros", &options->nonzeros,
+               has_trait(method, SSK_TAKES_NONZEROS), 1, options->size));
+    TRY(settle(context, method, "winners", &options->winners, has_trait(method, SSK_TAKES_WINNERS),
+               max_size((options->size + 10) / 20, 1), options->size));
+    TRY(settle(context, method, "bits", &options->bits, has_trait(method, SSK_TAKES_BITS), 32, 32));
+    if (options->bits > 4 && options->bits & (options->bits - 1))
+        return FAIL(context, SSK_INVALID_ARGUMENT, "'bits' must be 1, 2, 3, 4, 8, 16 or 32");
+    *found = method;
+    return SSK_OK;
+}
+
+uint64_t ssk_jl_size(uint64_t points, double epsilon) {
+    if (!(epsilon > 0 && epsilon < 1) || points < 2)
+        return 0;
+    double size = ceil(4 * log((double)points) / (epsilon * epsilon * (0.5 - epsilon / 3)));
+    return size < 0x1p64 ? (uint64_t)size : UINT64_MAX;
+}

@@ -1,0 +1,121 @@
+/* Fast Similarity Sketching (Dahlgaard, Knudsen and Thorup).
+ *
+ * In each round every element lands in one bin, which keeps its least (round, word). Rounds 0 to
+ * size - 1 pick the bin by the word's high bits, and round size + i picks bin i. The first round
+ * that leaves no bin empty is the last. */
+#include <math.h>
+
+#include "base/sort.h"
+#include "sketch/minhash.h"
+
+enum { WORD_PADDING = 16, MANY_ROUNDS = 16 };
+
+/* Counts that are whole vectors spare a short set the compiler's scalar tail in every round. */
+static void hash_padded(const sketch_job *job, row_view row, size_t first, element_keys *keys) {
+    ssk_hash_piece(job, row, first, keys);
+    for (size_t i = keys->count; i % WORD_PADDING; i++)
+        keys->low[i] = keys->high[i] = 0;
+}
+
+static inline void offer(uint64_t *bin, uint64_t value) {
+    *bin = value < *bin ? value : *bin;
+}
+
+static void throw_piece(const sketch_job *job, const element_keys *keys, uint64_t round,
+                        uint64_t *restrict bins) {
+    uint32_t size = (uint32_t)job->sketcher->blank->options.size;
+    _Alignas(64) uint32_t words[PIECE];
+    if (round > 0)
+        job->context->kernels->coarse_words((row_keys){keys->low, keys->high},
+                                            round_up(keys->count, WORD_PADDING),
+                                            column_key_at(job->sketcher->columns, round), words);
+    const uint32_t *thrown = round > 0 ? words : keys->high;
+    for (size_t i = 0, count = keys->count; i < count; i++)
+        offer(&bins[round < size ? reduce_word(thrown[i], size) : round - size],
+              round << 32 | thrown[i]);
+}
+
+/* A large set puts many elements in each bin, and only those low in their bin's range of words can
+ * win. So a first try at round 0 throws just these. If that fills every bin, it is the result. */
+static bool try_low_words(const sketch_job *job, row_view row, uint64_t *bins, size_t *elements) {
+    uint32_t size = (uint32_t)job->sketcher->blank->options.size;
+    /* This share leaves a bin empty in about one set of 100. */
+    double share = (5 + 0.7 * (32 - __builtin_clz(size))) * size / (double)row.count;
+    if (share > 0.25 || row.values)
+        return false;
+    for (size_t first = 0; first < row.count; first += PIECE) {
+        element_keys keys;
+        _Alignas(64) uint8_t flags[PIECE + 8];
+        ssk_hash_piece(job, row, first, &keys);
+        job->context->kernels->flag_below(keys.high, keys.count, size, (uint32_t)ldexp(share, 32),
+                                          flags);
+        memset(flags + keys.count, 0, 8);
+        for (size_t i = 0; i < keys.count; i += 8)
+            for (uint64_t flagged = load_u64(flags + i); flagged; flagged &= flagged - 1) {
+                uint32_t word = keys.high[i + (size_t)__builtin_ctzll(flagged) / 8];
+                offer(&bins[reduce_word(word, size)], word);
+            }
+    }
+    for (size_t i = 0; i < size; i++)
+        if (bins[i] == UINT64_MAX)
+            return false;
+    *elements = row.count;
+    return true;
+}
+
+/* Many rounds mean few distinct elements, and no round should go through the zeros and repeats
+ * around them again. Without the memory, the row stays as it is. */
+static row_view distinct_elements(row_view row, size_t elements, pool *pool) {
+    uint64_t *distinct = ssk_take_raw(pool, 2 * elements, sizeof *distinct);
+    size_t count = 0;
+    if (!distinct)
+        return row;
+    for (size_t entry = 0; entry < row.count; entry++)
+        if (value_at(row, entry) != 0)
+            distinct[count++] = index_at(row, entry);
+    return (row_view){row.values ? count : ssk_sort_distinct(distinct, count, distinct + count),
+                      distinct, NULL};
+}
+
+/* Returns the number of elements. */
+static size_t throw_rounds(const sketch_job *job, row_view row, uint64_t *bins) {
+    size_t size = job->sketcher->blank->options.size, elements = 0, first_empty = 0;
+    element_keys keys;
+    pool pool = {0};
+    for (size_t round = 0, turn = 0; first_empty < size && (elements || round == 0); turn++) {
+        bool thins = row.values ? turn == 1 && row.count > PIECE
+                                : turn == MANY_ROUNDS && row.count > 2 * WORD_PADDING;
+        if (thins)
+            row = distinct_elements(row, elements, &pool);
+        for (size_t first = 0; first < row.count; first += PIECE) {
+            if (round == 0 || thins || row.count > PIECE)
+                hash_padded(job, row, first, &keys);
+            elements += round == 0 ? keys.count : 0;
+            throw_piece(job, &keys, round, bins);
+        }
+        while (first_empty < size && bins[first_empty] != UINT64_MAX)
+            first_empty++;
+        round = round + 1 < size ? round + 1 : size + first_empty;
+    }
+    ssk_release(&pool);
+    return elements;
+}
+
+static void sketch_fast(const sketch_job *job, size_t index, void *scratch) {
+    row_view row = row_at(job->rows, index);
+    size_t size = job->sketcher->blank->options.size, elements = 0;
+    uint64_t *bins = memset(scratch, 0xff, size * sizeof *bins);
+    uint32_t *minima = (void *)(bins + round_up(size, ROW_PADDING));
+    if (row.count && !try_low_words(job, row, bins, &elements))
+        elements = throw_rounds(job, row, bins);
+    for (size_t i = 0; i < size; i++)
+        minima[i] = (uint32_t)bins[i] + (uint32_t)(bins[i] >> 32) * WORD_MULTIPLIER;
+    ssk_write_minima(job, index, minima, elements);
+}
+
+ssk_status ssk_sketch_minhash_fast(sketch_job *job) {
+    size_t padded = round_up(job->sketcher->blank->options.size, ROW_PADDING);
+    return ssk_sketch_each_row(
+        job, sketch_fast, padded * (sizeof(uint64_t) + sizeof(uint32_t)),
+        4 * (double)(entry_count(job->rows) + 4 * job->rows->count * padded));
+}

@@ -1,0 +1,80 @@
+/* The output stages of a projection: floats, sign bits and winner-take-all. */
+#include "sketch/projection.h"
+
+/* Adding zero turns -0 into 0. */
+bool ssk_write_floats(const projector *projector, const float *totals, uint8_t *code,
+                      uint64_t *spare) {
+    (void)spare;
+    float *restrict values = (void *)code;
+    float scale = projector->sketcher->scale;
+    for (size_t i = 0; i < projector->size; i++)
+        values[i] = totals[i] * scale + 0.0f;
+    return ssk_first_non_finite(values, projector->size) == projector->size;
+}
+
+bool ssk_write_signs(const projector *projector, const float *totals, uint8_t *code,
+                     uint64_t *spare) {
+    (void)spare;
+    return projector->kernels->pack_signs(totals, projector->size, code);
+}
+
+/* Ranks ascend as values descend; the lower cell wins a tie. */
+static uint64_t rank_of(float value, size_t cell) {
+    value += 0.0f;
+    uint32_t bits = load_u32(&value);
+    return (uint64_t)(bits >> 31 ? bits : bits ^ INT32_MAX) << 32 | cell;
+}
+
+/* Quickselect: moves the `wanted` smallest of distinct ranks to the front. */
+static void select_smallest(uint64_t *ranks, size_t count, size_t wanted) {
+    while (wanted > 0 && wanted < count) {
+        uint64_t pivot = ranks[mix64(count ^ ranks[0]) % count];
+        size_t below = 0;
+        for (size_t i = 0; i < count; i++) {
+            uint64_t rank = ranks[i];
+            ranks[i] = ranks[below];
+            ranks[below] = rank;
+            below += rank <= pivot;
+        }
+        if (below <= wanted) {
+            ranks += below, count -= below, wanted -= below;
+        } else {
+            /* The pivot itself is not wanted; dropping it guarantees progress. */
+            size_t at = 0;
+            while (ranks[at] != pivot)
+                at++;
+            count = below - 1;
+            ranks[at] = ranks[count];
+        }
+    }
+}
+
+bool ssk_write_winners(const projector *projector, const float *totals, uint8_t *code,
+                       uint64_t *ranks) {
+    size_t size = projector->size, winners = projector->sketcher->blank->options.winners;
+    for (size_t cell = 0; cell < size; cell++)
+        ranks[cell] = rank_of(totals[cell], cell);
+    select_smallest(ranks, size, winners);
+    memset(code, 0, divide_up(size, 8));
+    for (size_t i = 0; i < winners; i++)
+        set_bit(code, (uint32_t)ranks[i]);
+    return ssk_first_non_finite(totals, size) == size;
+}
+
+bool ssk_is_starved(const projector *projector, const float *totals, row_view row,
+                    uint64_t *spare) {
+    const method *method = projector->sketcher->blank->method;
+    if (method->kind->type != SSK_BITS || !method->projection->mark_filled)
+        return false;
+    size_t size = projector->size, zeros = 0, empty = 0;
+    for (size_t i = 0; i < size; i++)
+        zeros += totals[i] == 0;
+    if (100 * zeros <= size)
+        return false;
+    /* Inputs can also cancel, so only a second pass tells which buckets got none. */
+    uint8_t *filled = memset(spare, 0, size);
+    method->projection->mark_filled(projector, row, filled);
+    for (size_t i = 0; i < size; i++)
+        empty += !filled[i];
+    return 100 * empty > size && empty < size;
+}

@@ -1,0 +1,310 @@
+/* Blocking and threads for every projection.
+ *
+ * Many rows: each thread takes blocks of rows through all their chunks. Few, long rows: the threads
+ * take chunks, a wave at a time, and the sums are added in chunk order. Both give the same bits. */
+#include "sketch/projection.h"
+
+enum {
+    BLOCK_BYTES = 3 << 20,  /* of sums, for one block of rows */
+    WAVE_BYTES = 512 << 10, /* of sums, for one thread's share of a wave */
+    STAGING_BYTES = 64 << 20,
+    LONGEST_BLOCKED_SUMS = 1 << 20, /* floats; even one tile of longer ones is too large */
+};
+
+typedef struct {
+    sketch_job *job;
+    const projection *projection;
+    const code_kind *kind;
+    size_t dim, chunks, stride;
+    bool sparse; /* goes through sum_sparse */
+    bool staged; /* rows are copied first, to centre them or make them dense */
+    size_t block_rows;
+    size_t block_floats; /* in the sums of a block, with padding */
+    size_t wave;         /* chunks that threads share at a time; 0 if they share rows */
+    atomic_size_t first_bad_row;
+} plan;
+
+typedef struct {
+    _Alignas(64) work_log log;
+    projector projector;
+    float *totals, *sums, *staging;
+    double *norms; /* of a wave's spans, [span][vector] */
+    uint64_t *spare;
+} worker;
+
+static size_t spans_in_chunk(const plan *plan) {
+    return divide_up(plan->job->sketcher->chunk_columns, NORM_SPAN);
+}
+
+static dense_chunk chunk_at(const plan *plan, const float *values, size_t vectors, size_t index) {
+    size_t length = plan->job->sketcher->chunk_columns, first = index * length;
+    return (dense_chunk){values + first, plan->dim, vectors, first,
+                         min_size(length, plan->dim - first)};
+}
+
+/* Takes the norm spans that start inside a chunk, while it is in cache. */
+static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *norms) {
+    const kernel_table *kernels = plan->job->context->kernels;
+    size_t start = round_up(chunk->first, NORM_SPAN) - chunk->first;
+    for (size_t span = 0; span < spans_in_chunk(plan); span++, start += NORM_SPAN)
+        for (size_t v = 0; v < chunk->vectors; v++, norms++) {
+            *norms = 0;
+            if (start < chunk->columns) {
+                const float *x = chunk->values + v * chunk->dim + start;
+                *norms = kernels->dot(x, x, min_size(NORM_SPAN, chunk->dim - chunk->first - start));
+            }
+        }
+}
+
+static void run_chunk(const plan *plan, const projector *projector, const dense_chunk *chunk,
+                      float *sums, double *norms) {
+    if (is_stopped(&plan->job->meter))
+        return;
+    memset(sums, 0, plan->block_floats * sizeof *sums);
+    /* The norms read a block in order, which brings it into cache faster than its tiles would. */
+    bool norms_first = chunk->vectors > 1;
+    if (plan->kind->keeps_norms && norms_first)
+        measure_chunk(plan, chunk, norms);
+    plan->projection->sum_chunk(projector, chunk, sums);
+    if (plan->kind->keeps_norms && !norms_first)
+        measure_chunk(plan, chunk, norms);
+    if (!plan->projection->panel_block_rows)
+        log_work(projector->log, chunk->vectors * chunk->columns);
+}
+
+static void add_norms(const plan *plan, const double *norms, size_t chunks, size_t vectors,
+                      double *totals) {
+    for (size_t span = 0; plan->kind->keeps_norms && span < chunks * spans_in_chunk(plan); span++)
+        for (size_t v = 0; v < vectors; v++)
+            totals[v] += *norms++;
+}
+
+static void sum_alone(const plan *plan, worker *worker, const float *values, size_t vectors,
+                      double *norms) {
+    for (size_t index = 0; index < plan->chunks && !is_stopped(&plan->job->meter); index++) {
+        dense_chunk chunk = chunk_at(plan, values, vectors, index);
+        run_chunk(plan, &worker->projector, &chunk, index ? worker->sums : worker->totals,
+                  worker->norms);
+        if (index)
+            add_floats(worker->totals, worker->sums, vectors * plan->stride);
+        add_norms(plan, worker->norms, 1, vectors, norms);
+    }
+}
+
+static void sum_together(const plan *plan, worker *workers, int team, const float *values,
+                         size_t vectors, double *norms) {
+    worker *lead = workers;
+    size_t floats = vectors * plan->stride, slices = (size_t)team;
+    size_t norms_in_chunk = spans_in_chunk(plan) * vectors;
+    memset(lead->totals, 0, floats * sizeof *lead->totals);
+#pragma omp parallel num_threads(team)
+    for (size_t first = 0; first < plan->chunks; first += plan->wave) {
+        size_t count = min_size(plan->wave, plan->chunks - first);
+#pragma omp for schedule(guided)
+        for (size_t i = 0; i < count; i++) {
+            dense_chunk chunk = chunk_at(plan, values, vectors, first + i);
+            run_chunk(plan, &workers[thread_number()].projector, &chunk,
+                      lead->sums + i * plan->block_floats, lead->norms + i * norms_in_chunk);
+        }
+#pragma omp for schedule(static)
+        for (size_t slice = 0; slice < slices; slice++) {
+            range own = share_of(floats, STRIP_ROWS, slices, slice);
+            for (size_t i = 0; i < count && !is_stopped(&plan->job->meter); i++)
+                add_floats(lead->totals + own.first,
+                           lead->sums + i * plan->block_floats + own.first, own.count);
+            if (slice == 0)
+                add_norms(plan, lead->norms, count, vectors, norms);
+        }
+    }
+}
+
+static void subtract_mean(float *values, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += values[i];
+    float mean = (float)(sum / (double)count);
+    for (size_t i = 0; i < count; i++)
+        values[i] -= mean;
+}
+
+static const float *stage_rows(const plan *plan, float *staging, size_t first, size_t vectors) {
+    for (size_t v = 0; v < vectors; v++) {
+        row_view row = row_at(plan->job->rows, first + v);
+        float *dense = memset(staging + v * plan->dim, 0, plan->dim * sizeof *dense);
+        for (size_t entry = 0; entry < row.count; entry++)
+            dense[index_at(row, entry)] = value_at(row, entry);
+        if (plan->kind->centres_rows)
+            subtract_mean(dense, plan->dim);
+    }
+    return staging;
+}
+
+static void write_codes(plan *plan, worker *worker, size_t first, size_t vectors) {
+    sketch_job *job = plan->job;
+    const projector *projector = &worker->projector;
+    if (plan->projection->transform)
+        plan->projection->transform(projector, worker->totals, vectors);
+    for (size_t row = first; row < first + vectors; row++) {
+        float *totals = worker->totals + (row - first) * plan->stride;
+        uint8_t *code = job->codes + row * job->sketcher->blank->code_bytes;
+        if (!plan->kind->write(projector, totals, code, worker->spare)) {
+            lower_to(&plan->first_bad_row, row);
+        } else if (ssk_is_starved(projector, totals, row_at(job->rows, row), worker->spare)) {
+#pragma omp atomic
+            job->starved_rows++;
+        }
+    }
+}
+
+/* With a team, the threads of `worker` and those after it share the block's chunks. */
+static void sketch_block(plan *plan, worker *worker, int team, size_t first) {
+    const ssk_rows *rows = plan->job->rows;
+    if (is_stopped(&plan->job->meter))
+        return;
+    size_t vectors = min_size(plan->block_rows, rows->count - first);
+    double *norms = memset(plan->job->squared_norms + first, 0, vectors * sizeof *norms);
+    if (plan->sparse) {
+        memset(worker->totals, 0, vectors * plan->stride * sizeof *worker->totals);
+        for (size_t v = 0; v < vectors; v++) {
+            row_view row = row_at(rows, first + v);
+            plan->projection->sum_sparse(&worker->projector, row,
+                                         worker->totals + v * plan->stride);
+            if (plan->kind->keeps_norms)
+                norms[v] = ssk_squared_norm(worker->projector.kernels, row);
+            log_work(&worker->log, row.count);
+        }
+    } else {
+        const float *values = plan->staged ? stage_rows(plan, worker->staging, first, vectors)
+                                           : rows->values + first * plan->dim;
+        if (team > 1)
+            sum_together(plan, worker, team, values, vectors, norms);
+        else
+            sum_alone(plan, worker, values, vectors, norms);
+    }
+    if (!is_stopped(&plan->job->meter))
+        write_codes(plan, worker, first, vectors);
+}
+
+/* In units of one row's work. Each block also pays for its panels, about one row in 32 of a full
+ * one. */
+static double cost_of_rows(size_t count, size_t block_rows) {
+    return (double)count + (double)(divide_up(count, block_rows) * block_rows) / 32;
+}
+
+static bool should_share_chunks(size_t count, size_t chunks, size_t block_rows, size_t team) {
+    double share_of_chunks = (double)divide_up(chunks, team) / (double)chunks;
+    return cost_of_rows(count, block_rows) * share_of_chunks <
+           0.95 * cost_of_rows(divide_up(count, team), block_rows);
+}
+
+static bool uses_panels(const plan *plan) {
+    return plan->projection->panel_block_rows && !plan->sparse;
+}
+
+/* Rows gain from sharing a block only if they share a panel or a transform. The block's sums, and
+ * any dense copy of its rows, must also stay small. */
+static size_t most_block_rows(const plan *plan) {
+    bool rows_share_work = uses_panels(plan) || plan->projection->transform;
+    if (!rows_share_work || plan->stride > LONGEST_BLOCKED_SUMS)
+        return 1;
+    size_t by_sums = max_size(BLOCK_BYTES / (plan->stride * sizeof(float)), TILE_VECTORS);
+    size_t by_copies = plan->staged ? STAGING_BYTES / (plan->dim * sizeof(float)) : SIZE_MAX;
+    return max_size(min_size(plan->projection->panel_block_rows, min_size(by_sums, by_copies)), 1);
+}
+
+/* Equal blocks of whole tiles, and as many for each thread. */
+static size_t even_block_rows(size_t count, size_t most, size_t threads) {
+    size_t rows = divide_up(count, round_up(divide_up(count, most), threads));
+    return rows > TILE_VECTORS ? min_size(round_up(rows, TILE_VECTORS), count) : rows;
+}
+
+/* A panel multiplies whole tiles, so it also writes the sums of a last tile's missing rows. */
+static size_t floats_in_block(const plan *plan) {
+    bool tiled = uses_panels(plan) && (plan->block_rows > 1 || plan->staged);
+    return plan->stride * round_up(plan->block_rows, tiled ? TILE_VECTORS : 1);
+}
+
+/* Each chunk of a wave keeps its own sums until they are added in order. */
+static size_t chunks_in_wave(const plan *plan, size_t team) {
+    size_t for_each_thread = max_size(WAVE_BYTES / (plan->block_floats * sizeof(float)), 2);
+    return min_size(plan->chunks, team * for_each_thread);
+}
+
+static void choose_blocks(plan *plan, size_t team) {
+    size_t count = plan->job->rows->count, most = most_block_rows(plan);
+    bool share_chunks = !plan->sparse && should_share_chunks(count, plan->chunks, most, team);
+    plan->block_rows = even_block_rows(count, most, share_chunks ? 1 : team);
+    plan->block_floats = floats_in_block(plan);
+    plan->wave = share_chunks ? chunks_in_wave(plan, team) : 0;
+}
+
+static worker *make_workers(const plan *plan, size_t team, pool *pool) {
+    const ssk_sketcher *sketcher = plan->job->sketcher;
+    size_t size = sketcher->blank->options.size, slots = max_size(plan->wave, 1);
+    size_t scratch_bytes =
+        plan->projection->scratch_bytes(sketcher, plan->sparse ? 1 : plan->block_rows);
+    worker *workers = ssk_take(pool, team, sizeof *workers);
+    for (size_t i = 0; workers && i < team; i++) {
+        void *scratch = (plan->sparse ? ssk_take : ssk_take_raw)(pool, 1, scratch_bytes);
+        workers[i].projector = (projector){
+            plan->job->context->kernels, sketcher, size, plan->stride, scratch, &workers[i].log};
+        workers[i].log.meter = &plan->job->meter;
+        if (plan->wave && i > 0)
+            continue;
+        workers[i].totals = ssk_take_raw(pool, plan->block_floats, sizeof(float));
+        workers[i].spare = ssk_take_raw(pool, size, sizeof(uint64_t));
+        workers[i].norms =
+            ssk_take_raw(pool, slots * spans_in_chunk(plan), plan->block_rows * sizeof(double));
+        if (plan->chunks > 1 && !plan->sparse)
+            workers[i].sums = ssk_take_raw(pool, slots, plan->block_floats * sizeof(float));
+        if (plan->staged)
+            workers[i].staging = ssk_take_raw(pool, plan->block_rows, plan->dim * sizeof(float));
+    }
+    return pool->failed ? NULL : workers;
+}
+
+ssk_status ssk_sketch_projection(sketch_job *job) {
+    const ssk_sketches *blank = job->sketcher->blank;
+    const ssk_rows *rows = job->rows;
+    plan plan = {
+        .job = job,
+        .projection = blank->method->projection,
+        .dim = rows->offsets ? blank->options.dim : rows->dim,
+        /* The extra cache line keeps the vectors of a tile out of each other's cache sets. */
+        .stride = round_up(blank->options.size, ROW_PADDING) + STRIP_ROWS,
+        .kind = blank->method->kind,
+        .first_bad_row = SIZE_MAX,
+    };
+    plan.sparse = rows->offsets && plan.projection->sum_sparse;
+    plan.staged = !plan.sparse && (rows->offsets || plan.kind->centres_rows);
+    plan.chunks = divide_up(plan.dim, job->sketcher->chunk_columns);
+    double entries = (double)(plan.sparse ? entry_count(rows) : rows->count * plan.dim);
+    double each = plan.projection->panel_block_rows ? (double)plan.stride / 16 : 1;
+    int team = main_team_for(job->context, entries * each + (double)(rows->count * plan.stride));
+    choose_blocks(&plan, (size_t)team);
+    if (!plan.wave && rows->count == 1)
+        team = main_team_for(job->context, 0);
+    ssk_begin_meter(job->context, entries, &job->meter);
+
+    pool pool = {0};
+    worker *workers = make_workers(&plan, (size_t)team, &pool);
+    if (workers && plan.wave) {
+        for (size_t first = 0; first < rows->count; first += plan.block_rows)
+            sketch_block(&plan, workers, team, first);
+    } else if (workers) {
+#pragma omp parallel for schedule( \
+    dynamic, divide_up(rows->count / plan.block_rows + 1, 64 * (size_t)team)) num_threads(team)
+        for (size_t first = 0; first < rows->count; first += plan.block_rows)
+            sketch_block(&plan, &workers[thread_number()], 1, first);
+    }
+    ssk_release(&pool);
+    if (!workers)
+        return out_of_memory(job->context);
+    TRY(ssk_end_meter(&job->meter));
+    if (plan.first_bad_row == SIZE_MAX)
+        return SSK_OK;
+    TRY(ssk_check_values(job->context, rows));
+    return FAIL(job->context, SSK_INVALID_DATA,
+                "row %zu: its sums overflow a 32-bit float; scale the data down",
+                (size_t)plan.first_bad_row);
+}

@@ -1,0 +1,72 @@
+/* A projection supplies the sums of one chunk of columns. projection.c does the blocking, the
+ * threads and the output stage, and adds the chunks' sums in order. */
+#pragma once
+
+#include "sketch/method.h"
+
+/* What one thread works with. */
+struct projector {
+    const kernel_table *kernels;
+    const ssk_sketcher *sketcher;
+    size_t size;
+    size_t stride; /* floats from one vector's sums to the next; at least the padded size */
+    void *scratch; /* `scratch_bytes` of it, aligned to a cache line */
+    work_log *log; /* counts inputs; a projection with panels logs its own dense chunks */
+};
+
+/* Columns [first, first + columns) of some dense rows. */
+typedef struct {
+    const float *values; /* column `first` of the first row */
+    size_t dim, vectors;
+    uint64_t first;
+    size_t columns;
+} dense_chunk;
+
+struct projection {
+    /* Sets the sketcher's chunk length, scale and state. */
+    ssk_status (*prepare)(ssk_context *context, ssk_sketcher *sketcher);
+    size_t (*scratch_bytes)(const ssk_sketcher *sketcher, size_t vectors);
+    /* `sums` starts at zero. Where panels serve a batch or staged rows, it is padded to a tile. */
+    void (*sum_chunk)(const projector *projector, const dense_chunk *chunk, float *sums);
+    /* The same totals, from the non-zeros alone; its scratch is zero at first, then as it left it.
+     * Without this, sparse rows are made dense. */
+    void (*sum_sparse)(const projector *projector, row_view row, float *totals);
+
+    /* The rest is optional. */
+    void (*transform)(const projector *projector, float *totals, size_t vectors);
+    /* Sets filled[i] for each output that a non-zero reaches. */
+    void (*mark_filled)(const projector *projector, row_view row, uint8_t *filled);
+    void (*release)(void *state);
+    /* How many rows of a batch should share a panel. With 0, a chunk has one vector. */
+    size_t panel_block_rows;
+};
+
+/* An entry of a Gaussian panel costs about as much as 20 multiply-adds. */
+enum { GAUSSIAN_BLOCK_ROWS = 64 * TILE_VECTORS };
+
+extern const projection ssk_gaussian_projection, ssk_rademacher_projection, ssk_fly_projection,
+    ssk_countsketch_projection, ssk_rotated_projection, ssk_orthogonal_projection,
+    ssk_circulant_projection;
+
+code_writer ssk_write_floats, ssk_write_signs, ssk_write_winners;
+/* Whether too many outputs of a count-sketch got no input from a row that has some. */
+bool ssk_is_starved(const projector *projector, const float *totals, row_view row, uint64_t *spare);
+
+/* FlyHash has a 1 where the Gaussian matrix is above this: in a random tenth of its entries. */
+#define UPPER_DECILE 1.2815516f
+
+/* Writes Gaussian entries of the sketcher's matrix as a panel. `first_row` is a multiple of
+ * ROW_PADDING; the panel has room for the rows padded likewise. */
+void ssk_fill_gaussian(const kernel_table *kernels, const ssk_sketcher *sketcher, size_t first_row,
+                       size_t rows, uint64_t first_column, size_t columns, float *panel);
+
+/* The parts of the Gaussian projection that `orthogonal` builds on. */
+ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher);
+size_t ssk_matrix_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors);
+void ssk_sum_gaussian_chunk(const projector *projector, const dense_chunk *chunk, float *sums);
+void ssk_sum_gaussian_sparse(const projector *projector, row_view row, float *totals);
+
+static inline void add_floats(float *restrict totals, const float *restrict sums, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        totals[i] += sums[i];
+}

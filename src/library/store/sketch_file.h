@@ -1,0 +1,41 @@
+/* The .ssk format, as docs/formats.md describes it: this header, then the sections in order. */
+#pragma once
+
+#include "base/hash.h"
+#include "sketch/method.h"
+
+#define SKETCH_FILE_MAGIC "\x89SSK\r\n\x1a\n"
+
+enum { SKETCH_FILE_VERSION = 1, SECTION_ALIGNMENT = 64 };
+
+typedef struct {
+    char magic[8];
+    uint64_t version;
+    char method[32];
+    uint64_t size, seed, dim, nonzeros, bits, winners, shingle_unit, shingle_width;
+    uint64_t count, starved_rows;
+    uint64_t section_bytes[SECTION_COUNT];
+    uint64_t reserved[7];
+    uint64_t body_checksum, header_checksum;
+} sketch_file_header;
+
+_Static_assert(sizeof(sketch_file_header) == 256, "the header is part of the format");
+
+static inline uint64_t checksum_of_header(const sketch_file_header *header) {
+    return XXH3_64bits(header, offsetof(sketch_file_header, header_checksum));
+}
+
+/* A collection that was made from options alone lacks what the file needs. */
+static inline ssk_status check_reference(ssk_context *context, const ssk_sketches *sketches) {
+    return has_trait(sketches->method, SSK_NEEDS_REFERENCE) && !sketches->options.reference
+               ? FAIL(context, SSK_INVALID_ARGUMENT,
+                      "these sketches have no reference vector to save")
+               : SSK_OK;
+}
+
+/* All but the sizes and counts, which the caller has set. */
+void ssk_finish_header(sketch_file_header *header, const ssk_options *options,
+                       uint64_t body_checksum);
+/* Reads a whole file's bytes, aligned to 8, which must outlive the result. */
+ssk_status ssk_parse_sketch_file(ssk_context *context, void *bytes, size_t size,
+                                 ssk_sketches **sketches);

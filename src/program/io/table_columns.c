@@ -1,0 +1,209 @@
+/* Deciding which columns of a table are values, and how their numbers are written. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "program/io/table.h"
+
+/* Fewer rows that count upwards could be chance. */
+enum { MIN_COUNTING_ROWS = 8 };
+
+typedef struct {
+    size_t rows;
+    uint8_t *texts, *empties; /* for each column; the sample is short enough for a byte */
+    bool counting[2];         /* whether the first and the last column rise by one each row */
+} column_survey;
+
+static ssk_status survey_rows(reader *reader, table_state *table, column_survey *survey) {
+    record *record = &table->record;
+    uint64_t previous[2] = {0};
+    TRY(skip_records(reader, record, table->preamble, true));
+    for (size_t index = 0; index == 0 || record->width; index++) {
+        TRY(next_sampled(reader, record, index));
+        if (record->width != table->width)
+            continue;
+        for (size_t column = 0; column < table->width; column++) {
+            field field = field_at(record, column);
+            if (kind_of(field) == TEXT_FIELD)
+                survey->texts[column]++;
+            if (field.text.length == 0)
+                survey->empties[column]++;
+        }
+        for (size_t side = 0; side < 2; side++) {
+            uint64_t value;
+            survey->counting[side] &=
+                parse_index(field_at(record, side ? table->width - 1 : 0).text, &value) &&
+                (survey->rows == 0 || value == previous[side] + 1);
+            previous[side] = value;
+        }
+        survey->rows++;
+    }
+    return SSK_OK;
+}
+
+/* With the header as the current record. R leaves out the name of its column of row names. */
+static span name_of(const table_state *table, size_t column) {
+    const record *header = &table->record;
+    size_t shift = header->width + 1 == table->width && !header->dropped;
+    if (!table->has_header || header->width + shift != table->width)
+        return (span){0};
+    return column < shift ? span_of("") : field_at(header, column - shift).text;
+}
+
+static ssk_status find_column(reader *reader, const table_state *table, span wanted,
+                              size_t *column) {
+    uint64_t number = table->width;
+    if (equals(wanted, "last") || (parse_index(wanted, &number) && number - 1 < table->width)) {
+        *column = number - 1;
+        return SSK_OK;
+    }
+    for (*column = 0; *column < table->width; ++*column) {
+        span name = name_of(table, *column);
+        if (name.text && name.length == wanted.length &&
+            memcmp(name.text, wanted.text, name.length) == 0)
+            return SSK_OK;
+    }
+    return FAIL(reader->context, SSK_INVALID_ARGUMENT,
+                "%s has no column '%.*s'; its %zu columns count from 1", reader->source.name,
+                SHOWN(wanted), table->width);
+}
+
+static ssk_status apply_flags(reader *reader, table_state *table) {
+    size_t column;
+    span name, rest = span_of(reader->options.skip_columns ? reader->options.skip_columns : "");
+    while (rest.length) {
+        split_at(rest, ',', &name, &rest);
+        ssk_status status = find_column(reader, table, name, &column);
+        if (!status)
+            table->roles[column] = SKIPPED_COLUMN;
+        /* With the dim known, one flag can serve labelled rows and queries without that column. */
+        else if (!reader->options.dim)
+            return status;
+    }
+    const char *id = reader->options.id_column;
+    if (id && strcmp(id, "none") != 0) {
+        TRY(find_column(reader, table, span_of(id), &column));
+        table->roles[column] = ID_COLUMN;
+        describe(reader, false, "ids", "column %zu", column + 1);
+    }
+    return SSK_OK;
+}
+
+static bool claim_id(reader *reader, table_state *table, size_t column, const char *reason) {
+    if (table->roles[column] != VALUE_COLUMN)
+        return false;
+    table->roles[column] = ID_COLUMN;
+    describe(reader, true, "ids", "column %zu, which %s (--id-column overrides)", column + 1,
+             reason);
+    return true;
+}
+
+static void guess_id(reader *reader, table_state *table, const column_survey *survey) {
+    bool numbers_too = !reader->options.exact;
+    for (size_t column = 0; numbers_too && column < table->width; column++)
+        if (name_of(table, column).text && is_id_name(name_of(table, column)) &&
+            claim_id(reader, table, column, "the header names so"))
+            return;
+    for (size_t column = 0; column < table->width; column++)
+        if (2 * (size_t)survey->texts[column] > survey->rows &&
+            claim_id(reader, table, column, "holds text"))
+            return;
+    for (size_t side = 0; numbers_too && side < 2 && table->width >= 3 && survey->rows >= 2;
+         side++) {
+        size_t column = side ? table->width - 1 : 0;
+        if (survey->counting[side] && survey->rows < MIN_COUNTING_ROWS)
+            describe(reader, true, "ids",
+                     "none, though column %zu counts upwards (--id-column %zu takes it)",
+                     column + 1, column + 1);
+        else if (survey->counting[side] && claim_id(reader, table, column, "counts upwards"))
+            return;
+    }
+}
+
+ssk_status assign_columns(reader *reader, table_state *table) {
+    column_survey survey = {.counting = {true, true}};
+    survey.texts = ssk_take(&reader->memory, table->width, 1);
+    survey.empties = ssk_take(&reader->memory, table->width, 1);
+    table->roles = ssk_take(&reader->memory, table->width, 1);
+    if (reader->memory.failed)
+        return out_of_memory(reader->context);
+    TRY(survey_rows(reader, table, &survey));
+    TRY(skip_records(reader, &table->record, table->preamble, true));
+    if (table->has_header && table->record.delimiter != ' ' && table->record.width > table->width)
+        return BAD_INPUT(
+            reader, "the header has %zu columns, but the row below has %zu: values are missing",
+            table->record.width, table->width);
+
+    /* A sheet may start further right than column A. */
+    for (size_t column = 0;
+         survey.rows > 1 && survey.empties[column] == survey.rows && !name_of(table, column).length;
+         column++)
+        table->roles[column] = EMPTY_COLUMN;
+    TRY(apply_flags(reader, table));
+    if (!reader->options.id_column)
+        guess_id(reader, table, &survey);
+    for (size_t column = 0; column < table->width; column++) {
+        span name = name_of(table, column);
+        if (table->roles[column] == VALUE_COLUMN && name.length && is_id_name(name) &&
+            !reader->options.exact)
+            describe(reader, true, "values",
+                     "include column %zu, '%.*s' (see --id-column and --skip-columns)", column + 1,
+                     SHOWN(name));
+        if (table->roles[column] == VALUE_COLUMN && reader->dim++ < 2 && name.text)
+            snprintf(reader->column_names[reader->dim - 1], sizeof *reader->column_names, "%.*s",
+                     (int)min_size(name.length, sizeof *reader->column_names - 1), name.text);
+    }
+    return reader->dim ? SSK_OK : BAD_INPUT(reader, "no column of numbers is left");
+}
+
+typedef struct {
+    bool point, comma; /* a number that only this decimal mark explains */
+    char doubtful[48]; /* one such as 1,234, which both explain */
+    uint64_t doubtful_line;
+} mark_evidence;
+
+static void weigh_marks(span text, uint64_t line, bool semicolons, mark_evidence *evidence) {
+    double value;
+    bool point = parse_number(text, (number_style){'.', ','}, &value);
+    bool comma = parse_number(text, (number_style){',', '.'}, &value);
+    evidence->point |= point && !comma;
+    evidence->comma |= comma && !point;
+    /* A point is a decimal point, except where semicolons suggest a locale that groups with it. */
+    if (point && comma && !evidence->doubtful_line &&
+        (contains(text, ',') || (semicolons && contains(text, '.')))) {
+        snprintf(evidence->doubtful, sizeof evidence->doubtful, "%.*s", SHOWN(text));
+        evidence->doubtful_line = line;
+    }
+}
+
+static ssk_status gather_marks(reader *reader, table_state *table, mark_evidence *evidence) {
+    record *record = &table->record;
+    TRY(skip_records(reader, record, table->preamble, true));
+    for (size_t index = 0; index == 0 || record->width; index++) {
+        TRY(next_sampled(reader, record, index));
+        for (size_t column = 0; record->width == table->width && column < table->width; column++)
+            if (table->roles[column] == VALUE_COLUMN)
+                weigh_marks(field_at(record, column).text, reader->text.line,
+                            record->delimiter == ';', evidence);
+    }
+    return SSK_OK;
+}
+
+ssk_status choose_number_style(reader *reader, table_state *table) {
+    const char *said = reader->options.decimal;
+    mark_evidence evidence = {.point = said && *said == 'p', .comma = said && *said == 'c'};
+    if (!said)
+        TRY(gather_marks(reader, table, &evidence));
+    if (evidence.doubtful_line && evidence.point == evidence.comma) {
+        reader->text.line = evidence.doubtful_line;
+        return BAD_INPUT(reader,
+                         "'%s' could have decimals or thousands; pass --decimal comma or "
+                         "--decimal point",
+                         evidence.doubtful);
+    }
+    /* Without clear evidence nothing groups, so a later doubtful number is refused. */
+    table->style = evidence.point == evidence.comma ? plain_numbers
+                   : evidence.comma                 ? (number_style){',', '.'}
+                                                    : (number_style){'.', ','};
+    describe(reader, false, "decimal mark", "%s", table->style.decimal == ',' ? "comma" : "point");
+    return SSK_OK;
+}

@@ -1,0 +1,118 @@
+"""Other machines: their topologies as hwloc's XML, emulators, and tight limits."""
+
+import json
+import os
+import platform
+import resource
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from folders import GOLDEN, table
+from programs import HARNESS, harness, records, run, tool, write
+
+QUICK = "run --repetitions 3 --min-time 1e-5 --kernel gaussian --isa scalar --dims 9000 --out out"
+
+pytestmark = pytest.mark.unsanitized
+
+
+def topology(cores, kinds, package_infos=""):
+    """`cores` lists the CPUs of each core, and `kinds` gives (CPUs, attributes), slowest first."""
+
+    def sets(cpus):
+        mask = f"{sum(1 << cpu for cpu in cpus):#010x}"
+        return f'cpuset="{mask}" complete_cpuset="{mask}" nodeset="0x1" complete_nodeset="0x1"'
+
+    everything = sets([cpu for core in cores for cpu in core])
+    body = "".join(
+        f'<object type="Core" os_index="{i}" {sets(core)}>'
+        + "".join(f'<object type="PU" os_index="{cpu}" {sets([cpu])}/>' for cpu in core)
+        + "</object>"
+        for i, core in enumerate(cores)
+    )
+    listed = "".join(
+        f'<cpukind {sets(cpus).split()[0]} forced_efficiency="{rank}">{infos}</cpukind>'
+        for rank, (cpus, infos) in enumerate(kinds)
+    )
+    write(
+        "machine.xml",
+        '<?xml version="1.0" encoding="UTF-8"?>\n<topology version="2.0">\n'
+        f'<object type="Machine" os_index="0" {everything}><object type="Package" {everything}>'
+        f'{package_infos}<object type="NUMANode" os_index="0" {everything}/>{body}'
+        f"</object></object>{listed}</topology>\n",
+    )
+    return os.environ | {"HWLOC_XMLFILE": "machine.xml", "OMP_NUM_THREADS": "8"}
+
+
+def info(name, value):
+    return f'<info name="{name}" value="{value}"/>'
+
+
+def hybrid():
+    slow, fast = (
+        ([0, 1], info("CoreType", "IntelAtom")),
+        ([2, 3, 4, 5], info("CoreType", "IntelCore")),
+    )
+    return topology([[0], [1], [2, 3], [4, 5]], [slow, fast])
+
+
+def described(environment):
+    return {r["property"]: r["value"] for r in records(harness("info", env=environment).stdout)}
+
+
+def test_performance_cores_come_first():
+    machine = described(hybrid())
+    assert machine["pinning_order"] == "2 4 0 1 3 5"
+    assert (machine["cpu_kind_0"], machine["cpu_kind_1"]) == ("2 x IntelCore", "2 x IntelAtom")
+
+
+def test_an_arm_server_is_named_by_its_cores():
+    parts = info("CPUImplementer", "0x41") + info("CPUPart", "0xd4f")
+    assert described(topology([[0], [1]], [], parts))["cpu"] == "Neoverse V2"
+
+
+def test_kinds_mix_only_when_asked_and_announced():
+    done = harness(QUICK, env=hybrid())
+    assert [(r["threads"], r["cpu_kinds"]) for r in table("out/timings.csv")] == [
+        ("1", "0"),
+        ("2", "0"),
+    ]
+    assert "could not be pinned" in done.stdout and "several kinds" not in done.stdout
+    assert json.loads(Path("out/machine.json").read_text())["pinning"] == "unsupported"
+    shutil.rmtree("out")
+    done = harness(QUICK, "--cpu-kind all", env=hybrid())
+    widest = table("out/timings.csv")[-1]
+    assert (widest["threads"], widest["cpu_kinds"], widest["cores"]) == ("4", "0+1", "mixed")
+    assert "several kinds" in done.stderr and "several kinds" in Path("out/report.md").read_text()
+    assert "a number below 2" in harness(QUICK, "--cpu-kind 7", env=hybrid(), status=2).stderr
+
+
+@pytest.mark.skipif(not shutil.which(f"qemu-{platform.machine()}"), reason="needs qemu-user")
+def test_emulated_times_are_marked():
+    assert described(None)["emulator"] == "none"
+    assert "Emulated" in run(f"qemu-{platform.machine()}", HARNESS, QUICK).stdout
+    assert all("emulated by qemu" in row["note"] for row in table("out/timings.csv"))
+    assert "Emulated" in harness("compare out", GOLDEN).stdout
+    assert {row["emulated"] for row in records(harness("compare --csv out", GOLDEN).stdout)} == {
+        "1"
+    }
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
+def test_a_small_address_space_costs_only_the_methods_that_need_blas():
+    limited = {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (250_000 << 10,) * 2),
+        "env": os.environ | {"OMP_NUM_THREADS": "2"},
+        "timeout": 60,
+    }
+    write("rows.csv", "1,2,3\n4,5,7\n")
+    tool("sketch rows.csv --method srp --size 8 -o out.ssk", **limited)
+    refusal = tool("sketch rows.csv --method superbit --size 2 -o out.ssk", status=1, **limited)
+    assert "ulimit -v" in refusal.stderr
+    harness(
+        "run --suite methods --method superbit --dims 500 --size 8 --repetitions 1 --out out",
+        **limited,
+    )
+    assert [row["status"] for row in table("out/timings.csv")] == ["ok", "skipped"]

@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# Compiles the library, both programs and the tests' sources for Apple silicon, against the system
+# headers that Zig carries. Then it links each program, and checks that only the other libraries'
+# symbols are left open. Nothing is run.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/../../scripts/common.sh"
+install_packages "${clang_packages[@]}" libcmocka-dev llvm
+install_python macos
+build_release
+
+out=$root/build/macos
+rm -rf "$out" && mkdir -p "$out/include"
+cd "$root"
+cp -r /usr/include/{zlib.h,zconf.h,jansson.h,jansson_config.h,xxhash.h,fftw3.h,cmocka.h,hwloc.h,hwloc,benchmark} \
+    "/usr/include/$(gcc -print-multiarch)/hwloc" "$(clang -print-resource-dir)/include/omp.h" "$out/include"
+zig=$("$venv/bin/python" -c 'import ziglang; print(ziglang.__path__[0])')/zig
+
+# compile FILE [FLAGS...]
+compile() {
+    local language=(cc -std=c11 -Wconversion -Wmissing-prototypes -Xclang -fopenmp)
+    [[ $1 == *.cc ]] && language=(c++ -std=c++17)
+    "$zig" "${language[@]}" -target aarch64-macos -O1 -Wall -Wextra -Werror -Wno-pass-failed -D_GNU_SOURCE \
+        -DHAVE_FFTW '-DBLAS_LIBRARIES=""' '-DSIMSKETCH_VERSION=""' '-DTESTS_FOLDER=""' -DVECTOR_BYTES=16 \
+        -DPROBE_LOOPS=probe_loops_16 -DSIMSKETCH_INTERNAL -isystem "$out/include" -Ikernels -Isrc -Isrc/include \
+        -Isrc/library -Ibench -Itests -I"$release/bench" "${@:2}" -c "$1" -o "$out/$(echo "$*" | tr -c 'a-z0-9_\n' -).o"
+}
+export -f compile
+export zig out release
+
+{
+    git ls-files -co --exclude-standard 'src/*.c' 'bench/*.c' 'bench/*.cc' 'tests/*.c' kernels/{cpu,dispatch,normal}.c \
+        ':!*/linux.c' ':!tests/fuzz' ':!tests/platforms'
+    for variant in scalar autovec; do
+        printf "%s -DVARIANT=$variant -DVARIANT_IS_PLAIN_C\n" kernels/variant.c kernels/scalar/*.c
+    done
+    printf '%s -DVARIANT=neon\n' kernels/variant.c kernels/neon/*.c
+} | xargs -L1 -P"$(nproc)" bash -c 'compile "$@"' compile
+
+cd "$out"
+rm bench-peers-*.o
+others='^_(gz|iconv|json_|hwloc_|fftwf?_|omp_|__kmpc_|_Z)'
+for program in src-cli bench; do
+    "$zig" cc -target aarch64-macos kernels-*.o src-{base,library,program}-*.o "$program"-*.o \
+        -Wl,-undefined,dynamic_lookup -o "$program"
+    llvm-nm -m "$program" | awk '/undefined/ && !/from libSystem/ { print $3 }' >open.txt
+    grep -q ^_gz open.txt || fail "$program: the open symbols were not listed"
+    if grep -vE "$others|^___(cxa|gxx)_" open.txt; then
+        fail "$program: macOS has none of those"
+    fi
+done
