@@ -68,6 +68,7 @@ build() {
 # A library that is missing costs only its methods.
 full_features=(-Dfftw=auto -Dlapack=auto -Dprograms=enabled -Dbench=enabled)
 
+# shellcheck disable=SC2120
 install_build_packages() {
     install_packages "${build_packages[@]}" "$@"
     install_optional_packages "${optional_packages[@]}"

@@ -37,14 +37,12 @@ void add_pair(contrast *contrast, const side *base, const timing *base_row, cons
         by_clock = 0;
     else if (follows_memory(base_row))
         by_memory = log(other_row->limit_rate / base_row->limit_rate);
-    double middle = log(speedup.value), caution = has_intervals ? MANY_CELLS_FACTOR : 1;
     size_t count = ++contrast->cells;
     contrast->has_intervals = has_intervals && (count == 1 || contrast->has_intervals);
-    add_to_mean(&contrast->speedup, middle, count);
+    add_to_mean(&contrast->speedup, log(speedup.value), count);
     add_to_mean(&contrast->low, log(speedup.low), count);
     add_to_mean(&contrast->high, log(speedup.high), count);
-    add_to_mean(&contrast->least_slowdown,
-                fmin(by_clock, by_memory) - middle - caution * (log(speedup.high) - middle), count);
+    add_to_mean(&contrast->least_slowdown, fmin(by_clock, by_memory) - log(speedup.high), count);
     add_to_mean(&contrast->most_slowdown, fmax(by_clock, by_memory) - log(speedup.low), count);
 }
 
@@ -58,13 +56,21 @@ const char *verdict_of(const contrast *contrast) {
     return contrast->high < 0 ? "slower" : contrast->low > 0 ? "faster" : "noise";
 }
 
-/* Without intervals, a cell may have had a neighbour during all of its repetitions. */
+/* Means are few, and their intervals already assume that all cells err alike. One cell needs more
+ * room: without an interval, it may have had a neighbour during all of its repetitions. */
+static bool is_clearly_slower(const contrast *contrast, double allowed) {
+    if (contrast->cells > 1)
+        return contrast->least_slowdown > allowed;
+    if (!contrast->has_intervals)
+        return contrast->least_slowdown > fmax(allowed, log(NEIGHBOUR_FACTOR));
+    double margin = contrast->high - contrast->speedup;
+    return contrast->least_slowdown - (MANY_CELLS_FACTOR - 1) * margin > allowed;
+}
+
 outcome outcome_of(const contrast *contrast, double allowed) {
-    bool may_be_neighbour = contrast->cells == 1 && !contrast->has_intervals &&
-                            contrast->least_slowdown <= log(NEIGHBOUR_FACTOR);
-    return contrast->least_slowdown > allowed && !may_be_neighbour ? FAILS
-           : contrast->most_slowdown > allowed                     ? CANNOT_TELL
-                                                                   : PASSES;
+    return is_clearly_slower(contrast, allowed) ? FAILS
+           : contrast->most_slowdown > allowed  ? CANNOT_TELL
+                                                : PASSES;
 }
 
 static bool lacks_isa(const side *base, const side *other, const char *isa) {
