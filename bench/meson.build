@@ -55,7 +55,8 @@ measuring_sources = statistics_sources + files('harness/probe.c', 'harness/watch
 harness_library = static_library(
   'harness',
   measuring_sources,
-  'harness/cpu_kinds.c', 'harness/machine.c', 'harness/shim.cc', 'harness/topology.c',
+  'harness/cpu_kinds.c', 'harness/layout.c', 'harness/machine.c', 'harness/shim.cc',
+  'harness/topology.c',
   'results/best.c', 'results/compare.c', 'results/folder.c', 'results/gate.c', 'results/grid.c',
   'results/report.c', 'results/speedups.c', 'results/timings.c',
   'suites/kernel_suite.c', 'suites/kernels.c', 'suites/limits.c', 'suites/method_suite.c',

@@ -36,11 +36,15 @@ elif host_machine.cpu_family() == 'aarch64'
   variants += {'neon': ['neon', neon_flags]}
 endif
 
+# A short loop that straddles a cache line can take half as long again, so its place must not depend
+# on what is linked before it.
+aligned = cc.get_supported_arguments('-falign-functions=64', '-falign-loops=64')
+
 kernel_libraries = []
 variant_sources = {}
 foreach name, variant : variants
   sources = files('variant.c')
-  flags = variant[1] + ['-DVARIANT=' + name]
+  flags = variant[1] + aligned + ['-DVARIANT=' + name]
   foreach kernel : kernel_names
     sources += files(variant[0] / kernel + '.c')
   endforeach

@@ -5,6 +5,8 @@
 
 /* Any one of hundreds of cells can fail the gate, so each needs more than 95% confidence. */
 #define MANY_CELLS_FACTOR 1.5
+/* A process can keep one cell this much slower than the next does, by where its code was loaded. */
+#define LUCK_OF_A_PROCESS 1.2
 /* Above this share of the read limit, a cell follows the memory's state. */
 #define FOLLOWS_MEMORY 0.3
 
@@ -64,7 +66,8 @@ static bool is_clearly_slower(const contrast *contrast, double allowed) {
     if (!contrast->has_intervals)
         return contrast->least_slowdown > fmax(allowed, log(NEIGHBOUR_FACTOR));
     double margin = contrast->high - contrast->speedup;
-    return contrast->least_slowdown - (MANY_CELLS_FACTOR - 1) * margin > allowed;
+    return contrast->least_slowdown - (MANY_CELLS_FACTOR - 1) * margin >
+           fmax(allowed, log(LUCK_OF_A_PROCESS));
 }
 
 outcome outcome_of(const contrast *contrast, double allowed) {

@@ -2,6 +2,7 @@
  *
  * A core is often quiet for only a few milliseconds at a time, so samples are short. Google
  * Benchmark times short calls; the library's progress callback cuts a long one into slices. */
+#include "harness/layout.h"
 #include "harness/shim.h"
 #include "harness/watch.h"
 #include "suites/sweep.h"
@@ -178,6 +179,14 @@ static void time_slices(visit *visit) {
     } while (!has_enough(visit, QUIET_SLICES));
 }
 
+static void take_samples(void *state) {
+    visit *visit = state;
+    if (is_sliced(visit->sweep, visit->cell))
+        time_slices(visit);
+    else
+        time_whole_calls(visit);
+}
+
 void visit_cell(sweep *sweep, group *group, cell *cell) {
     const sample *earlier = cell->samples.data;
     enter_cell(sweep, cell);
@@ -187,10 +196,7 @@ void visit_cell(sweep *sweep, group *group, cell *cell) {
                    .number = earlier ? earlier[sample_count(cell) - 1].visit + 1 : 0,
                    .start = seconds_now(),
                    .unit = fmin(sweep->sample_time, LONGEST_UNIT_S)};
-    if (is_sliced(sweep, cell))
-        time_slices(&visit);
-    else
-        time_whole_calls(&visit);
+    in_shuffled_layout(visit.number, take_samples, &visit);
     if (visit.quietest_of_rest.stands_for)
         append(&cell->samples, &visit.quietest_of_rest, sizeof(sample));
     cell->visit_s = seconds_now() - visit.start;

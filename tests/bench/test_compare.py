@@ -1,5 +1,7 @@
 """`compare` and its gate, on folders whose differences are known."""
 
+import shutil
+
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, slowed, table
@@ -40,7 +42,14 @@ def test_what_fails_the_gate(change, words, cells):
 
 
 def test_one_clearly_slower_cell_fails():
-    assert "clearly slower: 1;" in gate(lambda r: slowed(r, 1.16) if r == CELLS[0] else r, 1)
+    assert "clearly slower: 1;" in gate(lambda r: slowed(r, 1.26) if r == CELLS[0] else r, 1)
+
+
+def test_a_slowdown_within_the_luck_of_a_process_needs_a_whole_kernel():
+    assert "cannot tell: 1;" in gate(lambda r: slowed(r, 1.15) if r == CELLS[0] else r, 0)
+    shutil.rmtree("a")
+    shutil.rmtree("b")
+    assert "A mean" in gate(lambda r: slowed(r, 1.15) if r["kernel"] == "gaussian" else r, 1)
 
 
 def test_a_small_change_passes():
