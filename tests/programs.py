@@ -3,7 +3,9 @@
 import csv
 import io
 import os
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -76,4 +78,6 @@ def assert_reads_as(expected, *arguments, **options):
 
 def peak_memory(*arguments):
     """In bytes. The last line of GNU time's output has it; a fork would count our own pages."""
+    if sys.platform != "linux" or not shutil.which("time"):
+        pytest.skip("needs GNU time")
     return 1024 * int(run("time", "-f %M", TOOL, *arguments).stderr.splitlines()[-1])

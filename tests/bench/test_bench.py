@@ -228,9 +228,9 @@ def test_a_folder_saved_again_by_a_spreadsheet():
 def test_the_report_is_self_contained_and_escapes_text():
     hostile = rewritten("hostile", lambda row: row | {"kernel": "<b>$" + row["kernel"]})
     write("hostile/machine.json", '{"cpu": "<script>alert(1)</script>"}')
-    references = sorted(path.parent for path in ROOT.glob("results/*/timings.csv"))
+    references = [ROOT / "results" / name for name in ("epyc-zen3", "xeon-skylake-2ghz")]
     environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
-    run(sys.executable, "-m report --out page", *references[:1], hostile, env=environment)
+    run(sys.executable, "-m report --out page", *references, hostile, env=environment)
     page = Path("page/report.html").read_text()
     assert page.index("Use <b>") < page.index("<h2>") and "://" not in page
     assert "<script" not in page and "<b>$" not in page

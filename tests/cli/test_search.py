@@ -54,6 +54,7 @@ def test_reranking_gives_the_largest_inner_products(random):
 
 
 @pytest.mark.unsanitized
+@pytest.mark.skipif(not FASHION_MNIST.exists(), reason="needs Debian's dataset-fashion-mnist")
 def test_recall_on_fashion_mnist():
     images = np.frombuffer(gzip.decompress(FASHION_MNIST.read_bytes()), "u1", offset=16).reshape(
         -1, 784
