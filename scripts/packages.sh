@@ -73,12 +73,14 @@ unpack_packages() {
 
 use_own_prefix() {
     [[ -d $own_prefix/unpacked && $PATH != "$own_prefix"* ]] || return 0
-    local triplet usr=$own_prefix/usr
+    local triplet libraries usr=$own_prefix/usr
     triplet=$(uname -m)-linux-gnu
+    libraries=$usr/lib/$triplet:$usr/lib/$triplet/openblas-openmp
     export PATH=$usr/bin:$PATH PYTHONPATH=$usr/lib/python3/dist-packages${PYTHONPATH:+:$PYTHONPATH}
-    export PKG_CONFIG_PATH=$usr/lib/$triplet/pkgconfig:$usr/lib/$triplet/openblas-openmp/pkgconfig:${PKG_CONFIG_PATH-}
+    export LD_LIBRARY_PATH=$libraries${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+    export PKG_CONFIG_PATH=${libraries/://pkgconfig:}/pkgconfig:${PKG_CONFIG_PATH-}
     export CPPFLAGS="-isystem $usr/include -isystem $usr/include/$triplet ${CPPFLAGS-}"
-    export LDFLAGS="-L$usr/lib/$triplet -Wl,--disable-new-dtags,-rpath,$usr/lib/$triplet ${LDFLAGS-}"
+    export LDFLAGS="-L$usr/lib/$triplet -Wl,--disable-new-dtags,-rpath,$libraries ${LDFLAGS-}"
 }
 
 # Homebrew keeps these two out of the compiler's sight.
