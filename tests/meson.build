@@ -60,7 +60,7 @@ if cmocka.found()
   # ThreadSanitizer cannot start threads in a forked child.
   hosting = executable(
     'test_hosting', 'core/test_hosting.c',
-    c_args: get_option('b_sanitize') == 'thread' ? '-DNO_THREADS_AFTER_FORK' : [],
+    c_args: get_option('b_sanitize') == 'thread' ? '-DCHILD_THREADS=1' : [],
     dependencies: [support_dep, cmocka],
   )
   test('test_hosting', hosting, kwargs: test_settings)

@@ -8,6 +8,10 @@
 
 #include "unit.h"
 
+#ifndef CHILD_THREADS
+#define CHILD_THREADS 3
+#endif
+
 enum { ROWS = 40, MAX_METHODS = 32, THREADS = 4, PATIENCE_S = 240 };
 
 /* Large enough that every method shares its work, and that OpenBLAS would. */
@@ -116,15 +120,12 @@ TEST(many_threads_call_at_once) {
 }
 
 TEST(a_forked_child_and_its_parent_both_go_on) {
-#ifdef NO_THREADS_AFTER_FORK
-    skip();
-#endif
     const workload *work = make_workload();
     assert_true(all_work(work, 3));
     pid_t child = fork();
     if (child == 0) {
         alarm(PATIENCE_S / 2);
-        _exit(all_work(work, 3) ? 0 : 1);
+        _exit(all_work(work, CHILD_THREADS) ? 0 : 1);
     }
     int status;
     assert_int_equal(waitpid(child, &status, 0), child);

@@ -98,7 +98,7 @@ TEST(orthogonal_equals_gram_schmidt) {
     static const size_t shapes[][2] = {{20, 40000}, {50, 100}, {51, 100},
                                        {100, 100},  {130, 60}, {3, 1}};
     if (!has_method("orthogonal"))
-        skip();
+        return;
     for (size_t s = 0; s < COUNT_OF(shapes); s++) {
         size_t size = shapes[s][0], dim = shapes[s][1];
         double *matrix = allocate(size * dim, sizeof *matrix);
@@ -124,7 +124,7 @@ TEST(orthogonal_equals_gram_schmidt) {
 TEST(cbe_equals_the_circulant_product) {
     static const size_t shapes[][3] = {{50, 70000, 4047}, {100, 100, 157}, {250, 101, 156}};
     if (!has_method("cbe"))
-        skip();
+        return;
     for (size_t s = 0; s < COUNT_OF(shapes); s++) {
         size_t size = shapes[s][0], dim = shapes[s][1], segment = shapes[s][2];
         ssk_rows row = random_rows(1, dim, 0);

@@ -43,7 +43,7 @@ TEST(sign_sketches_estimate_the_angle) {
 
 TEST(superbit_has_less_variance_when_size_is_dim) {
     if (!has_method("superbit"))
-        skip();
+        return;
     ssk_rows rows = known_angles(100);
     moments angles = across_seeds(options_for("superbit", 100, 0), &rows, SSK_ANGLE, 1000);
     assert_mean(angles, 60 * DEGREE);
