@@ -45,6 +45,8 @@ void add_pair(contrast *contrast, const side *base, const timing *base_row, cons
     add_to_mean(&contrast->low, log(speedup.low), count);
     add_to_mean(&contrast->high, log(speedup.high), count);
     add_to_mean(&contrast->least_slowdown, fmin(by_clock, by_memory) - log(speedup.high), count);
+    add_to_mean(&contrast->fastest_slowdown, by_clock + log(other_row->min_s / base_row->median_s),
+                count);
     add_to_mean(&contrast->most_slowdown, fmax(by_clock, by_memory) - log(speedup.low), count);
 }
 
@@ -65,6 +67,9 @@ static bool is_clearly_slower(const contrast *contrast, double allowed) {
         return contrast->least_slowdown > allowed;
     if (!contrast->has_intervals)
         return contrast->least_slowdown > fmax(allowed, log(NEIGHBOUR_FACTOR));
+    /* A CPU can fall into a slow mode for most of a run, but slower code has no fast visit. */
+    if (contrast->fastest_slowdown <= allowed)
+        return false;
     double margin = contrast->high - contrast->speedup;
     return contrast->least_slowdown - (MANY_CELLS_FACTOR - 1) * margin >
            fmax(allowed, log(LUCK_OF_A_PROCESS));

@@ -17,6 +17,7 @@ typedef struct {
     double speedup, low, high;
     /* The range of the slowdown that the machine's state does not explain. */
     double least_slowdown, most_slowdown;
+    double fastest_slowdown; /* of the fastest visit */
     bool has_intervals;
 } contrast;
 

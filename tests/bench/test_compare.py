@@ -52,6 +52,11 @@ def test_a_slowdown_within_the_luck_of_a_process_needs_a_whole_kernel():
     assert "A mean" in gate(lambda r: slowed(r, 1.15) if r["kernel"] == "gaussian" else r, 1)
 
 
+def test_a_slow_cell_with_a_fast_visit_is_doubtful():
+    two_speeds = slowed(CELLS[0], 1.3) | {"min_s": CELLS[0]["median_s"]}
+    assert "cannot tell: 1;" in gate(lambda r: two_speeds if r == CELLS[0] else r, 0)
+
+
 def test_a_small_change_passes():
     assert "passes the gate" in gate(lambda row: slowed(row, 1.05), 0)
 
