@@ -55,16 +55,9 @@ ssk_status ssk_atomic_open(message *message, const char *path, atomic_file *file
     return status;
 }
 
-/* The disk works alongside, so that the commit has little to wait for. */
 ssk_status ssk_atomic_write(message *message, atomic_file *file, const void *data, size_t bytes) {
-    enum { STEP_BYTES = 2 << 20 };
     if (bytes && fwrite(data, 1, bytes, file->stream) != bytes)
         return ssk_io_failure(message, file->path, "write");
-    file->written += bytes;
-    uint64_t ready = (file->written - file->sent) / STEP_BYTES * STEP_BYTES;
-    if (ready)
-        ssk_begin_writing_back(fileno(file->stream), file->sent, ready);
-    file->sent += ready;
     return SSK_OK;
 }
 

@@ -8,8 +8,7 @@
 typedef struct {
     FILE *stream; /* readable and seekable */
     char *path, *temporary_path;
-    bool named;             /* whether temporary_path exists yet */
-    uint64_t written, sent; /* bytes: in all, and towards the disk */
+    bool named; /* whether temporary_path exists yet */
 } atomic_file;
 
 ssk_status ssk_atomic_open(message *message, const char *path, atomic_file *file);

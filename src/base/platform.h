@@ -26,8 +26,6 @@ int ssk_open_unnamed(const char *folder);
 bool ssk_name_file(int descriptor, const char *path);
 /* Allocates its blocks, and makes it that long. */
 bool ssk_reserve_file(int descriptor, size_t bytes);
-/* A hint: these bytes can go to the disk while the caller works on. */
-void ssk_begin_writing_back(int descriptor, uint64_t start, uint64_t bytes);
 
 /* ---- The machine, for the harness's records ---- */
 

@@ -106,7 +106,7 @@ static void check_as_vectors(const input *input, const value_census *census, boo
 
 static void check_as_sets(const input *input) {
     uint64_t used = 0;
-    for (size_t i = 0; i < entry_count(&input->rows); i++)
+    for (size_t i = 0; i < entry_count(&input->rows) && used <= 1; i++)
         used |= input->rows.indices[i];
     if (used == 1 && input->rows.count >= 2)
         die("%s: the only elements are 0 and 1; if a 1 marks a member, leave --as out and pass "

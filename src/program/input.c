@@ -4,8 +4,14 @@
 
 #include "base/platform.h"
 #include "base/rows.h"
+#include "program/io/format.h"
 
 enum { MAX_BATCH_BYTES = 128 << 20, WIDE_BATCH_BYTES = 512 << 20, PROGRESS_BYTES = 8 << 20 };
+
+/* A column's place may differ between files, but a field's name may not. */
+static bool finds_rows_by_name(const reader *reader) {
+    return (reader->format->traits & (HAS_FIELDS | HAS_COLUMNS)) == HAS_FIELDS;
+}
 
 static void check_same_shape(const reader *earlier, const reader *later) {
     const char *name = later->source.name;
@@ -15,8 +21,7 @@ static void check_same_shape(const reader *earlier, const reader *later) {
     if (later->form != earlier->form || later->sparse != earlier->sparse)
         die("%s holds another kind of rows than %s; `simsketch info` shows how each is read", name,
             earlier->source.name);
-    if (starts_with(span_of(later->cell_name), "field") &&
-        starts_with(span_of(earlier->cell_name), "field") &&
+    if (finds_rows_by_name(later) && finds_rows_by_name(earlier) &&
         strcmp(later->cell_name, earlier->cell_name) != 0)
         die("%s has its rows in %s, but %s in %s; name only the files that belong together, and "
             "one --field",

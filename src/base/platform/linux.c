@@ -94,10 +94,6 @@ bool ssk_reserve_file(int descriptor, size_t bytes) {
     return (errno = posix_fallocate(descriptor, 0, (off_t)bytes)) == 0;
 }
 
-void ssk_begin_writing_back(int descriptor, uint64_t start, uint64_t bytes) {
-    sync_file_range(descriptor, (off_t)start, (off_t)bytes, SYNC_FILE_RANGE_WRITE);
-}
-
 uint64_t ssk_arm_identity(unsigned cpu) {
     char path[128], text[32];
     snprintf(path, sizeof path, CPUS "/cpu%u/regs/identification/midr_el1", cpu);

@@ -65,10 +65,6 @@ bool ssk_reserve_file(int descriptor, size_t bytes) {
             ftruncate(descriptor, (off_t)bytes) == 0);
 }
 
-void ssk_begin_writing_back(int descriptor, uint64_t start, uint64_t bytes) {
-    (void)descriptor, (void)start, (void)bytes;
-}
-
 platform_facts ssk_platform_facts(void) {
     platform_facts facts = {
         .governor = "unknown",

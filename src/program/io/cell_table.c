@@ -30,10 +30,6 @@ static bool has_numbers(const record *record) {
     return false;
 }
 
-static bool fits(const record *record, size_t width) {
-    return record->width <= width && record->width + record->dropped >= width;
-}
-
 /* Prose can have the word "text" between commas too. */
 static ssk_status rows_confirm(reader *reader, record *record, bool *found) {
     size_t width = record->width, rows = 0;
@@ -152,11 +148,8 @@ static ssk_status find_id(reader *reader, cell_table *table) {
     const char *wanted =
         reader->options.id_field ? reader->options.id_field : reader->options.id_column;
     table->id_column = table->has_header ? column_named(header, wanted ? wanted : "id") : SIZE_MAX;
-    uint64_t number = table->width;
-    if (wanted && table->id_column == SIZE_MAX &&
-        (strcmp(wanted, "last") == 0 || parse_index(span_of(wanted), &number)) &&
-        number - 1 < table->width)
-        table->id_column = number - 1;
+    if (wanted && table->id_column == SIZE_MAX)
+        table->id_column = column_numbered(span_of(wanted), table->width);
     if (wanted && table->id_column == SIZE_MAX && strcmp(wanted, "none") != 0)
         return BAD_INPUT(reader, "no column is named '%s'", wanted);
     for (size_t column = 0; !wanted && table->id_column == SIZE_MAX && column < table->width;
@@ -172,8 +165,7 @@ static ssk_status find_id(reader *reader, cell_table *table) {
 
 /* Many writers of TSV leave quotes as they are, and two such quotes swallow the rows between. */
 static bool quotes_a_row(const record *record) {
-    size_t tabs = 0,
-           at = record->delimiter == '\t' && spans_lines(record) ? record->line.length : 0;
+    size_t tabs = 0, at = record->delimiter == '\t' ? record->line.length : 0;
     for (; at && record->line.text[at - 1] != '\n' && record->line.text[at - 1] != '\r'; at--)
         tabs += record->line.text[at - 1] == '\t';
     return tabs && tabs + 1 == record->width + record->dropped;
@@ -189,12 +181,12 @@ static ssk_status next_cell(reader *reader, cell *found) {
     /* It has swallowed the rest of the file, which must not count as one bad record. */
     if (record->open_quote)
         return BAD_FILE(reader, "a quote is not closed");
-    if (!fits(record, table->width) && spans_lines(record))
+    if (!fits(record, table->width) && spans_lines(&reader->text))
         return BAD_FILE(reader,
                         "a quote joins this line and those up to line %" PRIu64
                         ", but they make no row",
                         reader->text.lines_read);
-    reader->tallies[QUOTED_ROWS] += quotes_a_row(record);
+    reader->tallies[QUOTED_ROWS] += spans_lines(&reader->text) && quotes_a_row(record);
     if (!fits(record, table->width))
         return BAD_INPUT(reader,
                          "the row has %zu columns, but the header has %zu; text that holds "
@@ -239,5 +231,6 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return read_cell_row(reader, next_cell, batch);
 }
 
-const input_format cell_table_format = {"text-column",     true, detect, open_table, read_row, NULL,
-                                        end_of_quoted_line};
+const input_format cell_table_format = {
+    "text-column",     IS_TEXT | HAS_COLUMNS | HAS_FIELDS, detect, open_table, read_row, NULL,
+    end_of_quoted_line};

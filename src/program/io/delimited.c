@@ -183,8 +183,7 @@ static ssk_status read_record(reader *reader, row_batch *batch) {
         if (record->width && !is_comment(table, record))
             break;
     }
-    /* Empty fields at the end count where the table has columns for them. */
-    if (record->width > table->width || record->width + record->dropped < table->width)
+    if (!fits(record, table->width))
         return BAD_INPUT(reader, "the row has %zu columns, but line %" PRIu64 " has %zu%s",
                          record->width, table->first_line, table->width,
                          reader->options.form ? "" : "; for lists of ids, pass --as sets");
@@ -197,10 +196,10 @@ static ssk_status read_record(reader *reader, row_batch *batch) {
 /* A stray quote may have joined many rows, which must not count as one bad record. */
 static ssk_status read_row(reader *reader, row_batch *batch) {
     ssk_status status = read_record(reader, batch);
-    if (status == SSK_INVALID_DATA && reader->text.lines_read > reader->text.line)
+    if (status == SSK_INVALID_DATA && spans_lines(&reader->text))
         reader->source.failed = true;
     return status;
 }
 
-const input_format delimited_format = {"delimited", true, detect,     open_table,
-                                       read_row,    NULL, end_of_line};
+const input_format delimited_format = {
+    "delimited", IS_TEXT | HAS_COLUMNS, detect, open_table, read_row, NULL, end_of_line};

@@ -147,5 +147,5 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return add_document(reader, batch, line);
 }
 
-const input_format documents_format = {"lines",  true, detect,     open_documents,
-                                       read_row, NULL, end_of_line};
+const input_format documents_format = {
+    "lines", IS_TEXT | HAS_COLUMNS, detect, open_documents, read_row, NULL, end_of_line};

@@ -6,9 +6,15 @@
 
 enum { MAX_DENSE_COLUMNS = INT32_MAX, SAMPLE_RECORDS = 200 };
 
+typedef enum {
+    IS_TEXT = 1 << 0,
+    HAS_COLUMNS = 1 << 1, /* so it heeds --id-column */
+    HAS_FIELDS = 1 << 2,  /* so it heeds --field and --id-field */
+} format_trait;
+
 struct input_format {
     const char *name;
-    bool is_text;
+    unsigned traits;
     /* Looks without consuming: a text format may read lines, since it is rewound afterwards. */
     ssk_status (*detect)(reader *reader, bool *matches);
     /* Sets the reader's dim and form. A text format must rewind without `keep`. */

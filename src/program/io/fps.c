@@ -52,4 +52,4 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return end_row(&row);
 }
 
-const input_format fps_format = {"fps", true, detect, open_fps, read_row, NULL, end_of_line};
+const input_format fps_format = {"fps", IS_TEXT, detect, open_fps, read_row, NULL, end_of_line};

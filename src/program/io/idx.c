@@ -35,4 +35,4 @@ static ssk_status open_idx(reader *reader) {
     return array_open(reader);
 }
 
-const input_format idx_format = {"idx", false, detect, open_idx, array_read_row, array_close, NULL};
+const input_format idx_format = {"idx", 0, detect, open_idx, array_read_row, array_close, NULL};

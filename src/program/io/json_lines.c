@@ -38,5 +38,5 @@ static ssk_status open_lines(reader *reader) {
     return open_json_records(reader, restart);
 }
 
-const input_format json_lines_format = {"jsonl",       true, detect,     open_lines,
-                                        read_json_row, NULL, end_of_line};
+const input_format json_lines_format = {
+    "jsonl", IS_TEXT | HAS_FIELDS, detect, open_lines, read_json_row, NULL, end_of_line};

@@ -141,5 +141,5 @@ static ssk_status open_stream(reader *reader) {
     return open_json_records(reader, restart);
 }
 
-const input_format json_format = {"json",        true, detect,      open_stream,
-                                  read_json_row, NULL, end_of_value};
+const input_format json_format = {"json", IS_TEXT | HAS_FIELDS, detect, open_stream, read_json_row,
+                                  NULL,   end_of_value};

@@ -101,5 +101,5 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return count ? refuse_repeats(reader, (uint64_t *)batch->indices.data + first, count) : SSK_OK;
 }
 
-const input_format libsvm_format = {"libsvm", true, detect,     open_libsvm,
-                                    read_row, NULL, end_of_line};
+const input_format libsvm_format = {"libsvm", IS_TEXT, detect,     open_libsvm,
+                                    read_row, NULL,    end_of_line};

@@ -120,4 +120,5 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return end_row(&row);
 }
 
-const input_format lists_format = {"lists", true, detect, open_lists, read_row, NULL, end_of_line};
+const input_format lists_format = {
+    "lists", IS_TEXT | HAS_COLUMNS, detect, open_lists, read_row, NULL, end_of_line};

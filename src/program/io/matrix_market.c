@@ -135,5 +135,5 @@ static void close_market(void *state) {
     close_triplets(&((market_state *)state)->store);
 }
 
-const input_format matrix_market_format = {"mtx",    true,         detect, open_market,
+const input_format matrix_market_format = {"mtx",    IS_TEXT,      detect, open_market,
                                            read_row, close_market, NULL};

@@ -91,4 +91,4 @@ static ssk_status open_npy(reader *reader) {
     return array_open(reader);
 }
 
-const input_format npy_format = {"npy", false, detect, open_npy, array_read_row, array_close, NULL};
+const input_format npy_format = {"npy", 0, detect, open_npy, array_read_row, array_close, NULL};

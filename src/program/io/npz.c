@@ -107,4 +107,4 @@ static void close_npz(void *opaque) {
     ssk_discard(&state->entries);
 }
 
-const input_format npz_format = {"npz", false, detect, open_npz, read_row, close_npz, NULL};
+const input_format npz_format = {"npz", 0, detect, open_npz, read_row, close_npz, NULL};

@@ -46,7 +46,7 @@ static ssk_status choose_format(reader *reader) {
         bool matches = named && strcmp(named, formats[i]->name) == 0;
         if (named && !matches)
             continue;
-        if (formats[i]->is_text && !reader->text.source)
+        if (formats[i]->traits & IS_TEXT && !reader->text.source)
             TRY(text_open(&reader->source, reader->options.encoding, &reader->text));
         if (!named)
             TRY(formats[i]->detect(reader, &matches));
@@ -86,15 +86,10 @@ static ssk_status check_needs(reader *reader, const read_options *needs) {
     return SSK_OK;
 }
 
-static void describe_idle_flags(reader *reader) {
-    const char *field = reader->options.id_field, *column = reader->options.id_column;
-    bool is_json = reader->format == &json_format || reader->format == &json_lines_format;
-    if (field && strcmp(field, "none") != 0 && !is_json && reader->format != &cell_table_format)
-        describe(reader, true, "--id-field", "has no effect on the format %s",
-                 reader->format->name);
-    if (column && strcmp(column, "none") != 0 && (is_json || !reader->format->is_text))
-        describe(reader, true, "--id-column", "has no effect on the format %s",
-                 reader->format->name);
+static void describe_if_idle(reader *reader, const char *flag, const char *value,
+                             format_trait needed) {
+    if (value && strcmp(value, "none") != 0 && !(reader->format->traits & needed))
+        describe(reader, true, flag, "has no effect on the format %s", reader->format->name);
 }
 
 /* A row's length comes first in these, and can be any number. */
@@ -118,10 +113,11 @@ ssk_status reader_open(io_context *context, const char *path, const read_options
     const codec *codec = opened->source.codec;
     describe(opened, false, "format", "%s%s%s", opened->format->name, codec ? ", " : "",
              codec ? codec->adjective : "");
-    if (opened->format->is_text)
+    if (opened->format->traits & IS_TEXT)
         describe(opened, false, "encoding", "%s", opened->text.encoding);
     TRY(opened->format->open(opened));
-    describe_idle_flags(opened);
+    describe_if_idle(opened, "--id-field", options->id_field, HAS_FIELDS);
+    describe_if_idle(opened, "--id-column", options->id_column, HAS_COLUMNS);
     return opened->sketches ? SSK_OK : check_needs(opened, options);
 }
 

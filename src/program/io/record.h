@@ -29,8 +29,9 @@ static inline field field_at(const record *record, size_t index) {
     return found;
 }
 
-static inline bool spans_lines(const record *record) {
-    return contains(record->line, '\n') || contains(record->line, '\r');
+/* Empty fields at the end count where the table has columns for them. */
+static inline bool fits(const record *record, size_t width) {
+    return record->width <= width && record->width + record->dropped >= width;
 }
 
 /* Splits `record->line`, the input's current one, and joins on more while a quote is open. */

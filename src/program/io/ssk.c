@@ -31,4 +31,4 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return BAD_FILE(reader, "this file holds sketches, but the original rows are needed");
 }
 
-const input_format sketch_file_format = {"ssk", false, detect, open_sketches, read_row, NULL, NULL};
+const input_format sketch_file_format = {"ssk", 0, detect, open_sketches, read_row, NULL, NULL};

@@ -36,5 +36,7 @@ ssk_status choose_number_style(reader *reader, table_state *table);
 /* In place of that, for packed bits. */
 ssk_status choose_bit_notation(reader *reader, table_state *table);
 
+/* The column that a flag means by a number from 1, or by "last"; else SIZE_MAX. */
+size_t column_numbered(span wanted, size_t width);
 /* Whether a header calls a column an id. */
 bool is_id_name(span name);

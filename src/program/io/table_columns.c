@@ -57,13 +57,16 @@ static span name_of(const table_state *table, size_t column) {
     return column < shift ? span_of("") : field_at(header, column - shift).text;
 }
 
+size_t column_numbered(span wanted, size_t width) {
+    uint64_t number = width;
+    bool is_number = equals(wanted, "last") || parse_index(wanted, &number);
+    return is_number && number - 1 < width ? number - 1 : SIZE_MAX;
+}
+
 static ssk_status find_column(reader *reader, const table_state *table, span wanted,
                               size_t *column) {
-    uint64_t number = table->width;
-    if (equals(wanted, "last") || (parse_index(wanted, &number) && number - 1 < table->width)) {
-        *column = number - 1;
+    if ((*column = column_numbered(wanted, table->width)) != SIZE_MAX)
         return SSK_OK;
-    }
     for (*column = 0; *column < table->width; ++*column) {
         span name = name_of(table, *column);
         if (name.text && name.length == wanted.length &&

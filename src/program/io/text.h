@@ -41,6 +41,11 @@ ssk_status text_make_room(text_input *input, size_t bytes);
 /* The place of the first CR or LF from `from` on, or the length. */
 size_t find_line_end(span text, size_t from);
 
+/* Whether a quote has joined several into the current line. */
+static inline bool spans_lines(const text_input *input) {
+    return input->lines_read > input->line;
+}
+
 static inline uint64_t text_position(const text_input *input) {
     return input->dropped + input->next;
 }

@@ -97,9 +97,6 @@ static ssk_status open_any(reader *reader) {
                                            : (element_type){letter, 4, false});
 }
 
-const input_format fvecs_format = {"fvecs",  false,       detect_fvecs, open_any,
-                                   read_row, array_close, NULL};
-const input_format bvecs_format = {"bvecs",  false,       detect_bvecs, open_any,
-                                   read_row, array_close, NULL};
-const input_format ivecs_format = {"ivecs",  false,       detect_ivecs, open_any,
-                                   read_row, array_close, NULL};
+const input_format fvecs_format = {"fvecs", 0, detect_fvecs, open_any, read_row, array_close, NULL};
+const input_format bvecs_format = {"bvecs", 0, detect_bvecs, open_any, read_row, array_close, NULL};
+const input_format ivecs_format = {"ivecs", 0, detect_ivecs, open_any, read_row, array_close, NULL};

@@ -23,4 +23,4 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     return add_document(reader, batch, text);
 }
 
-const input_format whole_file_format = {"whole", true, detect, open_whole, read_row, NULL, NULL};
+const input_format whole_file_format = {"whole", IS_TEXT, detect, open_whole, read_row, NULL, NULL};
