@@ -22,13 +22,18 @@ foreach name : ['programs', 'tests']
 endforeach
 
 xxhash = dependency('libxxhash', required: false).partial_dependency(compile_args: true, includes: true)
-cc.has_header('xxhash.h', dependencies: xxhash, required: true)
+if not cc.has_header('xxhash.h', dependencies: xxhash)
+  error('xxhash.h is missing: install libxxhash-dev (apt), xxhash-devel (dnf) or xxhash (brew)')
+endif
 add_project_dependencies(xxhash, language: 'c')
 
 public_include = include_directories('src/include')
 program_include = [public_include, include_directories('src')]
 subdir('kernels')
 subdir('src')
+if get_option('python').allowed()
+  subdir('src/python/simsketch')
+endif
 
 programs = []
 reader_needs = [

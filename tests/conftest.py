@@ -1,5 +1,15 @@
+import os
+import sys
+
 import numpy as np
 import pytest
+
+from programs import BUILD
+
+# The build folder's package, also for the processes that a test starts.
+PACKAGE = str(BUILD / "src" / "python")
+sys.path.insert(0, PACKAGE)
+os.environ["PYTHONPATH"] = PACKAGE
 
 
 @pytest.fixture(autouse=True)

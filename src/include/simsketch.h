@@ -121,7 +121,8 @@ static inline ssk_rows ssk_sparse_rows(const uint64_t *offsets, const uint64_t *
 }
 
 /* Repeating an element changes no code. MinHash does not look for repeats, so they add to the set
- * size that it stores; of its estimates, only Jaccard and agreement ignore that size. */
+ * size that it stores; of its estimates, only Jaccard and agreement ignore that size. See
+ * ssk_drop_repeats. */
 static inline ssk_rows ssk_set_rows(const uint64_t *offsets, const uint64_t *elements,
                                     size_t count) {
     ssk_rows rows = {count, 0, NULL, offsets, elements};
@@ -152,6 +153,18 @@ enum { SSK_NORMALIZED = 0x100 };
 SSK_API ssk_status ssk_text_set(ssk_context *context, const char *text, size_t length,
                                 uint64_t unit, size_t width, const uint64_t **elements,
                                 size_t *count);
+
+typedef struct {
+    const char *bytes;
+    size_t length;
+} ssk_text;
+
+/* The same for many texts, on all threads. */
+SSK_API ssk_status ssk_text_sets(ssk_context *context, const ssk_text *texts, size_t count,
+                                 uint64_t unit, size_t width, ssk_rows *sets);
+/* Keeps one of each element in each of `count` sets, in no order, and closes the gaps. */
+SSK_API ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
+                                    size_t count);
 /* The element for a string that is taken whole. A word's shingle of width 1 is the same. */
 SSK_API uint64_t ssk_token(const char *text, size_t length);
 
@@ -225,6 +238,8 @@ SSK_API ssk_status ssk_sketches_from_options(ssk_context *context, const ssk_opt
 SSK_API ssk_status ssk_slice(ssk_context *context, const ssk_sketches *sketches, size_t first,
                              size_t count, ssk_sketches **slice);
 SSK_API void ssk_sketches_free(ssk_sketches *sketches);
+/* Makes room for this many more rows, so that appending them in batches moves nothing. */
+SSK_API ssk_status ssk_reserve(ssk_context *context, ssk_sketches *sketches, size_t rows);
 /* Drops the rows and keeps the memory, for streaming. */
 SSK_API void ssk_sketches_clear(ssk_sketches *sketches);
 
@@ -370,6 +385,11 @@ SSK_API ssk_status ssk_lsh_tune(ssk_context *context, const ssk_sketches *sketch
 /* The chance that a pair of this similarity becomes a candidate, under tuned options. */
 SSK_API double ssk_lsh_chance(const ssk_sketches *sketches, const ssk_lsh_options *options,
                               double similarity);
+
+/* For tables of your own, such as on several machines: keys[row * tables + table], under tuned
+ * options without probes. Rows that share a key are candidates, and different tables share none. */
+SSK_API ssk_status ssk_band_keys(ssk_context *context, const ssk_sketches *sketches,
+                                 const ssk_lsh_options *options, uint64_t *keys);
 
 /* Takes at most 16 bytes a row a table. `sketches` must stay unchanged while the index lives. */
 SSK_API ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sketches,

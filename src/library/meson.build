@@ -32,7 +32,7 @@ library_sources = files(
   'analysis/kmeans.c', 'analysis/kmeans_cost.c', 'analysis/xcorr.c', 'analysis/xcorr_direct.c',
   'analysis/xcorr_fft.c', 'analysis/xcorr_merge.c', 'analysis/xcorr_popcount.c',
   'analysis/xcorr_prune.c',
-  'text/normalize.c', 'text/shingle.c',
+  'text/normalize.c', 'text/repeats.c', 'text/shingle.c', 'text/text_sets.c',
   'store/in_memory.c', 'store/sketch_reader.c', 'store/sketch_writer.c',
 )
 exports = meson.current_source_dir() / 'exports.map'

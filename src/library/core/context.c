@@ -20,13 +20,16 @@ ssk_context *ssk_context_create(void) {
     return context;
 }
 
+void ssk_discard_text_scratch(text_scratch *scratch) {
+    buffer *held[] = {&scratch->normal,  &scratch->code_points, &scratch->units, &scratch->shingles,
+                      &scratch->offsets, &scratch->elements,    &scratch->slots};
+    for (size_t i = 0; i < COUNT_OF(held); i++)
+        ssk_discard(held[i]);
+}
+
 void ssk_context_free(ssk_context *context) {
-    if (!context)
-        return;
-    ssk_discard(&context->normal_text);
-    ssk_discard(&context->code_points);
-    ssk_discard(&context->units);
-    ssk_discard(&context->shingles);
+    if (context)
+        ssk_discard_text_scratch(&context->text);
     free(context);
 }
 

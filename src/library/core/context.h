@@ -13,13 +13,23 @@
 
 enum { MAX_THREADS = 4096 };
 
+/* For the work on text and sets. */
+typedef struct {
+    buffer normal, code_points, units, shingles;
+    buffer offsets, elements; /* of ssk_text_sets */
+    buffer slots;             /* repeats.c has these two */
+    uint32_t stamp;
+} text_scratch;
+
+void ssk_discard_text_scratch(text_scratch *scratch);
+
 struct ssk_context {
     const kernel_table *kernels;
     const char *isa;
     int threads, threads_used;
     ssk_progress *progress;
     void *progress_user;
-    buffer normal_text, code_points, units, shingles; /* for the work on text */
+    text_scratch text;
     message message;
 };
 

@@ -173,6 +173,27 @@ ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sketches,
     return status;
 }
 
+ssk_status ssk_band_keys(ssk_context *context, const ssk_sketches *sketches,
+                         const ssk_lsh_options *options, uint64_t *keys) {
+    ssk_index plan = {.sketches = sketches};
+    TRY(ssk_copy_options(context, options, &plan.options, sizeof plan.options));
+    size_t tables = plan.options.tables;
+    if (!tables || plan.options.probes)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "band keys need tuned options, without probes");
+    TRY(ssk_lsh_tune(context, sketches, &plan.options));
+    if (family_of(sketches)->samples_bits)
+        sample_positions(&plan);
+    if (plan.memory.failed)
+        return out_of_memory(context);
+#pragma omp parallel for num_threads(team_for(context, 30 * (double)(sketches->count * tables)))
+    for (size_t row = 0; row < sketches->count; row++)
+        for (size_t table = 0; table < tables; table++)
+            keys[row * tables + table] = stream_key(
+                mix64(family_of(sketches)->key_of(&plan, code_at(sketches, row), table)), table);
+    ssk_release(&plan.memory);
+    return SSK_OK;
+}
+
 void ssk_index_free(ssk_index *index) {
     pool memory = index ? index->memory : (pool){0};
     ssk_release(&memory);

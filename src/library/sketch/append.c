@@ -27,6 +27,12 @@ ssk_status ssk_end_append(ssk_sketches *sketches, const former_memory *former, s
     return status;
 }
 
+ssk_status ssk_reserve(ssk_context *context, ssk_sketches *sketches, size_t rows) {
+    former_memory former;
+    TRY(ssk_begin_append(context, sketches, rows, 0, 0, &former));
+    return ssk_end_append(sketches, &former, SSK_OK);
+}
+
 static ssk_status copy_codes(ssk_context *context, ssk_sketches *sketches, const void *codes,
                              const double *squared_norms, size_t count) {
     const uint8_t *copies =

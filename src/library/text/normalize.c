@@ -57,10 +57,10 @@ static ssize_t transform(const uint8_t *text, size_t length, utf8proc_option_t o
 /* Folding comes after composing, so that it sees the marks in their order. Leaves the result in the
  * context's `code_points`, and returns as `transform` does. */
 static ssize_t fold(ssk_context *context, const uint8_t *text, size_t length) {
-    ssize_t composed = transform(text, length, 0, &context->units);
+    ssize_t composed = transform(text, length, 0, &context->text.units);
     return composed < 0 ? -1
-                        : transform(context->units.data, (size_t)composed, UTF8PROC_CASEFOLD,
-                                    &context->code_points);
+                        : transform(context->text.units.data, (size_t)composed, UTF8PROC_CASEFOLD,
+                                    &context->text.code_points);
 }
 
 /* Whatever can compose with an earlier character is a mark or a Hangul vowel or final. */
@@ -80,7 +80,7 @@ static uint32_t study(ssk_context *context, uint32_t character) {
     ssize_t length = fold(context, (uint8_t *)text, (size_t)(put_utf8(character, text) - text));
     uint32_t flags = STUDIED | (joins(character) ? JOINS : 0), result;
     if (length > 0 &&
-        take_utf8(context->code_points.data, (size_t)length, &result) == (size_t)length)
+        take_utf8(context->text.code_points.data, (size_t)length, &result) == (size_t)length)
         flags |= spaced(result) << FLAG_BITS | SINGLE;
     return flags;
 }
@@ -123,13 +123,14 @@ static size_t fold_ascii(const uint8_t *text, size_t length, uint8_t *restrict t
 /* A character and all that joins it. `rest` is the text that follows them. */
 static bool append_cluster(ssk_context *context, const uint8_t *text, size_t length, size_t rest) {
     ssize_t folded = fold(context, text, length);
-    buffer *normal = &context->normal_text;
+    buffer *normal = &context->text.normal;
     char *to = folded < 0 ? NULL : ssk_extend(normal, (size_t)folded + 2 * rest + 4, 1);
     if (!to)
         return false;
     uint32_t character = 0;
     for (size_t at = 0; at < (size_t)folded;) {
-        at += take_utf8((uint8_t *)context->code_points.data + at, (size_t)folded - at, &character);
+        at += take_utf8((uint8_t *)context->text.code_points.data + at, (size_t)folded - at,
+                        &character);
         to = put_utf8(spaced(character), to);
     }
     normal->size = (size_t)(to - (char *)normal->data);
@@ -138,7 +139,7 @@ static bool append_cluster(ssk_context *context, const uint8_t *text, size_t len
 
 /* There is always room for the rest of the text, if each character grows to twice its bytes. */
 static ssk_status normalize(ssk_context *context, const uint8_t *text, size_t length) {
-    buffer *normal = &context->normal_text;
+    buffer *normal = &context->text.normal;
     for (size_t at = 0; at < length;) {
         uint8_t *to = (uint8_t *)normal->data + normal->size;
         size_t step = text[at] < 0x80 ? fold_ascii(text + at, length - at, to) : 0;
@@ -169,13 +170,13 @@ ssk_status ssk_normalize(ssk_context *context, const char *text, size_t length, 
     if (strtol(utf8proc_unicode_version(), NULL, 10) < OLDEST_UNICODE)
         return FAIL(context, SSK_UNSUPPORTED, "normalising needs utf8proc 2.7 or later, not %s",
                     utf8proc_version());
-    context->normal_text.size = 0;
-    if (!ssk_extend(&context->normal_text, length + 2, 2))
+    context->text.normal.size = 0;
+    if (!ssk_extend(&context->text.normal, length + 2, 2))
         return out_of_memory(context);
-    context->normal_text.size = 0;
+    context->text.normal.size = 0;
     TRY(normalize(context, (const uint8_t *)text, length));
-    *normal = context->normal_text.data;
-    *normal_length = context->normal_text.size;
+    *normal = context->text.normal.data;
+    *normal_length = context->text.normal.size;
     return SSK_OK;
 }
 #else

@@ -73,17 +73,17 @@ static ssk_status find_shingles(ssk_context *context, const char *text, size_t l
     if (unit & SSK_NORMALIZED)
         TRY(ssk_normalize(context, text, length, &text, &length));
     const uint8_t *bytes = (const uint8_t *)(length ? text : "");
-    buffer *units = &context->units;
-    units->size = context->shingles.size = 0;
+    buffer *units = &context->text.units;
+    units->size = context->text.shingles.size = 0;
     if (plain_unit(unit) == SSK_WORDS ? !hash_words(context->kernels, bytes, bytes + length, units)
                                       : !hash_characters(bytes, bytes + length, units))
         return out_of_memory(context);
     size_t found = units->size / sizeof(uint64_t);
     width = min_size(width, found);
     *count = found ? found - width + 1 : 0;
-    if (!ssk_extend(&context->shingles, *count, sizeof(uint64_t)))
+    if (!ssk_extend(&context->text.shingles, *count, sizeof(uint64_t)))
         return out_of_memory(context);
-    context->kernels->words.join(units->data, *count, width, context->shingles.data);
+    context->kernels->words.join(units->data, *count, width, context->text.shingles.data);
     return SSK_OK;
 }
 
@@ -92,48 +92,18 @@ ssk_status ssk_shingle(ssk_context *context, const char *text, size_t length, ss
     if (unit != SSK_WORDS && unit != SSK_CHARACTERS)
         return FAIL(context, SSK_INVALID_ARGUMENT, "shingles need both a unit and a width");
     TRY(find_shingles(context, text, length, unit, width, count));
-    *count = ssk_sort_distinct(context->shingles.data, *count, context->units.data);
+    *count = ssk_sort_distinct(context->text.shingles.data, *count, context->text.units.data);
     if (*count)
-        memcpy(elements, context->shingles.data, *count * sizeof *elements);
+        memcpy(elements, context->text.shingles.data, *count * sizeof *elements);
     return SSK_OK;
-}
-
-/* A slot holds one more than the place of a kept value. Gives up, with 0, on hashes that were made
- * to collide; the values are then still the same set. */
-static size_t drop_repeats(uint64_t *values, size_t count, uint32_t *slots, int slot_bits) {
-    size_t kept = 0, patience = 8 * count, last = ((size_t)1 << slot_bits) - 1;
-    memset(slots, 0, (last + 1) * sizeof *slots);
-    for (size_t i = 0; i < count; i++) {
-        uint64_t value = values[i], slot = value >> (64 - slot_bits);
-        for (; slots[slot] && values[slots[slot] - 1] != value; slot = (slot + 1) & last)
-            if (--patience == 0)
-                return 0;
-        if (slots[slot])
-            continue;
-        values[kept++] = value;
-        slots[slot] = (uint32_t)kept;
-    }
-    return kept;
-}
-
-/* A sparse table has few collisions, which are mispredicted. A large one must spare the cache. */
-static int slot_bits_for(size_t count) {
-    return 64 - __builtin_clzll(count) + (count < 1024 ? 3 : count < 16384 ? 2 : 1);
 }
 
 ssk_status ssk_text_set(ssk_context *context, const char *text, size_t length, uint64_t unit,
                         size_t width, const uint64_t **elements, size_t *count) {
     TRY(find_shingles(context, text, length, unit, width, count));
-    uint64_t *shingles = context->shingles.data;
-    *elements = shingles;
-    if (*count < 2)
-        return SSK_OK;
-    int slot_bits = slot_bits_for(*count);
-    context->units.size = 0;
-    void *spare = ssk_extend(&context->units, (size_t)1 << slot_bits, sizeof(uint32_t));
-    if (!spare)
-        return out_of_memory(context);
-    size_t kept = *count < UINT32_MAX ? drop_repeats(shingles, *count, spare, slot_bits) : 0;
-    *count = kept ? kept : ssk_sort_distinct(shingles, *count, spare);
+    uint64_t offsets[] = {0, *count};
+    TRY(ssk_drop_repeats(context, offsets, context->text.shingles.data, 1));
+    *elements = context->text.shingles.data;
+    *count = offsets[1];
     return SSK_OK;
 }

@@ -1,0 +1,132 @@
+/* The LSH index. */
+#include "native.h"
+
+#define CAPSULE "simsketch.index"
+
+static int to_bands(PyObject *object, void *found) {
+    ssk_lsh_options *bands = found;
+    *bands = (ssk_lsh_options)SSK_LSH_OPTIONS_INIT;
+    return PyArg_ParseTuple(object, "ddO&O&O&", &bands->threshold, &bands->recall, to_uint64,
+                            &bands->rows, to_uint64, &bands->tables, to_uint64, &bands->probes);
+}
+
+static int to_index(PyObject *object, void *index) {
+    return (*(void **)index = PyCapsule_GetPointer(object, CAPSULE)) != NULL;
+}
+
+static const ssk_sketches *sketches_of(PyObject *index) {
+    const ssk_sketches *sketches;
+    to_sketches(PyCapsule_GetContext(index), &sketches);
+    return sketches;
+}
+
+static void free_index(PyObject *capsule) {
+    ssk_index_free(PyCapsule_GetPointer(capsule, CAPSULE));
+    Py_DECREF((PyObject *)PyCapsule_GetContext(capsule));
+}
+
+FUNCTION(tune) {
+    const ssk_sketches *sketches;
+    ssk_lsh_options bands;
+    call call;
+    return PyArg_ParseTuple(arguments, "O&O&", to_sketches, &sketches, to_bands, &bands) &&
+                   RUN(call, ssk_lsh_tune(call.context, sketches, &bands))
+               ? Py_BuildValue("ddKKK", bands.threshold, bands.recall, bands.rows, bands.tables,
+                               bands.probes)
+               : NULL;
+}
+
+FUNCTION(chance) {
+    const ssk_sketches *sketches;
+    ssk_lsh_options bands;
+    double similarity;
+    return PyArg_ParseTuple(arguments, "O&O&d", to_sketches, &sketches, to_bands, &bands,
+                            &similarity)
+               ? PyFloat_FromDouble(ssk_lsh_chance(sketches, &bands, similarity))
+               : NULL;
+}
+
+FUNCTION(band_keys) {
+    const ssk_sketches *sketches;
+    ssk_lsh_options bands;
+    block keys = {0};
+    call call;
+    return hand_over(
+        &keys, PyArg_ParseTuple(arguments, "O&O&", to_sketches, &sketches, to_bands, &bands) &&
+                   allocate_block(&keys, bands.tables, ssk_count(sketches) * sizeof(uint64_t)) &&
+                   RUN(call, ssk_band_keys(call.context, sketches, &bands, (void *)keys.data)));
+}
+
+FUNCTION(create_index) {
+    const ssk_sketches *sketches;
+    ssk_lsh_options bands;
+    ssk_index *index = NULL;
+    call call;
+    if (!PyArg_ParseTuple(arguments, "O&O&", to_sketches, &sketches, to_bands, &bands) ||
+        !RUN(call, ssk_index_create(call.context, sketches, &bands, &index)))
+        return NULL;
+    PyObject *capsule = PyCapsule_New(index, CAPSULE, free_index);
+    if (capsule)
+        PyCapsule_SetContext(capsule, Py_NewRef(PyTuple_GetItem(arguments, 0)));
+    else
+        ssk_index_free(index);
+    return capsule;
+}
+
+FUNCTION(needed_rows) {
+    const ssk_index *index;
+    if (!PyArg_ParseTuple(arguments, "O&", to_index, &index))
+        return NULL;
+    size_t count = ssk_count(sketches_of(PyTuple_GetItem(arguments, 0)));
+    block found = {0};
+    bool *needed = allocate_block(&found, count, sizeof *needed);
+    for (size_t row = 0; needed && row < count; row++)
+        needed[row] = ssk_index_needs_row(index, row);
+    return hand_over(&found, needed != NULL);
+}
+
+static bool keep_hit(void *hits, const ssk_hit *hit) {
+    return append_to_block(hits, hit, sizeof *hit);
+}
+
+FUNCTION(index_query) {
+    const ssk_index *index;
+    const ssk_sketches *queries;
+    const ssk_rows *rows, *query_rows;
+    block hits = {0};
+    call call;
+    return hand_over(&hits,
+                     PyArg_ParseTuple(arguments, "O&O&O&O&", to_index, &index, to_rows_or_null,
+                                      &rows, to_sketches, &queries, to_rows_or_null, &query_rows) &&
+                         RUN(call, ssk_index_query(call.context, index, rows, queries, query_rows,
+                                                   keep_hit, &hits, NULL)));
+}
+
+FUNCTION(index_pairs) {
+    const ssk_index *index;
+    const ssk_rows *rows;
+    block hits = {0};
+    call call;
+    return hand_over(
+        &hits, PyArg_ParseTuple(arguments, "O&O&", to_index, &index, to_rows_or_null, &rows) &&
+                   RUN(call, ssk_index_pairs(call.context, index, rows, keep_hit, &hits, NULL)));
+}
+
+FUNCTION(index_groups) {
+    const ssk_index *index;
+    const ssk_rows *rows;
+    block groups = {0};
+    call call;
+    return hand_over(
+        &groups,
+        PyArg_ParseTuple(arguments, "O&O&", to_index, &index, to_rows_or_null, &rows) &&
+            allocate_block(&groups, ssk_count(sketches_of(PyTuple_GetItem(arguments, 0))),
+                           sizeof(uint64_t)) &&
+            RUN(call, ssk_index_groups(call.context, index, rows, (void *)groups.data, NULL)));
+}
+
+PyMethodDef lsh_functions[] = {
+    ENTRY(tune),         ENTRY(chance),       ENTRY(band_keys),
+    ENTRY(create_index), ENTRY(needed_rows),  ENTRY(index_query),
+    ENTRY(index_pairs),  ENTRY(index_groups), {0},
+};

@@ -1,0 +1,105 @@
+/* An ssk_rows over Python's buffers, checked so that the library cannot read beyond them. */
+#include "native.h"
+
+#define CAPSULE "simsketch.rows"
+
+typedef struct {
+    ssk_rows rows;
+    Py_buffer values, offsets, indices;
+} held_rows;
+
+static void release(held_rows *held) {
+    PyBuffer_Release(&held->values);
+    PyBuffer_Release(&held->offsets);
+    PyBuffer_Release(&held->indices);
+    free(held);
+}
+
+static void free_rows(PyObject *capsule) {
+    release(PyCapsule_GetPointer(capsule, CAPSULE));
+}
+
+static bool hold(PyObject *object, Py_buffer *buffer, size_t count, size_t size) {
+    return PyObject_GetBuffer(object, buffer, PyBUF_SIMPLE) == 0 &&
+           check_buffer(buffer, count, size);
+}
+
+static bool hold_offsets(held_rows *held, PyObject *offsets) {
+    ssk_rows *rows = &held->rows;
+    if (!hold(offsets, &held->offsets, rows->count + 1, sizeof *rows->offsets))
+        return false;
+    rows->offsets = held->offsets.buf;
+    for (size_t row = 0; row < rows->count; row++)
+        if (rows->offsets[row] > rows->offsets[row + 1]) {
+            PyErr_Format(PyExc_ValueError, "row %zu: the offsets decrease", row);
+            return false;
+        }
+    return true;
+}
+
+static bool hold_arrays(held_rows *held, PyObject *values, PyObject *offsets, PyObject *indices) {
+    ssk_rows *rows = &held->rows;
+    size_t entries = SIZE_MAX;
+    if (offsets != Py_None) {
+        if (!hold_offsets(held, offsets) ||
+            !hold(indices, &held->indices, entries = rows->offsets[rows->count], sizeof(uint64_t)))
+            return false;
+        rows->indices = held->indices.buf;
+        if (values == Py_None)
+            return true;
+    } else if (!rows->dim || rows->count <= SIZE_MAX / rows->dim) {
+        entries = rows->count * rows->dim;
+    }
+    if (!hold(values, &held->values, entries, sizeof *rows->values))
+        return false;
+    rows->values = held->values.buf;
+    return true;
+}
+
+FUNCTION(rows) {
+    Py_ssize_t count;
+    uint64_t dim;
+    PyObject *values, *offsets, *indices;
+    if (!PyArg_ParseTuple(arguments, "nO&OOO", &count, to_uint64, &dim, &values, &offsets,
+                          &indices))
+        return NULL;
+    held_rows *held = calloc(1, sizeof *held);
+    if (!held)
+        return PyErr_NoMemory();
+    held->rows = (ssk_rows){.count = count < 0 ? 0 : (size_t)count, .dim = dim};
+    PyObject *capsule = hold_arrays(held, values, offsets, indices)
+                            ? PyCapsule_New(held, CAPSULE, free_rows)
+                            : NULL;
+    if (!capsule)
+        release(held);
+    return capsule;
+}
+
+int to_rows(PyObject *object, void *found) {
+    return (*(void **)found = PyCapsule_GetPointer(object, CAPSULE)) != NULL;
+}
+
+int to_rows_or_null(PyObject *object, void *found) {
+    *(void **)found = NULL;
+    return object == Py_None || to_rows(object, found);
+}
+
+static PyObject *summarise(PyObject *arguments,
+                           ssk_status (*summary)(ssk_context *, const ssk_rows *, float *)) {
+    const ssk_rows *given;
+    block vector = {0};
+    call call;
+    return hand_over(&vector, PyArg_ParseTuple(arguments, "O&", to_rows, &given) &&
+                                  allocate_block(&vector, given->dim, sizeof(float)) &&
+                                  RUN(call, summary(call.context, given, (void *)vector.data)));
+}
+
+FUNCTION(mean_row) {
+    return summarise(arguments, ssk_mean_row);
+}
+
+FUNCTION(principal_direction) {
+    return summarise(arguments, ssk_principal_direction);
+}
+
+PyMethodDef rows_functions[] = {ENTRY(rows), ENTRY(mean_row), ENTRY(principal_direction), {0}};

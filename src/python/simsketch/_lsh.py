@@ -1,0 +1,166 @@
+"""Rows above a threshold, by banded LSH."""
+
+from __future__ import annotations
+
+import operator
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simsketch import _native, _search, _sketcher, _sketches
+from simsketch._input import RowsLike
+from simsketch._rows import Array, Numbers, with_only
+
+
+class Pairs(NamedTuple):
+    """Each array has an entry for each pair. From a search, `a` is the query."""
+
+    a: Numbers
+    b: Numbers
+    values: NDArray[np.float64]
+    """The similarities."""
+    distances: NDArray[np.float64]
+    """The unequal entries of the two sketches."""
+
+
+class Bands(NamedTuple):
+    """As ssk_lsh_options."""
+
+    threshold: float
+    recall: float
+    width: int
+    tables: int
+    probes: int
+
+
+def tune(
+    sketches: _sketches.Sketches,
+    threshold: float,
+    recall: float,
+    tables: int | None,
+    width: int | None,
+    probes: int = 0,
+) -> Bands:
+    if (tables is None) != (width is None):
+        raise ValueError("tables and width go together")
+    if recall == 0:
+        raise ValueError("the recall must be above 0")
+    asked = Bands(threshold, recall, width or 0, _sketcher.positive("tables", tables), probes)
+    return Bands(*_native.tune(sketches._handle, asked))
+
+
+def pairs_of(hits: Array) -> Pairs:
+    return Pairs(*(hits[name].copy() for name in ("query", "row", "value", "distance")))
+
+
+def as_plain_bits(sketches: _sketches.Sketches) -> _sketches.Sketches:
+    """The same bits under the method whose measure is Hamming's."""
+    made = sketches.sketcher
+    if _native.layout(sketches._handle)[1] != _native.BITS:
+        raise ValueError(
+            f"a radius counts unequal bits, and {made.method} has none; use a threshold"
+        )
+    return _sketcher.Sketcher("bits", made.size, seed=made.seed).from_codes(sketches.codes)
+
+
+class Index:
+    """Finds rows that are at least `threshold` similar, by the sketches' default measure. For bits,
+    a `radius` asks for at most so many unequal ones instead.
+
+    The bands are chosen to find a pair at the threshold with the chance `recall` (0.99, and 1 at a
+    radius), unless `tables` and `width`, the entries in a key, name them. For sign bits, `probes=1`
+    also looks up the keys one bit away.
+
+    Candidates are checked by their estimates, or exactly if `verify` has the sketched rows. Those
+    must then stay as they are.
+    """
+
+    def __init__(
+        self,
+        sketches: _sketches.Sketches,
+        threshold: float | None = None,
+        *,
+        radius: int | None = None,
+        recall: float | None = None,
+        tables: int | None = None,
+        width: int | None = None,
+        probes: int = 0,
+        verify: RowsLike | None = None,
+    ) -> None:
+        self._sketches = self._indexed = _sketches.only_sketches(sketches)
+        self._request = {
+            "threshold": threshold,
+            "radius": radius,
+            "recall": recall,
+            "probes": probes,
+        }
+        if radius is not None:
+            if threshold is not None or verify is not None or operator.index(radius) < 0:
+                raise ValueError(
+                    "a radius is from 0 on, and takes the place of threshold and verify"
+                )
+            self._indexed = as_plain_bits(sketches)
+            threshold = max(1 - radius / sketches.sketcher._options.size - 1e-15, 0)
+        if threshold is None:
+            raise TypeError("an index needs a threshold or a radius")
+        recall = recall if recall is not None else 0.99 if radius is None else 1
+        self._bands = tune(self._indexed, threshold, recall, tables, width, probes)
+        self._rows = None if verify is None else sketches._sketched_rows(verify)
+        self._handle = _native.create_index(self._indexed._handle, self._bands)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rows = None if self._rows is None else self._rows.converted()
+        named: dict[str, Any] = {
+            **self._request,
+            "tables": self.tables,
+            "width": self.width,
+            "verify": rows,
+        }
+        return partial(Index, **named), (self._sketches,)
+
+    def __repr__(self) -> str:
+        return f"<Index of {self.tables} tables of width {self.width}, over {self._sketches!r}>"
+
+    @property
+    def tables(self) -> int:
+        return self._bands.tables
+
+    @property
+    def width(self) -> int:
+        """0 if no bands reach the recall, so that every pair is checked."""
+        return self._bands.width
+
+    def chance(self, similarity: float) -> float:
+        """That a pair so similar becomes a candidate."""
+        return _native.chance(self._indexed._handle, self._bands, similarity)
+
+    def pairs(self) -> Pairs:
+        """Each pair once, with a < b, in order."""
+        hits = _native.index_pairs(self._handle, self._candidates_rows())
+        return pairs_of(np.frombuffer(hits, _search.HIT))
+
+    def groups(self) -> Numbers:
+        """For each row, the lowest row that pairs connect it with. A large group costs only linear
+        time, while its pairs are quadratic."""
+        return np.frombuffer(_native.index_groups(self._handle, self._candidates_rows()), np.int64)
+
+    def search(self, queries: RowsLike | _sketches.Sketches) -> Pairs:
+        """By query, and then nearest first."""
+        asked, query_rows = _search.prepare_queries(self._sketches, queries, self._rows is not None)
+        if self._indexed is not self._sketches:
+            _native.check_compatible(self._sketches._handle, asked._handle)
+            asked = as_plain_bits(asked)
+        hits = _native.index_query(self._handle, self._all_rows, asked._handle, query_rows)
+        _native.sort_hits(self._indexed.measures[0], hits)
+        return pairs_of(np.frombuffer(hits, _search.HIT))
+
+    @cached_property
+    def _all_rows(self) -> _native.Rows | None:
+        return None if self._rows is None else self._rows.whole()
+
+    def _candidates_rows(self) -> _native.Rows | None:
+        if self._rows is None:
+            return None
+        return with_only(self._rows, np.frombuffer(_native.needed_rows(self._handle), np.bool_))

@@ -1,0 +1,297 @@
+"""A method with its options."""
+
+from __future__ import annotations
+
+import operator
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simsketch import _native, _sketches
+from simsketch._input import RowsLike, as_array, as_rows
+from simsketch._options import (
+    PACKED_BITS,
+    SETS,
+    SIGNATURES,
+    VECTORS,
+    Form,
+    Options,
+    describe,
+    shingle_of,
+    text_form,
+)
+from simsketch._rows import FLOAT, Dense, Rows, as_floats, renumber
+
+TAKES_REFERENCE = _native.NEEDS_REFERENCE | _native.TAKES_CENTRE
+# The tool takes mle's reference from as many rows.
+REFERENCE_ROWS = 256
+SAMPLED_ROWS = 64
+
+
+def positive(name: str, value: int | None) -> int:
+    """None becomes the library's 0."""
+    if value is None:
+        return 0
+    if not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if operator.index(value) < 1:
+        raise ValueError(f"{name} must be at least 1, not {value}")
+    return operator.index(value)
+
+
+def check_places_differ(rows: Dense) -> None:
+    """MinHash sees only which values are not zero, so it cannot tell lists of ids apart."""
+    sample = rows.array[:SAMPLED_ROWS]
+    are_integers = sample.dtype.kind in "iu"
+    if 100 * np.count_nonzero(sample) > 99 * sample.size and (sample != 1).any():
+        finding, stops = "hardly any is, so all rows match", are_integers
+    elif are_integers and sample.size and sample.max() > max(rows.dim, 255):
+        finding, stops = "these could be padded lists of ids", False
+    else:
+        return
+    message = (
+        f"MinHash sees only which values are zero, and {finding}; if the numbers are themselves "
+        "the elements, use simsketch.Sets, and otherwise pass `rows != 0`"
+    )
+    if stops:
+        raise ValueError(message)
+    warnings.warn(message, stacklevel=4)
+
+
+def as_codes(given: ArrayLike, dtype: np.dtype[Any], width: int) -> NDArray[Any]:
+    codes = np.atleast_2d(as_array(given))
+    if codes.shape[1:] != (width,) or codes.dtype.kind not in ("fiu" if dtype == FLOAT else "iu"):
+        raise ValueError(
+            f"each code must be {width} values of {dtype}, "
+            f"unlike an array {codes.shape} of {codes.dtype}"
+        )
+    if dtype == FLOAT:
+        return as_floats(codes, width.__rfloordiv__)
+    if (
+        codes.itemsize > dtype.itemsize
+        and (wide := (codes < 0) | (codes > np.iinfo(dtype).max)).any()
+    ):
+        raise ValueError(f"row {wide.any(axis=1).argmax()}: a value does not fit {dtype}")
+    return np.ascontiguousarray(codes, dtype)
+
+
+class Sketcher:
+    """Turns rows into sketches. It never changes, so threads may share it.
+
+    `method` is one of METHODS, and `size` its outputs, bits, hashes or samples. The other options
+    are the tool's flags of the same names. `shingle` and `normalize` apply to documents, and
+    `reference` is the centre of rabitq, or the reference vector of mle.
+    """
+
+    __slots__ = ("_natives", "_options", "_sees_places", "_traits")
+
+    def __init__(
+        self,
+        method: str,
+        size: int | None = None,
+        *,
+        seed: int = 0,
+        dim: int | None = None,
+        nonzeros: int | None = None,
+        bits: int | None = None,
+        winners: int | None = None,
+        reference: ArrayLike | None = None,
+        shingle: str | None = None,
+        normalize: bool = False,
+    ) -> None:
+        columns, vector = positive("dim", dim), None
+        if reference is not None:
+            values = as_rows(np.ravel(as_array(reference)))
+            columns, vector = columns or values.dim, bytes(values.converted().arrays()[2])
+        options = Options(
+            method,
+            positive("size", size),
+            operator.index(seed),
+            columns,
+            positive("nonzeros", nonzeros),
+            positive("bits", bits),
+            positive("winners", winners),
+            vector,
+            VECTORS if shingle is None and not normalize else text_form(shingle, normalize),
+        )
+        self.__setstate__(options)
+        if self._is_fitted():
+            self._natives[options.form] = _native.create_sketcher(options)
+        else:
+            _native.create_sketches(options._replace(dim=options.dim or 1))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return tuple(self._options)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._options = Options(*state)
+        self._traits = traits = _native.method_traits(self._options.method)
+        self._sees_places = bool(traits & _native.TAKES_BITS and not traits & _native.TAKES_WEIGHTS)
+        self._natives: dict[Form, _native.Sketcher] = {}
+
+    @classmethod
+    def _of(cls, options: tuple[Any, ...], native: _native.Sketcher | None = None) -> Sketcher:
+        made = cls.__new__(cls)
+        made.__setstate__(options)
+        if native:
+            made._natives[made._options.form] = native
+        return made
+
+    def __repr__(self) -> str:
+        options = self._options
+        named = {
+            name: getattr(options, name) for name in ("seed", "dim", "nonzeros", "bits", "winners")
+        }
+        named |= {"shingle": self.shingle, "normalize": self.normalize}
+        words = [repr(self.method), repr(self.size)]
+        words += [f"{name}={value!r}" for name, value in named.items() if value]
+        return f"Sketcher({', '.join(words)}{', reference=...' if options.reference else ''})"
+
+    @property
+    def method(self) -> str:
+        return self._options.method
+
+    @property
+    def size(self) -> int | None:
+        """None while it waits for the rows' length."""
+        return self._options.size or None
+
+    @property
+    def seed(self) -> int:
+        return self._options.seed
+
+    @property
+    def dim(self) -> int | None:
+        return self._options.dim or None
+
+    @property
+    def shingle(self) -> str | None:
+        return shingle_of(self._options.form)
+
+    @property
+    def normalize(self) -> bool:
+        return bool(self._options.form[0] & _native.NORMALIZED)
+
+    @property
+    def reference(self) -> NDArray[np.float32] | None:
+        vector = self._options.reference
+        return None if vector is None else np.frombuffer(vector, FLOAT)
+
+    def fit(self, rows: RowsLike) -> Sketcher:
+        """A sketcher that has taken from these rows what it lacks: their length, and the centre of
+        rabitq or the reference of mle. Only sketches with the same one can be compared."""
+        return self._fitted_to(self._read(rows))
+
+    def sketch(self, rows: RowsLike, *, ids: Iterable[object] | None = None) -> _sketches.Sketches:
+        """Sketches each row. Under rabitq and mle, a sketcher that was not fitted is fitted to
+        these rows alone. `ids` are kept as strings."""
+        made = self._sketch(self._read(rows), False)
+        if ids is not None:
+            made._name_rows(ids)
+        return made
+
+    def from_codes(
+        self,
+        codes: ArrayLike,
+        squared_norms: ArrayLike | None = None,
+        *,
+        ids: Iterable[object] | None = None,
+    ) -> _sketches.Sketches:
+        """Holds ready-made codes, laid out as `Sketches.codes` is. Missing norms count as 1."""
+        options = self._options
+        if self._traits & _native.SIZE_IS_DIM and not options.size and not options.dim:
+            options = options._replace(size=8 * np.atleast_2d(codes).shape[1])
+        if options.form == VECTORS and self._traits & _native.SIZE_IS_DIM:
+            options = options._replace(form=PACKED_BITS)
+        if options.form == VECTORS and self._traits & _native.TAKES_BITS and squared_norms is None:
+            options = options._replace(form=SIGNATURES)
+        handle = _native.create_sketches(options)
+        array = as_codes(codes, *_sketches.code_layout(handle))
+        norms = None if squared_norms is None else np.require(squared_norms, np.float64, "CA")
+        if norms is not None and norms.shape != array.shape[:1]:
+            raise ValueError(
+                f"there are {len(array)} codes, but the norms have the shape {norms.shape}"
+            )
+        _native.append_codes(handle, array, norms)
+        made = _sketches.Sketches._of(handle, len(array))
+        if ids is not None:
+            made._name_rows(ids)
+        return made
+
+    def _is_fitted(self) -> bool:
+        options, traits = self._options, self._traits
+        lacks_reference = traits & TAKES_REFERENCE and options.reference is None
+        needs_dim = traits & _native.NEEDS_DIM or (
+            traits & _native.SIZE_IS_DIM and not options.size
+        )
+        return not lacks_reference and not (needs_dim and not options.dim)
+
+    def _read(self, given: RowsLike) -> Rows:
+        form, dim = self._options.form, self._options.dim
+        rows = as_rows(given, form, self._sees_places and not dim)
+        if dim and rows.dim and rows.dim != dim:
+            raise ValueError(f"the rows have {rows.dim} columns, not {dim}")
+        if self._sees_places and type(rows) is Dense and rows.array.dtype.kind != "b":
+            check_places_differ(rows)
+        return rows
+
+    def _form_for(self, rows: Rows) -> Form:
+        """Sets of columns are vectors of 0 and 1, and so are packed bits."""
+        form, dim = self._options.form, self._options.dim
+        if form == VECTORS and not dim and not self._traits & _native.SIZE_IS_DIM:
+            return rows.form
+        if form == rows.form or (form in (VECTORS, PACKED_BITS) and rows.form in (VECTORS, SETS)):
+            return form
+        raise TypeError(
+            f"the rows are {describe(rows.form)}, but these sketches are of {describe(form)}"
+            + ("; pass the result of from_codes" if form == SIGNATURES else "")
+        )
+
+    def _fitted_to(self, rows: Rows) -> Sketcher:
+        options = self._options._replace(
+            form=self._form_for(rows), dim=self._options.dim or rows.dim
+        )
+        if self._traits & _native.NEEDS_DIM and not options.dim:
+            raise ValueError(f"{self.method} needs rows with a fixed number of columns, or `dim`")
+        if self._traits & TAKES_REFERENCE and options.reference is None:
+            summary = _native.mean_row
+            if self._traits & _native.NEEDS_REFERENCE:
+                summary = _native.principal_direction
+                rows = rows.take(np.arange(min(rows.count, REFERENCE_ROWS)))
+            count, _, *arrays = rows.converted().arrays()
+            options = options._replace(
+                reference=bytes(summary(_native.rows(count, options.dim, *arrays)))
+            )
+        return Sketcher._of(options, _native.create_sketcher(options))
+
+    def _native_for(self, rows: Rows) -> _native.Sketcher:
+        form = self._form_for(rows)
+        if not self._is_fitted():
+            return self._fitted_to(rows)._natives[form]
+        if form not in self._natives:
+            self._natives[form] = _native.create_sketcher(self._options._replace(form=form))
+        return self._natives[form]
+
+    def _sketch(self, rows: Rows, are_queries: bool) -> _sketches.Sketches:
+        is_plain = rows.form == self._options.form and rows.form in self._natives
+        native = self._natives[rows.form] if is_plain else self._native_for(rows)
+        first = 0
+        try:
+            part = rows.part(0)
+            handle = _native.sketch(native, _native.rows(*part), rows.count, are_queries)
+            while (first := first + part[0]) < rows.count:
+                part = rows.part(first)
+                _native.sketch_more(native, _native.rows(*part), handle)
+        except (TypeError, ValueError) as error:
+            renumber(error, first.__add__)
+            raise
+        if starved := _native.starved_rows(handle):
+            warnings.warn(
+                f"in {starved} of {rows.count} rows, over 1% of the buckets of {self.method} got "
+                "no input, so angles will read too small; srp-hadamard is unbiased on such data",
+                stacklevel=3,
+            )
+        return _sketches.Sketches._of(handle, rows.count, native)

@@ -1,0 +1,238 @@
+"""Collections of sketches, and their files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simsketch import _lsh, _native, _search, _sketcher
+from simsketch._input import RowsLike
+from simsketch._options import Options, describe
+from simsketch._rows import Numbers, Rows
+
+
+def code_layout(handle: _native.Sketches) -> tuple[np.dtype[Any], int]:
+    """The type of a code's values, and their number."""
+    _, kind, code_bytes = _native.layout(handle)
+    whole_hashes = kind == _native.HASHES and Options(*_native.options(handle)).bits == 32
+    dtype = np.dtype(
+        np.float32 if kind == _native.FLOATS else np.uint32 if whole_hashes else np.uint8
+    )
+    return dtype, code_bytes // dtype.itemsize
+
+
+def row_numbers(given: ArrayLike, count: int) -> Numbers:
+    """Negative ones count from the end."""
+    numbers = np.asarray(given)
+    if numbers.size and numbers.dtype.kind not in "iu":
+        raise TypeError(f"rows are picked by integers, not by {numbers.dtype}")
+    if (outside := (numbers < -count) | (numbers >= count)).any():
+        raise IndexError(f"there is no row {numbers[outside].flat[0]} among {count}")
+    return np.asarray(numbers.astype(np.int64) % max(count, 1))
+
+
+class Sketches:
+    """Sketched rows, with the options that made them. They never change.
+
+    They come from `Sketcher.sketch`, `Sketcher.from_codes`, `open` and `concatenate`. A slice
+    shares their memory, while row numbers or a mask give a copy.
+    """
+
+    __slots__ = ("__weakref__", "_count", "_handle", "_maker", "_sketcher")
+    _count: int
+    _handle: _native.Sketches
+    _maker: _native.Sketcher | None  # spares setting the method up again
+    _sketcher: _sketcher.Sketcher | None
+
+    def __init__(self) -> None:
+        raise TypeError("Sketches come from a Sketcher, or from simsketch.open")
+
+    @classmethod
+    def _of(
+        cls, handle: _native.Sketches, count: int, maker: _native.Sketcher | None = None
+    ) -> Sketches:
+        made = cls.__new__(cls)
+        made._handle, made._count, made._maker, made._sketcher = handle, count, maker, None
+        return made
+
+    def __getstate__(self) -> bytes:
+        return _native.to_bytes(self._handle)
+
+    def __setstate__(self, state: bytes) -> None:
+        self._handle, self._maker, self._sketcher = _native.from_bytes(state), None, None
+        self._count = _native.layout(self._handle)[0]
+
+    def __sizeof__(self) -> int:
+        return _native.saved_bytes(self._handle)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __repr__(self) -> str:
+        return f"<{self._count} sketches by {self.sketcher!r}>"
+
+    def __getitem__(self, rows: SupportsIndex | slice | ArrayLike) -> Sketches:
+        if isinstance(rows, slice):
+            first, end, step = rows.indices(self._count)
+            if step == 1:
+                count = max(end - first, 0)
+                return self._of(_native.slice(self._handle, first, count), count, self._maker)
+            rows = np.arange(first, end, step)
+        picked = np.asarray(rows)
+        if picked.ndim > 1 or (picked.dtype == bool and picked.shape != (self._count,)):
+            raise IndexError(
+                f"an array of shape {picked.shape} cannot pick from {self._count} rows"
+            )
+        numbers = (
+            np.flatnonzero(picked) if picked.dtype == bool else row_numbers(picked, self._count)
+        )
+        return self._of(_native.take(self._handle, numbers.ravel()), numbers.size, self._maker)
+
+    @property
+    def sketcher(self) -> _sketcher.Sketcher:
+        """Makes more sketches that can be compared with these."""
+        if self._sketcher is None:
+            self._sketcher = _sketcher.Sketcher._of(_native.options(self._handle), self._maker)
+        return self._sketcher
+
+    @property
+    def codes(self) -> NDArray[Any]:
+        """A read-only view with a row for each sketch, which keeps its memory alive.
+
+        Projections are float32, and MinHash is uint32. All else is uint8, laid out as in a sketch
+        file: bits are packed lowest first.
+        """
+        return self._codes(writable=False)
+
+    @property
+    def squared_norms(self) -> NDArray[np.float64] | None:
+        """Each row's, or a set's size, or the sum of its weights. None if the method keeps none."""
+        norms = _native.squared_norms(self._handle)
+        return None if norms is None else np.frombuffer(norms)
+
+    @property
+    def ids(self) -> list[str] | None:
+        """A new list each time."""
+        return _native.ids(self._handle)
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """What can be estimated. The first is the default."""
+        return tuple(_native.measures(self._handle))
+
+    def unpack(self) -> NDArray[np.uint32]:
+        """The bits or hashes, one in each column."""
+        entries = np.frombuffer(_native.unpack(self._handle), np.uint32)
+        return entries.reshape(self._count, self.sketcher._options.size)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .ssk file. It replaces an old one in a single step."""
+        _native.save(self._handle, os.fsencode(path))
+
+    def estimate(
+        self,
+        a: ArrayLike,
+        b: ArrayLike,
+        *,
+        other: Sketches | None = None,
+        measure: str | None = None,
+    ) -> Any:
+        """Between rows `a` of these and rows `b` of `other`, or of these again. Two row numbers
+        give a float, and arrays of them are broadcast."""
+        other = self if other is None else only_sketches(other)
+        sides = np.broadcast_arrays(row_numbers(a, self._count), row_numbers(b, other._count))
+        pairs = np.ascontiguousarray(np.stack(sides, axis=-1))
+        values = _native.estimate(self._handle, other._handle, self._measure(measure), pairs)
+        return np.frombuffer(values).reshape(pairs.shape[:-1])[()]
+
+    def search(
+        self,
+        queries: RowsLike | Sketches,
+        top: int = 10,
+        *,
+        measure: str | None = None,
+        rerank: RowsLike | None = None,
+        shortlist: int | None = None,
+    ) -> _search.Neighbours:
+        """The `top` nearest rows for each query, or all if there are fewer.
+
+        Given the sketched rows themselves as `rerank`, it ranks a shortlist by exact values. That
+        has 20 times `top` rows, and at least 200; rabitq goes by its error bound instead.
+        """
+        return _search.neighbours_of(
+            _search.find_hits(self, queries, top, measure, rerank, shortlist)
+        )
+
+    def pairs(self, threshold: float, *, verify: RowsLike | None = None) -> _lsh.Pairs:
+        """The pairs that are at least this similar; see Index."""
+        return _lsh.Index(self, threshold, verify=verify).pairs()
+
+    def groups(self, threshold: float, *, verify: RowsLike | None = None) -> Numbers:
+        """For each row, the lowest row that such pairs connect it with; see Index."""
+        return _lsh.Index(self, threshold, verify=verify).groups()
+
+    def _codes(self, writable: bool) -> NDArray[Any]:
+        dtype, width = code_layout(self._handle)
+        return np.frombuffer(_native.codes(self._handle, writable), dtype).reshape(-1, width)
+
+    def _measure(self, name: str | None) -> str:
+        """As in the tool, weighted MinHash takes "jaccard" for its own measure."""
+        if name is None or (name == "jaccard" and self.measures[0] == "weighted-jaccard"):
+            return _native.measures(self._handle)[0]
+        return name
+
+    def _name_rows(self, ids: Iterable[object]) -> None:
+        names = (ids,) if isinstance(ids, str) else tuple(map(str, ids))
+        if len(names) != self._count:
+            raise ValueError(f"there are {len(names)} ids for {self._count} rows")
+        _native.append_ids(self._handle, names)
+
+    def _sketched_rows(self, given: RowsLike) -> Rows:
+        """Checks that they could be the rows that these sketches are of."""
+        rows = self.sketcher._read(given)
+        form = self.sketcher._options.form
+        if self.sketcher._form_for(rows) != form:
+            raise TypeError(
+                f"the rows are {describe(rows.form)}, but {describe(form)} were sketched"
+            )
+        if rows.count != self._count:
+            raise ValueError(f"there are {rows.count} rows, but {self._count} were sketched")
+        return rows
+
+
+def only_sketches(given: object) -> Sketches:
+    if not isinstance(given, Sketches):
+        raise TypeError(f"Sketches are needed, not {type(given).__name__}")
+    return given
+
+
+def concatenate(parts: Iterable[Sketches]) -> Sketches:
+    """Joins collections that were made with the same options. Empty ones are passed over."""
+    given = [only_sketches(part) for part in parts]
+    if not given:
+        raise ValueError("there is nothing to concatenate")
+    filled = [part for part in given if len(part)] or given[:1]
+    count = sum(map(len, filled))
+    handle = _native.create_like(filled[0]._handle, count)
+    if len({part[:1].ids is None for part in filled}) > 1:
+        raise ValueError("some rows have ids and others have none")
+    for part in filled:
+        _native.append_sketches(handle, part._handle)
+    return Sketches._of(handle, count, filled[0]._maker)
+
+
+def open(path: str | os.PathLike[str], *, mmap: bool = False) -> Sketches:
+    """Reads a .ssk file, and verifies its checksums.
+
+    With `mmap` it stays on disk, and processes share its pages. It may then be replaced, as `save`
+    does, but writing into it can kill the process.
+    """
+    with Path(path).open("rb") as file:
+        handle = _native.map_file(file.fileno(), os.fsencode(path))
+    mapped = Sketches._of(handle, _native.layout(handle)[0])
+    return mapped if mmap else concatenate([mapped])

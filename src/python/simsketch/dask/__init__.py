@@ -1,0 +1,129 @@
+"""Sketching, search and near-duplicates over Dask's partitions.
+
+`data` is a Dask array, a DataFrame or one of its columns, a Bag, or a list of Delayed rows. Rows
+are numbered on through the partitions, and results equal those of a single process.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import dask.array
+import numpy as np
+from dask import delayed
+from dask.delayed import Delayed
+
+from simsketch import Sketcher, Sketches, _native, use
+from simsketch._input import RowsLike
+from simsketch._rows import Array
+from simsketch._search import find_hits, neighbours_of
+from simsketch._sketches import code_layout
+from simsketch.dask._exchange import FAN_OUT, blocks_of
+from simsketch.dask._groups import groups
+
+__all__ = ["groups", "partitions", "search", "sketch"]
+
+
+def sketch_block(sketcher: Sketcher, block: RowsLike, number: int) -> Sketches:
+    try:
+        with use(threads=1):
+            made = sketcher.sketch(block)
+    except (TypeError, ValueError) as error:
+        error.args = (f"partition {number}: {error}",)
+        raise
+    if len(made) != (block.shape[0] if hasattr(block, "shape") else len(block)):
+        raise TypeError("a single column of numbers holds no rows to sketch")
+    return made
+
+
+def partitions(sketcher: Sketcher, data: Any) -> list[Delayed]:
+    """The Sketches of each partition, for `search` and `groups`. Persist them to use them often."""
+    if not sketcher._is_fitted():
+        raise ValueError(
+            f"all partitions must share what {sketcher.method} takes from its rows; "
+            "pass sketcher.fit(sample)"
+        )
+    shared = delayed(sketcher)
+    return [delayed(sketch_block)(shared, block, i) for i, block in enumerate(blocks_of(data))]
+
+
+def sketch(sketcher: Sketcher, data: Any) -> dask.array.Array:
+    """The codes, as `Sketches.codes` has them. Only an array's partitions have known lengths."""
+    parts = partitions(sketcher, data)
+    dtype, width = code_layout(_native.create_sketches(sketcher._options))
+    lengths = data.chunks[0] if isinstance(data, dask.array.Array) else [math.nan] * len(parts)
+    blocks = [
+        dask.array.from_delayed(part.codes, (length, width), dtype)
+        for part, length in zip(parts, lengths, strict=True)
+    ]
+    codes: dask.array.Array = dask.array.concatenate(blocks)
+    return codes
+
+
+class Queries:
+    """Keeps Dask from looking through a list of them for tasks."""
+
+    def __init__(self, rows: RowsLike) -> None:
+        self.rows = rows
+
+
+# The rows that were searched, the measure, and the best hits among those rows.
+Findings = tuple[int, str, Array | None]
+
+
+def search_part(
+    part: Sketches, queries: RowsLike, top: int, measure: str | None, rows: RowsLike
+) -> Findings:
+    if not len(part):
+        return 0, "", None
+    with use(threads=1):
+        return len(part), part._measure(measure), find_hits(part, queries, top, measure, rows)
+
+
+def merge(top: int, *findings: Findings) -> Findings:
+    first, shared_measure, found = 0, "", []
+    for count, measure, hits in findings:
+        if hits is not None:
+            found.append(hits.copy())
+            found[-1]["row"] += first
+            first, shared_measure = first + count, measure
+    if not found:
+        return 0, "", None
+    merged = np.ascontiguousarray(np.concatenate(found, axis=1))
+    _native.sort_hits(shared_measure, merged)
+    return first, shared_measure, merged[:, :top]
+
+
+def conclude(findings: Findings) -> Any:
+    if findings[2] is None:
+        raise ValueError("there are no rows to search")
+    return neighbours_of(findings[2])
+
+
+def search(
+    parts: Sequence[Delayed],
+    queries: RowsLike | Sketches,
+    top: int = 10,
+    *,
+    measure: str | None = None,
+    rerank: Any = None,
+) -> Delayed:
+    """The Neighbours among all partitions. Every worker gets the queries, and no sketch moves.
+
+    Given the sketched data as `rerank`, each partition reranks a shortlist of its own. That can
+    find nearer rows than a single process does.
+    """
+    shared = delayed(Queries(queries)).rows
+    blocks = blocks_of(rerank, len(parts))
+    found = [
+        delayed(search_part)(part, shared, top, measure, rows)
+        for part, rows in zip(parts, blocks, strict=True)
+    ]
+    while len(found) > 1:
+        found = [
+            delayed(merge)(top, *found[i : i + FAN_OUT]) for i in range(0, len(found), FAN_OUT)
+        ]
+    neighbours: Delayed = delayed(conclude)(found[0])
+    return neighbours

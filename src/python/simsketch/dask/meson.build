@@ -1,0 +1,8 @@
+foreach name : ['__init__.py', '_components.py', '_exchange.py', '_groups.py']
+  import('fs').copyfile(
+    name,
+    install: true,
+    install_dir: python.get_install_dir(subdir: 'simsketch/dask'),
+    install_tag: 'python-runtime',
+  )
+endforeach
