@@ -77,9 +77,9 @@ harness_dep = declare_dependency(
 )
 programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, install: true)
 
-# What the peers suite loads beside libsimsketch.
+# The peers suite's instruments.
 shared_module(
-  'peer_support', measuring_sources, 'peers/support.c', 'peers/token_binding.c',
+  'peer_support', measuring_sources, 'peers/short_calls.c', 'peers/support.c',
   link_with: [probe_loops, base_library, shared_simsketch],
   include_directories: program_include,
   dependencies: base_dependencies,

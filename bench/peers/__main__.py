@@ -33,7 +33,8 @@ GROUPS = {
     "minhash-weighted": "sets.weighted",
     "near-duplicates": "sets.near_duplicates",
     "corpus": "corpus.groups",
-    "tool": "projections.whole_tool",
+    "tool": "overheads.whole_tool",
+    "call": "overheads.short_calls",
 }
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
 # These would hold a peer's BLAS to an older kernel than the host's best.

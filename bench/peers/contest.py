@@ -18,8 +18,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import NDArray
+
 from peers.measure import Sample, take_sample
 from report.tables import READ_LIMIT
+
+Array = NDArray[Any]
 
 SECONDS_FOR_AN_ENTRANT = 2.0  # in one pass
 # A visit is as long as the slowest entrant's call, within these, so that all meet like conditions.

@@ -19,7 +19,7 @@ import numpy as np
 
 from peers import datasets, sets
 from peers.contest import Contest, Entrant, peer
-from peers.library import run_tool
+from peers.overheads import run_tool
 
 DOCUMENTS, DOCUMENT_BYTES, PLANTED, WIDTH = 8000, 2500, 400, 5
 # The group of each row that is in one.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from peers.library import Array
+from peers.contest import Array
 
 FASHION_MNIST = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
 WORDNET = Path("/usr/share/wordnet")

@@ -86,3 +86,9 @@ def judge(peer: list[Sample], ours: list[Sample], level: float) -> Duel:
 
 def read_once(address: int, size: int, pattern: int, threads: int) -> None:
     support.probe_read(c_void_p(address), c_size_t(size), c_int(pattern), c_int(threads))
+
+
+def sketch_in_c(method: str, isa: str, row: int, dim: int, calls: int, code: int) -> None:
+    """`row` and `code` are addresses."""
+    arguments = c_void_p(row), c_size_t(dim), c_size_t(calls), c_void_p(code)
+    support.sketch_repeatedly(method.encode(), isa.encode(), *arguments)

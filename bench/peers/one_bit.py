@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from peers import datasets
-from peers.contest import Contest, Entrant, peer
-from peers.library import EUCLIDEAN, Array, Sketches, rescored
+from peers.contest import Array, Contest, Entrant, peer
+from simsketch import Sketcher
 
 TOP, QUERIES, SHORTLISTS = 10, 1000, (20, 50, 100)
 # The fast scan is several times faster than faiss's other RaBitQ indexes.
@@ -42,16 +42,11 @@ class Task:
 
     def ours(self, method: str, queries: Array, shortlist: int | None) -> Entrant:
         """Without a shortlist, the error bound picks the rows to rescore."""
-        centre = self.base.mean(axis=0, dtype="f8").astype("f4") if method == "rabitq" else None
-        base = self.once(method, lambda: Sketches(method, self.bits, 1, centre).of_dense(self.base))
-        asked = Sketches(method, self.bits, 1, centre, asks=True)
+        base = self.once(method, lambda: Sketcher(method, self.bits, seed=1).sketch(self.base))
+        reranking = {} if shortlist == TOP else {"rerank": self.base, "shortlist": shortlist}
 
         def search() -> Any:
-            asked.of_dense(queries)
-            if shortlist is None:
-                return base.rerank(self.base, asked, queries, TOP)["row"]
-            hits = base.search(asked, shortlist, EUCLIDEAN)
-            return (rescored(hits, self.base, queries) if shortlist > TOP else hits)["row"]
+            return base.search(queries, TOP, measure="euclidean", **reranking).rows
 
         return Entrant(method, search, self.recall, rated=method == "rabitq")
 

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import importlib
 import itertools
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from peers.contest import Contest, Entrant, import_peer, peer, require_memory
+from peers.contest import Array, Contest, Entrant, import_peer, peer, require_memory
 from peers.datasets import images
-from peers.library import Array, Sketches, run_tool
 from peers.scans import read_limits
+from simsketch import Sketcher, Sketches
 
 SIZE, BITS, PAIRS = 1000, 1024, 500
 
@@ -25,7 +24,7 @@ def uniform_rows(count: int, dim: int) -> Array:
 
 def norm_error(rows: Array, projected: Any) -> float:
     """The RMS relative error of the squared norms; sqrt(2 / SIZE) = 0.045 is expected."""
-    values = projected.codes("f4") if isinstance(projected, Sketches) else projected
+    values = projected.codes if isinstance(projected, Sketches) else projected
     after = np.square(values.reshape(len(rows), -1), dtype="f8").sum(axis=1)
     ratios = after / np.array([np.square(row, dtype="f8").sum() for row in rows])
     return float(np.sqrt(np.mean((ratios - 1) ** 2)))
@@ -33,7 +32,7 @@ def norm_error(rows: Array, projected: Any) -> float:
 
 def projection_contest(workload: str, method: str, rows: Array, peers: list[Entrant]) -> Contest:
     ours = Entrant(
-        method, partial(Sketches(method, SIZE).of_dense, rows), partial(norm_error, rows)
+        method, partial(Sketcher(method, SIZE, seed=1).sketch, rows), partial(norm_error, rows)
     )
     return Contest(workload, "norm error", lambda error: error < 0.2, [ours], peers)
 
@@ -71,7 +70,7 @@ def from_nothing(threads: int) -> Iterator[Contest]:
     quality = partial(norm_error, rows)
     rival = peer("scikit-learn", fit_and_transform, quality)
     contest = projection_contest("gaussian: a pair of 1e6 from nothing", "gaussian", rows, [rival])
-    contest.ours[0].run = lambda: Sketches("gaussian", SIZE).of_dense(rows)
+    contest.ours[0].run = lambda: Sketcher("gaussian", SIZE, seed=1).sketch(rows)
     yield contest
 
 
@@ -102,7 +101,7 @@ def count_sketches(threads: int) -> Iterator[Contest]:
 
 def angle_error(rows: Array, codes: Any) -> float:
     """The RMS error of the angles of the first PAIRS pairs."""
-    bits = (codes.codes("u1") if isinstance(codes, Sketches) else codes)[: 2 * PAIRS]
+    bits = (codes.codes if isinstance(codes, Sketches) else codes)[: 2 * PAIRS]
     if bits.dtype.kind == "f":
         bits = np.packbits(bits >= 0, axis=1)
     a, b = np.split(rows[: 2 * PAIRS].astype("f8"), 2)
@@ -116,7 +115,7 @@ Encoder = Callable[[int, int, Any], Callable[[Array], Any]]
 
 
 def our_bits(method: str, dim: int, seed: int, _: Any) -> Callable[[Array], Any]:
-    return Sketches(method, BITS, seed).of_dense
+    return Sketcher(method, BITS, seed=seed).sketch
 
 
 def faiss_bits(dim: int, seed: int, faiss: Any) -> Callable[[Array], Any]:
@@ -185,21 +184,3 @@ def sign_bits(threads: int) -> Iterator[Contest]:
             rival("rabitqlib rotation only", rabitqlib_rotation),
         ],
     )
-
-
-def whole_tool(threads: int) -> Iterator[Contest]:
-    """The tool takes the peer's place, so the ratio is what it costs beyond the library call."""
-    rows = images()
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(f"{folder}/rows.npy", rows)
-        flags = f"--method srp --size {BITS} --seed 1".split()
-        words = ["sketch", f"{folder}/rows.npy", "-o", f"{folder}/out.npy", *flags]
-        tool = Entrant(
-            "the simsketch process",
-            partial(run_tool, words),
-            lambda _: angle_error(rows, np.load(f"{folder}/out.npy")),
-        )
-        call = partial(Sketches("srp", BITS).of_dense, rows)
-        ours = Entrant("srp", call, partial(angle_error, rows), rated=False)
-        workload = f"the whole tool: 60000 x 784 to {BITS}"
-        yield Contest(workload, "angle RMSE", lambda error: error < 0.1, [ours], [tool])

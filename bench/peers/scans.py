@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from peers import library
-from peers.contest import Contest, Entrant, peer
-from peers.library import Array, Sketches
+import simsketch
+from peers.contest import Array, Contest, Entrant, peer
 from peers.measure import READ_PATTERNS, read_once
 from report.tables import READ_LIMIT
+from simsketch import Sketcher, Sketches
 
 CODES, QUERIES, TOP = 10**6, 128, 10
 
@@ -46,7 +46,7 @@ def hamming(threads: int) -> Iterator[Contest]:
 
     yield exact_contest(
         "hamming: 1e7 bits",
-        Entrant("hamming", partial(library.hamming, a, b), correct),
+        Entrant("hamming", partial(simsketch.hamming, a, b), correct),
         [peer("numkong", numkong, correct), *read_limits(both, threads)],
     )
 
@@ -84,15 +84,15 @@ def top_k_contest(bits: int, query_count: int, threads: int) -> Contest:
         distances = np.asarray(block)[: len(checked)]
         return float(np.mean(distances == checked[:, : distances.shape[1]]))
 
-    base, asked = Sketches("srp", bits).of_codes(codes), Sketches("srp", bits).of_codes(queries)
+    base, asked = map(Sketcher("bits").from_codes, (codes, queries))
     distances_only = partial(numkong_distances, codes, queries, threads)
     peers = [
         peer("faiss-cpu IndexBinaryFlat", partial(faiss_search, codes, queries), correct),
         peer("numkong distances only", distances_only, block_correct),
     ]
     if query_count == 1:
-        peers += read_limits(base.codes("u1"), threads)
-    ours = Entrant("hamming-topk", lambda: base.search(asked, TOP)["distance"], correct)
+        peers += read_limits(base.codes, threads)
+    ours = Entrant("hamming-topk", lambda: base.search(asked, TOP).distances, correct)
     return exact_contest(f"hamming top-10: 1e6 x {bits} bits by {query_count}", ours, peers)
 
 
@@ -106,7 +106,7 @@ def float_top_k(threads: int) -> Iterator[Contest]:
     rows = np.random.default_rng(5).standard_normal((CODES // 10 + QUERIES, 128), dtype="f4")
     codes = rows[QUERIES:]
     nearest = np.argsort(np.square(codes - rows[0], dtype="f8").sum(axis=1))[:TOP]
-    base = Sketches("gaussian", 128).of_codes(codes)
+    base = Sketcher("gaussian", 128).from_codes(codes)
 
     def correct(found: Any) -> float:
         return float(np.mean(found[0] == nearest))
@@ -119,14 +119,12 @@ def float_top_k(threads: int) -> Iterator[Contest]:
         return lambda: index.search(queries, TOP)[1]
 
     def search(asked: Sketches) -> Any:
-        return base.search(asked, TOP, library.EUCLIDEAN)["row"]
+        return base.search(asked, TOP).rows
 
     for queries in rows[:QUERIES], rows[:1]:
         yield exact_contest(
             f"float top-10: 1e5 x 128 by {len(queries)}",
-            Entrant(
-                "float-topk", partial(search, Sketches("gaussian", 128).of_codes(queries)), correct
-            ),
+            Entrant("float-topk", partial(search, base.sketcher.from_codes(queries)), correct),
             [peer("faiss-cpu IndexFlatL2", partial(flat_index, queries), correct)],
         )
 
@@ -134,11 +132,11 @@ def float_top_k(threads: int) -> Iterator[Contest]:
 def signature_scan(threads: int) -> Iterator[Contest]:
     codes = np.random.default_rng(4).integers(4, size=(CODES // 4, 128), dtype="u4")
     nearest = np.sort((codes != codes[7]).sum(axis=1))[:TOP]
-    base, asked = (Sketches("minhash", 128).of_codes(part) for part in (codes, codes[7:8]))
+    base, asked = map(Sketcher("minhash", 128).from_codes, (codes, codes[7:8]))
     ours = Entrant(
         "minhash-scan",
-        lambda: base.search(asked, TOP)["distance"],
+        lambda: base.search(asked, TOP).distances,
         lambda distances: float(np.mean(distances == nearest)),
     )
-    limits = read_limits(base.codes("u1"), threads)
+    limits = read_limits(base.codes, threads)
     yield exact_contest("minhash top-10: 2.5e5 x 128 hashes by 1", ours, limits)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from peers.contest import SOURCE_BUILD, Contest, Entrant, peer
-from peers.library import Array, Sketches
+from peers.contest import SOURCE_BUILD, Array, Contest, Entrant, peer
+from simsketch import Index, Sets, Sketcher, Sketches
 
 HASHES, TABLES, ROWS, THRESHOLD = 128, 16, 8, 0.8
 METHODS = ("minhash", "minhash-fast")
@@ -35,7 +35,7 @@ def overlapping_sets(count: int, length: int) -> Array:
 
 def jaccard_error(result: Any) -> float:
     if isinstance(result, Sketches):
-        result = result.codes("u4")
+        result = result.codes
     elif isinstance(result, list):
         result = [minhash.hashvalues for minhash in result]
     elif hasattr(result, "to_rows"):
@@ -65,19 +65,22 @@ def advised_method(length: int) -> str:
     return "minhash" if length < HASHES else "minhash-fast"
 
 
-def our_entrants(ids: Array, sketch: Callable[[Sketches], Sketches]) -> list[Entrant]:
+def our_entrants(ids: Array, hold: Callable[[bool], Any], trusting_is_rated: bool) -> list[Entrant]:
     """On sets far smaller than the sketch, the peers' hashes are not independent and err less than
-    classic MinHash. Twice the hashes match that error, so those are rated."""
-    advised = advised_method(ids.shape[1]), HASHES * (2 if 2 * ids.shape[1] < HASHES else 1)
-    return [
-        Entrant(
-            method if size == HASHES else f"{method} with {size} hashes",
-            partial(sketch, Sketches(method, size)),
-            jaccard_error,
-            rated=(method, size) == advised,
-        )
-        for method, size in dict.fromkeys([advised, *((method, HASHES) for method in METHODS)])
-    ]
+    classic MinHash. Twice the hashes match that error, so those are rated.
+
+    `hold` gives the rows, and is told whether to say that they are distinct."""
+    method, size = advised_method(ids.shape[1]), HASHES * (2 if 2 * ids.shape[1] < HASHES else 1)
+    choices = [(method, size, trusting_is_rated), (method, size, not trusting_is_rated)]
+    choices += [(other, HASHES, trusting_is_rated) for other in METHODS]
+
+    def entrant(method: str, size: int, trusts: bool) -> Entrant:
+        sketcher = Sketcher(method, size, seed=1)
+        name = method + f" with {size} hashes" * (size != HASHES) + " and distinct=True" * trusts
+        rated = (method, size, trusts) == choices[0]
+        return Entrant(name, lambda: sketcher.sketch(hold(trusts)), jaccard_error, rated=rated)
+
+    return [entrant(*choice) for choice in dict.fromkeys(choices)]
 
 
 def from_text(label: str, ids: Array, threads: int) -> Contest:
@@ -94,7 +97,7 @@ def from_text(label: str, ids: Array, threads: int) -> Contest:
         f"minhash from strings: {label}",
         "Jaccard RMSE",
         is_minhash_error,
-        our_entrants(ids, lambda sketches: sketches.of_tokens(lists)),
+        our_entrants(ids, lambda trusts: Sets(lists, distinct=True) if trusts else lists, False),
         [
             peer("rensa", partial(rensa, ""), jaccard_error),
             peer("rensa rho", partial(rensa, "_rho"), jaccard_error),
@@ -123,7 +126,7 @@ def from_hashes(label: str, ids: Array, threads: int) -> Contest:
         f"minhash from 64-bit tokens: {label}",
         "Jaccard RMSE",
         is_minhash_error,
-        our_entrants(ids, lambda sketches: sketches.of_sets(flat, offsets)),
+        our_entrants(ids, lambda trusts: Sets(flat, offsets, distinct=trusts), True),
         [
             peer("rensa", partial(rensa, ""), jaccard_error),
             peer("rensa rho", partial(rensa, "_rho"), jaccard_error),
@@ -147,7 +150,7 @@ def weighted(threads: int) -> Iterator[Contest]:
 
     def error(result: Any) -> float:
         if isinstance(result, Sketches):
-            entries = result.codes("u4")[..., None]
+            entries = result.codes[..., None]
         else:
             entries = np.array([minhash.hashvalues for minhash in result])
         estimates = (entries[::2] == entries[1::2]).all(axis=2).mean(axis=1)
@@ -163,7 +166,7 @@ def weighted(threads: int) -> Iterator[Contest]:
         f"weighted minhash: {count} rows of 1000 to {hashes}",
         "RMSE over theory's",
         lambda ratio: ratio < 1.3,
-        [Entrant(method, partial(Sketches(method, hashes).of_dense, rows), error)],
+        [Entrant(method, partial(Sketcher(method, hashes, seed=1).sketch, rows), error)],
         [peer("datasketch", datasketch, error, 3 * 4 * hashes * rows.shape[1])],
     )
 
@@ -214,7 +217,9 @@ def near_duplicates(threads: int) -> Iterator[Contest]:
         return len(found & truth) / planted if len(found) < 2 * planted else 0
 
     def ours(method: str) -> Pairs:
-        return Sketches(method, HASHES).of_tokens(lists).candidate_pairs(TABLES, ROWS)
+        sketches = Sketcher(method, HASHES, seed=1).sketch(lists)
+        found = Index(sketches, 0, tables=TABLES, width=ROWS).pairs()
+        return set(zip(found.a.tolist(), found.b.tolist(), strict=True))
 
     def rival(name: str, search: Callable[[Any, Any], Pairs]) -> Entrant:
         return peer(name, lambda package: partial(search, package, lists), recall)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import threadpoolctl
 
-from peers import library
+import simsketch
 from peers.contest import hold
 
 NUMKONG_TO_AVX2 = ("serial", "haswell", "alder", "sierra")
@@ -26,7 +26,7 @@ def hold_numkong_to_avx2() -> None:
 
 
 def main(group: str, isa: str, threads: int, visits: int, first_pass: bool) -> None:
-    library.use(isa, threads)
+    simsketch.use(isa=isa, threads=threads)
     if isa == "avx2":
         hold_numkong_to_avx2()
     module, function = group.split(".")

@@ -16,7 +16,7 @@ from simsketch import Sketcher
 
 # Each would take many minutes.
 ENDLESS_CALLS = {
-    "sketch": "Sketcher('gaussian', 2**22).sketch(np.ones(10**7, 'f4'))",
+    "sketch": "Sketcher('gaussian', 2**18).sketch(np.ones(10**7, 'f4'))",
     "tokens": "Sketcher('minhash', 8).sketch([['a'] * 10**6] * 10**5)",
     "documents": "Sketcher('minhash', 8).sketch(['a b ' * 10**6] * 10**5)",
     "search": "(s := Sketcher('bits').from_codes(codes)).search(s, 1)",
@@ -49,14 +49,14 @@ def test_a_signal_handler_may_call_the_package():
     former = signal.signal(signal.SIGALRM, handler)
     signal.setitimer(signal.ITIMER_REAL, 0.2)
     with pytest.raises(TimeoutError, match="1"):
-        Sketcher("gaussian", 2**22).sketch(np.ones(10**7, "f4"))
+        Sketcher("gaussian", 2**18).sketch(np.ones(10**7, "f4"))
     signal.signal(signal.SIGALRM, former)
 
 
 def test_exit_while_another_thread_is_in_a_call():
     script = """
 import threading, time, numpy as np, simsketch
-sketch = simsketch.Sketcher("gaussian", 2**22).sketch
+sketch = simsketch.Sketcher("gaussian", 2**18).sketch
 threading.Thread(target=sketch, args=(np.ones(10**7, "f4"),), daemon=True).start()
 time.sleep(0.2)
 print("bye")

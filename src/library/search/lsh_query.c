@@ -4,6 +4,8 @@
 /* A wave of queries ends early once a thread holds this many hits. That bounds the memory; and
  * while groups are sought, it lets the next wave leave out what these hits have connected. */
 enum { WAVE_QUERIES = 4096, WAVE_HITS = 1 << 17, GROUPING_WAVE_HITS = 256, PREFETCH_ROWS = 8 };
+/* It also ends after this many candidates, so that the progress callback can stop the pass. */
+enum { WAVE_CANDIDATES = 1 << 21 };
 /* A bit for each row saves sorting repeats, but one query must not pay for clearing them all. */
 enum { BITMAP_ROWS_FOR_A_QUERY = 1 << 14 };
 
@@ -67,7 +69,9 @@ static size_t run_wave(const ssk_context *context, const lsh_pass *pass, size_t 
     {
         verifier *own = &verifiers[thread_number()];
         own->hits.size = 0;
-        for (size_t i; own->hits.size < enough && (i = claimed++) < count;) {
+        uint64_t most = own->candidates + WAVE_CANDIDATES;
+        for (size_t i;
+             own->hits.size < enough && own->candidates < most && (i = claimed++) < count;) {
             size_t before = own->hits.size;
             verify_query(context->kernels, pass, first + i, own);
             ranges[i] =

@@ -63,7 +63,8 @@ static void copy_padded(float *to, const float *from, size_t count, size_t padde
 
 static void sum_in_registers(const projector *projector, matrix_kind kind, const dense_chunk *chunk,
                              float *sums) {
-    for (size_t start = 0; start < chunk->columns; start += PANEL_COLUMNS) {
+    for (size_t start = 0; start < chunk->columns && !is_stopped(projector->log->meter);
+         start += PANEL_COLUMNS) {
         size_t columns = min_size(PANEL_COLUMNS, chunk->columns - start);
         column_key keys[PANEL_COLUMNS];
         matrix_patch patch =

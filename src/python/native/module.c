@@ -56,14 +56,11 @@ static bool add_constants(PyObject *module) {
         const char *name;
         long value;
     } constants[] = {
-        CONSTANT(WORDS),        CONSTANT(CHARACTERS),
-        CONSTANT(NORMALIZED),   CONSTANT(GIVEN_SETS),
-        CONSTANT(GIVEN_BITS),   CONSTANT(GIVEN_HASHES),
-        CONSTANT(TAKES_BITS),   CONSTANT(NEEDS_REFERENCE),
-        CONSTANT(NEEDS_DIM),    CONSTANT(SIZE_IS_DIM),
-        CONSTANT(TAKES_CENTRE), CONSTANT(TAKES_WEIGHTS),
-        CONSTANT(FLOATS),       CONSTANT(BITS),
-        CONSTANT(HASHES),
+        CONSTANT(WORDS),       CONSTANT(CHARACTERS),      CONSTANT(NORMALIZED),
+        CONSTANT(GIVEN_SETS),  CONSTANT(GIVEN_BITS),      CONSTANT(GIVEN_HASHES),
+        CONSTANT(TAKES_BITS),  CONSTANT(NEEDS_REFERENCE), CONSTANT(NEEDS_DIM),
+        CONSTANT(SIZE_IS_DIM), CONSTANT(TAKES_CENTRE),    CONSTANT(TAKES_WEIGHTS),
+        CONSTANT(BITS),
     };
     for (size_t i = 0; i < sizeof constants / sizeof *constants; i++)
         if (PyModule_AddIntConstant(module, constants[i].name, constants[i].value))

@@ -29,11 +29,16 @@ static const ssk_sketches *only_sketches(PyObject *arguments) {
     return PyArg_ParseTuple(arguments, "O&", to_sketches, &sketches) ? sketches : NULL;
 }
 
+/* The count, the code type, NumPy's letter for a code's values, and their number. */
 FUNCTION(layout) {
     const ssk_sketches *sketches = only_sketches(arguments);
-    return sketches ? Py_BuildValue("nin", (Py_ssize_t)ssk_count(sketches),
-                                    ssk_codes_type(sketches), (Py_ssize_t)ssk_code_bytes(sketches))
-                    : NULL;
+    if (!sketches)
+        return NULL;
+    ssk_code_type type = ssk_codes_type(sketches);
+    bool has_words = type == SSK_HASHES && ssk_sketches_options(sketches)->bits == 32;
+    int letter = type == SSK_FLOATS ? 'f' : has_words ? 'I' : 'B';
+    return Py_BuildValue("niCn", (Py_ssize_t)ssk_count(sketches), type, letter,
+                         (Py_ssize_t)ssk_code_bytes(sketches) / (letter == 'B' ? 1 : 4));
 }
 
 FUNCTION(starved_rows) {

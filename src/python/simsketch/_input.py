@@ -5,7 +5,8 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Iterable, Mapping, Sized
-from numbers import Integral, Number
+from decimal import Decimal
+from numbers import Integral, Number, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -131,9 +132,7 @@ def from_number_lists(rows: list[Any]) -> Dense:
     for number, row in enumerate(rows):
         vector = None
         with contextlib.suppress(ValueError, TypeError, OverflowError):
-            if all(
-                isinstance(value, Number | np.bool_) and not np.iscomplexobj(value) for value in row
-            ):
+            if all(isinstance(value, Real | Decimal | np.bool_) for value in row):
                 vector = np.array(row, np.float64)
         if vector is None or vector.ndim != 1:
             raise TypeError(f"row {number}: {row!r:.60} is not a list of real numbers")

@@ -51,7 +51,7 @@ def as_unsigned(integers: Array) -> Array:
     """Negative ones wrap around."""
     if integers.dtype == np.int64:
         integers = integers.view(np.uint64)
-    return np.require(integers, np.uint64, "CA")
+    return np.require(integers, np.uint64, ["C", "A"])
 
 
 def offsets_of(lengths: Array) -> Numbers:

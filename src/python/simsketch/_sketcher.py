@@ -210,7 +210,7 @@ class Sketcher:
             options = options._replace(form=SIGNATURES)
         handle = _native.create_sketches(options)
         array = as_codes(codes, *_sketches.code_layout(handle))
-        norms = None if squared_norms is None else np.require(squared_norms, np.float64, "CA")
+        norms = None if squared_norms is None else np.require(squared_norms, np.float64, ["C", "A"])
         if norms is not None and norms.shape != array.shape[:1]:
             raise ValueError(
                 f"there are {len(array)} codes, but the norms have the shape {norms.shape}"

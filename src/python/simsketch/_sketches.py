@@ -12,18 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _lsh, _native, _search, _sketcher
 from simsketch._input import RowsLike
-from simsketch._options import Options, describe
+from simsketch._options import describe
 from simsketch._rows import Numbers, Rows
 
 
 def code_layout(handle: _native.Sketches) -> tuple[np.dtype[Any], int]:
     """The type of a code's values, and their number."""
-    _, kind, code_bytes = _native.layout(handle)
-    whole_hashes = kind == _native.HASHES and Options(*_native.options(handle)).bits == 32
-    dtype = np.dtype(
-        np.float32 if kind == _native.FLOATS else np.uint32 if whole_hashes else np.uint8
-    )
-    return dtype, code_bytes // dtype.itemsize
+    _, _, letter, width = _native.layout(handle)
+    return np.dtype(letter), width
 
 
 def row_numbers(given: ArrayLike, count: int) -> Numbers:
@@ -43,28 +39,33 @@ class Sketches:
     shares their memory, while row numbers or a mask give a copy.
     """
 
-    __slots__ = ("__weakref__", "_count", "_handle", "_maker", "_sketcher")
+    __slots__ = ("__weakref__", "_count", "_handle", "_native_sketcher", "_maker")
     _count: int
     _handle: _native.Sketches
-    _maker: _native.Sketcher | None  # spares setting the method up again
-    _sketcher: _sketcher.Sketcher | None
+    _native_sketcher: _native.Sketcher | None  # spares setting the method up again
+    _maker: _sketcher.Sketcher | None
 
     def __init__(self) -> None:
         raise TypeError("Sketches come from a Sketcher, or from simsketch.open")
 
     @classmethod
     def _of(
-        cls, handle: _native.Sketches, count: int, maker: _native.Sketcher | None = None
+        cls, handle: _native.Sketches, count: int, native_sketcher: _native.Sketcher | None = None
     ) -> Sketches:
         made = cls.__new__(cls)
-        made._handle, made._count, made._maker, made._sketcher = handle, count, maker, None
+        made._handle, made._count, made._native_sketcher, made._maker = (
+            handle,
+            count,
+            native_sketcher,
+            None,
+        )
         return made
 
     def __getstate__(self) -> bytes:
         return _native.to_bytes(self._handle)
 
     def __setstate__(self, state: bytes) -> None:
-        self._handle, self._maker, self._sketcher = _native.from_bytes(state), None, None
+        self._handle, self._native_sketcher, self._maker = _native.from_bytes(state), None, None
         self._count = _native.layout(self._handle)[0]
 
     def __sizeof__(self) -> int:
@@ -81,7 +82,9 @@ class Sketches:
             first, end, step = rows.indices(self._count)
             if step == 1:
                 count = max(end - first, 0)
-                return self._of(_native.slice(self._handle, first, count), count, self._maker)
+                return self._of(
+                    _native.slice(self._handle, first, count), count, self._native_sketcher
+                )
             rows = np.arange(first, end, step)
         picked = np.asarray(rows)
         if picked.ndim > 1 or (picked.dtype == bool and picked.shape != (self._count,)):
@@ -91,14 +94,18 @@ class Sketches:
         numbers = (
             np.flatnonzero(picked) if picked.dtype == bool else row_numbers(picked, self._count)
         )
-        return self._of(_native.take(self._handle, numbers.ravel()), numbers.size, self._maker)
+        return self._of(
+            _native.take(self._handle, numbers.ravel()), numbers.size, self._native_sketcher
+        )
 
     @property
     def sketcher(self) -> _sketcher.Sketcher:
         """Makes more sketches that can be compared with these."""
-        if self._sketcher is None:
-            self._sketcher = _sketcher.Sketcher._of(_native.options(self._handle), self._maker)
-        return self._sketcher
+        if self._maker is None:
+            self._maker = _sketcher.Sketcher._of(
+                _native.options(self._handle), self._native_sketcher
+            )
+        return self._maker
 
     @property
     def codes(self) -> NDArray[Any]:
@@ -177,8 +184,8 @@ class Sketches:
         return _lsh.Index(self, threshold, verify=verify).groups()
 
     def _codes(self, writable: bool) -> NDArray[Any]:
-        dtype, width = code_layout(self._handle)
-        return np.frombuffer(_native.codes(self._handle, writable), dtype).reshape(-1, width)
+        count, _, letter, width = _native.layout(self._handle)
+        return np.ndarray((count, width), letter, _native.codes(self._handle, writable))
 
     def _measure(self, name: str | None) -> str:
         """As in the tool, weighted MinHash takes "jaccard" for its own measure."""
@@ -223,7 +230,7 @@ def concatenate(parts: Iterable[Sketches]) -> Sketches:
         raise ValueError("some rows have ids and others have none")
     for part in filled:
         _native.append_sketches(handle, part._handle)
-    return Sketches._of(handle, count, filled[0]._maker)
+    return Sketches._of(handle, count, filled[0]._native_sketcher)
 
 
 def open(path: str | os.PathLike[str], *, mmap: bool = False) -> Sketches:

@@ -34,7 +34,8 @@ def to_both_ends(edges: Numbers, starts: Numbers) -> Mail:
 
 def least_neighbours(edges: Numbers) -> Numbers:
     """Of each sorted edge's first end."""
-    return edges[run_starts(edges[:, 0]), 1]
+    least: Numbers = edges[run_starts(edges[:, 0]), 1]
+    return least
 
 
 def are_stars(edges: Numbers) -> bool:

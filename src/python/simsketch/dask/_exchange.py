@@ -64,7 +64,8 @@ def run_starts(values: Array) -> Numbers:
     """For each of some sorted values, the place of the first that equals it."""
     is_first = np.ones(len(values), bool)
     is_first[1:] = values[1:] != values[:-1]
-    return np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
+    starts: Numbers = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
+    return starts
 
 
 def pick(mail: Mail, modulus: int, remainder: int) -> Mail:

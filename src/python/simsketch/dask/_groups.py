@@ -75,7 +75,7 @@ def send_keys(part: Sketches, number: int, plan: Plan) -> Mail:
     rows = np.arange(len(part))
     # Zero vectors share every key, and match nothing.
     if part.measures[0] == "cosine" and Bands(*plan.bands).threshold > 0:
-        rows = np.flatnonzero(part.squared_norms)
+        rows = np.flatnonzero(np.asarray(part.squared_norms))
     keys = keys.reshape(len(part), -1)[rows]
     records = np.column_stack([keys.ravel(), np.repeat(rows + plan.starts[number], keys.shape[1])])
     return list(by_address(plan.spread(records[:, 0]), records))
