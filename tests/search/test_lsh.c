@@ -60,6 +60,26 @@ TEST(candidates_are_exactly_the_pairs_that_share_a_band) {
     }
 }
 
+TEST(band_keys_are_equal_where_bands_are) {
+    enum { ROWS = 60, TABLES = 20 };
+    ssk_rows rows = random_rows(ROWS, 8, 0.5);
+    ssk_lsh_options bands = {.struct_size = sizeof bands, .rows = 3, .tables = TABLES};
+    uint64_t keys[ROWS][TABLES];
+    for (size_t i = 0; i < 2; i++) {
+        const ssk_sketches *sketches = sketch(options_for(i ? "srp" : "minhash", 64, 0), &rows);
+        must(ssk_band_keys(context, sketches, &bands, keys[0]));
+        for (size_t a = 0; a < ROWS; a++)
+            for (size_t b = 0; b < ROWS; b++) {
+                bool meet = false;
+                for (size_t table = 0; table < TABLES; table++) {
+                    meet |= keys[a][table] == keys[b][table];
+                    assert_int_not_equal(keys[a][table], keys[b][(table + 1) % TABLES]);
+                }
+                assert_int_equal(meet, bands_meet(sketches, &bands, a, b));
+            }
+    }
+}
+
 /* Pairs of 90-element runs: a shift of 10 gives J = 0.8 exactly, and 11 gives 0.782. */
 TEST(planted_pairs_fall_on_the_right_side_of_the_threshold) {
     enum { PAIRS = 2000 };
@@ -283,7 +303,7 @@ TEST(fetched_rows_give_what_held_rows_give) {
     ssk_index_free(index);
 }
 
-RUN_TESTS(CASE(fetched_rows_give_what_held_rows_give),
+RUN_TESTS(CASE(band_keys_are_equal_where_bands_are), CASE(fetched_rows_give_what_held_rows_give),
           CASE(a_large_group_of_similar_rows_costs_linear_work),
           CASE(groups_are_the_components_of_the_pairs),
           CASE(zero_rows_are_no_candidates_for_a_positive_cosine),

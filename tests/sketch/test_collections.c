@@ -67,6 +67,16 @@ TEST(slices_are_saved_loaded_and_joined_into_the_whole_again) {
     }
 }
 
+TEST(reserved_room_is_filled_in_place) {
+    ssk_sketches *sketches = named_sketches("srp"), *more = named_sketches("srp");
+    must(ssk_reserve(context, sketches, (size_t)100 * ROWS));
+    const void *codes = ssk_codes(sketches);
+    for (size_t i = 0; i < 100; i++)
+        must(ssk_append_sketches(context, sketches, more));
+    assert_ptr_equal(ssk_codes(sketches), codes);
+    assert_int_equal(ssk_reserve(context, sketches, SIZE_MAX), SSK_OUT_OF_MEMORY);
+}
+
 TEST(impossible_requests_are_refused) {
     ssk_sketches *named = named_sketches("srp"), *result;
     ssk_rows rows = random_rows(2, 30, 0);
@@ -155,7 +165,8 @@ TEST(traits_say_what_a_method_takes) {
     assert_refused(ssk_method_traits(context, "nothing", &traits), SSK_INVALID_ARGUMENT, "nothing");
 }
 
-RUN_TESTS(CASE(slices_are_saved_loaded_and_joined_into_the_whole_again),
+RUN_TESTS(CASE(reserved_room_is_filled_in_place),
+          CASE(slices_are_saved_loaded_and_joined_into_the_whole_again),
           CASE(impossible_requests_are_refused), CASE(a_collection_can_be_appended_to_itself),
           CASE(a_failed_append_leaves_the_codes_where_they_were),
           CASE(ready_made_bits_count_their_own_ones),

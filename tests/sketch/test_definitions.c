@@ -189,29 +189,36 @@ TEST(minhash_is_the_least_hash) {
 }
 
 /* All 2K rounds, without the early stop. */
+static void check_fast_minhash(uint32_t size, ssk_rows set) {
+    uint64_t *bins = memset(allocate(size, sizeof *bins), 0xff, size * sizeof *bins);
+    for (uint64_t round = 0; round < 2 * (uint64_t)size; round++)
+        for (size_t e = 0; e < set.offsets[1]; e++) {
+            uint64_t key = stream_key(stream_of(SEED, STREAM_ELEMENTS), set.indices[e]);
+            uint32_t low = (uint32_t)key, high = (uint32_t)(key >> 32);
+            uint32_t word = round
+                                ? coarse_word((row_keys){&low, &high}, 0,
+                                              column_key_at(stream_of(SEED, STREAM_COLUMNS), round))
+                                : high;
+            size_t bin = round < size ? reduce_word(word, size) : round - size;
+            bins[bin] = min_size(bins[bin], round << 32 | word);
+        }
+    const uint32_t *code = ssk_codes(sketch(options_for("minhash-fast", size, SEED), &set));
+    for (size_t i = 0; i < size; i++)
+        assert_int_equal(
+            code[i], scrambled((uint32_t)bins[i] + (uint32_t)(bins[i] >> 32) * WORD_MULTIPLIER));
+}
+
 TEST(fast_minhash_is_the_least_over_all_rounds) {
-    enum { SIZE = 37 };
-    static const size_t lengths[] = {1, 2, 9, 18, 30, 200, 3000, 20000};
-    for (size_t l = 0; l < COUNT_OF(lengths); l++) {
-        ssk_rows set = integer_runs((uint64_t[]){9}, 1, lengths[l]);
-        uint64_t bins[SIZE];
-        memset(bins, 0xff, sizeof bins);
-        for (uint64_t round = 0; round < 2 * SIZE; round++)
-            for (size_t e = 0; e < lengths[l]; e++) {
-                uint64_t key = stream_key(stream_of(SEED, STREAM_ELEMENTS), set.indices[e]);
-                uint32_t low = (uint32_t)key, high = (uint32_t)(key >> 32);
-                uint32_t word =
-                    round ? coarse_word((row_keys){&low, &high}, 0,
-                                        column_key_at(stream_of(SEED, STREAM_COLUMNS), round))
-                          : high;
-                size_t bin = round < SIZE ? reduce_word(word, SIZE) : round - SIZE;
-                bins[bin] = min_size(bins[bin], round << 32 | word);
-            }
-        const uint32_t *code = ssk_codes(sketch(options_for("minhash-fast", SIZE, SEED), &set));
-        for (size_t i = 0; i < SIZE; i++)
-            assert_int_equal(code[i], scrambled((uint32_t)bins[i] +
-                                                (uint32_t)(bins[i] >> 32) * WORD_MULTIPLIER));
-    }
+    static const uint32_t sizes[] = {3, 37, 128, 256, 257};
+    static const size_t lengths[] = {1, 2, 9, 18, 30, 64, 65, 200, 1024, 3000, 20000};
+    for (size_t s = 0; s < COUNT_OF(sizes); s++)
+        for (size_t l = 0; l < COUNT_OF(lengths); l++) {
+            ssk_rows set = integer_runs((uint64_t[]){9}, 1, lengths[l]);
+            check_fast_minhash(sizes[s], set);
+            for (size_t e = 0; e < lengths[l]; e++)
+                ((uint64_t *)set.indices)[e] %= 3;
+            check_fast_minhash(sizes[s], set);
+        }
 }
 
 TEST(hamming_and_signs_count_bit_by_bit) {

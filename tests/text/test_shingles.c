@@ -90,7 +90,7 @@ TEST(words_whose_hashes_crowd_together_are_still_one_set) {
     size_t length = 0, count;
     for (unsigned word = 0, kept = 0; kept < WORDS; word++) {
         int letters = snprintf(text + length, 12, "%u ", word);
-        bool crowds = ssk_token(text + length, (size_t)letters - 1) >> 54 == 0;
+        bool crowds = ssk_token(text + length, (size_t)letters - 1) * GOLDEN_RATIO_64 >> 54 == 0;
         length += crowds ? (size_t)letters : 0;
         kept += crowds;
     }
@@ -98,6 +98,51 @@ TEST(words_whose_hashes_crowd_together_are_still_one_set) {
     const uint64_t *elements;
     must(ssk_text_set(context, text, 2 * length, SSK_WORDS, 1, &elements, &count));
     assert_int_equal(count, WORDS);
+}
+
+TEST(many_texts_give_the_sets_of_each_on_any_threads) {
+    enum { TEXTS = 300 };
+    ssk_text texts[TEXTS];
+    uint64_t tokens[TEXTS], *expected = allocate(2 * LONGEST, 8), *found = allocate(2 * LONGEST, 8);
+    for (size_t row = 0; row < TEXTS; row++) {
+        char *text = allocate(LONGEST, 1);
+        make_text(mix64(row), text);
+        texts[row] = (ssk_text){text, strlen(text)};
+    }
+    ssk_tokens(texts, TEXTS, tokens);
+    for (size_t threads = 1; threads < 6; threads += 2) {
+        ssk_rows sets;
+        must(ssk_set_threads(context, threads));
+        must(ssk_text_sets(context, texts, TEXTS, SSK_WORDS, 2, &sets));
+        assert_int_equal(sets.count, TEXTS);
+        for (size_t row = 0; row < TEXTS; row++) {
+            size_t count = sets.offsets[row + 1] - sets.offsets[row];
+            assert_int_equal(count, naive_set(texts[row].bytes, SSK_WORDS, 2, expected));
+            ssk_sort(memcpy(found, sets.indices + sets.offsets[row], 8 * count), count,
+                     found + LONGEST);
+            assert_memory_equal(found, expected, 8 * count);
+            assert_int_equal(tokens[row], XXH3_64bits(texts[row].bytes, texts[row].length));
+        }
+    }
+}
+
+TEST(dropping_repeats_keeps_one_of_each) {
+    enum { SETS = 60, KINDS = 3000, FIRST = 5 };
+    uint64_t offsets[SETS + 1] = {FIRST}, *elements = allocate((size_t)SETS * KINDS, 8);
+    uint8_t(*wanted)[KINDS] = memset(allocate(SETS, KINDS), 0, (size_t)SETS * KINDS);
+    for (size_t set = 0; set < SETS; set++) {
+        offsets[set + 1] = offsets[set] + (stream_key(1, set) % KINDS >> set % 13);
+        for (size_t i = offsets[set]; i < offsets[set + 1]; i++)
+            wanted[set][elements[i] = stream_key(2, i) % (KINDS >> set % 7)] = 1;
+    }
+    must(ssk_drop_repeats(context, offsets, elements, SETS));
+    assert_int_equal(offsets[0], FIRST);
+    for (size_t set = 0; set < SETS; set++) {
+        for (size_t i = offsets[set]; i < offsets[set + 1]; i++)
+            assert_int_equal(wanted[set][elements[i]]--, 1);
+        assert_null(memchr(wanted[set], 1, KINDS));
+    }
+    assert_int_equal(ssk_drop_repeats(context, (uint64_t[]){2, 1}, elements, 1), SSK_INVALID_DATA);
 }
 
 TEST(what_is_not_utf8_cannot_be_normalized) {
@@ -111,4 +156,5 @@ TEST(what_is_not_utf8_cannot_be_normalized) {
 
 RUN_TESTS(CASE(shingles_are_those_of_the_definition_on_every_isa),
           CASE(words_whose_hashes_crowd_together_are_still_one_set),
-          CASE(what_is_not_utf8_cannot_be_normalized))
+          CASE(many_texts_give_the_sets_of_each_on_any_threads),
+          CASE(dropping_repeats_keeps_one_of_each), CASE(what_is_not_utf8_cannot_be_normalized))

@@ -16,10 +16,18 @@ static uint64_t key_of_bits(const ssk_index *index, const uint8_t *code, size_t 
     return key;
 }
 
+static uint64_t extend_key(uint64_t key, uint64_t entries) {
+    return (key ^ key >> 32) * GOLDEN_RATIO_64 + entries;
+}
+
+/* Whole hashes go two at a time. */
 static uint64_t key_of_hashes(const ssk_index *index, const uint8_t *code, size_t table) {
+    size_t next = table * index->options.rows, end = next + index->options.rows;
     uint64_t key = 0;
-    for (size_t i = table * index->options.rows; i < (table + 1) * index->options.rows; i++)
-        key = (key ^ key >> 32) * GOLDEN_RATIO_64 + entry_at(index->sketches, code, i);
+    for (; index->sketches->options.bits == 32 && next + 2 <= end; next += 2)
+        key = extend_key(key, load_u64(code + next * sizeof(uint32_t)));
+    for (; next < end; next++)
+        key = extend_key(key, entry_at(index->sketches, code, next));
     return key;
 }
 

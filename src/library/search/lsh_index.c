@@ -2,6 +2,8 @@
 #include "base/sort.h"
 #include "search/lsh.h"
 
+enum { TABLES_AT_ONCE = 16 };
+
 static uint32_t hash_of(uint64_t key) {
     return (uint32_t)(mix64(key) >> 32);
 }
@@ -20,12 +22,15 @@ static size_t skip_group(const lsh_groups *groups, const uint64_t *entries, size
     return after;
 }
 
+static const uint32_t *slot_of(const ssk_index *index, size_t table, uint32_t hash) {
+    return index->directory + table * (index->slots + (size_t)1) + reduce_word(hash, index->slots);
+}
+
 static void gather_bucket(const lsh_pass *pass, size_t query, size_t table, uint32_t hash,
                           candidate_list *list) {
     const ssk_index *index = pass->index;
     const uint64_t *entries = index->entries;
-    const uint32_t *slot =
-        index->directory + table * (index->slots + (size_t)1) + reduce_word(hash, index->slots);
+    const uint32_t *slot = slot_of(index, table, hash);
     size_t first = table * index->sketches->count + slot[0], end = first + slot[1] - slot[0];
     uint64_t least = (uint64_t)hash << 32 | (pass->later_rows_only ? query + 1 : 0);
     uint32_t root = pass->groups ? root_of(pass->groups, (uint32_t)query) : 0;
@@ -44,16 +49,31 @@ static void gather_bucket(const lsh_pass *pass, size_t query, size_t table, uint
     }
 }
 
-void ssk_gather_candidates(const lsh_pass *pass, size_t query, candidate_list *list) {
+/* Each look-up misses the cache twice, so several are begun at once. */
+static void gather_tables(const lsh_pass *pass, size_t query, size_t first, size_t count,
+                          candidate_list *list) {
     const ssk_index *index = pass->index;
-    list->rows.size = 0;
-    for (size_t table = 0; table < index->options.tables; table++) {
-        uint64_t key =
-            family_of(index->sketches)->key_of(index, code_at(pass->queries, query), table);
-        gather_bucket(pass, query, table, hash_of(key), list);
-        for (size_t bit = 0; index->options.probes && bit < index->options.rows; bit++)
-            gather_bucket(pass, query, table, hash_of(key ^ UINT64_C(1) << bit), list);
+    uint64_t keys[TABLES_AT_ONCE];
+    for (size_t i = 0; i < count; i++) {
+        keys[i] =
+            family_of(index->sketches)->key_of(index, code_at(pass->queries, query), first + i);
+        __builtin_prefetch(slot_of(index, first + i, hash_of(keys[i])));
     }
+    for (size_t i = 0, table = first; i < count; i++, table++)
+        __builtin_prefetch(index->entries + table * index->sketches->count +
+                           *slot_of(index, table, hash_of(keys[i])));
+    for (size_t i = 0; i < count; i++) {
+        gather_bucket(pass, query, first + i, hash_of(keys[i]), list);
+        for (size_t bit = 0; index->options.probes && bit < index->options.rows; bit++)
+            gather_bucket(pass, query, first + i, hash_of(keys[i] ^ UINT64_C(1) << bit), list);
+    }
+}
+
+void ssk_gather_candidates(const lsh_pass *pass, size_t query, candidate_list *list) {
+    size_t tables = pass->index->options.tables;
+    list->rows.size = 0;
+    for (size_t first = 0; first < tables; first += TABLES_AT_ONCE)
+        gather_tables(pass, query, first, min_size(TABLES_AT_ONCE, tables - first), list);
     size_t count = list->rows.size / sizeof(uint64_t);
     uint64_t *spare = ssk_extend(&list->rows, count, sizeof *spare), *rows = list->rows.data;
     list->failed |= !spare;

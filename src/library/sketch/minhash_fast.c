@@ -17,62 +17,91 @@ static void hash_padded(const sketch_job *job, row_view row, size_t first, eleme
         keys->low[i] = keys->high[i] = 0;
 }
 
+static void make_words(const sketch_job *job, const element_keys *keys, uint64_t round,
+                       uint32_t *words) {
+    job->context->kernels->coarse_words((row_keys){keys->low, keys->high},
+                                        round_up(keys->count, WORD_PADDING),
+                                        column_key_at(job->sketcher->columns, round), words);
+}
+
 static void throw_piece(const sketch_job *job, const element_keys *keys, uint64_t round,
                         uint64_t *restrict bins) {
     uint32_t size = (uint32_t)job->sketcher->blank->options.size;
     _Alignas(64) uint32_t words[PIECE];
     if (round > 0)
-        job->context->kernels->coarse_words((row_keys){keys->low, keys->high},
-                                            round_up(keys->count, WORD_PADDING),
-                                            column_key_at(job->sketcher->columns, round), words);
+        make_words(job, keys, round, words);
     const uint32_t *thrown = round > 0 ? words : keys->high;
-    for (size_t i = 0, count = keys->count; i < count; i++)
+    size_t i = 0, count = keys->count;
+    /* Loaded ahead of the stores, which some hosts would make each load wait for. */
+    for (; round < size && i + 4 <= count; i += 4) {
+        uint32_t loaded[] = {thrown[i], thrown[i + 1], thrown[i + 2], thrown[i + 3]};
+        for (size_t j = 0; j < 4; j++)
+            offer(&bins[reduce_word(loaded[j], size)], round << 32 | loaded[j]);
+    }
+    for (; i < count; i++)
         offer(&bins[round < size ? reduce_word(thrown[i], size) : round - size],
               round << 32 | thrown[i]);
 }
 
 /* Earlier rounds have soon taken most bins, so only the words that land in the others are offered.
- * Lanes take a round each. */
-static void throw_rounds_at_once(const sketch_job *job, const element_keys *keys,
-                                 uint64_t first_round, uint64_t *restrict bins,
-                                 uint8_t *restrict taken) {
-    const kernel_table *kernels = job->context->kernels;
-    _Alignas(64) uint32_t words[SMALL_SET * ROUNDS_AT_ONCE];
-    uint8_t open[SMALL_SET + 8];
+ * Each of `count` elements has a word for each of `rounds` rounds. */
+static inline void throw_at_open_bins(const sketch_job *job, const uint32_t *words, size_t count,
+                                      uint64_t first_round, size_t rounds, uint64_t *restrict bins,
+                                      uint8_t *restrict taken) {
+    uint8_t open[PIECE / 8] = {0};
     uint32_t size = (uint32_t)job->sketcher->blank->options.size;
-    size_t padded = round_up(keys->count, 2);
+    size_t thrown = count * rounds;
+    job->context->kernels->mark_open(words, round_up(thrown, WORD_PADDING), size, taken, open);
+    for (size_t first = 0; first < thrown; first += 64) {
+        uint64_t valid = UINT64_MAX >> (64 - min_size(64, thrown - first));
+        for (uint64_t marks = load_u64(open + first / 8) & valid; marks; marks &= marks - 1) {
+            size_t i = first + (size_t)__builtin_ctzll(marks), bin = reduce_word(words[i], size);
+            offer(&bins[bin], (first_round + i % rounds) << 32 | words[i]);
+            taken[bin] = UINT8_MAX;
+        }
+    }
+}
+
+/* A small set needs many short rounds, and those after the last change nothing. So lanes take a
+ * round each. */
+static void throw_rounds_at_once(const sketch_job *job, const element_keys *keys,
+                                 uint64_t first_round, uint64_t *bins, uint8_t *taken) {
+    _Alignas(64) uint32_t words[SMALL_SET * ROUNDS_AT_ONCE];
     round_keys rounds;
     for (size_t r = 0; r < ROUNDS_AT_ONCE; r++) {
         column_key key = column_key_at(job->sketcher->columns, first_round + r);
         rounds.masks[r] = key.mask;
         rounds.multipliers[r] = key.multiplier;
     }
-    kernels->round_words((row_keys){keys->low, keys->high}, padded, &rounds, words);
-    kernels->mark_open(words, padded * ROUNDS_AT_ONCE, size, taken, open);
-    memset(open + keys->count, 0, 8);
-    for (size_t first = 0; first < keys->count * ROUNDS_AT_ONCE; first += 64)
-        for (uint64_t marks = load_u64(open + first / 8); marks; marks &= marks - 1) {
-            size_t i = first + (size_t)__builtin_ctzll(marks), bin = reduce_word(words[i], size);
-            offer(&bins[bin], (first_round + i % ROUNDS_AT_ONCE) << 32 | words[i]);
-            taken[bin] = UINT8_MAX;
-        }
+    job->context->kernels->round_words((row_keys){keys->low, keys->high}, round_up(keys->count, 2),
+                                       &rounds, words);
+    throw_at_open_bins(job, words, keys->count, first_round, ROUNDS_AT_ONCE, bins, taken);
 }
 
-/* A small set needs many short rounds, and those after the last change nothing. Goes on from the
- * round after `last`, which is 0, and returns whether every bin is filled. */
-static bool throw_small_set(const sketch_job *job, const element_keys *keys, uint64_t *bins,
-                            size_t *last) {
+static void throw_one_round(const sketch_job *job, const element_keys *keys, uint64_t round,
+                            uint64_t *bins, uint8_t *taken) {
+    _Alignas(64) uint32_t words[PIECE];
+    make_words(job, keys, round, words);
+    throw_at_open_bins(job, words, keys->count, round, 1, bins, taken);
+}
+
+/* For a set of one piece. Goes on from the round after `last`, which is 0, and returns whether
+ * every bin is filled. */
+static bool throw_later_rounds(const sketch_job *job, const element_keys *keys, uint64_t *bins,
+                               size_t *last) {
     size_t size = job->sketcher->blank->options.size;
+    bool is_small = keys->count <= min_size(size / 2, SMALL_SET);
+    size_t step = is_small ? ROUNDS_AT_ONCE : 1;
     _Alignas(64) uint8_t taken[MARKED_BINS] = {0};
-    for (size_t i = 0; i < keys->count; i++)
-        taken[reduce_word(keys->high[i], (uint32_t)size)] = UINT8_MAX;
-    while (*last + ROUNDS_AT_ONCE < size) {
-        throw_rounds_at_once(job, keys, *last + 1, bins, taken);
-        *last += ROUNDS_AT_ONCE;
-        if (!memchr(taken, 0, size))
-            return true;
+    for (size_t bin = 0; bin < size; bin++)
+        taken[bin] = (uint8_t) ~(bins[bin] >> 32);
+    for (size_t end = is_small ? size : min_size(size, 2 * MANY_ROUNDS); memchr(taken, 0, size);
+         *last += step) {
+        if (*last + step >= end)
+            return false;
+        (is_small ? throw_rounds_at_once : throw_one_round)(job, keys, *last + 1, bins, taken);
     }
-    return false;
+    return true;
 }
 
 /* A large set puts many elements in each bin, and only those low in their bin's range of words can
@@ -135,7 +164,7 @@ static size_t throw_rounds(const sketch_job *job, row_view row, uint64_t *bins) 
             throw_piece(job, &keys, round, bins);
         }
         if (round == 0 && row.count <= PIECE && size <= MARKED_BINS && elements &&
-            elements <= min_size(size / 2, SMALL_SET) && throw_small_set(job, &keys, bins, &round))
+            throw_later_rounds(job, &keys, bins, &round))
             break;
         while (first_empty < size && bins[first_empty] != UINT64_MAX)
             first_empty++;

@@ -3,7 +3,7 @@
 #include "base/sort.h"
 #include "core/context.h"
 
-enum { FEWEST_SLOT_BITS = 12, LONGEST_HASHED = 1 << 26, PREFETCH_SLOTS = 16 };
+enum { FEWEST_SLOT_BITS = 12, LONGEST_HASHED = 1 << 26, PREFETCH_SLOTS = 16, AT_ONCE = 4 };
 
 /* A sparse table has few collisions, which are mispredicted. A large one must spare the cache. */
 static int slot_bits_for(size_t count) {
@@ -24,39 +24,57 @@ static inline size_t slot_of(uint64_t value, int slot_bits) {
     return value * GOLDEN_RATIO_64 >> (64 - slot_bits);
 }
 
-/* Gives up, with 0, on values that were made to collide; they are then still the same set. */
-static size_t keep_by_hashing(uint64_t *values, size_t count, text_scratch *scratch) {
-    int slot_bits = slot_bits_for(count);
-    uint32_t *restrict slots = scratch->slots.data, before = scratch->stamp;
-    size_t kept = 0, patience = 8 * count, last = ((size_t)1 << slot_bits) - 1;
-    size_t prefetched = count > 1024 ? count - PREFETCH_SLOTS : 0;
-    scratch->stamp += (uint32_t)count;
-    for (size_t i = 0; i < count; i++) {
-        if (i < prefetched)
-            __builtin_prefetch(&slots[slot_of(values[i + PREFETCH_SLOTS], slot_bits)], 1);
-        uint64_t value = values[i];
-        size_t slot = slot_of(value, slot_bits);
-        if (__builtin_expect(slots[slot] > before, 0)) {
-            for (; slots[slot] > before && values[slots[slot] - before - 1] != value;
-                 slot = (slot + 1) & last)
-                if (--patience == 0)
-                    return 0;
-            if (slots[slot] > before)
-                continue;
-        }
-        values[kept++] = value;
-        slots[slot] = before + (uint32_t)kept;
+typedef struct {
+    uint64_t *values;
+    uint32_t *slots, before;
+    size_t kept, patience, last;
+} sieve;
+
+static inline void keep_if_new(sieve *sieve, uint64_t value, size_t slot) {
+    for (uint32_t stamp; __builtin_expect((stamp = sieve->slots[slot]) > sieve->before, 0);
+         slot = (slot + 1) & sieve->last) {
+        if (sieve->values[stamp - sieve->before - 1] == value)
+            return;
+        if (!sieve->patience)
+            break;
+        sieve->patience--;
     }
-    return kept;
+    sieve->values[sieve->kept++] = value;
+    sieve->slots[slot] = sieve->before + (uint32_t)sieve->kept;
+}
+
+/* Values that were made to collide use up the patience, and repeats may then be left. Returns
+ * whether none is. Several are loaded at once, since some hosts hold each load back until the
+ * addresses of all earlier stores are known. */
+static bool keep_by_hashing(uint64_t *values, size_t *count, text_scratch *scratch) {
+    size_t given = *count, i = 0;
+    int bits = slot_bits_for(given);
+    sieve sieve = {values, scratch->slots.data, scratch->stamp,
+                   0,      8 * given,           ((size_t)1 << bits) - 1};
+    size_t prefetched = given > 1024 ? given - PREFETCH_SLOTS - AT_ONCE : 0;
+    scratch->stamp += (uint32_t)given;
+    for (; i + AT_ONCE <= given; i += AT_ONCE) {
+        uint64_t loaded[AT_ONCE];
+        for (size_t j = 0; j < AT_ONCE; j++)
+            loaded[j] = values[i + j];
+        if (i < prefetched) {
+            for (size_t j = 0; j < AT_ONCE; j++)
+                __builtin_prefetch(&sieve.slots[slot_of(values[i + j + PREFETCH_SLOTS], bits)], 1);
+        }
+        for (size_t j = 0; j < AT_ONCE; j++)
+            keep_if_new(&sieve, loaded[j], slot_of(loaded[j], bits));
+    }
+    for (; i < given; i++)
+        keep_if_new(&sieve, values[i], slot_of(values[i], bits));
+    *count = sieve.kept;
+    return sieve.patience;
 }
 
 /* Returns how many are left; 0 if memory is short. */
 static size_t keep_distinct(uint64_t *values, size_t count, text_scratch *scratch) {
-    size_t kept = count <= LONGEST_HASHED && prepare_slots(scratch, count)
-                      ? keep_by_hashing(values, count, scratch)
-                      : 0;
-    if (kept)
-        return kept;
+    if (count <= LONGEST_HASHED && prepare_slots(scratch, count) &&
+        keep_by_hashing(values, &count, scratch))
+        return count;
     scratch->units.size = 0;
     uint64_t *spare = ssk_extend(&scratch->units, count, sizeof *spare);
     return spare ? ssk_sort_distinct(values, count, spare) : 0;

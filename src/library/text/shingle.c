@@ -4,8 +4,17 @@
 #include "core/context.h"
 #include "text/units.h"
 
-uint64_t ssk_token(const char *text, size_t length) {
+__attribute__((noinline)) uint64_t ssk_token(const char *text, size_t length) {
     return XXH3_64bits(text, length);
+}
+
+__attribute__((flatten)) void ssk_tokens(const ssk_text *texts, size_t count, uint64_t *elements) {
+    for (size_t i = 0; i < count; i++) {
+        ssk_text text = texts[i];
+        /* Knowing this, the compiler inlines the hash, and leaves out its long cases. */
+        elements[i] = text.length <= 16 ? XXH3_64bits(text.bytes, text.length)
+                                        : ssk_token(text.bytes, text.length);
+    }
 }
 
 static const uint8_t *word_end(const uint8_t *text, const uint8_t *end) {
