@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 
 import pytest
 
@@ -18,10 +19,18 @@ def test_every_command_of_the_tool_page_runs():
     assert "a,b,similarity\n0,1," in done.stdout and "\n1,2,2,2," in done.stdout
 
 
+@pytest.mark.unsanitized
+def test_the_python_page_runs_and_prints_what_it_says():
+    page = (ROOT / "docs" / "python.md").read_text()
+    script = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    printed = run(sys.executable, "-W error::UserWarning -", stdin=script.encode()).stdout
+    assert printed.splitlines() == re.findall(r"^print\(.*  # (.*)", script, re.MULTILINE)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text())
     for name, anchor in targets:
         target = page.parent / name if name else page
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+        assert not anchor or f"#-{anchor}\n" in target.read_text().lower().replace(" ", "-")

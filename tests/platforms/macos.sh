@@ -30,7 +30,7 @@ export zig out release
 
 {
     git ls-files -co --exclude-standard 'src/*.c' 'bench/*.c' 'bench/*.cc' 'tests/*.c' kernels/{cpu,dispatch,normal}.c \
-        ':!*/linux.c' ':!tests/fuzz' ':!tests/platforms'
+        ':!*/linux.c' ':!src/python' ':!tests/fuzz' ':!tests/platforms'
     for variant in scalar autovec; do
         printf "%s -DVARIANT=$variant -DVARIANT_IS_PLAIN_C\n" kernels/variant.c kernels/scalar/*.c
     done

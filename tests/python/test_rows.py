@@ -1,6 +1,9 @@
 """Each way of holding the same rows gives the same sketches, and bad rows are named."""
 
+import pickle
 import tracemalloc
+import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -232,3 +235,32 @@ def test_a_row_that_empties_the_list_while_it_is_read():
 @pytest.mark.parametrize("rows", [np.empty((0, 4)), [], pa.array([], pa.string()), Sets([])])
 def test_no_rows(rows):
     assert MINHASH.sketch(rows).codes.shape == PROJECTION.sketch(rows).codes.shape == (0, 16)
+
+
+def outcome(sketcher, rows):
+    try:
+        with warnings.catch_warnings(action="error"):
+            return pickle.dumps(sketcher.sketch(rows))
+    except (TypeError, ValueError, UserWarning) as error:
+        return repr(error)
+
+
+@pytest.mark.parametrize("method", ["srp", "minhash", "cssrp", "bits", "rabitq"])
+@pytest.mark.parametrize("options", [{}, {"dim": 64}, {"shingle": "char:2"}])
+def test_a_sketcher_in_use_answers_as_a_new_one(method, options, random):
+    """Later calls on small input take a shortcut."""
+    floats = random.normal(size=(3, 64)).astype("f4")
+    arrays = [floats, floats[0], floats[:, :9], floats[:, :9].copy(), floats.T, floats[:0]]
+    arrays += [
+        floats * np.nan,
+        np.float64(1e300) * floats,
+        0 * floats + np.eye(3, 64, dtype="f4"),
+        floats[None],
+    ]
+    arrays += [floats.astype(t) for t in (">f4", "f8", "i4", "M8[s]")] + [misaligned(floats)]
+    lists = [[["a", "b", "a"], [7, b"c"]], [[1, 2, 3]], [["a"], []], [["a"], [0.5]], ["a b"], []]
+    inputs = [*arrays, *lists, "a b c d", "", "\ud800"]
+    make = partial(Sketcher, method, 64 if method == "bits" else 8, **options)
+    used = make()
+    for rows in 2 * inputs:
+        assert outcome(used, rows) == outcome(make(), rows)

@@ -77,8 +77,8 @@ PyMODINIT_FUNC PyInit__native(void) {
                                      .m_size = -1, .m_methods = functions};
     PyMethodDef *const tables[] = {
         analysis_functions, call_functions,  lsh_functions,      rows_functions,
-        search_functions,   sets_functions,  sketcher_functions, sketches_functions,
-        store_functions,    texts_functions,
+        search_functions,   sets_functions,  shortcut_functions, sketcher_functions,
+        sketches_functions, store_functions, texts_functions,
     };
     PyObject *module = PyModule_Create(&definition);
     bool ready = module && prepare_memory_type() && add_constants(module);

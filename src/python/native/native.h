@@ -13,8 +13,8 @@
 #include "simsketch.h"
 
 extern PyMethodDef analysis_functions[], call_functions[], lsh_functions[], rows_functions[],
-    search_functions[], sets_functions[], sketcher_functions[], sketches_functions[],
-    store_functions[], texts_functions[];
+    search_functions[], sets_functions[], shortcut_functions[], sketcher_functions[],
+    sketches_functions[], store_functions[], texts_functions[];
 
 /* Begins a function of the module, and lists it. */
 #define FUNCTION(name) static PyObject *name(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -90,6 +90,9 @@ PyObject *wrap_sketches(ssk_sketches *sketches, PyObject *owner, bool succeeded)
 
 /* ---- Sets and text ---- */
 
+/* Into two new blocks, with their repeats: a batch of lists of strings, bytes and integers, up to
+ * the first row that is anything else. Returns the number of rows. */
+size_t gather_plain_sets(PyObject *rows, block *offsets, block *elements);
 /* Into two new blocks, without the GIL. */
 ssk_status copy_sets(const ssk_rows *sets, block *offsets, block *elements);
 /* As hand_over does, into the tuple (count, offsets, elements). */

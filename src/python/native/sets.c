@@ -2,7 +2,7 @@
 #include "native.h"
 
 /* Strings lie all over the heap, and waiting for them would be most of the cost. */
-enum { PREFETCH_TOKENS = 24, PREFETCH_ROWS = 8 };
+enum { PREFETCH_TOKENS = 32, PREFETCH_ROWS = 8, HASHED_AT_ONCE = 16 };
 /* A batch this long stays in the cache. */
 enum { BATCH_ELEMENTS = 1 << 15, LARGEST_KEPT_BATCH = 1 << 20 };
 
@@ -44,25 +44,17 @@ static bool integer_element(PyObject *integer, uint64_t *element) {
     return !overflow || !PyErr_Occurred();
 }
 
-static inline bool text_element(PyObject *token, uint64_t *element) {
-    Py_ssize_t length;
-    const char *text = PyUnicode_AsUTF8AndSize(token, &length);
+/* Runs no Python code unless it fails. Another type is a failure without an exception. */
+static bool plain_element(PyObject *token, uint64_t *element) {
+    if (PyLong_CheckExact(token) || PyLong_Check(token))
+        return integer_element(token, element);
+    Py_ssize_t length = PyBytes_Check(token) ? PyBytes_Size(token) : -1;
+    const char *text = length >= 0              ? PyBytes_AsString(token)
+                       : PyUnicode_Check(token) ? PyUnicode_AsUTF8AndSize(token, &length)
+                                                : NULL;
     if (text)
         *element = ssk_token(text, (size_t)length);
     return text != NULL;
-}
-
-/* Runs no Python code unless it fails. Another type is a failure without an exception. */
-static inline bool plain_element(PyObject *token, uint64_t *element) {
-    if (__builtin_expect(PyUnicode_CheckExact(token), 1))
-        return text_element(token, element);
-    if (PyLong_Check(token))
-        return integer_element(token, element);
-    if (PyBytes_Check(token)) {
-        *element = ssk_token(PyBytes_AsString(token), (size_t)PyBytes_Size(token));
-        return true;
-    }
-    return PyUnicode_Check(token) && text_element(token, element);
 }
 
 /* ---- Lists of plain tokens. No Python code runs here, so borrowed references hold. ---- */
@@ -90,23 +82,48 @@ static PyObject *object_at(uint64_t address) {
     return object;
 }
 
+/* Stops at the first that is no plain string. Returns how many it replaced. */
+static size_t replace_strings(uint64_t *elements, size_t count) {
+    ssk_text texts[HASHED_AT_ONCE];
+    size_t found = 0, ahead = count >= HASHED_AT_ONCE + PREFETCH_TOKENS ? PREFETCH_TOKENS : 0;
+    for (count = count < HASHED_AT_ONCE ? count : HASHED_AT_ONCE; found < count; found++) {
+        const char *later = (const char *)object_at(elements[found + ahead]);
+        __builtin_prefetch(later);
+        __builtin_prefetch(later + 63);
+        PyObject *token = object_at(elements[found]);
+        if (!PyUnicode_CheckExact(token) || !(texts[found].bytes = PyUnicode_AsUTF8AndSize(
+                                                  token, (Py_ssize_t *)&texts[found].length)))
+            break;
+    }
+    ssk_tokens(texts, found, elements);
+    return found;
+}
+
 /* Returns how many it could replace. */
 static size_t replace_addresses(uint64_t *elements, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        if (i + PREFETCH_TOKENS < count) {
-            const char *later = (const char *)object_at(elements[i + PREFETCH_TOKENS]);
-            __builtin_prefetch(later);
-            __builtin_prefetch(later + 63);
+    size_t done = 0;
+    while (done < count) {
+        if (PyUnicode_CheckExact(object_at(elements[done]))) {
+            size_t strings = replace_strings(elements + done, count - done);
+            done += strings;
+            if (strings < HASHED_AT_ONCE && PyErr_Occurred())
+                break;
+        } else if (plain_element(object_at(elements[done]), &elements[done])) {
+            if (++done + PREFETCH_TOKENS < count)
+                __builtin_prefetch(object_at(elements[done + PREFETCH_TOKENS]));
+        } else {
+            break;
         }
-        if (!plain_element(object_at(elements[i]), &elements[i]))
-            return i;
     }
-    return count;
+    return done;
 }
 
 /* Ends before the first row that needs more care. */
 static bool take_plain_rows(gathering *batch) {
-    if (!list_addresses(batch))
+    uint64_t *start = allocate_block(&batch->offsets, 1, sizeof *start);
+    if (start)
+        *start = 0;
+    if (!start || !list_addresses(batch))
         return false;
     size_t replaced = replace_addresses((void *)batch->elements.data, element_count(batch));
     PyErr_Clear();
@@ -116,6 +133,14 @@ static bool take_plain_rows(gathering *batch) {
     batch->offsets.size = (batch->count + 1) * sizeof *offsets;
     batch->elements.size = offsets[batch->count] * sizeof(uint64_t);
     return true;
+}
+
+size_t gather_plain_sets(PyObject *rows, block *offsets, block *elements) {
+    gathering batch = {.rows = rows, .threads = 1};
+    bool taken = take_plain_rows(&batch);
+    *offsets = batch.offsets;
+    *elements = batch.elements;
+    return taken ? batch.count : 0;
 }
 
 /* ---- Any other row ---- */
@@ -164,10 +189,6 @@ static bool take_any_row(gathering *batch, PyObject *row) {
 }
 
 static bool take_rows(gathering *batch) {
-    if (!append_to_block(&batch->offsets, &(uint64_t){0}, sizeof(uint64_t))) {
-        PyErr_NoMemory();
-        return false;
-    }
     bool taken = take_plain_rows(batch);
     for (PyObject *row; taken && (row = next_row(batch));)
         taken = take_any_row(batch, row);

@@ -23,12 +23,14 @@ from simsketch._options import (
     shingle_of,
     text_form,
 )
-from simsketch._rows import FLOAT, Dense, Rows, as_floats, renumber
+from simsketch._rows import FLOAT, Dense, Documents, Rows, Tokens, as_floats, renumber
 
 TAKES_REFERENCE = _native.NEEDS_REFERENCE | _native.TAKES_CENTRE
 # The tool takes mle's reference from as many rows.
 REFERENCE_ROWS = 256
 SAMPLED_ROWS = 64
+# What _native.try_shortcut takes each type for.
+SHORTCUTS = {np.ndarray: Dense, list: Tokens, str: Documents}
 
 
 def positive(name: str, value: int | None) -> int:
@@ -86,7 +88,7 @@ class Sketcher:
     `reference` is the centre of rabitq, or the reference vector of mle.
     """
 
-    __slots__ = ("_natives", "_options", "_sees_places", "_traits")
+    __slots__ = ("_natives", "_options", "_sees_places", "_shortcuts", "_traits")
 
     def __init__(
         self,
@@ -131,6 +133,7 @@ class Sketcher:
         self._traits = traits = _native.method_traits(self._options.method)
         self._sees_places = bool(traits & _native.TAKES_BITS and not traits & _native.TAKES_WEIGHTS)
         self._natives: dict[Form, _native.Sketcher] = {}
+        self._shortcuts: dict[type, _native.Sketcher] = {}
 
     @classmethod
     def _of(cls, options: tuple[Any, ...], native: _native.Sketcher | None = None) -> Sketcher:
@@ -188,7 +191,13 @@ class Sketcher:
     def sketch(self, rows: RowsLike, *, ids: Iterable[object] | None = None) -> _sketches.Sketches:
         """Sketches each row. Under rabitq and mle, a sketcher that was not fitted is fitted to
         these rows alone. `ids` are kept as strings."""
-        made = self._sketch(self._read(rows), False)
+        native = self._shortcuts.get(type(rows))
+        if native and (found := _native.try_shortcut(native, rows)):
+            made = _sketches.Sketches._of(found[0], found[1], native)
+        else:
+            read = self._read(rows)
+            made = self._sketch(read, False)
+            self._learn_shortcut(type(rows), read)
         if ids is not None:
             made._name_rows(ids)
         return made
@@ -237,6 +246,12 @@ class Sketcher:
         if self._sees_places and type(rows) is Dense and rows.array.dtype.kind != "b":
             check_places_differ(rows)
         return rows
+
+    def _learn_shortcut(self, holder: type, rows: Rows) -> None:
+        """From input that was sketched without complaint."""
+        needs_a_look = self._sees_places and holder is np.ndarray
+        if SHORTCUTS.get(holder) is type(rows) and not needs_a_look and self._is_fitted():
+            self._shortcuts[holder] = self._native_for(rows)
 
     def _form_for(self, rows: Rows) -> Form:
         """Sets of columns are vectors of 0 and 1, and so are packed bits."""

@@ -10,8 +10,8 @@ package_folder = python.get_install_dir(subdir: 'simsketch')
 
 native_sources = []
 foreach name : [
-  'analysis', 'arrow', 'call', 'lsh', 'memory', 'module', 'rows', 'search', 'sets', 'sketcher',
-  'sketches', 'store', 'texts',
+  'analysis', 'arrow', 'call', 'lsh', 'memory', 'module', 'rows', 'search', 'sets', 'shortcut',
+  'sketcher', 'sketches', 'store', 'texts',
 ]
   native_sources += files('../native' / name + '.c')
 endforeach

@@ -1,0 +1,117 @@
+/* Small input of the plainest kinds, sketched in one call. Python's steps would cost more than the
+ * work. Whatever needs care, such as an error or a warning, is left to those steps. */
+#include "native.h"
+
+enum { MOST_BYTES = 1 << 16, MOST_ROWS = 64 };
+
+static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher, ssk_rows rows,
+                              ssk_sketches **made) {
+    TRY(ssk_sketches_create(context, sketcher, made));
+    return ssk_sketch(context, sketcher, &rows, *made);
+}
+
+/* NULL for any type but float and double. What is too large becomes infinite, and is refused. */
+static const float *floats_of(const Py_buffer *array, block *narrowed) {
+    size_t count = (size_t)(array->len / array->itemsize);
+    if (strcmp(array->format, "f") == 0)
+        return check_buffer(array, count, sizeof(float)) ? array->buf : NULL;
+    float *floats = strcmp(array->format, "d") == 0 && check_buffer(array, count, sizeof(double))
+                        ? allocate_block(narrowed, count, sizeof *floats)
+                        : NULL;
+    for (size_t i = 0; floats && i < count; i++)
+        floats[i] = (float)((const double *)array->buf)[i];
+    return floats;
+}
+
+static bool try_floats(const ssk_sketcher *sketcher, PyObject *given, ssk_sketches **made) {
+    Py_buffer array;
+    if (PyObject_GetBuffer(given, &array, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT))
+        return false;
+    block narrowed = {0};
+    ssk_rows rows = {0};
+    if ((array.ndim == 1 || array.ndim == 2) && array.len && array.len <= MOST_BYTES)
+        rows = ssk_dense_rows(floats_of(&array, &narrowed),
+                              array.ndim == 2 ? (size_t)array.shape[0] : 1,
+                              (size_t)array.shape[array.ndim - 1]);
+    call call;
+    bool is_done = rows.values && RUN(call, sketch_rows(call.context, sketcher, rows, made));
+    free(narrowed.data);
+    PyBuffer_Release(&array);
+    return is_done;
+}
+
+static ssk_status sketch_text(ssk_context *context, const ssk_sketcher *sketcher, const char *text,
+                              size_t length, ssk_sketches **made) {
+    TRY(ssk_sketches_create(context, sketcher, made));
+    const ssk_options *options = ssk_sketches_options(*made);
+    const uint64_t *elements;
+    size_t count;
+    TRY(ssk_text_set(context, text, length, options->shingle_unit, options->shingle_width,
+                     &elements, &count));
+    uint64_t offsets[] = {0, count};
+    ssk_rows set = ssk_set_rows(offsets, elements, 1);
+    return ssk_sketch(context, sketcher, &set, *made);
+}
+
+static bool try_text(const ssk_sketcher *sketcher, PyObject *given, ssk_sketches **made) {
+    Py_ssize_t length;
+    const char *text = PyUnicode_AsUTF8AndSize(given, &length);
+    call call;
+    return text && length <= MOST_BYTES &&
+           RUN(call, sketch_text(call.context, sketcher, text, (size_t)length, made));
+}
+
+/* Lists of integers could be vectors. */
+static bool are_few_strings(PyObject *rows) {
+    Py_ssize_t count = PyList_Size(rows), tokens = 0;
+    if (!count || count > MOST_ROWS)
+        return false;
+    for (Py_ssize_t row = 0; row < count; row++) {
+        PyObject *list = PyList_GetItem(rows, row);
+        if (!PyList_CheckExact(list) || !PyList_Size(list))
+            return false;
+        tokens += PyList_Size(list);
+    }
+    return tokens <= MOST_BYTES / 8 &&
+           PyUnicode_CheckExact(PyList_GetItem(PyList_GetItem(rows, 0), 0));
+}
+
+static ssk_status sketch_sets(ssk_context *context, const ssk_sketcher *sketcher, uint64_t *offsets,
+                              uint64_t *elements, size_t count, ssk_sketches **made) {
+    TRY(ssk_drop_repeats(context, offsets, elements, count));
+    return sketch_rows(context, sketcher, ssk_set_rows(offsets, elements, count), made);
+}
+
+static bool try_tokens(const ssk_sketcher *sketcher, PyObject *rows, ssk_sketches **made) {
+    block offsets = {0}, elements = {0};
+    size_t count = (size_t)PyList_Size(rows);
+    call call;
+    bool is_done = are_few_strings(rows) && gather_plain_sets(rows, &offsets, &elements) == count &&
+                   RUN(call, sketch_sets(call.context, sketcher, (void *)offsets.data,
+                                         (void *)elements.data, count, made));
+    free(offsets.data);
+    free(elements.data);
+    return is_done;
+}
+
+/* The sketches and their count, or None. */
+FUNCTION(try_shortcut) {
+    const ssk_sketcher *sketcher;
+    PyObject *given;
+    if (!PyArg_ParseTuple(arguments, "O&O", to_sketcher, &sketcher, &given))
+        return NULL;
+    ssk_sketches *made = NULL;
+    bool is_done = PyList_CheckExact(given)      ? try_tokens(sketcher, given, &made)
+                   : PyUnicode_CheckExact(given) ? try_text(sketcher, given, &made)
+                                                 : try_floats(sketcher, given, &made);
+    if (is_done && !ssk_starved_rows(made)) {
+        Py_ssize_t count = (Py_ssize_t)ssk_count(made);
+        return Py_BuildValue("Nn", wrap_sketches(made, NULL, true), count);
+    }
+    ssk_sketches_free(made);
+    if (PyErr_Occurred() && PyErr_ExceptionMatches(PyExc_ValueError))
+        PyErr_Clear();
+    return none_if(!PyErr_Occurred());
+}
+
+PyMethodDef shortcut_functions[] = {ENTRY(try_shortcut), {0}};
