@@ -162,8 +162,8 @@ def replace_file(path: Path, data: bytes) -> None:
 
 
 def update_markdown(path: Path, results: Results) -> None:
-    marked = re.compile(r"(<!-- (headline|peers) -->\n).*?(<!-- end -->)", re.DOTALL)
-    makers = {"headline": tables.headline, "peers": tables.peers}
+    marked = re.compile(r"(<!-- (headline|kernels|peers) -->\n).*?(<!-- end -->)", re.DOTALL)
+    makers = {"headline": tables.headline, "kernels": tables.printed_summary, "peers": tables.peers}
     text, count = marked.subn(
         lambda found: found[1] + markdown_table(makers[found[2]](results)) + found[3],
         path.read_text(encoding="utf-8"),
@@ -183,7 +183,7 @@ def main() -> None:
         nargs="+",
         default=[],
         metavar="FILE.md",
-        help="rewrite the marked peers tables from the first DIR",
+        help="rewrite the marked tables from the first DIR",
     )
     arguments = parser.parse_args()
     all_results = [Results(folder) for folder in arguments.folders]

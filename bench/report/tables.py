@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 from report.figures import figure, ratio, seconds
@@ -9,6 +10,15 @@ from report.results import Results, Row, grouped, title_of
 
 Table = list[list[str]]
 READ_LIMIT = "read bandwidth"
+HEADLINES = (
+    "rademacher: 1 x 1e6 to 1000",
+    "gaussian: 256 x 1e5 to 1000",
+    "sign bits: 60000 x 784 to 1024",
+    "hamming top-10: 1e6 x 1024 bits by 128",
+    "rabitq top-10: 1e6 x 256 by 128",
+    "minhash from strings: 5000 sets of 200",
+    "near-duplicate pairs: 1e5 documents of 100 tokens",
+)
 
 
 def best_isas(results: Results) -> Table:
@@ -112,25 +122,24 @@ def unrated_peers(results: Results) -> Table:
 
 
 def headline(results: Results) -> Table:
-    """Each workload without its variations, on the best ISA."""
-    variations = (
-        "from 64-bit",
-        "256 x",
-        " by 1\n",
-        "256 bits",
-        "recall of ",
-        "hadamard: ",
-        "sparse countsketch-",
-    )
+    """On the best ISA."""
     rows = contested_rows(results)
     kept = [
         row
         for row in rows
-        if not is_limit(row)
+        if row.text("workload") in HEADLINES
+        and not is_limit(row)
         and row.text("isa") == rows[0].text("isa")
-        and not any(part in row.text("workload") + "\n" for part in variations)
     ]
     return peer_table(kept, details=False)
+
+
+def printed_summary(results: Results) -> Table:
+    """The first table of report.md, which is the one that the run printed."""
+    page = (results.folder / "report.md").read_text(encoding="utf-8")
+    lines = itertools.dropwhile(lambda line: not line.startswith("|"), page.splitlines())
+    rows = [line.strip("|").split("|") for line in itertools.takewhile(bool, lines)]
+    return rows[:1] + rows[2:]
 
 
 def projection_times(results: Results) -> list[tuple[str, float]]:

@@ -195,6 +195,10 @@ static void plan_search(const arguments *arguments, search *search) {
     search->data_path = flag_text(arguments, "rerank");
     if (search->data_path && search->plain_base)
         die_of_usage("--radius is exact as it stands, so leave --rerank out");
+    if (search->data_path && search->measure == SSK_AGREEMENT &&
+        !method_has(ssk_sketches_options(search->base)->method, SSK_SIZE_IS_DIM))
+        tell("warning: the exact agreement of two rows sees only which values are zero; leave "
+             "--rerank out, or choose another --measure");
     if (search->data_path)
         list_files(&(char *){(char *)search->data_path}, 1, search->reading.format,
                    &search->data_files);

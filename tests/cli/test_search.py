@@ -171,3 +171,12 @@ def test_named_spike_columns_may_stand_in_any_order(header):
     done = tool("xcorr a.csv --bin 30 --max-lag 5")
     assert done.stdout.splitlines()[1].startswith("1,2,2,2,")
     assert "2 of 6 spikes have a negative time" in done.stderr
+
+
+@pytest.mark.parametrize(("method", "warns"), [("flyhash --size 64", True), ("bits", False)])
+def test_reranking_by_agreement_warns_unless_the_sketches_are_the_bits(method, warns, random):
+    rows = saved("rows.npy", (random.random((9, 40)) < 0.5).astype("f4"))
+    tool("sketch -o base.ssk --method", method, rows)
+    assert (
+        "which values are zero" in tool("search base.ssk", rows, "--rerank", rows).stderr
+    ) == warns

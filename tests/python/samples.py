@@ -33,7 +33,7 @@ def same_sketches(a, b):
 
 def needs_method(method):
     try:
-        Sketcher(method, 64).fit([[1.0, 0.0] * 32])
+        Sketcher(method, 64).fitted([[1.0, 0.0] * 32])
     except ValueError as error:
         if "build" not in str(error):
             raise

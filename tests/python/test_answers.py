@@ -29,7 +29,7 @@ def test_codes_keep_their_owner_alive(random):
 def test_picked_and_joined_rows_equal_their_own_sketches(method, random):
     needs_method(method)
     rows, ids = random.random((12, 640)) * (random.random((12, 640)) < 0.9), np.arange(12)
-    sketcher = Sketcher(method, None if method == "bits" else 32).fit(rows)
+    sketcher = Sketcher(method, None if method == "bits" else 32).fitted(rows)
     whole = sketcher.sketch(rows, ids=ids)
     assert same_sketches(simsketch.concatenate([whole[:5], whole[5:5], whole[5:]]), whole)
     for pick in slice(3, 9), slice(None, None, -2), [7, -1, 7], ids % 3 == 0:
@@ -112,6 +112,67 @@ def test_reranking_needs_the_sketched_rows(random):
         base.search(rows, rerank=rows[1:])
     with pytest.raises(TypeError, match="queries themselves"):
         base.search(base, rerank=rows)
+
+
+def test_flyhash_is_reranked_by_a_measure_of_the_rows(random):
+    rows = clustered_rows(random, 300, 32)
+    base = Sketcher("flyhash", 256).sketch(rows)
+    assert base.search(rows[277], 1, measure="cosine", rerank=rows).rows.tolist() == [[277]]
+    with pytest.raises(ValueError, match="such as cosine"):
+        base.search(rows[277], rerank=rows)
+
+
+def test_wide_integers_are_packed_bits(random):
+    hashes = random.integers(2**64, size=(20, 1), dtype="u8")
+    base = Sketcher("bits").from_codes(hashes)
+    expected = np.bitwise_count(hashes ^ hashes[3]).ravel()
+    found = base.search(base.sketcher.from_codes(hashes[3]), 20)
+    assert np.array_equal(found.distances[0], np.sort(expected))
+    assert np.array_equal(simsketch.hamming(hashes, hashes[3]), expected)
+    with pytest.raises(ValueError, match="reshape"):
+        Sketcher("bits").from_codes(hashes.ravel())
+
+
+def test_a_flat_list_of_integers_is_one_set_where_sets_are_meant():
+    assert simsketch.exact([1, 2, 3], [3, 8, 9], "jaccard").tolist() == [1 / 5]
+    assert same_sketches(*map(Sketcher("minhash", 8).sketch, ([5, 9, 0], [{0, 5, 9}])))
+
+
+def test_nothing_found_is_empty():
+    sketcher = Sketcher("minhash", 64)
+    assert (
+        not sketcher.sketch(["a", "b"]).pairs(0.9) and len(sketcher.sketch(["a"] * 3).pairs(1)) == 3
+    )
+    assert sketcher.sketch([]).search(["a"]).rows.shape == (1, 0)
+    assert not Index(sketcher.sketch([]), 0.9).search(["a"])
+
+
+def test_ids_become_text():
+    assert Sketcher("minhash", 8).sketch(["a", "b"], ids=[b"x", 7]).ids == ["x", "7"]
+
+
+TWO = Sketcher("srp", 64).sketch(np.eye(2))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: TWO.search(TWO, None), "top must be an integer"),
+        (lambda: TWO.search(TWO, measure="hamming"), "there are: angle cosine"),
+        (lambda: np.asarray(TWO), "`codes`"),
+        (lambda: TWO.sketcher.sketch(np.eye(2), ids=["a", None]), "row 1: the id is missing"),
+        (lambda: Index(TWO, radius=-1), "radius must be at least 0"),
+        (lambda: Sketcher("rabitq").fitted(np.ones((0, 4))), "no rows"),
+        (lambda: Sketcher("minhash", 8).sketch([[("a", "b")]]), "row 0: .* not a valid string"),
+        (lambda: simsketch.exact(np.arange(1, 4), np.arange(7, 10), "jaccard"), "Sets"),
+        (lambda: simsketch.xcorr(np.array([[100, 500], [101, 501]]), 2), "Sets"),
+        (lambda: simsketch.kmeans_cost(np.eye(2), [0, -1]), "row 1: its label is negative"),
+        (lambda: simsketch.jl_size(100, 1e-12), "epsilon"),
+    ],
+)
+def test_requests_without_a_meaning(call, cause):
+    with pytest.raises((TypeError, ValueError), match=cause):
+        call()
 
 
 def test_estimates_broadcast_and_are_near_the_exact_values(random):

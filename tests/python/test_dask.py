@@ -2,6 +2,7 @@
 
 import os
 import signal
+from dataclasses import astuple
 from pathlib import Path
 
 import dask
@@ -34,13 +35,14 @@ def uneven_parts(rows, random, count):
 @pytest.mark.parametrize("method", ["srp-hadamard", "gaussian", "rabitq"])
 def test_an_array(method, random):
     rows, queries = np.split(clustered_rows(random, 720, 40), [700])
-    array, sketcher = dask.array.from_array(rows, (20, 15)), Sketcher(method, 128).fit(rows[:99])
+    array, sketcher = dask.array.from_array(rows, (20, 15)), Sketcher(method, 128).fitted(rows[:99])
     whole, codes = sketcher.sketch(rows), simsketch.dask.sketch(sketcher, array)
     assert (codes.shape, codes.dtype) == (whole.codes.shape, whole.codes.dtype)
     assert np.array_equal(codes.compute(), whole.codes)
     parts = simsketch.dask.partitions(sketcher, array)
     assert np.array_equal(
-        simsketch.dask.search(parts, queries, 30).compute(), whole.search(queries, 30)
+        astuple(simsketch.dask.search(parts, queries, 30).compute()),
+        astuple(whole.search(queries, 30)),
     )
 
 
@@ -56,6 +58,17 @@ def test_reranking(random):
 def test_partitions_must_share_a_centre():
     with pytest.raises(ValueError, match=r"sketcher\.fit"):
         simsketch.dask.sketch(Sketcher("rabitq"), dask.array.ones((4, 4)))
+
+
+def test_partitions_must_be_sketched_alike():
+    ones = dask.array.ones((4, 4))
+    parts = [simsketch.dask.partitions(Sketcher("srp", 64, seed=seed), ones)[0] for seed in (1, 2)]
+    with pytest.raises(ValueError, match="seed"):
+        simsketch.dask.search(parts, np.ones(4)).compute()
+    with pytest.raises(ValueError, match="seed"):
+        simsketch.dask.groups(parts, 0.9)
+    with pytest.raises(TypeError, match="Sketches are needed"):
+        simsketch.dask.search(ones, np.ones(4)).compute()
 
 
 def test_a_bad_row_is_named_with_its_partition():
@@ -136,5 +149,5 @@ def test_a_cluster_that_loses_workers(random):
         codes = simsketch.dask.sketch(MINHASH, column).compute()
     assert len(parts) == 5 and all(mark.exists() for mark in killer.marks.values())
     assert np.array_equal(groups, whole.groups(0.8, verify=texts))
-    assert np.array_equal(found, whole.search(texts[:50], 3))
+    assert np.array_equal(astuple(found), astuple(whole.search(texts[:50], 3)))
     assert np.array_equal(codes, whole.codes)

@@ -43,6 +43,7 @@ VECTOR_HOLDERS = {
     "generator": lambda rows: (row for row in rows),
     "memoryview": memoryview,
     "frame": pd.DataFrame,
+    "mixed frame": lambda rows: pd.DataFrame(rows).astype({0: "i8", 1: "u1"}),
     "column of arrays": lambda rows: pd.Series(list(rows)),
     "arrow lists": lambda rows: pa.array(rows.tolist()),
     "csr": scipy.sparse.csr_matrix,

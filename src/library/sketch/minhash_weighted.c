@@ -79,14 +79,14 @@ static void add_strip(board *board, uint32_t low, uint32_t high, uint32_t strip,
 
 static void add_piece(board *board, row_view row, size_t first) {
     element_keys keys;
-    _Alignas(64) uint32_t tops[PIECE], covered[PIECE], near[PIECE];
+    _Alignas(64) uint32_t tops[PIECE], covered[PIECE] = {0}, near[PIECE];
     ssk_hash_piece(board->job, row, first, &keys);
-    const size_t count = keys.count;
-    for (size_t i = 0, entry = first; i < count; entry++) {
+    size_t count = 0;
+    for (size_t entry = first; count < keys.count; entry++) {
         double weight = value_at(row, entry);
-        tops[i] = strip_of(weight);
-        covered[i] = covered_by(weight);
-        i += weight != 0;
+        tops[count] = strip_of(weight);
+        covered[count] = covered_by(weight);
+        count += weight != 0;
     }
     board->job->context->kernels->darts.find_strips((row_keys){keys.low, keys.high}, tops, count,
                                                     column_key_at(board->job->sketcher->columns, 0),

@@ -1,4 +1,6 @@
 /* simsketch._native: the module, and what it tells of the library. */
+#include <stdio.h>
+
 #include "native.h"
 
 int to_uint64(PyObject *object, void *number) {
@@ -20,7 +22,11 @@ int to_measure(PyObject *object, void *found) {
             *(ssk_measure *)found = measure;
             return 1;
         }
-    PyErr_Format(PyExc_ValueError, "unknown measure %R; Sketches.measures lists them", object);
+    char names[256] = "";
+    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
+        snprintf(names + strlen(names), sizeof names - strlen(names), " %s",
+                 ssk_measure_name(measure));
+    PyErr_Format(PyExc_ValueError, "unknown measure %R; there are:%s", object, names);
     return 0;
 }
 

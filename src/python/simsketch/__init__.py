@@ -40,6 +40,6 @@ __all__ = [
     "xcorr",
 ]
 
-# Pickles name a class by its module, and must outlast the layout of the private ones.
+# For help(), and for the pickles of sketches, which name their class.
 for _public in Index, Machine, Neighbours, Pairs, Peaks, Sets, Sketcher, Sketches:
     _public.__module__ = __name__

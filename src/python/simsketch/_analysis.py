@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _native
 from simsketch._input import RowsLike, as_array, as_rows, integers
-from simsketch._options import VECTORS, describe, text_form
+from simsketch._options import VECTORS, describe, integer, optional, text_form
 from simsketch._rows import FLOAT, Dense, Numbers, as_unsigned
 from simsketch._search import HIT
-from simsketch._sketcher import positive
+from simsketch._sketcher import check_places_differ
 from simsketch._sketches import Sketches
 
 # An ssk_peak, without its pointer.
@@ -21,20 +22,25 @@ PEAK = np.dtype([("a", "i8"), ("b", "i8"), ("lag", "i8"), ("count", "i8"), ("val
 
 def jl_size(points: int, epsilon: float) -> int:
     """The size that keeps all squared distances among `points` within 1 ± epsilon."""
-    if size := _native.jl_size(points, epsilon):
+    if 0 < (size := _native.jl_size(integer("points", points, 2), epsilon)) < 2**63:
         return size
-    raise ValueError("there must be two points or more, and epsilon must lie between 0 and 1")
+    raise ValueError(f"epsilon must lie between 0 and 1, and give a size; {epsilon} does not")
 
 
 def exact(
     a: RowsLike, b: RowsLike, measure: str, *, shingle: str | None = None, normalize: bool = False
 ) -> NDArray[np.float64]:
-    """The true value between each row of `a` and the same row of `b`. A single row meets all."""
+    """The true value between each row of `a` and the same row of `b`. A single row meets all.
+
+    As everywhere, the rows are first rounded to float32.
+    """
     sides = [as_rows(side, text_form(shingle, normalize), measure == "jaccard") for side in (a, b)]
     if sides[0].form != sides[1].form:
         raise TypeError(
             f"{describe(sides[0].form)} cannot be compared with {describe(sides[1].form)}"
         )
+    if measure == "jaccard" and isinstance(sides[0], Dense):
+        check_places_differ(sides[0])
     counts = [side.count for side in sides]
     if counts[0] != counts[1] and 1 not in counts:
         raise ValueError(f"there are {counts[0]} rows on one side, and {counts[1]} on the other")
@@ -46,13 +52,16 @@ def exact(
 
 
 def hamming(a: ArrayLike, b: ArrayLike) -> Any:
-    """The unequal bits along the last axis of two arrays of integers, of one shape and type."""
-    a, b = np.ascontiguousarray(as_array(a)), np.ascontiguousarray(as_array(b))
-    if a.shape != b.shape or a.dtype != b.dtype or a.dtype.kind not in "iub" or not a.shape[-1]:
+    """The unequal bits along the last axis of two arrays of integers. Other axes are broadcast."""
+    a, b = np.atleast_1d(as_array(a)), np.atleast_1d(as_array(b))
+    if a.dtype != b.dtype or a.dtype.kind not in "iub" or not 0 < a.shape[-1] == b.shape[-1]:
         raise ValueError(
-            f"packed bits are integers of one shape and type, unlike {a.shape} of {a.dtype} and "
+            f"packed bits are integers of one length and type, unlike {a.shape} of {a.dtype} and "
             f"{b.shape} of {b.dtype}"
         )
+    if a.shape != b.shape:
+        a, b = np.broadcast_arrays(a, b)
+    a, b = np.ascontiguousarray(a), np.ascontiguousarray(b)
     distances = np.frombuffer(_native.hamming(a, b, a.shape[-1] * a.itemsize), np.int64)
     return distances[0] if a.ndim == 1 else distances.reshape(a.shape[:-1])
 
@@ -76,8 +85,11 @@ def kmeans(
     rows = as_rows(points)
     if not isinstance(rows, Dense):
         raise TypeError("k-means needs dense rows; project these first, as with hadamard")
-    limits = positive("restarts", restarts), positive("iterations", iterations)
-    return np.frombuffer(_native.kmeans(rows.whole(), clusters, seed, *limits), np.int64)
+    limits = integer("restarts", restarts), integer("iterations", iterations)
+    labels = _native.kmeans(
+        rows.whole(), integer("clusters", clusters), integer("seed", seed, 0), *limits
+    )
+    return np.frombuffer(labels, np.int64)
 
 
 def kmeans_cost(rows: RowsLike, labels: ArrayLike) -> float:
@@ -85,10 +97,13 @@ def kmeans_cost(rows: RowsLike, labels: ArrayLike) -> float:
     points, numbers = as_rows(rows), integers(labels, "the labels")
     if len(numbers) != points.count:
         raise ValueError(f"there are {len(numbers)} labels for {points.count} rows")
+    if (numbers < 0).any():
+        raise ValueError(f"row {(numbers < 0).argmax()}: its label is negative")
     return _native.kmeans_cost(points.whole(), as_unsigned(numbers))
 
 
-class Peaks(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Peaks:
     """Each array has an entry for each pair of units a < b, at the lag of its largest value."""
 
     a: Numbers
@@ -100,6 +115,9 @@ class Peaks(NamedTuple):
     """count / (bins - |lag|)."""
     correlograms: NDArray[np.uint32] | None
     """The counts from -max_lag to max_lag, if they were asked for."""
+
+    def __len__(self) -> int:
+        return len(self.a)
 
 
 def xcorr(
@@ -121,23 +139,28 @@ def xcorr(
     """
     rows = as_rows(trains, VECTORS, prefers_sets=True)
     count, dim, values, offsets, fired = rows.converted().arrays()
+    if values is not None and ((values != 0) & (values != 1)).any():
+        raise ValueError(
+            "the matrix has more than 0 and 1; for counts pass `trains != 0`, and for the bins of "
+            "the spikes, simsketch.Sets of integers"
+        )
     if dim and bins not in (None, dim):
         raise ValueError(f"the matrix has {dim} bins, not {bins}")
     if not dim and fired is not None and (late := fired >> 40 != 0).any():
         unit = offsets.searchsorted(late.argmax(), "right") - 1
         raise ValueError(f"row {unit}: a bin must be an integer from 0 to 2**40")
     if not dim:
-        dim = positive("bins", bins) or (0 if fired is None else int(fired.max(initial=0)) + 1)
+        dim = optional("bins", bins) or (0 if fired is None else int(fired.max(initial=0)) + 1)
     if prune is None and (tables or width):
         raise ValueError("tables and width go with prune")
     found, counts = _native.xcorr(
         _native.rows(count, dim, values, offsets, fired),
-        max_lag,
+        integer("max_lag", max_lag, 0),
         algorithm,
         prune,
-        positive("tables", tables),
-        positive("width", width),
-        seed,
+        optional("tables", tables),
+        optional("width", width),
+        integer("seed", seed, 0),
         correlograms,
     )
     peaks = np.frombuffer(found, PEAK)

@@ -75,13 +75,15 @@ def check_offsets(offsets: Array, entries: int) -> None:
 
 
 def as_array(given: Any) -> Array:
-    if (
-        type(given) is not np.ndarray
-        and isinstance(given, np.ma.MaskedArray)
-        and np.ma.is_masked(given)
-    ):
+    if type(given) is np.ndarray:
+        return given
+    if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         row = np.atleast_2d(np.ma.getmaskarray(given)).any(axis=-1).argmax()
         raise ValueError(f"row {row}: a value is masked; fill it first")
+    # pandas would make an object of each value, if booleans stand beside numbers.
+    types = set(given.dtypes) if type(given).__name__ == "DataFrame" else set()
+    if types and all(isinstance(kind, np.dtype) and kind.kind in REAL for kind in types):
+        return np.asarray(given, np.result_type(*types))
     return np.asarray(given)
 
 
@@ -180,11 +182,11 @@ def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
     if isinstance(first, str | bytes):
         return from_strings(rows, form)
     if isinstance(first, Number | np.bool_):
-        return from_number_lists([rows])
+        return from_list([rows], form, prefers_sets)
     if not isinstance(first, Sized) or isinstance(first, set | frozenset | Mapping):
         return Tokens(rows)
     token = first_token(rows)
-    if isinstance(token, str | bytes) or form == SETS:
+    if isinstance(token, str | bytes | tuple) or form == SETS:
         return Tokens(rows)
     if not prefers_sets or not isinstance(token, Integral) or isinstance(token, bool):
         return from_number_lists(rows)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import operator
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from simsketch import _native, _search, _sketcher, _sketches
 from simsketch._input import RowsLike
+from simsketch._options import integer, optional
 from simsketch._rows import Array, Numbers, with_only
 
 
-class Pairs(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pairs:
     """Each array has an entry for each pair. From a search, `a` is the query."""
 
     a: Numbers
@@ -23,6 +25,9 @@ class Pairs(NamedTuple):
     """The similarities."""
     distances: NDArray[np.float64]
     """The unequal entries of the two sketches."""
+
+    def __len__(self) -> int:
+        return len(self.a)
 
 
 class Bands(NamedTuple):
@@ -47,7 +52,8 @@ def tune(
         raise ValueError("tables and width go together")
     if recall == 0:
         raise ValueError("the recall must be above 0")
-    asked = Bands(threshold, recall, width or 0, _sketcher.positive("tables", tables), probes)
+    counts = optional("width", width, 0), optional("tables", tables), integer("probes", probes, 0)
+    asked = Bands(threshold, recall, *counts)
     return Bands(*_native.tune(sketches._handle, asked))
 
 
@@ -97,12 +103,12 @@ class Index:
             "probes": probes,
         }
         if radius is not None:
-            if threshold is not None or verify is not None or operator.index(radius) < 0:
-                raise ValueError(
-                    "a radius is from 0 on, and takes the place of threshold and verify"
-                )
+            if threshold is not None or verify is not None:
+                raise ValueError("a radius takes the place of threshold and verify")
             self._indexed = as_plain_bits(sketches)
-            threshold = max(1 - radius / sketches.sketcher._options.size - 1e-15, 0)
+            threshold = max(
+                1 - integer("radius", radius, 0) / sketches.sketcher._options.size - 1e-15, 0
+            )
         if threshold is None:
             raise TypeError("an index needs a threshold or a radius")
         recall = recall if recall is not None else 0.99 if radius is None else 1
@@ -149,6 +155,8 @@ class Index:
     def search(self, queries: RowsLike | _sketches.Sketches) -> Pairs:
         """By query, and then nearest first."""
         asked, query_rows = _search.prepare_queries(self._sketches, queries, self._rows is not None)
+        if not len(self._sketches):
+            return pairs_of(np.empty(0, _search.HIT))
         if self._indexed is not self._sketches:
             _native.check_compatible(self._sketches._handle, asked._handle)
             asked = as_plain_bits(asked)

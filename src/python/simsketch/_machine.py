@@ -7,6 +7,7 @@ import threading
 from typing import NamedTuple, Self
 
 from simsketch import _native
+from simsketch._options import integer
 
 
 class Machine(NamedTuple):
@@ -30,7 +31,7 @@ class use:
         self._former = former_isa, former_threads = _native.choice()
         _native.choose(
             former_isa if isa is None else None if isa == "best" else isa,
-            former_threads if threads is None else threads,
+            former_threads if threads is None else integer("threads", threads, 0),
         )
 
     def __enter__(self) -> Self:

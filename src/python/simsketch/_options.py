@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import operator
 import re
 from typing import NamedTuple
 
@@ -38,8 +39,22 @@ class Options(NamedTuple):
     form: Form
 
 
+def integer(name: str, value: int, least: int = 1) -> int:
+    if not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if not least <= operator.index(value) < 2**64:
+        raise ValueError(f"{name} must be at least {least} and fit 64 bits, unlike {value}")
+    return operator.index(value)
+
+
+def optional(name: str, value: int | None, least: int = 1) -> int:
+    """None becomes the library's 0."""
+    return 0 if value is None else integer(name, value, least)
+
+
 def text_form(shingle: str | None, normalize: bool) -> Form:
-    found = re.fullmatch(r"(word|char)s?:([0-9]+)", DEFAULT_SHINGLE if shingle is None else shingle)
+    named = DEFAULT_SHINGLE if shingle is None else str(shingle)
+    found = re.fullmatch(r"(word|char)s?:([0-9]+)", named)
     if not found or not 1 <= int(found[2]) <= LONGEST_SHINGLE:
         raise ValueError(
             f"shingle takes word:N or char:N with N from 1 to {LONGEST_SHINGLE}, not {shingle!r}"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simsketch import _native, _sketcher, _sketches
+from simsketch import _native, _sketches
 from simsketch._input import RowsLike
+from simsketch._options import integer
 from simsketch._rows import Array, Dense, Numbers, Rows, renumber
 
 # An ssk_hit.
@@ -16,7 +17,8 @@ HIT = np.dtype([("query", "i8"), ("row", "i8"), ("distance", "f8"), ("value", "f
 SHORTLIST_FACTOR, SHORTEST_SHORTLIST = 20, 200
 
 
-class Neighbours(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Neighbours:
     """Each array has a row for each query, nearest first. Ties go to the lower row."""
 
     rows: Numbers
@@ -66,18 +68,19 @@ def find_hits(
     rerank: RowsLike | None = None,
     shortlist: int | None = None,
 ) -> Array:
-    top, measure = _sketcher.positive("top", top), base._measure(measure)
-    if shortlist is not None and (
-        rerank is None or _sketcher.positive("shortlist", shortlist) < top
-    ):
+    top, measure = integer("top", top), base._measure(measure)
+    if shortlist is not None and (rerank is None or integer("shortlist", shortlist) < top):
         raise ValueError("shortlist goes with rerank, and must be at least top")
     asked, query_rows = prepare_queries(base, queries, rerank is not None)
     if query_rows is None:
         hits = np.empty((len(asked), min(top, len(base))), HIT)
-        _native.search(base._handle, asked._handle, measure, hits)
+        if len(base):
+            _native.search(base._handle, asked._handle, measure, hits)
         return hits
+    if measure == "agreement" and not base.sketcher._traits & _native.SIZE_IS_DIM:
+        raise ValueError("agreement is between sketches; rerank by a measure such as cosine")
     rows = base._sketched_rows(rerank)
-    has_bound = base.sketcher._traits & _native.TAKES_CENTRE and measure != "agreement"
+    has_bound = base.sketcher._traits & _native.TAKES_CENTRE
     if has_bound and shortlist is None:
         hits = np.zeros((len(asked), min(top, len(base))), HIT)
         for first, part in rows.parts():
@@ -95,9 +98,8 @@ def find_hits(
                 renumber(error, first.__add__)
                 raise
     else:
-        hits = find_hits(
-            base, asked, shortlist or max(SHORTLIST_FACTOR * top, SHORTEST_SHORTLIST), measure
-        )
+        shortlist = shortlist or max(SHORTLIST_FACTOR * top, SHORTEST_SHORTLIST)
+        hits = find_hits(base, asked, shortlist, measure if measure in base.measures else None)
         rescore(hits, rows, query_rows, measure)
     _native.sort_hits(measure, hits)
     return hits[:, :top]

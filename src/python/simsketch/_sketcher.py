@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _native, _sketches
+from simsketch._codes import as_bytes, as_codes
 from simsketch._input import RowsLike, as_array, as_rows
 from simsketch._options import (
     PACKED_BITS,
@@ -20,10 +20,12 @@ from simsketch._options import (
     Form,
     Options,
     describe,
+    integer,
+    optional,
     shingle_of,
     text_form,
 )
-from simsketch._rows import FLOAT, Dense, Documents, Rows, Tokens, as_floats, renumber
+from simsketch._rows import FLOAT, Dense, Documents, Rows, Tokens, renumber
 
 TAKES_REFERENCE = _native.NEEDS_REFERENCE | _native.TAKES_CENTRE
 # The tool takes mle's reference from as many rows.
@@ -33,20 +35,11 @@ SAMPLED_ROWS = 64
 SHORTCUTS = {np.ndarray: Dense, list: Tokens, str: Documents}
 
 
-def positive(name: str, value: int | None) -> int:
-    """None becomes the library's 0."""
-    if value is None:
-        return 0
-    if not hasattr(value, "__index__"):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if operator.index(value) < 1:
-        raise ValueError(f"{name} must be at least 1, not {value}")
-    return operator.index(value)
-
-
 def check_places_differ(rows: Dense) -> None:
-    """MinHash sees only which values are not zero, so it cannot tell lists of ids apart."""
+    """A row's set is the places of its non-zeros, which cannot tell lists of ids apart."""
     sample = rows.array[:SAMPLED_ROWS]
+    if sample.dtype.kind == "b":
+        return
     are_integers = sample.dtype.kind in "iu"
     if 100 * np.count_nonzero(sample) > 99 * sample.size and (sample != 1).any():
         finding, stops = "hardly any is, so all rows match", are_integers
@@ -55,29 +48,12 @@ def check_places_differ(rows: Dense) -> None:
     else:
         return
     message = (
-        f"MinHash sees only which values are zero, and {finding}; if the numbers are themselves "
-        "the elements, use simsketch.Sets, and otherwise pass `rows != 0`"
+        f"Jaccard similarity sees only which values are zero, and {finding}; if the numbers "
+        "are themselves the elements, use simsketch.Sets, and otherwise pass `rows != 0`"
     )
     if stops:
         raise ValueError(message)
     warnings.warn(message, stacklevel=4)
-
-
-def as_codes(given: ArrayLike, dtype: np.dtype[Any], width: int) -> NDArray[Any]:
-    codes = np.atleast_2d(as_array(given))
-    if codes.shape[1:] != (width,) or codes.dtype.kind not in ("fiu" if dtype == FLOAT else "iu"):
-        raise ValueError(
-            f"each code must be {width} values of {dtype}, "
-            f"unlike an array {codes.shape} of {codes.dtype}"
-        )
-    if dtype == FLOAT:
-        return as_floats(codes, width.__rfloordiv__)
-    if (
-        codes.itemsize > dtype.itemsize
-        and (wide := (codes < 0) | (codes > np.iinfo(dtype).max)).any()
-    ):
-        raise ValueError(f"row {wide.any(axis=1).argmax()}: a value does not fit {dtype}")
-    return np.ascontiguousarray(codes, dtype)
 
 
 class Sketcher:
@@ -104,18 +80,18 @@ class Sketcher:
         shingle: str | None = None,
         normalize: bool = False,
     ) -> None:
-        columns, vector = positive("dim", dim), None
+        columns, vector = optional("dim", dim), None
         if reference is not None:
             values = as_rows(np.ravel(as_array(reference)))
             columns, vector = columns or values.dim, bytes(values.converted().arrays()[2])
         options = Options(
-            method,
-            positive("size", size),
-            operator.index(seed),
+            str(method),
+            optional("size", size),
+            integer("seed", seed, 0),
             columns,
-            positive("nonzeros", nonzeros),
-            positive("bits", bits),
-            positive("winners", winners),
+            optional("nonzeros", nonzeros),
+            optional("bits", bits),
+            optional("winners", winners),
             vector,
             VECTORS if shingle is None and not normalize else text_form(shingle, normalize),
         )
@@ -144,14 +120,11 @@ class Sketcher:
         return made
 
     def __repr__(self) -> str:
-        options = self._options
-        named = {
-            name: getattr(options, name) for name in ("seed", "dim", "nonzeros", "bits", "winners")
-        }
-        named |= {"shingle": self.shingle, "normalize": self.normalize}
+        names = "seed", "dim", "nonzeros", "bits", "winners", "shingle", "normalize"
         words = [repr(self.method), repr(self.size)]
-        words += [f"{name}={value!r}" for name, value in named.items() if value]
-        return f"Sketcher({', '.join(words)}{', reference=...' if options.reference else ''})"
+        words += [f"{name}={value!r}" for name in names if (value := getattr(self, name))]
+        words += ["reference=..."] if self._options.reference else []
+        return f"Sketcher({', '.join(words)})"
 
     @property
     def method(self) -> str:
@@ -171,6 +144,18 @@ class Sketcher:
         return self._options.dim or None
 
     @property
+    def nonzeros(self) -> int | None:
+        return self._options.nonzeros or None
+
+    @property
+    def bits(self) -> int | None:
+        return self._options.bits or None
+
+    @property
+    def winners(self) -> int | None:
+        return self._options.winners or None
+
+    @property
     def shingle(self) -> str | None:
         return shingle_of(self._options.form)
 
@@ -183,10 +168,13 @@ class Sketcher:
         vector = self._options.reference
         return None if vector is None else np.frombuffer(vector, FLOAT)
 
-    def fit(self, rows: RowsLike) -> Sketcher:
-        """A sketcher that has taken from these rows what it lacks: their length, and the centre of
-        rabitq or the reference of mle. Only sketches with the same one can be compared."""
-        return self._fitted_to(self._read(rows))
+    def fitted(self, rows: RowsLike) -> Sketcher:
+        """A new sketcher, which has taken from these rows what this one lacks: their length, and
+        the centre of rabitq or the reference of mle."""
+        read = self._read(rows)
+        if not read.count:
+            raise ValueError("there are no rows to fit to")
+        return self._fitted_to(read)
 
     def sketch(self, rows: RowsLike, *, ids: Iterable[object] | None = None) -> _sketches.Sketches:
         """Sketches each row. Under rabitq and mle, a sketcher that was not fitted is fitted to
@@ -209,10 +197,14 @@ class Sketcher:
         *,
         ids: Iterable[object] | None = None,
     ) -> _sketches.Sketches:
-        """Holds ready-made codes, laid out as `Sketches.codes` is. Missing norms count as 1."""
+        """Holds ready-made codes, laid out as `Sketches.codes` is. Missing norms count as 1.
+
+        `bits` also takes wider integers, with all their bits. rabitq, mle and priority take none.
+        """
         options = self._options
-        if self._traits & _native.SIZE_IS_DIM and not options.size and not options.dim:
-            options = options._replace(size=8 * np.atleast_2d(codes).shape[1])
+        if self._traits & _native.SIZE_IS_DIM:
+            codes = as_bytes(as_array(codes), options.size or options.dim)
+            options = options._replace(size=options.size or options.dim or 8 * codes.shape[1])
         if options.form == VECTORS and self._traits & _native.SIZE_IS_DIM:
             options = options._replace(form=PACKED_BITS)
         if options.form == VECTORS and self._traits & _native.TAKES_BITS and squared_norms is None:
@@ -242,8 +234,9 @@ class Sketcher:
         form, dim = self._options.form, self._options.dim
         rows = as_rows(given, form, self._sees_places and not dim)
         if dim and rows.dim and rows.dim != dim:
-            raise ValueError(f"the rows have {rows.dim} columns, not {dim}")
-        if self._sees_places and type(rows) is Dense and rows.array.dtype.kind != "b":
+            advice = "; packed bits go through from_codes" if form == PACKED_BITS else ""
+            raise ValueError(f"the rows have {rows.dim} columns, not {dim}{advice}")
+        if self._sees_places and type(rows) is Dense:
             check_places_differ(rows)
         return rows
 

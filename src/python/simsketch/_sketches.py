@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, SupportsIndex
+from typing import Any, NoReturn, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _lsh, _native, _search, _sketcher
-from simsketch._input import RowsLike
+from simsketch._input import RowsLike, is_missing
 from simsketch._options import describe
 from simsketch._rows import Numbers, Rows
 
@@ -30,6 +31,12 @@ def row_numbers(given: ArrayLike, count: int) -> Numbers:
     if (outside := (numbers < -count) | (numbers >= count)).any():
         raise IndexError(f"there is no row {numbers[outside].flat[0]} among {count}")
     return np.asarray(numbers.astype(np.int64) % max(count, 1))
+
+
+def as_id(row: int, given: object) -> str:
+    if is_missing(given):
+        raise ValueError(f"row {row}: the id is missing")
+    return given.decode(errors="surrogateescape") if isinstance(given, bytes) else str(given)
 
 
 class Sketches:
@@ -73,6 +80,9 @@ class Sketches:
 
     def __len__(self) -> int:
         return self._count
+
+    def __array__(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("Sketches are no array; their `codes` are")
 
     def __repr__(self) -> str:
         return f"<{self._count} sketches by {self.sketcher!r}>"
@@ -169,7 +179,8 @@ class Sketches:
         """The `top` nearest rows for each query, or all if there are fewer.
 
         Given the sketched rows themselves as `rerank`, it ranks a shortlist by exact values. That
-        has 20 times `top` rows, and at least 200; rabitq goes by its error bound instead.
+        has 20 times `top` rows, and at least 200; rabitq goes by its error bound instead. The
+        measure may then be one that the sketches cannot estimate.
         """
         return _search.neighbours_of(
             _search.find_hits(self, queries, top, measure, rerank, shortlist)
@@ -194,7 +205,7 @@ class Sketches:
         return name
 
     def _name_rows(self, ids: Iterable[object]) -> None:
-        names = (ids,) if isinstance(ids, str) else tuple(map(str, ids))
+        names = (ids,) if isinstance(ids, str) else tuple(itertools.starmap(as_id, enumerate(ids)))
         if len(names) != self._count:
             raise ValueError(f"there are {len(names)} ids for {self._count} rows")
         _native.append_ids(self._handle, names)

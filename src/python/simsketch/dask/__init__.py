@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask.array
 import numpy as np
 from dask import delayed
 from dask.delayed import Delayed
 
-from simsketch import Sketcher, Sketches, _native, use
+from simsketch import Neighbours, Sketcher, Sketches, _native, concatenate, use
 from simsketch._input import RowsLike
-from simsketch._rows import Array
+from simsketch._rows import Array, offsets_of
 from simsketch._search import find_hits, neighbours_of
-from simsketch._sketches import code_layout
+from simsketch._sketches import code_layout, only_sketches
 from simsketch.dask._exchange import FAN_OUT, blocks_of
 from simsketch.dask._groups import groups
 
@@ -43,7 +43,7 @@ def partitions(sketcher: Sketcher, data: Any) -> list[Delayed]:
     if not sketcher._is_fitted():
         raise ValueError(
             f"all partitions must share what {sketcher.method} takes from its rows; "
-            "pass sketcher.fit(sample)"
+            "pass sketcher.fitted(sample)"
         )
     shared = delayed(sketcher)
     return [delayed(sketch_block)(shared, block, i) for i, block in enumerate(blocks_of(data))]
@@ -69,37 +69,38 @@ class Queries:
         self.rows = rows
 
 
-# The rows that were searched, the measure, and the best hits among those rows.
-Findings = tuple[int, str, Array | None]
+class Findings(NamedTuple):
+    searched: int
+    sample: Sketches  # one of those rows
+    hits: Array
 
 
 def search_part(
     part: Sketches, queries: RowsLike, top: int, measure: str | None, rows: RowsLike
-) -> Findings:
-    if not len(part):
-        return 0, "", None
+) -> Findings | None:
+    if not len(only_sketches(part)):
+        return None
     with use(threads=1):
-        return len(part), part._measure(measure), find_hits(part, queries, top, measure, rows)
+        return Findings(len(part), part[0], find_hits(part, queries, top, measure, rows))
 
 
-def merge(top: int, *findings: Findings) -> Findings:
-    first, shared_measure, found = 0, "", []
-    for count, measure, hits in findings:
-        if hits is not None:
-            found.append(hits.copy())
-            found[-1]["row"] += first
-            first, shared_measure = first + count, measure
-    if not found:
-        return 0, "", None
-    merged = np.ascontiguousarray(np.concatenate(found, axis=1))
-    _native.sort_hits(shared_measure, merged)
-    return first, shared_measure, merged[:, :top]
+def merge(top: int, measure: str | None, *given: Findings | None) -> Findings | None:
+    findings = [found for found in given if found]
+    if not findings:
+        return None
+    # Joining a row of each checks that they were made alike.
+    sample = concatenate(found.sample for found in findings)[0]
+    firsts = offsets_of(np.array([found.searched for found in findings]))
+    hits = np.ascontiguousarray(np.concatenate([found.hits for found in findings], axis=1))
+    hits["row"] += np.repeat(firsts[:-1], [found.hits.shape[1] for found in findings])
+    _native.sort_hits(sample._measure(measure), hits)
+    return Findings(int(firsts[-1]), sample, hits[:, :top])
 
 
-def conclude(findings: Findings) -> Any:
-    if findings[2] is None:
+def conclude(findings: Findings | None) -> Neighbours:
+    if findings is None:
         raise ValueError("there are no rows to search")
-    return neighbours_of(findings[2])
+    return neighbours_of(findings.hits)
 
 
 def search(
@@ -116,6 +117,7 @@ def search(
     find nearer rows than a single process does.
     """
     shared = delayed(Queries(queries)).rows
+    parts = blocks_of(parts)
     blocks = blocks_of(rerank, len(parts))
     found = [
         delayed(search_part)(part, shared, top, measure, rows)
@@ -123,7 +125,8 @@ def search(
     ]
     while len(found) > 1:
         found = [
-            delayed(merge)(top, *found[i : i + FAN_OUT]) for i in range(0, len(found), FAN_OUT)
+            delayed(merge)(top, measure, *found[i : i + FAN_OUT])
+            for i in range(0, len(found), FAN_OUT)
         ]
     neighbours: Delayed = delayed(conclude)(found[0])
     return neighbours

@@ -23,6 +23,7 @@ from simsketch import Index, Sketches, _native, concatenate, use
 from simsketch._input import RowsLike
 from simsketch._lsh import Bands, tune
 from simsketch._rows import Compressed, Dense, Numbers, join, offsets_of
+from simsketch._sketches import only_sketches
 from simsketch.dask._components import components
 from simsketch.dask._exchange import (
     Mail,
@@ -141,7 +142,7 @@ def make_plan(
     parts: Sequence[Delayed], threshold: float, recall: float, tables: int | None, width: int | None
 ) -> Plan:
     counts, samples = dask.compute(
-        [delayed(len)(part) for part in parts], [part[:1] for part in parts]
+        [delayed(len)(part) for part in parts], [delayed(only_sketches)(part)[:1] for part in parts]
     )
     # Joining a row of each checks that they were made alike.
     bands = tune(concatenate(samples), threshold, recall, tables, width)
@@ -167,8 +168,8 @@ def groups(
     Most of the work is done before it returns, since the number of rounds depends on the data.
     `verify` is the sketched data, which is then read again.
     """
-    blocks = blocks_of(verify, len(parts))
     parts = dask.persist(*blocks_of(parts))
+    blocks = blocks_of(verify, len(parts))
     plan = make_plan(parts, threshold, recall, tables, width)
     shared = delayed(plan, traverse=False)
     keys = exchange([delayed(send_keys)(part, i, shared) for i, part in enumerate(parts)])
