@@ -26,6 +26,7 @@ from report.tables import READ_LIMIT
 Array = NDArray[Any]
 
 SECONDS_FOR_AN_ENTRANT = 2.0  # in one pass
+FEWEST_VISITS = 3  # unless one call takes over twice that long
 # A visit is as long as the slowest entrant's call, within these, so that all meet like conditions.
 VISIT_SECONDS = (0.02, 0.1)
 # Idle BLAS and OpenMP workers spin for a while, and would take a core from the next entrant.
@@ -145,7 +146,7 @@ def time_entrants(entrants: list[Entrant], threads: int, visits: int) -> None:
         for entrant, run, first in random.sample(running, len(running)):
             if first.seconds > 2 * SECONDS_FOR_AN_ENTRANT:
                 entrant.samples = [first]
-            elif number * max(first.seconds, seconds) < SECONDS_FOR_AN_ENTRANT:
+            elif number < max(SECONDS_FOR_AN_ENTRANT / max(first.seconds, seconds), FEWEST_VISITS):
                 entrant.samples += visit(run, number, seconds, threads)
 
 

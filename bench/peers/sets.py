@@ -69,7 +69,7 @@ def our_entrants(ids: Array, hold: Callable[[bool], Any], trusting_is_rated: boo
     """On sets far smaller than the sketch, the peers' hashes are not independent and err less than
     classic MinHash. Twice the hashes match that error, so those are rated.
 
-    `hold` gives the rows, and is told whether to say that they are distinct."""
+    `hold` gives the rows. It is told whether to pass distinct=True, which we call trusting."""
     method, size = advised_method(ids.shape[1]), HASHES * (2 if 2 * ids.shape[1] < HASHES else 1)
     choices = [(method, size, trusting_is_rated), (method, size, not trusting_is_rated)]
     choices += [(other, HASHES, trusting_is_rated) for other in METHODS]

@@ -167,7 +167,7 @@ SSK_API ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uin
                                     size_t count);
 /* The element for a string that is taken whole. A word's shingle of width 1 is the same. */
 SSK_API uint64_t ssk_token(const char *text, size_t length);
-/* The same for many, in half the time. */
+/* The same for many, without a call for each. */
 SSK_API void ssk_tokens(const ssk_text *texts, size_t count, uint64_t *elements);
 
 /* In place of a unit, with a width of 0: the rows came as lists of elements, as packed bits, or as
