@@ -4,6 +4,7 @@ import csv
 import gzip
 import json
 import os
+import re
 import shutil
 import signal
 import statistics
@@ -239,9 +240,8 @@ def test_a_folder_saved_again_by_a_spreadsheet():
 def test_the_report_is_self_contained_and_escapes_text():
     hostile = rewritten("hostile", lambda row: row | {"kernel": "<b>$" + row["kernel"]})
     write("hostile/machine.json", '{"cpu": "<script>alert(1)</script>"}')
-    references = [ROOT / "results" / name for name in ("epyc-zen3", "xeon-skylake-2ghz")]
     environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
-    run(sys.executable, "-m report --out page", *references, hostile, env=environment)
+    run(sys.executable, "-m report --out page", REFERENCE, hostile, env=environment)
     page = Path("page/report.html").read_text()
     assert page.index("Use <b>") < page.index("<h2>") and "://" not in page
     assert "<script" not in page and "<b>$" not in page
@@ -250,3 +250,13 @@ def test_the_report_is_self_contained_and_escapes_text():
         "no result folder"
         in run(sys.executable, "-m report page", env=environment, status=1).stderr
     )
+
+
+@pytest.mark.unsanitized
+def test_the_manual_has_the_tables_of_the_reference_run():
+    pages = [(ROOT / name).read_text() for name in ("README.md", "docs/peers.md")]
+    emptied = [re.sub(r"(-->\n)(\|.*\n)+", r"\1", page) for page in pages]
+    names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
+    run(sys.executable, "-m report --out page", REFERENCE, "--update", *names, env=environment)
+    assert emptied != pages == [Path(name).read_text() for name in names]
