@@ -18,6 +18,7 @@ import pytest
 from folders import GOLDEN, cell, folder_of, rewritten, table
 from programs import HARNESS, ROOT, harness, records, run, saved, write
 
+REFERENCE = ROOT / "results" / "epyc-zen3"
 QUICK = "run --repetitions 3 --min-time 1e-5"
 # The Johnson-Lindenstrauss lemma promises nothing at small sizes.
 NOT_FOR_EVERY_ROW = {("distortion", "bound")}
