@@ -5,9 +5,9 @@
 #include "simsketch.h"
 
 const char *limit_name(limit limit) {
-    static const char *const names[LIMIT_COUNT] = {"read",     "fma",     "normals",
-                                                   "lookup",   "scatter", "multiply",
-                                                   "popcount", "compare", "shuffle"};
+    static const char *const names[LIMIT_COUNT] = {"read",    "fma",     "normals",  "lookup",
+                                                   "load",    "scatter", "multiply", "popcount",
+                                                   "compare", "shuffle"};
     return names[limit];
 }
 

@@ -11,6 +11,7 @@ typedef enum {
     LIMIT_FMA,      /* multiply-adds */
     LIMIT_NORMALS,  /* Gaussian entries made and used: a hash, four look-ups, four multiply-adds */
     LIMIT_LOOKUP,   /* look-ups in a register, each with an addition */
+    LIMIT_LOAD,     /* floats loaded from the L1 cache, each with an addition */
     LIMIT_SCATTER,  /* additions to an indexed float in the L1 cache */
     LIMIT_MULTIPLY, /* 32-bit multiplies, each with an addition and a minimum */
     LIMIT_POPCOUNT, /* 32-bit words compared and counted */

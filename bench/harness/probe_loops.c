@@ -104,6 +104,19 @@ static double look_up_and_add(void) {
     return (double)STEPS / 4 * CHAINS * LANES;
 }
 
+static double load_and_add(void) {
+    floats sums[CHAINS] = {{0}}, table[CHAINS] = {{0}};
+    for (size_t step = 0; step < STEPS; step++) {
+        __asm__ volatile("" : : "r"(table) : "memory");
+        EACH (chain, CHAINS) {
+            floats sum = sums[chain] + table[chain];
+            KEEP(sum);
+            sums[chain] = sum;
+        }
+    }
+    return (double)STEPS * CHAINS * LANES;
+}
+
 /* No two additions meet in a bucket, so none waits for another. */
 static double scatter(void) {
     float sums[BUCKETS] = {0}, value = 0.5f;
@@ -177,6 +190,7 @@ const probe_loops PROBE_LOOPS = {
         [LIMIT_FMA] = multiply_add,
         [LIMIT_NORMALS] = make_normals,
         [LIMIT_LOOKUP] = look_up_and_add,
+        [LIMIT_LOAD] = load_and_add,
         [LIMIT_SCATTER] = scatter,
         [LIMIT_MULTIPLY] = multiply,
         [LIMIT_POPCOUNT] = popcount,

@@ -94,19 +94,24 @@ static void count_products(problem *problem) {
 }
 
 /* Dense rows can share their entries. Sparse ones have their own columns. */
+static size_t rows_sharing_entries(const problem *problem) {
+    return problem->rows.offsets ? 1 : max_size(problem->rows.count, 1);
+}
+
 static void prepare_gaussian(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     count_products(problem);
-    size_t sharing = problem->rows.offsets ? 1 : max_size(problem->rows.count, 1);
     problem->demands[LIMIT_FMA] = problem->items;
-    problem->demands[LIMIT_NORMALS] = problem->items / (double)sharing;
+    problem->demands[LIMIT_NORMALS] = problem->items / (double)rows_sharing_entries(problem);
 }
 
-/* One look-up serves four neighbouring columns. */
+/* One look-up serves four neighbouring columns. Rows that share an entry look up the same place,
+ * which a plain load can do. */
 static void prepare_rademacher(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     count_products(problem);
-    problem->demands[LIMIT_LOOKUP] = problem->items / 4;
+    problem->demands[rows_sharing_entries(problem) > 1 ? LIMIT_LOAD : LIMIT_LOOKUP] =
+        problem->items / 4;
 }
 
 static void prepare_countsketch(problem *problem, const ssk_rows *data) {

@@ -54,6 +54,7 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
         assert float(row["per_cycle"]) == pytest.approx(work / cycles, rel=1e-3)
     assert {row["team"] for row in rows if row["kernel"] == "hamming"} == {"1"}
     assert {row["limit"] for row in rows if row["kernel"] == "minhash"} == {"multiply"}
+    assert {row["limit"] for row in rows if row["kernel"] == "rademacher"} == {"load"}
 
     samples = records(gzip.decompress(Path("out/samples.csv.gz").read_bytes()).decode())
     own = [
