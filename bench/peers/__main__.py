@@ -79,7 +79,9 @@ def parse_arguments() -> argparse.Namespace:
 def describe_machine() -> Row:
     harness = Path(os.environ["SIMSKETCH_BUILD"]) / "bench" / "simsketch-bench"
     info = subprocess.run([harness, "info"], capture_output=True, text=True, check=True).stdout
-    return {row["property"]: row["value"] for row in csv.DictReader(io.StringIO(info))}
+    # The apostrophe keeps a spreadsheet from taking "-O3" for a formula.
+    rows = csv.DictReader(io.StringIO(info))
+    return {row["property"]: row["value"].removeprefix("'") for row in rows}
 
 
 def run_group(

@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, table
-from programs import HARNESS, ROOT, harness, records, run, saved, write
+from programs import BUILD, HARNESS, ROOT, harness, records, run, saved, write
 
 REFERENCE = ROOT / "results" / "epyc-zen3"
 QUICK = "run --repetitions 3 --min-time 1e-5"
@@ -262,3 +262,10 @@ def test_the_manual_has_the_tables_of_the_reference_run():
     environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
     run(sys.executable, "-m report --out page", REFERENCE, "--update", *names, env=environment)
     assert emptied != pages == [Path(name).read_text() for name in names]
+
+
+@pytest.mark.unsanitized
+def test_the_peers_suite_records_the_compiler_flags_as_they_were_given():
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench"), "SIMSKETCH_BUILD": str(BUILD)}
+    script = "from peers.__main__ import describe_machine\nprint(describe_machine()['flags'])"
+    assert run(sys.executable, write("flags.py", script), env=environment).stdout.startswith("-")
