@@ -1,6 +1,7 @@
 """Running the two programs from a test."""
 
 import csv
+import ctypes
 import io
 import json
 import os
@@ -18,6 +19,7 @@ TOOL = BUILD / "src" / "cli" / "simsketch"
 HARNESS = BUILD / "bench" / "simsketch-bench"
 PUBLIC_DATA = Path(os.environ.get("SIMSKETCH_DATA", ROOT.parent / "shared" / "data"))
 FASHION_MNIST = Path("/usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz")
+PR_SET_THP_DISABLE = 41
 
 needs_public_data = pytest.mark.skipif(
     not PUBLIC_DATA.is_dir(), reason="the public sample data is not beside the checkout"
@@ -101,8 +103,14 @@ def assert_reads_as(expected, *arguments, **options):
     assert projected(*arguments, **options).tobytes() == projected(plain).tobytes()
 
 
+def forgo_huge_pages():
+    """With them, a buffer's random address moves the peak by megabytes."""
+    ctypes.CDLL(None).prctl(PR_SET_THP_DISABLE, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+
+
 def peak_memory(*arguments):
     """In bytes. The last line of GNU time's output has it; a fork would count our own pages."""
     if sys.platform != "linux" or not shutil.which("time"):
         pytest.skip("needs GNU time")
-    return 1024 * int(run("time", "-f %M", TOOL, *arguments).stderr.splitlines()[-1])
+    done = run("time", "-f %M", TOOL, *arguments, preexec_fn=forgo_huge_pages)
+    return 1024 * int(done.stderr.splitlines()[-1])

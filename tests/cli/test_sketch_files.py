@@ -91,12 +91,17 @@ def test_sparse_rows_get_a_warning_that_names_a_better_method():
 
 
 @pytest.mark.unsanitized
-def test_memory_is_flat_in_the_number_of_rows():
+@pytest.mark.parametrize(("threads", "few", "many"), [(1, 30000, 300000), (2, 400000, 1500000)])
+def test_memory_is_flat_in_the_number_of_rows(threads, few, many):
+    """`few` rows are enough to fill the threads' buffers."""
+
     def peak(count):
         write("rows", "".join(f"name{i},{i % 7},2,{i % 5}\n" for i in range(count)))
-        return peak_memory("sketch rows --method rademacher --size 64 --threads 2 -o out.ssk")
+        return peak_memory(
+            "sketch rows --method rademacher --size 64 -o out.ssk --threads", threads
+        )
 
-    assert peak(1500000) < peak(400000) + 2e6
+    assert peak(many) < peak(few) + 2e6
 
 
 @pytest.mark.parametrize(
