@@ -29,6 +29,11 @@ def machine(**options):
     return {row["property"]: row["value"] for row in records(harness("info", **options).stdout)}
 
 
+def bench_python(*arguments, **options):
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench"), "SIMSKETCH_BUILD": str(BUILD)}
+    return run(sys.executable, *arguments, env=environment, **options)
+
+
 def assert_extends(path, released):
     """New columns go at the end."""
     for line, old in zip(*(p.read_text().splitlines() for p in (path, released)), strict=True):
@@ -242,16 +247,12 @@ def test_a_folder_saved_again_by_a_spreadsheet():
 def test_the_report_is_self_contained_and_escapes_text():
     hostile = rewritten("hostile", lambda row: row | {"kernel": "<b>$" + row["kernel"]})
     write("hostile/machine.json", '{"cpu": "<script>alert(1)</script>"}')
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
-    run(sys.executable, "-m report --out page", REFERENCE, hostile, env=environment)
+    bench_python("-m report --out page", REFERENCE, hostile)
     page = Path("page/report.html").read_text()
     assert page.index("Use <b>") < page.index("<h2>") and "://" not in page
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
-    assert (
-        "no result folder"
-        in run(sys.executable, "-m report page", env=environment, status=1).stderr
-    )
+    assert "no result folder" in bench_python("-m report page", status=1).stderr
 
 
 @pytest.mark.unsanitized
@@ -259,13 +260,11 @@ def test_the_manual_has_the_tables_of_the_reference_run():
     pages = [(ROOT / name).read_text() for name in ("README.md", "docs/peers.md")]
     emptied = [re.sub(r"(-->\n)(\|.*\n)+", r"\1", page) for page in pages]
     names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench")}
-    run(sys.executable, "-m report --out page", REFERENCE, "--update", *names, env=environment)
+    bench_python("-m report --out page", REFERENCE, "--update", *names)
     assert emptied != pages == [Path(name).read_text() for name in names]
 
 
 @pytest.mark.unsanitized
 def test_the_peers_suite_records_the_compiler_flags_as_they_were_given():
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench"), "SIMSKETCH_BUILD": str(BUILD)}
     script = "from peers.__main__ import describe_machine\nprint(describe_machine()['flags'])"
-    assert run(sys.executable, write("flags.py", script), env=environment).stdout.startswith("-")
+    assert bench_python(write("flags.py", script)).stdout.startswith("-")
