@@ -2,18 +2,30 @@ bench_include = include_directories('.')
 
 variant_flags = []
 foreach name, variant : variants
-  if variant[1].length() > 0
-    variant_flags += name + ': ' + ' '.join(variant[1])
+  if variant['flags'].length() > 0
+    variant_flags += name + ': ' + ' '.join(variant['flags'])
   endif
 endforeach
 build_flags = ['-O' + get_option('optimization')] + common_flags + get_option('c_args')
 if get_option('b_sanitize') != 'none'
   build_flags += '-fsanitize=' + get_option('b_sanitize')
 endif
+family_sources = files(
+  'families/common/inputs.c', 'families/common/searching.c', 'families/common/sketching.c',
+)
+timed_families = ''
+foreach family, traits : families
+  if import('fs').exists('families' / family + '.c')
+    family_sources += files('families' / family + '.c')
+    timed_families += 'FAMILY(@0@)'.format(family)
+  endif
+endforeach
+
 build_info = configuration_data()
 build_info.set_quoted('BUILD_COMPILER', cc.get_id() + ' ' + cc.version())
 build_info.set_quoted('BUILD_FLAGS', ' '.join(build_flags))
 build_info.set_quoted('BUILD_VARIANT_FLAGS', '; '.join(variant_flags))
+build_info.set('TIMED_FAMILIES', timed_families)
 configure_file(output: 'build_info.h', configuration: build_info)
 revision = vcs_tag(
   command: [
@@ -59,9 +71,10 @@ harness_library = static_library(
   'harness/topology.c',
   'results/best.c', 'results/compare.c', 'results/folder.c', 'results/gate.c', 'results/grid.c',
   'results/report.c', 'results/speedups.c', 'results/timings.c',
-  'suites/kernel_suite.c', 'suites/kernels.c', 'suites/limits.c', 'suites/method_suite.c',
-  'suites/naive.c', 'suites/record.c', 'suites/rounds.c', 'suites/run.c', 'suites/sweep.c',
-  'suites/verify.c', 'suites/visit.c',
+  'suites/kernel_suite.c', 'suites/limits.c', 'suites/method_suite.c', 'suites/record.c',
+  'suites/rounds.c', 'suites/run.c', 'suites/sweep.c', 'suites/verify.c', 'suites/visit.c',
+  'suites/workload.c',
+  family_sources,
   'studies/accuracy.c', 'studies/angle.c', 'studies/distortion.c', 'studies/fly.c',
   'studies/inner_product.c', 'studies/jaccard.c', 'studies/kmeans.c', 'studies/lsh.c',
   'studies/lsh_speed.c', 'studies/neurons.c', 'studies/race.c', 'studies/structured.c',

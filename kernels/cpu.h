@@ -1,5 +1,6 @@
 #pragma once
 
+/* Each one implies those before it. */
 typedef enum {
     CPU_POPCNT = 1 << 0,
     CPU_FMA = 1 << 1,

@@ -1,15 +1,28 @@
-kernel_include = [include_directories('.'), program_include]
-kernel_names = [
-  'gaussian', 'rademacher', 'countsketch', 'rotated', 'signs', 'minhash', 'minhash_scan',
-  'hamming', 'hamming_scan', 'hadamard', 'table_scan',
-]
+# The one list of families. Each has a contract in families/, a file in scalar/, a file in the
+# folder of each ISA that improves on that, and a check in tests/kernels/families.
+families = {
+  'gaussian': {},
+  'rademacher': {},
+  'countsketch': {},
+  'rotated': {},
+  'hadamard': {},
+  'signs': {},
+  'hamming': {'counts_bits': true},
+  'rabitq': {},
+  'minhash': {},
+  'minhash_weighted': {},
+  'minhash_scan': {'counts_bits': true},
+  'text': {'counts_bits': true},
+  'vectors': {},
+}
 
 no_vectors = ['-fno-tree-vectorize', '-fno-tree-slp-vectorize']
 
-# name: [folder, flags]. dispatch.c says which CPU gets which.
+# dispatch.c says which CPU gets which. A variant that only adds a way to count bits is built for
+# the families that count them.
 variants = {
-  'scalar': ['scalar', no_vectors],
-  'autovec': ['scalar', []],
+  'scalar': {'folder': 'scalar', 'flags': no_vectors},
+  'autovec': {'folder': 'scalar', 'flags': []},
 }
 if host_machine.cpu_family() == 'x86_64'
   fma_flags = ['-mpopcnt', '-mfma']
@@ -20,58 +33,61 @@ if host_machine.cpu_family() == 'x86_64'
   gathers = cc.get_supported_arguments('-mtune=skylake')
   wide_vectors = cc.get_supported_arguments('-mtune=skylake-avx512', '-mprefer-vector-width=512')
   variants += {
-    'scalar_popcnt': ['scalar', no_vectors + ['-mpopcnt']],
-    'scalar_fma': ['scalar', no_vectors + fma_flags],
-    'autovec_popcnt': ['scalar', ['-mpopcnt']],
-    'autovec_avx2': ['scalar', avx2_flags + gathers],
-    'autovec_avx512': ['scalar', avx512_flags + wide_vectors],
-    'autovec_vpopcnt': ['scalar', vpopcnt_flags + wide_vectors],
-    'avx2': ['avx2', avx2_flags],
-    'avx512': ['avx512', avx512_flags],
-    'avx512_vpopcnt': ['avx512', vpopcnt_flags],
+    'scalar_popcnt': {'folder': 'scalar', 'flags': no_vectors + ['-mpopcnt'], 'only': 'counts_bits'},
+    'scalar_fma': {'folder': 'scalar', 'flags': no_vectors + fma_flags},
+    'autovec_popcnt': {'folder': 'scalar', 'flags': ['-mpopcnt'], 'only': 'counts_bits'},
+    'autovec_avx2': {'folder': 'scalar', 'flags': avx2_flags + gathers},
+    'autovec_avx512': {'folder': 'scalar', 'flags': avx512_flags + wide_vectors},
+    'autovec_vpopcnt': {'folder': 'scalar', 'flags': vpopcnt_flags + wide_vectors, 'only': 'counts_bits'},
+    'avx2': {'folder': 'avx2', 'flags': avx2_flags, 'pch': 'pch/intrinsics.h'},
+    'avx512': {'folder': 'avx512', 'flags': avx512_flags, 'pch': 'pch/intrinsics.h'},
+    'avx512_vpopcnt': {'folder': 'avx512', 'flags': vpopcnt_flags, 'only': 'counts_bits'},
   }
 elif host_machine.cpu_family() == 'aarch64'
   # These two GCC passes reorder the unrolled register tiles until they spill.
   neon_flags = cc.get_id() == 'gcc' ? ['-fno-schedule-insns', '-fno-tree-ter'] : []
-  variants += {'neon': ['neon', neon_flags]}
+  variants += {'neon': {'folder': 'neon', 'flags': neon_flags}}
 endif
+
+contracts = []
+family_list = ''
+foreach family, traits : families
+  contracts += '#include "families/@0@.h"'.format(family)
+  family_list += 'FAMILY(@0@)'.format(family)
+endforeach
+configure_file(
+  input: 'families.h.in',
+  output: 'families.h',
+  configuration: {'includes': '\n'.join(contracts), 'families': family_list},
+)
 
 # A short loop that straddles a cache line can take half as long again, so its place must not depend
 # on what is linked before it.
 aligned = cc.get_supported_arguments('-falign-functions=64', '-falign-loops=64')
 
+kernel_include = [include_directories('.'), program_include]
 kernel_libraries = []
-variant_sources = {}
+variant_parts = {}
 foreach name, variant : variants
   sources = files('variant.c')
-  flags = variant[1] + aligned + ['-DVARIANT=' + name]
-  foreach kernel : kernel_names
-    sources += files(variant[0] / kernel + '.c')
+  listed = '-DVARIANT_FAMILIES='
+  foreach family, traits : families
+    source = variant['folder'] / family + '.c'
+    is_wanted = 'only' not in variant or variant['only'] in traits
+    if is_wanted and (variant['folder'] == 'scalar' or import('fs').exists(source))
+      sources += files(source)
+      listed += 'FAMILY(@0@)'.format(family)
+    endif
   endforeach
-  if variant[0] == 'scalar'
-    foreach helper : ['helpers', 'screen', 'scanning', 'darts', 'placing', 'words']
-      sources += files('scalar' / helper + '.c')
-    endforeach
-    flags += '-DVARIANT_IS_PLAIN_C'
-  endif
-  # NEON cannot multiply 64-bit lanes, so there the plain C is as fast.
-  if variant[0].startswith('avx')
-    sources += files(variant[0] / 'placing.c')
-    flags += '-DVARIANT_PLACES'
-  endif
-  # Only AVX-512 compresses lanes.
-  if variant[0] == 'avx512'
-    sources += files('avx512/words.c')
-    flags += '-DVARIANT_HASHES_WORDS'
-  endif
-  variant_sources += {name: sources}
+  variant_parts += {name: {'sources': sources, 'listed': listed}}
   kernel_libraries += static_library(
     name, sources,
-    c_args: flags,
+    c_args: variant['flags'] + aligned + ['-DVARIANT=' + name, listed],
+    c_pch: variant.get('pch', []),
     include_directories: kernel_include,
     gnu_symbol_visibility: 'hidden',
     pic: true,
   )
 endforeach
 
-kernel_sources = files('cpu.c', 'dispatch.c', 'normal.c')
+kernel_sources = files('common/normal.c', 'cpu.c', 'dispatch.c')

@@ -51,18 +51,23 @@ quietly() {
     return 1
 }
 
+# configure FOLDER [MESON OPTIONS...]
+# Meson looks for each family's optional files only now, so a new file needs this as a new option does.
+configure() {
+    local folder=$1 again=() wanted
+    shift
+    wanted=$(echo "$*" "$root"/kernels/*/*.c "$root"/bench/families/*.c)
+    [[ -f $folder/build.ninja && $(cat "$folder/options" 2>/dev/null) == "$wanted" ]] && return
+    say "configuring ${folder#"$root"/}"
+    [[ -f $folder/build.ninja ]] && again=(--reconfigure)
+    quietly meson setup "${again[@]}" "$folder" "$root" "$@" && echo "$wanted" >"$folder/options"
+}
+
 # build FOLDER [MESON OPTIONS...]
 build() {
-    local folder=$1 again=()
-    shift
-    if [[ ! -f $folder/build.ninja || $(cat "$folder/options" 2>/dev/null) != "$*" ]]; then
-        say "configuring ${folder#"$root"/}"
-        [[ -f $folder/build.ninja ]] && again=(--reconfigure)
-        quietly meson setup "${again[@]}" "$folder" "$root" "$@" || return
-        echo "$*" >"$folder/options"
-    fi
-    say "building ${folder#"$root"/}"
-    quietly meson compile -C "$folder"
+    configure "$@" || return
+    say "building ${1#"$root"/}"
+    quietly meson compile -C "$1"
 }
 
 # A library that is missing costs only its methods.

@@ -12,9 +12,10 @@ cd "$scratch"
 
 check_installation() {
     local source=$scratch/$1 prefix=$scratch/$1-prefix flags
-    build "$source-build" --prefix "$prefix" --libdir lib -Dtests=disabled "${@:2}"
-    quietly meson install -C "$source-build"
-    rm -rf "$source-build"
+    # With the paths of the checkout's own build, ccache has most of the objects already.
+    build "$source/build/release" --prefix "$prefix" --libdir lib -Dtests=disabled "${@:2}"
+    quietly meson install -C "$source/build/release"
+    rm -rf "$source/build"
     export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
 
     quietly "$prefix/bin/simsketch-bench" run --dims 2000 --repetitions 2 --min-time 1e-4 --out "$1-results"

@@ -9,47 +9,39 @@ support_dep = declare_dependency(
 test_environment = {'CMOCKA_MESSAGE_OUTPUT': 'TAP', 'OMP_WAIT_POLICY': 'passive'}
 test_settings = {'protocol': 'tap', 'env': test_environment, 'timeout': 1200}
 
-emulated_avx512 = []
-if host_machine.cpu_family() == 'x86_64' and cc.has_header('simde/x86/avx512.h', required: get_option('older_cpus'))
-  foreach name, flags : {'emulated_avx512': [], 'emulated_vpopcnt': ['-DWITH_VPOPCNTDQ']}
-    emulated_avx512 += static_library(
-      name, variant_sources['avx512'],
-      c_args: avx2_flags + flags + [
-        '-DVARIANT=' + name, '-DVARIANT_PLACES', '-DVARIANT_HASHES_WORDS', '-Wno-psabi',
-        '-include', tests_folder / 'kernels/emulated_avx512.h',
-      ],
-      include_directories: kernel_include,
-      override_options: ['optimization=1'],
-    )
-  endforeach
-endif
+subdir('kernels')
 
-# The checkers need no cmocka, so they also run cross-built and on emulated CPUs.
-# source: [arguments, arguments under an emulator or a sanitizer]
+# The checkers need no cmocka, so they also run cross-built and on emulated CPUs. `slow` has their
+# arguments under an emulator or a sanitizer. `scripts/test quick` leaves the suite `long` out.
 slow_build = meson.is_cross_build() or get_option('b_sanitize') != 'none'
 checkers = {
-  'kernels/check_dispatch.c': [[], []],
-  'kernels/check_variants.c': [[], []],
-  'sketch/check_same_bytes.c': [[], ['short']],
-  'store/check_golden.c': [[tests_folder / 'golden'], [tests_folder / 'golden']],
+  'check_dispatch': {'sources': 'kernels/check_dispatch.c'},
+  'check_kernels': {
+    'sources': kernel_checks,
+    'args': ['--seed', '1'],
+    'slow': ['--seed', '1', '--brief'],
+    'on_older_cpus': ['--no-emulated'],
+  },
+  'check_same_bytes': {'sources': 'sketch/check_same_bytes.c', 'slow': ['short'], 'suite': 'long'},
+  # OpenBLAS takes qemu64 for an Opteron, and then uses instructions that it lacks.
+  'check_golden': {'sources': 'store/check_golden.c', 'args': [tests_folder / 'golden'], 'on_older_cpus': ['own']},
 }
 older_cpus = {'qemu64': 'autovec', 'Nehalem': 'autovec', 'Haswell': 'avx2'}
 qemu = find_program('qemu-x86_64', required: get_option('older_cpus'))
-foreach source, arguments : checkers
-  name = import('fs').stem(source)
+foreach name, row : checkers
   checker = executable(
-    name, source,
+    name, row['sources'],
     c_args: emulated_avx512.length() > 0 ? '-DEMULATES_AVX512' : [],
-    link_with: emulated_avx512,
+    link_with: name == 'check_kernels' ? emulated_avx512 : [],
     dependencies: support_dep,
   )
-  test(name, checker, args: arguments[slow_build ? 1 : 0], kwargs: test_settings)
+  slow = row.get('slow', row.get('args', []))
+  test(name, checker, args: slow_build ? slow : row.get('args', []), suite: row.get('suite', []), kwargs: test_settings)
   foreach cpu, best_isa : qemu.found() and host_machine.cpu_family() == 'x86_64' ? older_cpus : {}
-    # OpenBLAS takes qemu64 for an Opteron, and then uses instructions that it lacks.
-    extra = {'check_dispatch': [best_isa], 'check_variants': ['1', 'own'], 'check_golden': ['own']}.get(name, [])
     test(
       name + ' on ' + cpu, qemu,
-      args: ['-cpu', cpu, checker] + arguments[1] + extra,
+      args: ['-cpu', cpu, checker] + slow + (name == 'check_dispatch' ? [best_isa] : row.get('on_older_cpus', [])),
+      suite: 'long',
       kwargs: test_settings,
     )
   endforeach

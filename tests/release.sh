@@ -10,12 +10,18 @@ build_release
 new=$release
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-mkdir "$scratch/source"
-git -C "$root" archive $released | tar -x -C "$scratch/source"
+# The release never changes, so its build is kept.
+kept=$root/build/releases/$released
+if [[ ! -d $kept ]]; then
+    mkdir -p "$kept.partial"
+    git -C "$root" archive $released | tar -x -C "$kept.partial"
+    mv "$kept.partial" "$kept"
+fi
+ln -s "$kept" "$scratch/source"
 git -C "$root" diff --quiet --diff-filter=a $released -- tests/golden || fail "a golden file has changed"
 cd "$scratch"
-old=$scratch/build
-root=$scratch/source build "$old" -Dtests=disabled -Dprograms=enabled -Dbench=enabled
+old=$kept/build
+root=$kept build "$old" -Dtests=disabled -Dprograms=enabled -Dbench=enabled
 
 for example in source/examples/*; do
     compiler=cc

@@ -1,6 +1,6 @@
 #include "harness/probe.h"
 
-#include "base/bytes.h"
+#include "base/isas.h"
 #include "harness/probe_loops.h"
 #include "simsketch.h"
 
@@ -12,9 +12,13 @@ const char *limit_name(limit limit) {
 }
 
 size_t probe_vector_bytes(const char *isa) {
-    if (isa && strstr(isa, "avx2"))
-        return 32;
-    return ssk_isa_description("avx512") ? 64 : ssk_isa_description("avx2") ? 32 : 16;
+    if (isa && facts_of_isa(isa).vector_bytes)
+        return facts_of_isa(isa).vector_bytes;
+    size_t widest = 16;
+    for (isa_index i = 0; i < ISA_COUNT; i++)
+        if (known_isas[i].rank && ssk_isa_description(known_isas[i].name))
+            widest = max_size(widest, known_isas[i].vector_bytes);
+    return widest;
 }
 
 static const probe_loops *loops_of(size_t vector_bytes) {

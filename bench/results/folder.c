@@ -6,7 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "program/io/text.h"
+#include "program/io/text/text.h"
 #include "program/program.h"
 
 result_path path_in(const char *folder, const char *name) {

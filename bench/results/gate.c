@@ -1,5 +1,6 @@
 #include "results/gate.h"
 
+#include "base/isas.h"
 #include "results/best.h"
 #include "results/folder.h"
 
@@ -81,11 +82,22 @@ outcome outcome_of(const contrast *contrast, double allowed) {
                                                 : PASSES;
 }
 
+/* Virtual machines can have one CPU model, and hide different instructions. */
+static bool same_instructions(const side *base, const side *other) {
+    for (isa_index isa = 0; isa < ISA_COUNT; isa++) {
+        label key;
+        SET_TEXT(key, "isa_%s", known_isas[isa].name);
+        if (known_isas[isa].vector_bytes && !same_setting(base, other, key))
+            return false;
+    }
+    return true;
+}
+
 static bool lacks_isa(const side *base, const side *other, const char *isa) {
     for (size_t i = 0; i < timing_count(&other->timings); i++)
         if (strcmp(timing_at(&other->timings, i)->isa, isa) == 0)
             return false;
-    return !same_cpu(base, other) || !same_setting(base, other, "isa_avx512");
+    return !same_cpu(base, other) || !same_instructions(base, other);
 }
 
 bool is_lost(const side *base, const timing *row, const side *other) {

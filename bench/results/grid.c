@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "program/io/span.h"
+#include "program/io/text/span.h"
 
 static void escape(const char *text, buffer *to) {
     for (const char *c = text; *c; c++) {

@@ -1,3 +1,4 @@
+#include "base/isas.h"
 #include "program/csv.h"
 #include "results/best.h"
 #include "results/folder.h"
@@ -27,10 +28,10 @@ const timing *scalar_rival(const timings *all, const timing *row) {
     return find_timing(all, row, NULL, "scalar", 0);
 }
 
-/* A run has `autovec-avx2` cells wherever `autovec` is wider than AVX2. */
+/* A run has cells of the held rival wherever `autovec` is wider than the ISA. */
 const timing *autovec_rival(const timings *all, const timing *row) {
-    const timing *held =
-        strstr(row->isa, "avx2") ? find_timing(all, row, NULL, "autovec-avx2", 0) : NULL;
+    const char *rival = facts_of_isa(row->isa).held_autovec;
+    const timing *held = rival ? find_timing(all, row, NULL, rival, 0) : NULL;
     return held ? held : find_timing(all, row, NULL, "autovec", 0);
 }
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "program/csv.h"
-#include "program/io/table.h"
+#include "program/io/tables/table.h"
 #include "results/folder.h"
 
 #define NUMBER(name) \

@@ -1,8 +1,8 @@
 /* The table of Dubey et al.: the time to sketch a pair of uniform vectors and estimate their angle.
  */
 #include "base/rows.h"
-#include "program/io/number.h"
-#include "suites/naive.h"
+#include "families/common/sketching.h"
+#include "program/io/text/number.h"
 #include "suites/sweep.h"
 
 /* The first two are the timed pair; the angle error is taken over all their 28 pairs. As many
@@ -16,6 +16,23 @@ static ssk_status run_pair(problem *problem) {
     ssk_sketches_clear(sketches);
     TRY(ssk_sketch(context, problem->sketching.sketcher, &problem->rows, sketches));
     return ssk_estimate(context, sketches, 0, sketches, 1, SSK_ANGLE, problem->output);
+}
+
+static bool angle_is_right(const problem *problem) {
+    const float *a = problem->rows.values, *b = a + problem->rows.dim;
+    double inner = 0, squares_a = 0, squares_b = 0;
+    for (size_t i = 0; i < problem->rows.dim; i++) {
+        inner += (double)a[i] * b[i];
+        squares_a += (double)a[i] * a[i];
+        squares_b += (double)b[i] * b[i];
+    }
+    double error =
+        *(const double *)problem->output - acos(fmin(inner / sqrt(squares_a * squares_b), 1));
+    /* Six standard errors at a right angle, where they are largest. Few columns make few
+     * independent bits, and empty buckets have their own warning. */
+    double bits = (double)min_size(problem->shape.size, problem->rows.dim);
+    return projection_is_right(problem) && (fabs(error) <= 6 * M_PI_2 / sqrt(bits) ||
+                                            ssk_starved_rows(problem->sketching.sketches));
 }
 
 /* "cssrp-l5" is cssrp with 5 non-zeros. Exits if the name is no method that estimates angles. */

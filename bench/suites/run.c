@@ -1,4 +1,5 @@
 /* `run`: the flags that all suites share, and what happens before and after one. */
+#include "base/isas.h"
 #include "commands.h"
 #include "program/input.h"
 #include "results/tables.h"
@@ -33,10 +34,13 @@ static list choose_isas(const arguments *arguments, bool best_only) {
     for (size_t i = 0, named = isas.count; !named && ssk_isa_name(i); i++)
         if (ssk_isa_description(ssk_isa_name(i)))
             snprintf(isas.items[isas.count++], sizeof *isas.items, "%s", ssk_isa_name(i));
-    /* Where `autovec` has wider vectors than `avx2`, that needs a rival of its own. */
-    if (list_has(&isas, "avx2") && list_has(&isas, "autovec") && ssk_isa_description("avx512") &&
-        !list_has(&isas, "autovec-avx2"))
-        snprintf(isas.items[isas.count++], sizeof *isas.items, "autovec-avx2");
+    /* An ISA needs a rival of its own where `autovec` has wider vectors. */
+    for (size_t i = 0; i < isas.count && list_has(&isas, "autovec"); i++) {
+        isa_facts isa = facts_of_isa(isas.items[i]);
+        if (isa.held_autovec && isa.vector_bytes < probe_vector_bytes("autovec") &&
+            !list_has(&isas, isa.held_autovec))
+            snprintf(isas.items[isas.count++], sizeof *isas.items, "%s", isa.held_autovec);
+    }
     return isas;
 }
 

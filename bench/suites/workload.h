@@ -1,4 +1,5 @@
-/* A workload is a problem that the harness verifies and times through the public API. */
+/* A workload is a problem that the harness verifies and times through the public API. Each family
+ * of kernels has its own in bench/families; docs/benchmarks.md says what their shapes mean. */
 #pragma once
 
 #include "harness/probe.h"
@@ -9,6 +10,12 @@ typedef struct {
 } shape;
 
 typedef struct workload workload;
+typedef struct streams streams;
+
+/* An output, and the sum of squares that its tolerance goes by. */
+typedef struct {
+    double sum, squares;
+} expectation;
 
 /* A workload's data, and where its result lands. */
 typedef struct problem {
@@ -36,6 +43,9 @@ struct workload {
     ssk_status (*run)(problem *problem);
     /* Whether a few of the last run's outputs equal a naive computation's. */
     bool (*is_right)(const problem *problem);
+    /* One output of a projection, computed naively, and the methods that keep its signs. */
+    expectation (*naive_output)(const streams *streams, row_view row, size_t output);
+    const char *sign_methods[2];
     /* Bytes of synthetic data and output, and the cost of a run in any unit. */
     double (*bytes)(shape shape), (*cost)(shape shape);
     shape batch_shape; /* of its batch cell in the default sweep, if it has one; no size */
@@ -45,8 +55,6 @@ struct workload {
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
 
-enum { SCAN_TOP = 10 };
-
 /* NULL past the last. */
 const workload *kernel_at(size_t index);
 const char *kernel_name(size_t index);
@@ -54,6 +62,3 @@ const char *kernel_name(size_t index);
 problem begin_problem(const workload *workload, shape shape, const ssk_rows *data);
 /* Frees its data, and keeps what describes it. */
 void end_problem(problem *problem);
-
-/* Uniform in [0, 1), first touched by the threads that will read them. */
-float *random_floats(pool *pool, size_t count);

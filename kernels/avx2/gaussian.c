@@ -1,5 +1,5 @@
+#include "common/normal.h"
 #include "lanes.h"
-#include "normal.h"
 
 enum { HALVES = STRIP_ROWS / LANES, VECTORS = 6, PROJECT_ROWS = 4 * LANES };
 
@@ -110,6 +110,6 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
                            tile + v * PANEL_COLUMNS, sums + v * stride + row, stride);
 }
 
-void INSTALL(gaussian)(kernel_table *table) {
-    table->gaussian = (matrix_kernels){project, fill, multiply};
+void INSTALL(gaussian)(gaussian_kernels *kernels) {
+    *kernels = (gaussian_kernels){project, fill, multiply};
 }

@@ -16,8 +16,8 @@ static inline floats within_lanes(floats x, size_t stride) {
                            _mm256_permute2f128_ps(x, x, 1));
 }
 
-#include "butterflies.h"
+#include "generic/hadamard.h"
 
-void INSTALL(hadamard)(kernel_table *table) {
-    table->hadamard = hadamard;
+void INSTALL(hadamard)(hadamard_kernels *kernels) {
+    kernels->transform = transform;
 }

@@ -1,9 +1,220 @@
-#include "popcount.h"
+/* Counting the bits of each 32-bit lane over a run of vectors. */
+#include "generic/hamming.h"
+#include "lanes.h"
 
-static uint64_t hamming(const uint8_t *a, const uint8_t *b, size_t bytes) {
+/* How often `tally_bits` results may be added to each other before a byte could overflow. */
+enum { TALLY_CAPACITY = 31 };
+
+/* Fetches vector `index` of the bits to count. */
+typedef __m256i bit_source(const uint8_t *a, const uint8_t *b, size_t index);
+
+/* Each byte's count times 2^shift, by nibble lookup. The weight costs nothing: it is in the table.
+ */
+static inline __m256i tally_weighted(__m256i bits, int shift) {
+    __m128i counts = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+    __m256i table = _mm256_slli_epi32(_mm256_broadcastsi128_si256(counts), shift);
+    __m256i low = _mm256_and_si256(bits, splat(0x0f0f0f0f));
+    __m256i high = _mm256_and_si256(_mm256_srli_epi32(bits, 4), splat(0x0f0f0f0f));
+    return _mm256_add_epi8(_mm256_shuffle_epi8(table, low), _mm256_shuffle_epi8(table, high));
+}
+
+static inline __m256i tally_bits(__m256i bits) {
+    return tally_weighted(bits, 0);
+}
+
+static inline __m256i sum_bytes(__m256i tally, char weight) {
+    return _mm256_madd_epi16(_mm256_maddubs_epi16(tally, _mm256_set1_epi8(weight)),
+                             _mm256_set1_epi16(1));
+}
+
+/* A full adder on every bit position: adds a and b to *sum and returns the carry. */
+static inline __m256i add_bits(__m256i *sum, __m256i a, __m256i b) {
+    __m256i either = _mm256_xor_si256(a, b);
+    __m256i carry = _mm256_or_si256(_mm256_and_si256(a, b), _mm256_and_si256(either, *sum));
+    *sum = _mm256_xor_si256(either, *sum);
+    return carry;
+}
+
+/* Adds four vectors to the ones and twos, and returns the carry into the fours. */
+ALWAYS_INLINE __m256i add_four(bit_source *source, const uint8_t *a, const uint8_t *b, size_t first,
+                               __m256i *ones, __m256i *twos) {
+    __m256i carry = add_bits(ones, source(a, b, first), source(a, b, first + 1));
+    return add_bits(twos, carry, add_bits(ones, source(a, b, first + 2), source(a, b, first + 3)));
+}
+
+/* Harley-Seal: adders leave one vector in eight to be counted. At most 8 * TALLY_CAPACITY. */
+ALWAYS_INLINE __m256i count_run(bit_source *source, const uint8_t *a, const uint8_t *b,
+                                size_t count) {
+    __m256i tally = _mm256_setzero_si256(), eights = tally;
+    size_t i = 0;
+    if (count >= 7) {
+        /* Seven vectors fill the three counters without a carry. */
+        __m256i ones = source(a, b, 0);
+        __m256i twos = add_bits(&ones, source(a, b, 1), source(a, b, 2));
+        __m256i fours = add_four(source, a, b, 3, &ones, &twos);
+        for (i = 7; i + 8 <= count; i += 8) {
+            __m256i first = add_four(source, a, b, i, &ones, &twos);
+            __m256i second = add_four(source, a, b, i + 4, &ones, &twos);
+            eights = _mm256_add_epi8(eights, tally_bits(add_bits(&fours, first, second)));
+        }
+        tally = _mm256_add_epi8(tally_weighted(twos, 1), tally_weighted(fours, 2));
+        tally = _mm256_add_epi8(tally, tally_bits(ones));
+    }
+    for (; i < count; i++)
+        tally = _mm256_add_epi8(tally, tally_bits(source(a, b, i)));
+    return count < 15 ? sum_bytes(tally, 1)
+                      : _mm256_add_epi32(sum_bytes(tally, 1), sum_bytes(eights, 8));
+}
+
+static inline __m256i differing_bits(const uint8_t *a, const uint8_t *b, size_t index) {
+    prefetch_ahead(b + 32 * index);
+    return _mm256_xor_si256(load(a + 32 * index), load(b + 32 * index));
+}
+
+/* Below this length POPCNT is the faster way. */
+enum { SHORTEST_RUN_BYTES = 256 };
+
+static inline uint64_t hamming_by_runs(const uint8_t *a, const uint8_t *b, size_t bytes) {
+    uint64_t count = 0;
+    while (bytes >= SHORTEST_RUN_BYTES) {
+        size_t vectors = min_size(bytes / 32, 8 * TALLY_CAPACITY - 1);
+        count += sum_of_lanes(count_run(differing_bits, a, b, vectors));
+        a += 32 * vectors, b += 32 * vectors, bytes -= 32 * vectors;
+    }
+    return count + hamming_by_words(a, b, bytes);
+}
+
+static uint64_t distance(const uint8_t *a, const uint8_t *b, size_t bytes) {
     return hamming_by_runs(a, b, bytes);
 }
 
-void INSTALL(hamming)(kernel_table *table) {
-    table->hamming = hamming;
+/* For codes of 32 bytes or more. */
+ALWAYS_INLINE __m256i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes) {
+    __m256i tally = _mm256_setzero_si256();
+    for (size_t i = 0; i < bytes / 32; i++)
+        tally = _mm256_add_epi8(tally, tally_bits(differing_bits(query, code, i)));
+    if (bytes % 32) {
+        __m256i tail = _mm256_xor_si256(load_last(query + bytes, bytes % 32),
+                                        load_last(code + bytes, bytes % 32));
+        tally = _mm256_add_epi8(tally, tally_bits(tail));
+    }
+    return _mm256_sad_epu8(tally, _mm256_setzero_si256());
+}
+
+static inline __m256i tally_at(__m256i queries, const uint8_t *codes) {
+    return tally_bits(queries ^ load(codes));
+}
+
+/* The distances of eight codes of 8 or 16 bytes, against a repeated query. */
+ALWAYS_INLINE __m256i short_distances(__m256i queries, const uint8_t *codes, size_t bytes) {
+    __m256i sums[2];
+    UNROLLED for (size_t half = 0; half < 2; half++, codes += 4 * bytes) {
+        __m256i tally = tally_at(queries, codes);
+        if (bytes == 16) {
+            __m256i more = tally_at(queries, codes + 32);
+            tally = _mm256_add_epi8(_mm256_unpacklo_epi64(tally, more),
+                                    _mm256_unpackhi_epi64(tally, more));
+        }
+        sums[half] = _mm256_sad_epu8(tally, _mm256_setzero_si256());
+    }
+    __m256i mixed = halves_of(sums[0], sums[1], false);
+    return bytes == 8
+               ? in_order(mixed)
+               : _mm256_permutevar8x32_epi32(mixed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
+
+ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
+                                  size_t bytes, uint32_t *distances) {
+    __m256i least = splat(UINT32_MAX),
+            queries = bytes == 8
+                          ? splat_wide(load_u64(query))
+                          : _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)query));
+    size_t first = 0;
+    for (; first + LANES <= count; first += LANES) {
+        UNROLLED for (size_t line = 0; line < LANES * bytes; line += 64)
+            prefetch_ahead(codes + first * bytes + line);
+        __m256i sums = short_distances(queries, codes + first * bytes, bytes);
+        store(distances + first, sums);
+        least = _mm256_min_epu32(least, sums);
+    }
+    return scan_singly(hamming_by_words, query, codes, first, count, bytes, distances,
+                       least_of_lanes(least));
+}
+
+/* A vector that ends with the code. The query is placed likewise. */
+ALWAYS_INLINE __m256i masked_distance(const uint8_t *placed_query, const uint8_t *code,
+                                      size_t bytes) {
+    prefetch_ahead(code);
+    return _mm256_sad_epu8(tally_bits(load(placed_query) ^ load_last(code + bytes, bytes)),
+                           _mm256_setzero_si256());
+}
+
+/* For other codes below 32 bytes. The first few have too little before them. */
+static uint32_t scan_masked(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                            uint32_t *distances) {
+    uint8_t placed[32] = {0};
+    memcpy(placed + 32 - bytes, query, bytes);
+    size_t first = min_size(31 / bytes, count);
+    uint32_t least = scan_by_lanes(masked_distance, placed, codes + first * bytes, count - first,
+                                   bytes, distances + first);
+    return scan_singly(hamming_by_words, query, codes, 0, first, bytes, distances, least);
+}
+
+static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                     uint32_t *distances) {
+    if (bytes > 32 * TALLY_CAPACITY)
+        return scan_singly(hamming_by_runs, query, codes, 0, count, bytes, distances, UINT32_MAX);
+    switch (bytes) {
+    case 8:
+        return scan_short(query, codes, count, 8, distances);
+    case 16:
+        return scan_short(query, codes, count, 16, distances);
+    case 32:
+        return scan_by_lanes(partial_distance, query, codes, count, 32, distances);
+    case 64:
+        return scan_by_lanes(partial_distance, query, codes, count, 64, distances);
+    case 128:
+        return scan_by_lanes(partial_distance, query, codes, count, 128, distances);
+    default:
+        return bytes < 32 ? scan_masked(query, codes, count, bytes, distances)
+                          : scan_by_lanes(partial_distance, query, codes, count, bytes, distances);
+    }
+}
+
+static inline __m256i differing_words(const uint8_t *query, const uint8_t *half, size_t word) {
+    return _mm256_xor_si256(splat(load_u32(query + 4 * word)), load(half + 4 * CODE_LANES * word));
+}
+
+/* With one code in each lane, nothing is summed across lanes. */
+ALWAYS_INLINE uint32_t scan_groups(const uint8_t *query, const uint8_t *codes, size_t count,
+                                   size_t words, uint32_t *restrict distances) {
+    __m256i least = splat(UINT32_MAX);
+    for (size_t first = 0; first < count; first += LANES) {
+        size_t lane = first % CODE_LANES;
+        const uint8_t *half = codes + 4 * (words * (first - lane) + lane);
+        __m256i sums = count_run(differing_words, query, half, words);
+        store(distances + first, sums);
+        least = _mm256_min_epu32(least, sums);
+    }
+    return least_of_lanes(least);
+}
+
+static uint32_t scan_transposed(const uint8_t *query, const uint8_t *codes, size_t count,
+                                size_t bytes, uint32_t *distances) {
+    switch (bytes) {
+    case 8:
+        return scan_groups(query, codes, count, 2, distances);
+    case 16:
+        return scan_groups(query, codes, count, 4, distances);
+    case 32:
+        return scan_groups(query, codes, count, 8, distances);
+    default:
+        return scan_groups(query, codes, count, bytes / 4, distances);
+    }
+}
+
+void INSTALL(hamming)(hamming_kernels *kernels) {
+    kernels->distance = distance;
+    kernels->scan = scan;
+    kernels->scan_transposed = scan_transposed;
 }

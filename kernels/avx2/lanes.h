@@ -3,7 +3,7 @@
 
 #include <immintrin.h>
 
-#include "variant.h"
+#include "generic/scans.h"
 
 enum { LANES = 8 };
 
@@ -87,6 +87,14 @@ static inline __m256i halves_of(__m256i front, __m256i back, bool high) {
 
 static inline __m256i in_order(__m256i halves) {
     return _mm256_permute4x64_epi64(halves, 0xd8);
+}
+
+/* Each step of placing a column has a loop of its own, as here. One long chain of multiplies would
+ * fill the CPU's scheduler. */
+static inline void hash_all(uint64_t stream, uint64_t stride, int shift, const uint64_t *indices,
+                            size_t count, uint64_t *keys) {
+    for (size_t i = 0; i < count; i += LANES / 2)
+        store(keys + i, stream_keys(stream, _mm256_srli_epi64(load(indices + i), shift), stride));
 }
 
 static inline __m256i reduce_words(__m256i words, uint32_t range) {

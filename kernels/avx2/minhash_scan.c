@@ -35,8 +35,8 @@ static inline __m256i eight_distances(const uint8_t *query, const uint8_t *codes
     return _mm256_add_epi32(sum_each(equal), splat((uint32_t)(bytes / 4)));
 }
 
-static uint32_t minhash_scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
-                             uint32_t *distances) {
+static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                     uint32_t *distances) {
     size_t first = 0;
     __m256i least = splat(UINT32_MAX);
     for (; bytes % 64 == 0 && first + LANES <= count; first += LANES) {
@@ -49,6 +49,6 @@ static uint32_t minhash_scan(const uint8_t *query, const uint8_t *codes, size_t 
     return least_of_lanes(_mm256_min_epu32(least, splat(rest)));
 }
 
-void INSTALL(minhash_scan)(kernel_table *table) {
-    table->minhash_scan = minhash_scan;
+void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
+    kernels->scan = scan;
 }

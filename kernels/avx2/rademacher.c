@@ -1,5 +1,5 @@
+#include "generic/rademacher.h"
 #include "lanes.h"
-#include "sign_sums.h"
 
 enum { PROJECT_STRIPS = 4 };
 
@@ -48,8 +48,8 @@ static void project(const matrix_patch *patch, const float *x, float *sums) {
     }
 }
 
-static void add_sign_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
-                            float *sums) {
+static void add_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
+                       float *sums) {
     sign_shifts shifts = shifts_of(column);
 #pragma GCC unroll 2
     for (size_t row = 0; row < rows; row += LANES) {
@@ -80,10 +80,10 @@ ALWAYS_INLINE void transpose_square(const float *from, size_t from_stride, float
     }
 }
 
-#include "sign_lines.h"
+#include "generic/rademacher_batch.h"
 
-void INSTALL(rademacher)(kernel_table *table) {
-    table->add_sign_column = add_sign_column;
-    table->rademacher.project = project;
-    table->rademacher.multiply = multiply;
+void INSTALL(rademacher)(rademacher_kernels *kernels) {
+    kernels->matrix.project = project;
+    kernels->matrix.multiply = multiply;
+    kernels->add_column = add_column;
 }

@@ -23,7 +23,7 @@ static inline uint32_t pack_word(const float *values, floats poison[4]) {
         _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
 }
 
-static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
+static bool pack(const float *values, size_t count, uint8_t *bits) {
     floats poison[4] = {0};
     size_t i = 0;
     for (; i + 32 <= count; i += 32) {
@@ -42,6 +42,6 @@ static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
         _mm256_cmp_ps(poison[0] + poison[1], poison[2] + poison[3], _CMP_UNORD_Q));
 }
 
-void INSTALL(signs)(kernel_table *table) {
-    table->pack_signs = pack_signs;
+void INSTALL(signs)(signs_kernels *kernels) {
+    kernels->pack = pack;
 }

@@ -1,8 +1,8 @@
+#include "generic/countsketch.h"
 #include "lanes.h"
-#include "scatter.h"
 
-static void countsketch(row_keys lanes, column_key key, const float *x, size_t count,
-                        uint32_t buckets, float *sums) {
+static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
+                    float *sums) {
     _Alignas(64) uint32_t targets[HASH_COLUMNS];
     _Alignas(64) float values[HASH_COLUMNS];
     for (size_t i = 0; i < count; i += LANES) {
@@ -15,6 +15,17 @@ static void countsketch(row_keys lanes, column_key key, const float *x, size_t c
     scatter_add(targets, values, count, sums);
 }
 
-void INSTALL(countsketch)(kernel_table *table) {
-    table->countsketch = countsketch;
+/* With the lanes' keys at hand, the compiler's vectors need no gather. */
+static void place(const segment_keys *given, const uint64_t *columns, size_t count,
+                  placement *restrict places) {
+    const segment_keys keys = *given;
+    uint32_t low[PLACED_AT_ONCE], high[PLACED_AT_ONCE];
+    fetch_lane_keys(keys.lanes, columns, count, low, high);
+    for (size_t i = 0; i < count; i++)
+        places[i] = place_by_lane(&keys, columns[i], (row_keys){low, high}, i);
+}
+
+void INSTALL(countsketch)(countsketch_kernels *kernels) {
+    kernels->scatter = scatter;
+    kernels->place = place;
 }

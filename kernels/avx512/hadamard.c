@@ -17,8 +17,8 @@ static inline floats within_lanes(floats x, size_t stride) {
                          : stage(x, _mm512_shuffle_f32x4(x, x, 0x4e), 0xff00);
 }
 
-#include "butterflies.h"
+#include "generic/hadamard.h"
 
-void INSTALL(hadamard)(kernel_table *table) {
-    table->hadamard = hadamard;
+void INSTALL(hadamard)(hadamard_kernels *kernels) {
+    kernels->transform = transform;
 }

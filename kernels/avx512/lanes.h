@@ -3,7 +3,7 @@
 
 #include <immintrin.h>
 
-#include "variant.h"
+#include "generic/scans.h"
 
 enum { LANES = 16 };
 

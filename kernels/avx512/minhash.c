@@ -2,8 +2,8 @@
 
 enum { STRIPS = 4 };
 
-static void minhash(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
-                    uint32_t *minima) {
+static void lower_minima(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
+                         uint32_t *minima) {
     for (size_t first = 0; first < hashes; first += STRIPS * LANES) {
         __m512i multiplier[STRIPS], offset[STRIPS], least[STRIPS];
         UNROLLED for (size_t s = 0; s < STRIPS; s++) {
@@ -38,7 +38,7 @@ static void mark_open(const uint32_t *words, size_t count, uint32_t bins,
     }
 }
 
-void INSTALL(minhash)(kernel_table *table) {
-    table->mark_open = mark_open;
-    table->minhash = minhash;
+void INSTALL(minhash)(minhash_kernels *kernels) {
+    kernels->lower_minima = lower_minima;
+    kernels->mark_open = mark_open;
 }

@@ -31,8 +31,8 @@ static inline uint64_t mismatches(const uint8_t *a, const uint8_t *b, size_t byt
     return (uint32_t)_mm512_reduce_add_epi32(counts);
 }
 
-static uint32_t minhash_scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
-                             uint32_t *distances) {
+static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                     uint32_t *distances) {
     __m512i least = splat(UINT32_MAX);
     size_t first = 0;
     for (; first + LANES <= count; first += LANES) {
@@ -49,6 +49,6 @@ static uint32_t minhash_scan(const uint8_t *query, const uint8_t *codes, size_t 
                        _mm512_reduce_min_epu32(least));
 }
 
-void INSTALL(minhash_scan)(kernel_table *table) {
-    table->minhash_scan = minhash_scan;
+void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
+    kernels->scan = scan;
 }

@@ -1,5 +1,5 @@
+#include "generic/rademacher.h"
 #include "lanes.h"
-#include "sign_sums.h"
 
 enum { STRIPS = 4, VECTORS = 4 };
 
@@ -95,8 +95,8 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
     }
 }
 
-static void add_sign_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
-                            float *sums) {
+static void add_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
+                       float *sums) {
     sign_shifts shifts = shifts_of(column);
 #pragma GCC unroll 2
     for (size_t row = 0; row < rows; row += LANES) {
@@ -109,7 +109,6 @@ static void add_sign_column(row_keys keys, size_t rows, column_key key, size_t c
     }
 }
 
-void INSTALL(rademacher)(kernel_table *table) {
-    table->add_sign_column = add_sign_column;
-    table->rademacher = (matrix_kernels){project, fill, multiply};
+void INSTALL(rademacher)(rademacher_kernels *kernels) {
+    *kernels = (rademacher_kernels){{project, fill, multiply}, add_column};
 }

@@ -109,7 +109,7 @@ static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, const f
         fold_rings(*keys, 2, first_run, runs, x, slots);
 }
 
-void INSTALL(rotated)(kernel_table *table) {
-    table->add_signed = add_signed;
-    table->fold = fold;
+void INSTALL(rotated)(rotated_kernels *kernels) {
+    kernels->add_signed = add_signed;
+    kernels->fold = fold;
 }

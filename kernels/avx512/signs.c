@@ -9,7 +9,7 @@ static inline uint16_t pack_lanes(const float *values, __mmask16 present, __m512
     return _mm512_mask_cmp_ps_mask(present, lanes, zero, _CMP_GE_OQ);
 }
 
-static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
+static bool pack(const float *values, size_t count, uint8_t *bits) {
     __m512 poison[HELD] = {0};
     for (; count >= HELD * LANES; count -= HELD * LANES) {
         UNROLLED for (size_t i = 0; i < HELD; i++, values += LANES, bits += 2) {
@@ -23,6 +23,6 @@ static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
     return !_mm512_cmp_ps_mask(poison[0] + poison[1], poison[2] + poison[3], _CMP_UNORD_Q);
 }
 
-void INSTALL(signs)(kernel_table *table) {
-    table->pack_signs = pack_signs;
+void INSTALL(signs)(signs_kernels *kernels) {
+    kernels->pack = pack;
 }

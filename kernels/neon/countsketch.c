@@ -1,5 +1,5 @@
+#include "generic/countsketch.h"
 #include "lanes.h"
-#include "scatter.h"
 
 static inline void assign(uint32x4_t words, float32x4_t inputs, uint32_t buckets, uint32_t *targets,
                           float *values) {
@@ -8,8 +8,8 @@ static inline void assign(uint32x4_t words, float32x4_t inputs, uint32_t buckets
     vst1q_f32(values, xor_bits(inputs, vshlq_n_u32(slots, 31)));
 }
 
-static void countsketch(row_keys lanes, column_key key, const float *x, size_t count,
-                        uint32_t buckets, float *sums) {
+static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
+                    float *sums) {
     uint32_t targets[HASH_COLUMNS];
     float values[HASH_COLUMNS];
     size_t i = 0;
@@ -21,6 +21,6 @@ static void countsketch(row_keys lanes, column_key key, const float *x, size_t c
     scatter_add(targets, values, count, sums);
 }
 
-void INSTALL(countsketch)(kernel_table *table) {
-    table->countsketch = countsketch;
+void INSTALL(countsketch)(countsketch_kernels *kernels) {
+    kernels->scatter = scatter;
 }

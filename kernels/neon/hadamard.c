@@ -10,8 +10,8 @@ static inline floats within_lanes(floats x, size_t stride) {
                        : vfmaq_f32(vextq_f32(x, x, 2), x, (floats){1, 1, -1, -1});
 }
 
-#include "butterflies.h"
+#include "generic/hadamard.h"
 
-void INSTALL(hadamard)(kernel_table *table) {
-    table->hadamard = hadamard;
+void INSTALL(hadamard)(hadamard_kernels *kernels) {
+    kernels->transform = transform;
 }

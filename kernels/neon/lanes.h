@@ -3,7 +3,7 @@
 
 #include <arm_neon.h>
 
-#include "variant.h"
+#include "generic/scans.h"
 
 enum { LANES = 4, QUARTERS = STRIP_ROWS / LANES };
 

@@ -2,8 +2,8 @@
 
 enum { STRIPS = 8 };
 
-static void minhash(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
-                    uint32_t *minima) {
+static void lower_minima(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
+                         uint32_t *minima) {
     for (size_t first = 0; first < hashes; first += STRIPS * LANES) {
         uint32x4_t multiplier[STRIPS], offset[STRIPS], least[STRIPS];
         UNROLLED for (size_t s = 0; s < STRIPS; s++) {
@@ -43,7 +43,7 @@ static void mark_open(const uint32_t *words, size_t count, uint32_t bins,
     }
 }
 
-void INSTALL(minhash)(kernel_table *table) {
-    table->mark_open = mark_open;
-    table->minhash = minhash;
+void INSTALL(minhash)(minhash_kernels *kernels) {
+    kernels->lower_minima = lower_minima;
+    kernels->mark_open = mark_open;
 }

@@ -21,11 +21,11 @@ ALWAYS_INLINE uint32x4_t mismatches(const uint8_t *a, const uint8_t *b, size_t b
     return counts;
 }
 
-static uint32_t minhash_scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
-                             uint32_t *distances) {
+static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                     uint32_t *distances) {
     return scan_by_lanes(mismatches, query, codes, count, bytes, distances);
 }
 
-void INSTALL(minhash_scan)(kernel_table *table) {
-    table->minhash_scan = minhash_scan;
+void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
+    kernels->scan = scan;
 }

@@ -14,9 +14,9 @@ static inline floats keep_lanes(floats values, size_t first, size_t count) {
     return vreinterpretq_f32_u32(vandq_u32(vreinterpretq_u32_f32(values), kept));
 }
 
-#include "folding.h"
+#include "generic/rotated.h"
 
-void INSTALL(rotated)(kernel_table *table) {
-    table->add_signed = add_signed;
-    table->fold = fold;
+void INSTALL(rotated)(rotated_kernels *kernels) {
+    kernels->add_signed = add_signed;
+    kernels->fold = fold;
 }

@@ -11,7 +11,7 @@ static inline uint8_t pack_byte(const float *values, float32x4_t *largest) {
     return (uint8_t)vaddvq_u16(vandq_u16(positive, weights));
 }
 
-static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
+static bool pack(const float *values, size_t count, uint8_t *bits) {
     float32x4_t largest = vdupq_n_f32(0);
     for (size_t byte = 0; byte < count / 8; byte++)
         bits[byte] = pack_byte(values + 8 * byte, &largest);
@@ -23,6 +23,6 @@ static bool pack_signs(const float *values, size_t count, uint8_t *bits) {
     return __builtin_isfinite(vmaxvq_f32(largest));
 }
 
-void INSTALL(signs)(kernel_table *table) {
-    table->pack_signs = pack_signs;
+void INSTALL(signs)(signs_kernels *kernels) {
+    kernels->pack = pack;
 }

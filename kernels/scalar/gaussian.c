@@ -1,4 +1,4 @@
-#include "normal.h"
+#include "common/normal.h"
 #include "variant.h"
 
 enum { VECTORS = 4 };
@@ -53,6 +53,6 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
                            tile + v * PANEL_COLUMNS, sums + v * stride + row, stride);
 }
 
-void INSTALL(gaussian)(kernel_table *table) {
-    table->gaussian = (matrix_kernels){project, fill, multiply};
+void INSTALL(gaussian)(gaussian_kernels *kernels) {
+    *kernels = (gaussian_kernels){project, fill, multiply};
 }

@@ -27,8 +27,8 @@ ALWAYS_INLINE void pass(float *values, size_t count, size_t stride) {
 }
 
 /* The compiler can vectorise the short strides only if it knows them. */
-static void hadamard(float *restrict values, const float *factors, size_t count,
-                     uintptr_t upcoming) {
+static void transform(float *restrict values, const float *factors, size_t count,
+                      uintptr_t upcoming) {
     (void)upcoming;
     for (size_t i = 0; i < count; i++)
         values[i] *= factors[i];
@@ -42,6 +42,6 @@ static void hadamard(float *restrict values, const float *factors, size_t count,
         one_stage(values, values + stride, stride);
 }
 
-void INSTALL(hadamard)(kernel_table *table) {
-    table->hadamard = hadamard;
+void INSTALL(hadamard)(hadamard_kernels *kernels) {
+    kernels->transform = transform;
 }

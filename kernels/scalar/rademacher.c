@@ -1,5 +1,4 @@
-#include "sign_sums.h"
-#include "variant.h"
+#include "generic/rademacher.h"
 
 static inline void tabulate(const float *x, float tables[NIBBLES * 16]) {
     for (size_t quad = 0; quad < NIBBLES; quad++, x += 4, tables += 16) {
@@ -53,8 +52,8 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
         }
 }
 
-static void add_sign_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
-                            float *restrict sums) {
+static void add_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
+                       float *restrict sums) {
     sign_shifts shifts = shifts_of(column);
     uint32_t own = shifts.own % 32, has_own = shifts.own < 32 ? UINT32_MAX : 0;
     for (size_t row = 0; row < rows; row++) {
@@ -63,7 +62,6 @@ static void add_sign_column(row_keys keys, size_t rows, column_key key, size_t c
     }
 }
 
-void INSTALL(rademacher)(kernel_table *table) {
-    table->add_sign_column = add_sign_column;
-    table->rademacher = (matrix_kernels){project, fill, multiply};
+void INSTALL(rademacher)(rademacher_kernels *kernels) {
+    *kernels = (rademacher_kernels){{project, fill, multiply}, add_column};
 }

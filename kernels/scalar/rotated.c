@@ -1,4 +1,4 @@
-#include "variant.h"
+#include "generic/rotated_placing.h"
 
 static void add_signed(uint64_t signs, const float *x, size_t count, float *restrict sums) {
     uint64_t key = 0;
@@ -19,7 +19,18 @@ static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, const f
                        slots + ring * ring_slots(keys) + rotation_of_run(keys, run, ring));
 }
 
-void INSTALL(rotated)(kernel_table *table) {
-    table->add_signed = add_signed;
-    table->fold = fold;
+/* The division has its own loop, so that the compiler vectorises the hashing. */
+static void place(const ring_keys *given, size_t ring, const uint64_t *columns, size_t count,
+                  placement *restrict places) {
+    const ring_keys keys = *given;
+    uint64_t runs[PLACED_AT_ONCE], words[PLACED_AT_ONCE], offsets[PLACED_AT_ONCE];
+    split_columns(keys.size, columns, count, runs, offsets, words);
+    for (size_t i = 0; i < count; i++)
+        places[i] = place_on_ring(&keys, ring, runs[i], offsets[i], words[i]);
+}
+
+void INSTALL(rotated)(rotated_kernels *kernels) {
+    kernels->add_signed = add_signed;
+    kernels->fold = fold;
+    kernels->place = place;
 }

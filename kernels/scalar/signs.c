@@ -12,7 +12,7 @@ ALWAYS_INLINE uint8_t pack_byte(const float *values, size_t count, uint32_t *lar
     return (uint8_t)byte;
 }
 
-static bool pack_signs(const float *values, size_t count, uint8_t *restrict bits) {
+static bool pack(const float *values, size_t count, uint8_t *restrict bits) {
     uint32_t largest = 0;
     for (size_t byte = 0; byte < count / 8; byte++)
         bits[byte] = pack_byte(values + 8 * byte, 8, &largest);
@@ -21,6 +21,6 @@ static bool pack_signs(const float *values, size_t count, uint8_t *restrict bits
     return largest < INFINITY_BITS;
 }
 
-void INSTALL(signs)(kernel_table *table) {
-    table->pack_signs = pack_signs;
+void INSTALL(signs)(signs_kernels *kernels) {
+    kernels->pack = pack;
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cli/cli.h"
-#include "program/io/spool.h"
+#include "program/io/streams/spool.h"
 
 typedef struct {
     _Alignas(64) ssk_context *context;

@@ -1,5 +1,5 @@
 #include "cli/cli.h"
-#include "program/io/number.h"
+#include "program/io/text/number.h"
 
 static const flag flags[] = {{"measure", "M", "what to estimate (the first that `info` lists)"},
                              {0}};

@@ -1,6 +1,6 @@
 #include "program/csv.h"
 
-#include "program/io/number.h"
+#include "program/io/text/number.h"
 
 static bool could_be_formula(const char *text) {
     double number;

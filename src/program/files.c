@@ -6,7 +6,7 @@
 
 #include "base/atomic_file.h"
 #include "program/io/reader.h"
-#include "program/io/spool.h"
+#include "program/io/streams/spool.h"
 #include "program/natural_order.h"
 
 static size_t listed(const file_list *list) {

@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "program/io/number.h"
+#include "program/io/text/number.h"
 #include "program/program.h"
 
 static const flag *find_flag(const command *command, span name) {

@@ -1,6 +1,6 @@
 /* The flags that say how to read a file. */
 #include "program/input.h"
-#include "program/io/number.h"
+#include "program/io/text/number.h"
 
 const flag input_flags[] = {
     {"as", "FORM", "what a row means: vectors, sets, packed-bits or minhash"},

@@ -1,7 +1,7 @@
 #include "program/natural_order.h"
 
 #include "base/sort.h"
-#include "program/io/span.h"
+#include "program/io/text/span.h"
 
 static size_t digits_at(const char *text) {
     return strspn(text, "0123456789");

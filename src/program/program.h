@@ -7,7 +7,7 @@
 
 #include "base/clock.h"
 #include "base/random.h"
-#include "program/io/source.h"
+#include "program/io/streams/source.h"
 
 enum { EXIT_USAGE = 2, MAX_LIST = 64 };
 

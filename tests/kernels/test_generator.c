@@ -1,5 +1,5 @@
 /* Statistics of the random matrices, mostly read off real sketches. */
-#include "normal.h"
+#include "common/normal.h"
 #include "unit.h"
 
 static const char *const projections[] = {"gaussian", "rademacher", "countsketch",
@@ -20,7 +20,7 @@ static const float *columns_of(const char *method, size_t size, uint64_t seed, u
 }
 
 static double correlation(const float *a, const float *b, size_t count) {
-    double (*dot)(const float *, const float *, size_t) = context->kernels->dot;
+    double (*dot)(const float *, const float *, size_t) = context->kernels->vectors.dot;
     return dot(a, b, count) / sqrt(dot(a, a, count) * dot(b, b, count));
 }
 

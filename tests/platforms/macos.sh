@@ -23,18 +23,20 @@ compile() {
     "$zig" "${language[@]}" -target aarch64-macos -O1 -Wall -Wextra -Werror -Wno-pass-failed -D_GNU_SOURCE \
         -DHAVE_FFTW -DHAVE_UTF8PROC '-DBLAS_LIBRARIES=""' '-DSIMSKETCH_VERSION=""' '-DTESTS_FOLDER=""' -DVECTOR_BYTES=16 \
         -DPROBE_LOOPS=probe_loops_16 -DSIMSKETCH_INTERNAL -isystem "$out/include" -Ikernels -Isrc -Isrc/include \
-        -Isrc/library -Ibench -Itests -I"$release/bench" "${@:2}" -c "$1" -o "$out/$(echo "$*" | tr -c 'a-z0-9_\n' -).o"
+        -Isrc/library -Ibench -Itests -I"$release/bench" -I"$release/kernels" "${@:2}" -c "$1" -o "$out/$(echo "$1 ${2-}" | tr -c 'a-z0-9_\n' -).o"
 }
 export -f compile
 export zig out release
 
 {
-    git ls-files -co --exclude-standard 'src/*.c' 'bench/*.c' 'bench/*.cc' 'tests/*.c' kernels/{cpu,dispatch,normal}.c \
+    git ls-files -co --exclude-standard 'src/*.c' 'bench/*.c' 'bench/*.cc' 'tests/*.c' kernels/{cpu,dispatch,common/normal}.c \
         ':!*/linux.c' ':!src/python' ':!tests/fuzz' ':!tests/platforms'
-    for variant in scalar autovec; do
-        printf "%s -DVARIANT=$variant -DVARIANT_IS_PLAIN_C\n" kernels/variant.c kernels/scalar/*.c
+    for variant in scalar autovec neon; do
+        files=(kernels/"${variant/autovec/scalar}"/*.c)
+        printf "%s -DVARIANT=$variant\n" "${files[@]}"
+        files=("${files[@]##*/}")
+        echo "kernels/variant.c -DVARIANT=$variant -DVARIANT_FAMILIES=$(printf 'FAMILY(%s)' "${files[@]%.c}")"
     done
-    printf '%s -DVARIANT=neon\n' kernels/variant.c kernels/neon/*.c
 } | xargs -L1 -P"$(nproc)" bash -c 'compile "$@"' compile
 
 cd "$out"

@@ -1,6 +1,6 @@
 /* The scalar kernels against explicit matrices in double precision, as docs/formats.md defines
  * them. */
-#include "normal.h"
+#include "common/normal.h"
 #include "sketch/projection.h"
 #include "unit.h"
 
@@ -165,7 +165,7 @@ TEST(flyhash_keeps_the_most_active_cells) {
 }
 
 static uint32_t scrambled(uint32_t value) {
-    context->kernels->scramble(&value, 1);
+    context->kernels->minhash.scramble(&value, 1);
     return value;
 }
 

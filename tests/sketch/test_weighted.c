@@ -65,7 +65,7 @@ static void throw_all(uint64_t seed, uint64_t column, float weight, size_t size,
             for (size_t d = 0; d < 3; d++)
                 draws[d] = column_key_at(stream_of(seed, STREAM_COLUMNS), draw + d);
             float before = one.gaps[0];
-            context->kernels->darts.throw_next(&one, 1, draws, 0, &thrown);
+            context->kernels->minhash_weighted.throw_next(&one, 1, draws, 0, &thrown);
             double uniform =
                 ldexp((coarse_word((row_keys){one.low, one.high}, 0, draws[0]) >> 1) + 0.5, -31);
             assert_near(one.gaps[0], before - log1p(-uniform), 2e-6 * one.gaps[0]);
@@ -86,7 +86,7 @@ TEST(an_entry_is_the_first_of_all_the_darts) {
         const uint32_t *code = ssk_codes(sketch(options_for("minhash-weighted", SIZE, seed), &row));
         for (size_t i = 0; i < SIZE; i++) {
             uint32_t name = (uint32_t)bins[i];
-            context->kernels->scramble(&name, 1);
+            context->kernels->minhash.scramble(&name, 1);
             assert_int_equal(code[i], name);
         }
     }

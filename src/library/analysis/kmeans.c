@@ -48,8 +48,8 @@ static double try_centre(clustering *state, size_t candidate) {
     for (size_t row = 0; row < count; row++)
         state->trial_distances[row] =
             fmin(state->distances[row],
-                 state->kernels->squared_distance(point_at(state, row), point_at(state, candidate),
-                                                  state->points->dim));
+                 state->kernels->vectors.squared_distance(
+                     point_at(state, row), point_at(state, candidate), state->points->dim));
     return total_of(state->trial_distances, count);
 }
 
@@ -85,8 +85,8 @@ static bool assign_rows(clustering *state) {
         size_t nearest = 0;
         double least = INFINITY;
         for (size_t cluster = 0; cluster < state->clusters; cluster++) {
-            double distance = state->kernels->squared_distance(point_at(state, row),
-                                                               state->centres + cluster * dim, dim);
+            double distance = state->kernels->vectors.squared_distance(
+                point_at(state, row), state->centres + cluster * dim, dim);
             nearest = distance < least ? cluster : nearest;
             least = distance < least ? distance : least;
         }

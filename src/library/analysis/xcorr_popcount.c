@@ -51,7 +51,7 @@ static void count_pair(const correlator *correlator, size_t a, size_t b, void *s
     size_t spikes = train.count + row_at(&correlator->trains, b).count;
     for (size_t lag = 0; lag < correlator->lags; lag++) {
         size_t shift = lag + packed->margin - correlator->max_lag;
-        uint64_t distance = correlator->context->kernels->hamming(
+        uint64_t distance = correlator->context->kernels->hamming.distance(
             shifted->windows + shift % 8 * packed->window,
             packed->bitmaps + b * packed->stride + shift / 8, packed->window);
         counts[lag] = (uint32_t)((spikes - distance) / 2);

@@ -38,20 +38,17 @@ const char *ssk_message(const ssk_context *context) {
 }
 
 const char *ssk_isa_name(size_t index) {
-    return index < LISTED_ISAS ? ssk_kernel_isa(index) : NULL;
+    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
+        if (known_isas[isa].rank && index-- == 0)
+            return known_isas[isa].name;
+    return NULL;
 }
 
-static size_t find_isa(const char *isa) {
-    size_t index = 0;
-    while (ssk_kernel_isa(index) && strcmp(ssk_kernel_isa(index), isa) != 0)
-        index++;
-    return index;
-}
-
-static size_t best_isa(void) {
-    size_t best = 0;
-    for (size_t index = 0; index < LISTED_ISAS; index++)
-        best = ssk_kernel_table(index) ? index : best;
+static isa_index best_isa(void) {
+    isa_index best = ISA_SCALAR;
+    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
+        if (ssk_kernel_table(isa) && known_isas[isa].rank > known_isas[best].rank)
+            best = isa;
     return best;
 }
 
@@ -61,16 +58,16 @@ const char *ssk_isa_description(const char *isa) {
 }
 
 ssk_status ssk_set_isa(ssk_context *context, const char *isa) {
-    size_t index = isa ? find_isa(isa) : best_isa();
-    if (!ssk_kernel_isa(index))
+    isa_index index = isa ? find_isa(isa) : best_isa();
+    if (index == ISA_COUNT)
         return FAIL(context, SSK_INVALID_ARGUMENT, "unknown ISA '%s'; the best one here is %s", isa,
-                    ssk_kernel_isa(best_isa()));
+                    known_isas[best_isa()].name);
     if (!ssk_kernel_table(index))
         return FAIL(context, SSK_UNSUPPORTED,
                     "this CPU or operating system cannot run %s; the best ISA here is %s", isa,
-                    ssk_kernel_isa(best_isa()));
+                    known_isas[best_isa()].name);
     context->kernels = ssk_kernel_table(index);
-    context->isa = ssk_kernel_isa(index);
+    context->isa = known_isas[index].name;
     return SSK_OK;
 }
 

@@ -124,8 +124,8 @@ double ssk_dot_dense(const kernel_table *kernels, row_view row, const float *den
     double total = 0;
     if (!row.indices) {
         for (size_t start = 0; start < row.count; start += NORM_SPAN)
-            total += kernels->dot(row.values + start, (dense ? dense : row.values) + start,
-                                  min_size(NORM_SPAN, row.count - start));
+            total += kernels->vectors.dot(row.values + start, (dense ? dense : row.values) + start,
+                                          min_size(NORM_SPAN, row.count - start));
         return total;
     }
     for (size_t entry = 0; entry < row.count;) {

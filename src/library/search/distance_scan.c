@@ -4,7 +4,7 @@
 enum { MIN_TRANSPOSED_QUERIES = 8 }; /* fewer do not repay the transposition */
 
 static bool can_transpose(const search *search) {
-    return search->kernels->hamming_transposed_scan && search->base->options.bits <= 1 &&
+    return search->kernels->hamming.scan_transposed && search->base->options.bits <= 1 &&
            search->tile_queries >= MIN_TRANSPOSED_QUERIES &&
            search->base->code_bytes <= TRANSPOSED_MAX_BYTES;
 }
@@ -69,9 +69,9 @@ static uint32_t scan_planes(code_block *block, const uint8_t *query) {
     size_t count = min_size(block->count, left - min_size(left, overread));
     uint8_t *merged = block->scratch, *zeros = merged + count * stride, *padded = zeros + stride;
     memset(zeros, 0, stride + bytes + PLANE_PIECE);
-    kernels->scanning.merge_planes(memcpy(padded, query, bytes), code_at(base, block->first), count,
-                                   bytes / planes, planes, merged);
-    uint32_t least = kernels->hamming_scan(zeros, merged, count, stride, block->distances);
+    kernels->minhash_scan.merge_planes(memcpy(padded, query, bytes), code_at(base, block->first),
+                                       count, bytes / planes, planes, merged);
+    uint32_t least = kernels->hamming.scan(zeros, merged, count, stride, block->distances);
     for (size_t i = count; i < block->count; i++)
         block->distances[i] =
             ssk_code_distance(kernels, base, query, code_at(base, block->first + i));
@@ -90,13 +90,13 @@ uint32_t ssk_fill_distances(code_block *block, size_t index) {
             memset(padded + bytes, 0, 4);
             query = memcpy(padded, query, bytes);
         }
-        return kernels->hamming_transposed_scan(query, block->scratch, block->count,
+        return kernels->hamming.scan_transposed(query, block->scratch, block->count,
                                                 round_up(bytes, 4), block->distances);
     }
     if (has_planes(search->base))
         return scan_planes(block, query);
-    return (bits == 32 ? kernels->minhash_scan : kernels->hamming_scan)(query, codes, block->count,
-                                                                        bytes, block->distances);
+    return (bits == 32 ? kernels->minhash_scan.scan : kernels->hamming.scan)(
+        query, codes, block->count, bytes, block->distances);
 }
 
 /* A zero row's code says nothing. It is as far from another row as an unrelated one would be,
@@ -142,8 +142,8 @@ const scanner *ssk_scan_by_distance(search *search, pool *pool) {
 static void begin_signs_with_norms(code_block *block) {
     const buffer *norms = &block->search->base->sections[SECTION_SQUARED_NORMS];
     ssk_begin_distances(block);
-    block->search->kernels->scanning.bound_values((const double *)norms->data + block->first,
-                                                  block->count, block->lengths);
+    block->search->kernels->vectors.bound_values((const double *)norms->data + block->first,
+                                                 block->count, block->lengths);
     for (size_t end = 0; end < 2; end++)
         block->lengths[end] = sqrt(block->lengths[end]);
 }

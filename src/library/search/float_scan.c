@@ -73,7 +73,7 @@ static void begin_queries(code_block *block) {
     workspace *space = block->scratch;
     for (size_t i = 0; i < search->tile_queries; i++) {
         const float *query = floats_at(search->queries, search->first_query + i);
-        space->squares[i] = search->kernels->dot(query, query, search->base->options.size);
+        space->squares[i] = search->kernels->vectors.dot(query, query, search->base->options.size);
         update_bound(block, search->first_query + i);
     }
 }
@@ -81,7 +81,7 @@ static void begin_queries(code_block *block) {
 static void scan_alone(code_block *block, size_t query) {
     const search *search = block->search;
     workspace *space = block->scratch;
-    search->kernels->scanning.rough_products(
+    search->kernels->vectors.rough_products(
         floats_at(search->queries, query), floats_at(search->base, block->first), block->count,
         search->base->options.size, space->products, space->row_squares);
     for (size_t i = 0; i < block->count; i++)
@@ -130,7 +130,7 @@ static void multiply_rows(const search *search, workspace *space, size_t first, 
 
 static void scan_together(code_block *block) {
     const search *search = block->search;
-    const scanning_kernels *kernels = &search->kernels->scanning;
+    const vectors_kernels *kernels = &search->kernels->vectors;
     workspace *space = block->scratch;
     size_t queries = search->tile_queries, stride = round_up(queries, ROW_PADDING) + STRIP_ROWS;
     const float *rows = floats_at(search->base, block->first);

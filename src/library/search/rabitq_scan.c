@@ -17,8 +17,8 @@ typedef struct {
 } workspace;
 
 static bool spreads(const search *search) {
-    return search->kernels->tables.spread && search->tile_queries >= MIN_SPREAD_QUERIES &&
-           search->base->code_bytes <= TRANSPOSED_MAX_BYTES;
+    return search->kernels->rabitq.spread && search->tile_queries >= MIN_SPREAD_QUERIES &&
+           search->base->code_bytes <= SPREAD_MAX_BYTES;
 }
 
 /* The kernels take whole groups and read whole pieces, which near the end would leave the codes. */
@@ -34,7 +34,7 @@ static void begin_block(code_block *block) {
     const search *search = block->search;
     const ssk_sketches *base = search->base;
     workspace *space = block->scratch;
-    const screen_kernels *screen = &search->kernels->screen;
+    const rabitq_kernels *screen = &search->kernels->rabitq;
     screen->unzip(factors_at(base, block->first), block->count, &space->terms);
     if (search->measure == SSK_COSINE || search->measure == SSK_ANGLE)
         screen->normalise(&space->terms, block->count);
@@ -42,12 +42,12 @@ static void begin_block(code_block *block) {
         screen->find_errors(&space->terms, block->count, base->options.size);
     block->transposed = spreads(search) ? kernel_rows(block) : 0;
     if (block->transposed)
-        search->kernels->tables.spread(code_at(base, block->first), block->transposed,
+        search->kernels->rabitq.spread(code_at(base, block->first), block->transposed,
                                        base->code_bytes, space->nibbles);
 }
 
 static void fill_sums(code_block *block, const uint8_t *tables) {
-    const table_kernels *kernels = &block->search->kernels->tables;
+    const rabitq_kernels *kernels = &block->search->kernels->rabitq;
     const workspace *space = block->scratch;
     const uint8_t *codes = code_at(block->search->base, block->first);
     size_t bytes = block->search->base->code_bytes, done = block->transposed;
@@ -136,7 +136,7 @@ static void scan_screened(code_block *block, size_t index) {
     fill_sums(block, query->tables);
     query_terms terms = terms_of(search, query);
     float bound = screen_bound(search, &query->factors, heap_for(block, index));
-    if (!search->kernels->screen.any_within(&space->terms, block->distances, block->count, &terms,
+    if (!search->kernels->rabitq.any_within(&space->terms, block->distances, block->count, &terms,
                                             bound, space->keys))
         return;
     for (size_t i = 0; (i = next_within(space->keys, i, block->count, bound)) < block->count; i++) {

@@ -24,7 +24,7 @@ static bool pack_share(const float *values, size_t count, uint8_t *bits, meter *
     bool finite = true;
     for (size_t first = 0; first < count && !is_stopped(meter); first += PIECE) {
         size_t length = min_size(PIECE, count - first);
-        finite &= meter->context->kernels->pack_signs(values + first, length, bits + first / 8);
+        finite &= meter->context->kernels->signs.pack(values + first, length, bits + first / 8);
         log_work(&log, length);
     }
     return finite;
@@ -57,7 +57,8 @@ ssk_status ssk_hamming(ssk_context *context, const uint8_t *a, const uint8_t *b,
                        size_t pairs, uint64_t *distances) {
     if (pairs && (!distances || (bytes && (!a || !b))))
         return FAIL(context, SSK_INVALID_ARGUMENT, "a buffer is NULL");
-    uint64_t (*hamming)(const uint8_t *, const uint8_t *, size_t) = context->kernels->hamming;
+    uint64_t (*hamming)(const uint8_t *, const uint8_t *, size_t) =
+        context->kernels->hamming.distance;
     int team = main_team_for(context, (double)pairs * (double)(bytes + 64) / 8);
     size_t shares = (size_t)team;
     if (team == 1 || bytes == 0) {

@@ -3,8 +3,8 @@
  * Output r of block b is the sum over c of g_b[(c - r) mod dim] * sign(c) * x[c]. Only the first
  * outputs are wanted, so the input is cut into segments that are convolved by cache-sized FFTs
  * (overlap-save). That is the same product as one FFT of length dim, in O(dim log size). */
+#include "common/normal.h"
 #include "core/locks.h"
-#include "normal.h"
 #include "sketch/projection.h"
 
 #ifdef HAVE_FFTW
@@ -109,7 +109,7 @@ static void sum_chunk(const projector *projector, const dense_chunk *chunk, floa
     for (size_t start = 0; start < chunk->columns; start += state->segment) {
         size_t segment = (chunk->first + start) / state->segment;
         memset(signal, 0, state->length * sizeof *signal);
-        projector->kernels->add_signed(
+        projector->kernels->rotated.add_signed(
             stream_skip(projector->sketcher->signs, segment * divide_up(state->segment, 64)),
             chunk->values + start, min_size(state->segment, chunk->columns - start), signal);
         fftwf_execute_dft_r2c(state->forward, signal, spectrum);

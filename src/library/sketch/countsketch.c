@@ -35,7 +35,7 @@ static void place_hashed(const projector *projector, const uint64_t *columns, si
     segment_keys keys = {sketcher->row_keys, stream_skip(sketcher->columns, entry),
                          entries_in_column(sketcher), (uint32_t)segment_start(sketcher, entry),
                          segment_size(sketcher, entry)};
-    projector->kernels->place_hashed(&keys, columns, count, places);
+    projector->kernels->countsketch.place(&keys, columns, count, places);
 }
 
 static void set_chunks(ssk_sketcher *sketcher, size_t unit) {
@@ -63,7 +63,7 @@ static void sum_hashed_chunk(const projector *projector, const dense_chunk *chun
         float *segment = sums + segment_start(sketcher, entry);
         uint32_t buckets = segment_size(sketcher, entry);
         for (size_t start = 0; start < chunk->columns; start += HASH_COLUMNS)
-            projector->kernels->countsketch(
+            projector->kernels->countsketch.scatter(
                 sketcher->row_keys, segment_key(sketcher, chunk->first + start, entry),
                 chunk->values + start, min_size(HASH_COLUMNS, chunk->columns - start), buckets,
                 segment);

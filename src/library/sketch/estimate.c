@@ -44,10 +44,10 @@ uint32_t ssk_code_distance(const kernel_table *kernels, const ssk_sketches *sket
     size_t bits = sketches->options.bits;
     uint32_t distance;
     if (bits == 32)
-        return kernels->minhash_scan(a, b, 1, sketches->code_bytes, &distance);
+        return kernels->minhash_scan.scan(a, b, 1, sketches->code_bytes, &distance);
     if (bits > 1)
-        return kernels->plane_mismatches(a, b, sketches->code_bytes / bits, bits);
-    return (uint32_t)kernels->hamming(a, b, sketches->code_bytes);
+        return kernels->minhash_scan.plane_mismatches(a, b, sketches->code_bytes / bits, bits);
+    return (uint32_t)kernels->hamming.distance(a, b, sketches->code_bytes);
 }
 
 static double distance_of(code_pair pair) {
@@ -75,11 +75,12 @@ double ssk_estimate_floats(code_pair pair, ssk_measure measure) {
     const kernel_table *kernels = pair.kernels;
     size_t size = pair.a->options.size;
     if (measure == SSK_EUCLIDEAN)
-        return sqrt(kernels->squared_distance(a, b, size));
-    double inner = kernels->dot(a, b, size);
+        return sqrt(kernels->vectors.squared_distance(a, b, size));
+    double inner = kernels->vectors.dot(a, b, size);
     return measure == SSK_INNER_PRODUCT
                ? inner
-               : geometry_of(measure, inner, kernels->dot(a, a, size), kernels->dot(b, b, size));
+               : geometry_of(measure, inner, kernels->vectors.dot(a, a, size),
+                             kernels->vectors.dot(b, b, size));
 }
 
 static double from_angle(double angle, squared_norms norms, ssk_measure measure) {

@@ -44,11 +44,11 @@ static pair_sums sum_dense(const kernel_table *kernels, row_view a, row_view b,
                            ssk_measure measure) {
     if (measure == SSK_EUCLIDEAN)
         return (pair_sums){.squared_distance =
-                               kernels->squared_distance(a.values, b.values, a.count)};
-    pair_sums sums = {.inner = kernels->dot(a.values, b.values, a.count)};
+                               kernels->vectors.squared_distance(a.values, b.values, a.count)};
+    pair_sums sums = {.inner = kernels->vectors.dot(a.values, b.values, a.count)};
     if (measure != SSK_INNER_PRODUCT) {
-        sums.squared_a = kernels->dot(a.values, a.values, a.count);
-        sums.squared_b = kernels->dot(b.values, b.values, a.count);
+        sums.squared_a = kernels->vectors.dot(a.values, a.values, a.count);
+        sums.squared_b = kernels->vectors.dot(b.values, b.values, a.count);
     }
     return sums;
 }

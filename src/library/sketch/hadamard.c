@@ -26,7 +26,7 @@ static ssk_status prepare(ssk_context *context, ssk_sketcher *sketcher) {
 
 static void sum_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
     size_t kept = chunk->first ? 0 : min_size(chunk->columns, projector->sketcher->width);
-    projector->kernels->add_signed(projector->sketcher->signs, chunk->values, kept, sums);
+    projector->kernels->rotated.add_signed(projector->sketcher->signs, chunk->values, kept, sums);
     if (kept < chunk->columns)
         ssk_fold_chunk(projector, chunk, kept, (float)M_SQRT1_2, sums);
 }

@@ -20,7 +20,7 @@ static matrix_kind gaussian_kind(const kernel_table *kernels) {
 }
 
 static matrix_kind rademacher_kind(const kernel_table *kernels) {
-    return (matrix_kind){&kernels->rademacher, SIGN_COLUMNS, 6, 2, false};
+    return (matrix_kind){&kernels->rademacher.matrix, SIGN_COLUMNS, 6, 2, false};
 }
 
 ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher) {
@@ -167,9 +167,9 @@ static void sum_entries(const projector *projector, matrix_kind kind, row_view r
         if (adds_singly(kind, row.indices + entry, end - entry)) {
             project_gathered(projector, kind, &some, sums);
             for (; entry < end; entry++)
-                projector->kernels->add_sign_column(projector->sketcher->row_keys, projector->size,
-                                                    key, row.indices[entry] - first,
-                                                    value_at(row, entry), sums);
+                projector->kernels->rademacher.add_column(
+                    projector->sketcher->row_keys, projector->size, key, row.indices[entry] - first,
+                    value_at(row, entry), sums);
             continue;
         }
         some.keys[some.columns >> shift] = key;
@@ -192,7 +192,8 @@ static void sum_sparse(const projector *projector, matrix_kind kind, row_view ro
         bool direct = end - first == 1 && kind.key_columns > 1;
         sum_entries(projector, kind, row, (range){first, end - first}, direct ? totals : sums);
         if (!direct)
-            projector->kernels->move_sums(sums, round_up(projector->size, ROW_PADDING), totals);
+            projector->kernels->vectors.move_sums(sums, round_up(projector->size, ROW_PADDING),
+                                                  totals);
     }
 }
 

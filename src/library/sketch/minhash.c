@@ -11,9 +11,9 @@ void ssk_hash_piece(const sketch_job *job, row_view row, size_t first, element_k
         positions[keys->count] = index_at(row, i);
         keys->count += row.values[i] != 0;
     }
-    job->context->kernels->hash_elements(job->sketcher->elements,
-                                         row.values ? positions : row.indices + first, keys->count,
-                                         keys->low, keys->high);
+    job->context->kernels->minhash.hash_elements(job->sketcher->elements,
+                                                 row.values ? positions : row.indices + first,
+                                                 keys->count, keys->low, keys->high);
 }
 
 void ssk_write_minima(const sketch_job *job, size_t row, uint32_t *minima, double weight) {
@@ -21,7 +21,7 @@ void ssk_write_minima(const sketch_job *job, size_t row, uint32_t *minima, doubl
     size_t size = blank->options.size, plane_bytes = divide_up(size, 8);
     uint8_t *code = job->codes + row * blank->code_bytes;
     job->squared_norms[row] = weight;
-    job->context->kernels->scramble(minima, size);
+    job->context->kernels->minhash.scramble(minima, size);
     if (blank->options.bits == 32) {
         memcpy(code, minima, blank->code_bytes);
         return;
@@ -39,8 +39,8 @@ static size_t lower_minima(const sketch_job *job, row_view row, size_t first, ui
         return 0;
     element_keys keys;
     ssk_hash_piece(job, row, first, &keys);
-    job->context->kernels->minhash(job->sketcher->row_keys, job->sketcher->blank->options.size,
-                                   keys.high, keys.count, minima);
+    job->context->kernels->minhash.lower_minima(
+        job->sketcher->row_keys, job->sketcher->blank->options.size, keys.high, keys.count, minima);
     log_work(log, min_size(PIECE, row.count - first));
     return keys.count;
 }

@@ -19,9 +19,9 @@ static void hash_padded(const sketch_job *job, row_view row, size_t first, eleme
 
 static void make_words(const sketch_job *job, const element_keys *keys, uint64_t round,
                        uint32_t *words) {
-    job->context->kernels->coarse_words((row_keys){keys->low, keys->high},
-                                        round_up(keys->count, WORD_PADDING),
-                                        column_key_at(job->sketcher->columns, round), words);
+    job->context->kernels->minhash.first_words((row_keys){keys->low, keys->high},
+                                               round_up(keys->count, WORD_PADDING),
+                                               column_key_at(job->sketcher->columns, round), words);
 }
 
 static void throw_piece(const sketch_job *job, const element_keys *keys, uint64_t round,
@@ -51,7 +51,8 @@ static inline void throw_at_open_bins(const sketch_job *job, const uint32_t *wor
     uint8_t open[PIECE / 8] = {0};
     uint32_t size = (uint32_t)job->sketcher->blank->options.size;
     size_t thrown = count * rounds;
-    job->context->kernels->mark_open(words, round_up(thrown, WORD_PADDING), size, taken, open);
+    job->context->kernels->minhash.mark_open(words, round_up(thrown, WORD_PADDING), size, taken,
+                                             open);
     for (size_t first = 0; first < thrown; first += 64) {
         uint64_t valid = UINT64_MAX >> (64 - min_size(64, thrown - first));
         for (uint64_t marks = load_u64(open + first / 8) & valid; marks; marks &= marks - 1) {
@@ -73,8 +74,8 @@ static void throw_rounds_at_once(const sketch_job *job, const element_keys *keys
         rounds.masks[r] = key.mask;
         rounds.multipliers[r] = key.multiplier;
     }
-    job->context->kernels->round_words((row_keys){keys->low, keys->high}, round_up(keys->count, 2),
-                                       &rounds, words);
+    job->context->kernels->minhash.round_words((row_keys){keys->low, keys->high},
+                                               round_up(keys->count, 2), &rounds, words);
     throw_at_open_bins(job, words, keys->count, first_round, ROUNDS_AT_ONCE, bins, taken);
 }
 
@@ -116,8 +117,8 @@ static bool try_low_words(const sketch_job *job, row_view row, uint64_t *bins, s
         element_keys keys;
         _Alignas(64) uint8_t flags[PIECE + 8];
         ssk_hash_piece(job, row, first, &keys);
-        job->context->kernels->flag_below(keys.high, keys.count, size, (uint32_t)ldexp(share, 32),
-                                          flags);
+        job->context->kernels->minhash.flag_below(keys.high, keys.count, size,
+                                                  (uint32_t)ldexp(share, 32), flags);
         memset(flags + keys.count, 0, 8);
         for (size_t i = 0; i < keys.count; i += 8)
             for (uint64_t flagged = load_u64(flags + i); flagged; flagged &= flagged - 1) {

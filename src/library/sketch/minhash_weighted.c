@@ -53,8 +53,8 @@ static void empty_cells(board *board) {
         column_key draws[DRAWS_FOR_A_DART];
         for (size_t i = 0; i < DRAWS_FOR_A_DART; i++)
             draws[i] = column_key_at(board->job->sketcher->columns, draw++);
-        board->job->context->kernels->darts.throw_next(&board->cells, board->count, draws,
-                                                       board->limit, &board->thrown);
+        board->job->context->kernels->minhash_weighted.throw_next(
+            &board->cells, board->count, draws, board->limit, &board->thrown);
         score_darts(board);
     }
 }
@@ -88,9 +88,9 @@ static void add_piece(board *board, row_view row, size_t first) {
         covered[count] = covered_by(weight);
         count += weight != 0;
     }
-    board->job->context->kernels->darts.find_strips((row_keys){keys.low, keys.high}, tops, count,
-                                                    column_key_at(board->job->sketcher->columns, 0),
-                                                    board->unit, board->limit, near);
+    board->job->context->kernels->minhash_weighted.find_strips(
+        (row_keys){keys.low, keys.high}, tops, count,
+        column_key_at(board->job->sketcher->columns, 0), board->unit, board->limit, near);
     /* A power of two, such as a set's 1, covers none of its top strip. */
     for (size_t i = 0; i < count; i++)
         for (uint32_t left = covered[i] ? near[i] : near[i] & ~1u; left; left &= left - 1) {

@@ -15,7 +15,7 @@ bool ssk_write_floats(const projector *projector, const float *totals, uint8_t *
 bool ssk_write_signs(const projector *projector, const float *totals, uint8_t *code,
                      uint64_t *spare) {
     (void)spare;
-    return projector->kernels->pack_signs(totals, projector->size, code);
+    return projector->kernels->signs.pack(totals, projector->size, code);
 }
 
 /* Ranks ascend as values descend; the lower cell wins a tie. */

@@ -50,7 +50,8 @@ static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *no
             *norms = 0;
             if (start < chunk->columns) {
                 const float *x = chunk->values + v * chunk->dim + start;
-                *norms = kernels->dot(x, x, min_size(NORM_SPAN, chunk->dim - chunk->first - start));
+                *norms = kernels->vectors.dot(
+                    x, x, min_size(NORM_SPAN, chunk->dim - chunk->first - start));
             }
         }
 }

@@ -16,7 +16,7 @@ ssk_status ssk_prepare_rabitq(ssk_context *context, ssk_sketcher *sketcher) {
     if (sketcher->memory.failed)
         return out_of_memory(context);
     double length =
-        sqrt(context->kernels->dot(options->reference, options->reference, options->dim));
+        sqrt(context->kernels->vectors.dot(options->reference, options->reference, options->dim));
     for (size_t i = 0; length > 0 && i < options->dim; i++)
         direction[i] = (float)(options->reference[i] / length);
     frame->direction = direction;
@@ -74,15 +74,15 @@ static void sketch_row(sketch_job *job, size_t index, void *scratch) {
     job->squared_norms[index] = ssk_squared_norm(kernels, row);
     take_residual(row, frame->direction, dim, along, residual);
     memset(residual + dim, 0, (length - dim) * sizeof *residual);
-    double square = kernels->dot(residual, residual, dim);
+    double square = kernels->vectors.dot(residual, residual, dim);
     ssk_rotate(kernels, &frame->rotation, residual, row);
-    bool finite = kernels->pack_signs(residual, size, job->codes + index * blank->code_bytes);
+    bool finite = kernels->signs.pack(residual, size, job->codes + index * blank->code_bytes);
     if (!finite || !(job->squared_norms[index] < square_of(FLT_MAX / 2))) {
         lower_to(&job->first_overflow, index);
         return;
     }
 
-    double kept = kernels->absolute_sum(residual, size);
+    double kept = kernels->vectors.absolute_sum(residual, size);
     size_t stride =
         job->of_queries ? rabitq_query_bytes(blank->code_bytes) : sizeof(rabitq_factors);
     void *factors = job->factors + index * stride;
@@ -112,7 +112,8 @@ double ssk_estimate_rabitq(code_pair pair, ssk_measure measure) {
         uint32_t sum = table_sum(((const rabitq_query *)query)->tables, code, bytes);
         return rabitq_value(a, b, residual_product(query, b, sum, bytes), measure);
     }
-    double distance = (double)pair.kernels->hamming(code_at(pair.a, pair.row_a), code, bytes);
+    double distance =
+        (double)pair.kernels->hamming.distance(code_at(pair.a, pair.row_a), code, bytes);
     double cosine = cosine_of_angle(angle_of_distance(distance, (double)pair.a->options.size));
     return rabitq_value(a, b, (double)a->length * b->length * cosine, measure);
 }

@@ -4,7 +4,6 @@
 #pragma once
 
 #include "sketch/estimate.h"
-#include "table_sum.h"
 
 /* For each nibble of a code, a table has the query's four values summed under each choice of signs,
  * in units of `step` and from TABLE_MIDDLE. */

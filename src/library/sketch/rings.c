@@ -1,18 +1,19 @@
-/* The rotated count-sketch of dense chunks and of single columns. kernels.h describes its rings. */
+/* The rotated count-sketch of dense chunks and of single columns. families/rotated.h describes its
+ * rings. */
 #include "sketch/buckets.h"
 
 void ssk_place_on_ring(const projector *projector, const uint64_t *columns, size_t count,
                        size_t ring, placement *places) {
     ring_keys keys = rings_of(projector->sketcher);
-    projector->kernels->place_rotated(&keys, ring, columns, count, places);
+    projector->kernels->rotated.place(&keys, ring, columns, count, places);
 }
 
 static void add_run(const projector *projector, const ring_keys *keys, uint64_t run, const float *x,
                     size_t count) {
     float *slots = projector->scratch;
     for (size_t ring = 0; ring < keys->rings; ring++, slots += ring_slots(keys))
-        projector->kernels->add_signed(signs_of_run(keys, run), x, count,
-                                       slots + rotation_of_run(keys, run, ring));
+        projector->kernels->rotated.add_signed(signs_of_run(keys, run), x, count,
+                                               slots + rotation_of_run(keys, run, ring));
 }
 
 /* The kernel reads around its runs, so those at the ends of the row go singly. */
@@ -27,7 +28,7 @@ void ssk_fold_chunk(const projector *projector, const dense_chunk *chunk, size_t
         uint64_t run = (chunk->first + start) / size;
         runs = chunk->first + start >= FOLD_MARGIN && start < inside ? (inside - start) / size : 0;
         if (runs)
-            projector->kernels->fold(&keys, run, runs, chunk->values + start, slots);
+            projector->kernels->rotated.fold(&keys, run, runs, chunk->values + start, slots);
         else
             add_run(projector, &keys, run, chunk->values + start,
                     min_size(size, chunk->columns - start));

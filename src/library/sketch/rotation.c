@@ -39,8 +39,9 @@ void ssk_rotate(const kernel_table *kernels, const rotation *rotation, float *va
     for (size_t round = 0; round < ROUNDS; round++, factors += block, upcoming += block) {
         if (block < length && round > 0)
             mix_halves(values, values + length / 2, length / 2);
-        kernels->hadamard(values, factors, block, upcoming);
+        kernels->hadamard.transform(values, factors, block, upcoming);
         if (block < length)
-            kernels->hadamard(values + length - block, factors += block, block, upcoming += block);
+            kernels->hadamard.transform(values + length - block, factors += block, block,
+                                        upcoming += block);
     }
 }

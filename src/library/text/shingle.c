@@ -64,7 +64,7 @@ static bool hash_words(const kernel_table *kernels, const uint8_t *text, const u
         if (!hashes)
             return false;
         if (length) {
-            count = kernels->words.hash(text, length, hashes);
+            count = kernels->text.hash_words(text, length, hashes);
         } else {
             length = (size_t)(word_end(text, end) - text);
             *hashes = XXH3_64bits(text, length);
@@ -92,7 +92,7 @@ static ssk_status find_shingles(ssk_context *context, const char *text, size_t l
     *count = found ? found - width + 1 : 0;
     if (!ssk_extend(&context->text.shingles, *count, sizeof(uint64_t)))
         return out_of_memory(context);
-    context->kernels->words.join(units->data, *count, width, context->text.shingles.data);
+    context->kernels->text.join(units->data, *count, width, context->text.shingles.data);
     return SSK_OK;
 }
 

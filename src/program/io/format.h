@@ -1,8 +1,8 @@
 /* What a file format implements, and the helpers it gets. */
 #pragma once
 
-#include "program/io/number.h"
 #include "program/io/reader.h"
+#include "program/io/text/number.h"
 
 enum { MAX_DENSE_COLUMNS = INT32_MAX, SAMPLE_RECORDS = 200 };
 

@@ -1,10 +1,15 @@
 reader_sources = files(
-  'array.c', 'array_elements.c', 'batch.c', 'cell_table.c', 'cells.c', 'codec.c', 'crew.c',
-  'decoder.c', 'delimited.c', 'documents.c', 'entries.c', 'format.c', 'fps.c', 'idx.c', 'items.c',
-  'json_lines.c', 'json_record.c', 'json_stream.c', 'json_syntax.c', 'libsvm.c', 'lists.c',
-  'matrix_market.c', 'npy.c', 'npz.c', 'npz_sparse.c', 'number.c', 'open.c', 'packed_bits.c',
-  'reader.c', 'record.c', 'source.c', 'spool.c', 'ssk.c', 'table_columns.c', 'table_layout.c',
-  'table_numbers.c', 'text.c', 'triplets.c', 'vecs.c', 'whole_file.c', 'zip.c',
+  'batch.c', 'entries.c', 'format.c', 'open.c', 'parallel.c', 'reader.c',
+  'arrays/array.c', 'arrays/array_elements.c', 'arrays/idx.c', 'arrays/npy.c', 'arrays/npz.c',
+  'arrays/npz_sparse.c', 'arrays/ssk.c', 'arrays/vecs.c',
+  'json/json_lines.c', 'json/json_record.c', 'json/json_stream.c', 'json/json_syntax.c',
+  'lines/documents.c', 'lines/fps.c', 'lines/lists.c',
+  'sparse/libsvm.c', 'sparse/matrix_market.c', 'sparse/triplets.c',
+  'streams/codec.c', 'streams/source.c', 'streams/spool.c', 'streams/zip.c',
+  'tables/cell_table.c', 'tables/delimited.c', 'tables/table_columns.c', 'tables/table_layout.c',
+  'tables/table_numbers.c',
+  'text/cells.c', 'text/decoder.c', 'text/items.c', 'text/number.c', 'text/packed_bits.c',
+  'text/record.c', 'text/text.c', 'text/whole_file.c',
 )
 # A static glibc would load the host's iconv modules, which are made for another glibc.
 is_static = get_option('prefer_static')

@@ -1,7 +1,7 @@
 /* Choosing a format, and checking its rows against what is needed. */
 #include <inttypes.h>
 
-#include "program/io/crew.h"
+#include "program/io/parallel.h"
 
 /* In order of detection: magic numbers, then guesses, then what any text is. */
 static const input_format *const formats[] = {
@@ -124,7 +124,7 @@ ssk_status reader_open(io_context *context, const char *path, const read_options
 void reader_close(reader *reader) {
     if (reader->state && reader->format->close)
         reader->format->close(reader->state);
-    dismiss_crew(reader);
+    end_parallel_reading(reader);
     discard_scratch(&reader->scratch);
     ssk_sketches_free(reader->sketches);
     text_close(&reader->text);

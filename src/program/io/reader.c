@@ -1,7 +1,7 @@
 /* Filling batches, and counting what is left out of them. */
 #include <inttypes.h>
 
-#include "program/io/crew.h"
+#include "program/io/parallel.h"
 
 void count_bad_record(reader *reader) {
     if (reader->tallies[BAD_RECORDS]++ == 0)
@@ -80,7 +80,7 @@ static ssk_status number_rows(reader *reader, row_batch *batch) {
 ssk_status reader_next(reader *reader, size_t max_rows, size_t max_bytes, row_batch *batch) {
     while (!reader->ended && batch->count < max_rows && batch_bytes(batch) < max_bytes) {
         size_t before = batch->count;
-        TRY(take_from_crew(reader, max_rows, max_bytes, batch));
+        TRY(take_parallel_rows(reader, max_rows, max_bytes, batch));
         if (batch->count == before)
             TRY(read_or_skip(reader, batch));
         if (reader->options.skip_bad)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "program/io/batch.h"
-#include "program/io/record.h"
+#include "program/io/text/record.h"
 
 /* What a row means. */
 typedef enum { AS_GUESSED, AS_VECTORS, AS_SETS, AS_BITS, AS_HASHES, AS_DOCUMENTS } row_form;
@@ -65,7 +65,7 @@ typedef struct reader {
     source source;
     text_input text;
     reading_scratch scratch;
-    struct crew *crew; /* the threads' pieces of the text */
+    struct reading_team *team; /* the threads' pieces of the text */
 
     row_form form;
     uint64_t dim; /* 0 for sparse rows without one */

@@ -1,10 +1,10 @@
 """Near-duplicate groups, with no worker holding all the rows.
 
 1. Band keys are shuffled, so that the rows of a bucket meet.
-2. Each bucket with several rows gets a venue, from its lowest row. So rows that share many keys
-   still travel once.
-3. Those rows' sketches go to their venues, where an ordinary Index checks them.
-4. What the venues connect is joined into components.
+2. Each bucket with several rows is assigned to a reducer, by its lowest row. So rows that share
+   many keys still travel once.
+3. Those rows' sketches go to their reducers, where an ordinary Index checks them.
+4. What the reducers connect is joined into components.
 """
 
 from __future__ import annotations
@@ -82,37 +82,37 @@ def send_keys(part: Sketches, number: int, plan: Plan) -> Mail:
     return list(by_address(plan.spread(records[:, 0]), records))
 
 
-def summon_rows(parcels: list[Numbers], plan: Plan) -> Mail:
+def request_rows(parcels: list[Numbers], plan: Plan) -> Mail:
     keys, rows = distinct_pairs(parcels).T
     firsts = run_starts(keys)
     has_company = np.bincount(firsts, minlength=len(keys))[firsts] > 1
-    summons = distinct_pairs([np.column_stack([rows, plan.spread(rows[firsts])])[has_company]])
-    return list(by_address(homes_of(summons[:, 0], plan.starts), summons))
+    requests = distinct_pairs([np.column_stack([rows, plan.spread(rows[firsts])])[has_company]])
+    return list(by_address(homes_of(requests[:, 0], plan.starts), requests))
 
 
-def first_copies(summoned: Candidates) -> Numbers:
+def first_copies(candidates: Candidates) -> Numbers:
     """For each, the first that is exactly like it, which can stand for it. Then a text that is
-    repeated without end reaches its venue only once from each partition."""
-    if summoned.sketches.measures[0] == "cosine":  # rounding may keep a copy below 1
-        return np.arange(len(summoned.numbers))
-    width = min(summoned.sketches.sketcher._options.size, COPY_KEY_WIDTH)
-    return Index(summoned.sketches, 1, tables=1, width=width, verify=summoned.rows).groups()
+    repeated without end reaches its reducer only once from each partition."""
+    if candidates.sketches.measures[0] == "cosine":  # rounding may keep a copy below 1
+        return np.arange(len(candidates.numbers))
+    width = min(candidates.sketches.sketcher._options.size, COPY_KEY_WIDTH)
+    return Index(candidates.sketches, 1, tables=1, width=width, verify=candidates.rows).groups()
 
 
 def send_rows(
-    part: Sketches, block: RowsLike, summons: Numbers, number: int, plan: Plan
+    part: Sketches, block: RowsLike, requests: Numbers, number: int, plan: Plan
 ) -> tuple[Mail, Numbers]:
     """Also returns the edges from copies to the rows that stand for them."""
-    if not len(summons):
-        return [], summons
-    numbers, places = np.unique(summons[:, 0], return_inverse=True)
+    if not len(requests):
+        return [], requests
+    numbers, places = np.unique(requests[:, 0], return_inverse=True)
     own = numbers - plan.starts[number]
     with use(threads=1):
         rows = None if block is None else part._sketched_rows(block).take(own).converted()
-        summoned = Candidates(numbers, part[own], rows)
-        copied = first_copies(summoned)
-    journeys = by_address(summons[:, 1], copied[places])
-    mail: Mail = [(venue, summoned.take(np.unique(picked))) for venue, picked in journeys]
+        candidates = Candidates(numbers, part[own], rows)
+        copied = first_copies(candidates)
+    destinations = by_address(requests[:, 1], copied[places])
+    mail: Mail = [(reducer, candidates.take(np.unique(picked))) for reducer, picked in destinations]
     return mail, edges_to(numbers, copied)
 
 
@@ -122,7 +122,7 @@ def edges_to(numbers: Numbers, groups: Numbers) -> Numbers:
 
 
 def connect(parcels: list[Candidates], edges: Numbers, plan: Plan) -> Numbers:
-    """Adds the edges among a venue's rows to those given."""
+    """Adds the edges among a reducer's rows to those given."""
     if not parcels:
         return edges
     held = [parcel.rows for parcel in parcels if parcel.rows is not None]
@@ -173,19 +173,19 @@ def groups(
     plan = make_plan(parts, threshold, recall, tables, width)
     shared = delayed(plan, traverse=False)
     keys = exchange([delayed(send_keys)(part, i, shared) for i, part in enumerate(parts)])
-    arrived = exchange([delayed(summon_rows)(parcels, shared) for parcels in keys])
-    summons = dask.persist(*map(delayed(distinct_pairs), arrived))
+    arrived = exchange([delayed(request_rows)(parcels, shared) for parcels in keys])
+    requests = dask.persist(*map(delayed(distinct_pairs), arrived))
     # Waiting here keeps the data from being read, and held, long before it is needed.
-    dask.compute(*map(delayed(len), summons))
+    dask.compute(*map(delayed(len), requests))
 
     sent = [
         delayed(send_rows, nout=2)(*inputs, i, shared)
-        for i, inputs in enumerate(zip(parts, blocks, summons, strict=True))
+        for i, inputs in enumerate(zip(parts, blocks, requests, strict=True))
     ]
-    venues = exchange([mail for mail, _ in sent])
+    reducers = exchange([mail for mail, _ in sent])
     edges = [
         delayed(connect)(parcels, copies, shared)
-        for parcels, (_, copies) in zip(venues, sent, strict=True)
+        for parcels, (_, copies) in zip(reducers, sent, strict=True)
     ]
     labelled = zip(components(edges, plan.starts), np.diff(plan.starts).tolist(), strict=True)
     labels: dask.array.Array = dask.array.concatenate(

@@ -1,0 +1,92 @@
+#include "families/common/searching.h"
+
+static void prepare_hamming(problem *problem, const ssk_rows *data) {
+    shape *shape = &problem->shape;
+    if (data) {
+        use_codes_of(problem, first_rows(data, 2 * shape->batch));
+        shape->dim = shape->size;
+        shape->batch = ssk_count(problem->sketching.sketches) / 2;
+    } else {
+        set_input(problem, random_codes(&problem->memory, 2 * shape->batch, shape->dim),
+                  2 * shape->batch * divide_up(shape->dim, 8));
+    }
+    problem->demands[LIMIT_POPCOUNT] = problem->items / 8;
+    set_output(problem, shape->batch, sizeof(uint64_t));
+}
+
+static ssk_status run_hamming(problem *problem) {
+    size_t bytes = divide_up(problem->shape.dim, 8), pairs = problem->shape.batch;
+    const uint8_t *a = problem->input;
+    return ssk_hamming(context, a, a + pairs * bytes, bytes, pairs, problem->output);
+}
+
+static double pair_bytes(shape shape) {
+    return count_inputs(shape) / 4 + 18 * (double)shape.batch;
+}
+
+static uint64_t differing_bits(const uint8_t *a, const uint8_t *b, size_t bytes) {
+    static const uint8_t ones_in_nibble[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+    uint64_t count = 0;
+    for (size_t i = 0; i < bytes; i++)
+        count += (uint64_t)ones_in_nibble[(a[i] ^ b[i]) % 16] + ones_in_nibble[(a[i] ^ b[i]) / 16];
+    return count;
+}
+
+static bool distances_are_right(const problem *problem) {
+    size_t bytes = divide_up(problem->shape.dim, 8), pairs = problem->shape.batch;
+    const uint8_t *a = problem->input, *b = a + pairs * bytes;
+    const uint64_t *distances = problem->output;
+    for (size_t pair = 0; pair < pairs; pair++)
+        if (distances[pair] != differing_bits(a + pair * bytes, b + pair * bytes, bytes))
+            return false;
+    return true;
+}
+
+static void prepare_search(problem *problem, const ssk_rows *data) {
+    shape *shape = &problem->shape;
+    pool pool = {0};
+    if (data)
+        use_codes_of(problem, *data);
+    else
+        use_made_codes(problem, random_codes(&pool, shape->dim, shape->size), shape->dim, &pool);
+    shape->dim = ssk_count(problem->sketching.sketches);
+    pick_queries(problem);
+    problem->demands[LIMIT_POPCOUNT] = problem->items / 4;
+    problem->uneven = data;
+}
+
+static double distance_key(const problem *problem, size_t query, size_t row) {
+    const ssk_sketches *base = problem->sketching.sketches;
+    return (double)differing_bits(code_of(problem->queries, query), code_of(base, row),
+                                  ssk_code_bytes(base));
+}
+
+static bool hits_are_right(const problem *problem) {
+    return hits_are_best(problem, distance_key, true);
+}
+
+const workload hamming_workloads[] = {
+    {
+        .name = "hamming",
+        .method = "srp-rademacher",
+        .unit = "B/s",
+        .prepare = prepare_hamming,
+        .run = run_hamming,
+        .is_right = distances_are_right,
+        .bytes = pair_bytes,
+        .cost = count_inputs,
+        .ignores_size = true,
+    },
+    {
+        .name = "hamming-topk",
+        .method = "srp-rademacher",
+        .unit = "B/s",
+        .prepare = prepare_search,
+        .run = search_by_agreement,
+        .is_right = hits_are_right,
+        .bytes = bit_search_bytes,
+        .cost = count_entries,
+        .batch_shape = {.dim = 100000, .batch = 96},
+    },
+    {0},
+};

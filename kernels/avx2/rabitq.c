@@ -1,0 +1,87 @@
+/* With one byte of 32 codes in a register, a byte shuffle looks a nibble up for all of them. */
+#include "lanes.h"
+
+typedef __m256i byte_vector;
+enum { ROWS = sizeof(byte_vector) };
+
+/* Vector i becomes byte i of the codes. Even places get the first 8 of each 16 codes and odd places
+ * the others, because that is how `tally` parts them. */
+ALWAYS_INLINE void transpose(const uint8_t *codes, size_t bytes, __m256i vectors[TABLE_PIECE]) {
+    UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++, codes = next_code(codes, bytes))
+        vectors[i % 8 * 2 + i / 8] =
+            _mm256_loadu2_m128i((const void *)(codes + 16 * bytes), (const void *)codes);
+    UNROLLED for (size_t stage = 0; stage < 4; stage++) {
+        __m256i zipped[TABLE_PIECE];
+        UNROLLED for (size_t i = 0; i < TABLE_PIECE / 2; i++) {
+            zipped[2 * i] = _mm256_unpacklo_epi8(vectors[i], vectors[i + 8]);
+            zipped[2 * i + 1] = _mm256_unpackhi_epi8(vectors[i], vectors[i + 8]);
+        }
+        UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++) vectors[i] = zipped[i];
+    }
+}
+
+/* Shifts share their pipes with the shuffles on Zen, and multiplies do not. */
+static inline __m256i shift_down(__m256i pairs, int bits) {
+    return _mm256_mulhi_epu16(pairs, _mm256_set1_epi16((short)(0x10000 >> bits)));
+}
+
+static inline __m256i nibbles_of(__m256i bytes, size_t high) {
+    return _mm256_and_si256(high ? shift_down(bytes, 4) : bytes, splat(0x0f0f0f0f));
+}
+
+static inline __m256i look_up(const uint8_t *table, __m256i nibbles) {
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
+                               nibbles);
+}
+
+/* Pairs of bytes are added as they are. The odd bytes' own sums take them apart at the end. */
+typedef struct {
+    __m256i pairs, odd;
+} tally;
+
+static inline void add_entries(tally *tally, const __m256i entries[4]) {
+    __m256i bytes = _mm256_add_epi8(_mm256_add_epi8(entries[0], entries[1]),
+                                    _mm256_add_epi8(entries[2], entries[3]));
+    tally->pairs = _mm256_add_epi16(tally->pairs, bytes);
+    tally->odd = _mm256_add_epi16(tally->odd, shift_down(bytes, 8));
+}
+
+static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
+    __m256i even = _mm256_sub_epi16(tally.pairs, _mm256_slli_epi16(tally.odd, 8));
+    const __m128i parts[4] = {_mm256_castsi256_si128(even), _mm256_castsi256_si128(tally.odd),
+                              _mm256_extracti128_si256(even, 1),
+                              _mm256_extracti128_si256(tally.odd, 1)};
+    UNROLLED for (size_t i = 0; i < 4; i++, sums += LANES) {
+        __m256i wide = _mm256_cvtepu16_epi32(parts[i]);
+        store(sums, continues ? _mm256_add_epi32(wide, load(sums)) : wide);
+    }
+}
+
+#include "generic/rabitq.h"
+
+/* The compiler crosses the halves of a register six times for this, which is slow on Zen. */
+static void unzip(const rabitq_factors *factors, size_t count, row_terms *terms) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        const float *from = (const float *)(factors + i);
+        prefetch_ahead(from);
+        prefetch_ahead(from + 12);
+        floats first = _mm256_loadu2_m128(from + 12, from),
+               second = _mm256_loadu2_m128(from + 16, from + 4),
+               third = _mm256_loadu2_m128(from + 20, from + 8);
+        floats early = _mm256_shuffle_ps(first, second, _MM_SHUFFLE(1, 0, 2, 1)),
+               late = _mm256_shuffle_ps(second, third, _MM_SHUFFLE(2, 1, 3, 2));
+        store_floats(terms->along + i, _mm256_shuffle_ps(first, late, _MM_SHUFFLE(2, 0, 3, 0)));
+        store_floats(terms->length + i, _mm256_shuffle_ps(early, late, _MM_SHUFFLE(3, 1, 2, 0)));
+        store_floats(terms->slope + i, _mm256_shuffle_ps(early, third, _MM_SHUFFLE(3, 0, 3, 1)));
+    }
+    for (; i < count; i++)
+        put_factors(factors[i], i, terms);
+}
+
+void INSTALL(rabitq)(rabitq_kernels *kernels) {
+    kernels->scan = scan;
+    kernels->spread = spread;
+    kernels->scan_spread = scan_spread;
+    kernels->unzip = unzip;
+}

@@ -1,0 +1,8 @@
+/* What the families share that compare one query with many codes. */
+#pragma once
+
+#include "base/bytes.h"
+
+/* Writes the distance from `query` to each of `count` codes of `bytes` bytes; returns the least. */
+typedef uint32_t scan_kernel(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                             uint32_t *distances);

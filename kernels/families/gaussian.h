@@ -1,0 +1,12 @@
+/* The Gaussian matrix. Each column has its own key, and common/normal.h makes an entry from a word.
+ */
+#pragma once
+
+#include "common/matrix.h"
+
+enum {
+    STRIP_ROWS = 16,   /* a panel is stored as [strip][column][STRIP_ROWS] floats */
+    TILE_VECTORS = 12, /* a tile of inputs, and its sums, are padded to this many vectors */
+};
+
+typedef matrix_kernels gaussian_kernels;

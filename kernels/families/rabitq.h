@@ -1,0 +1,72 @@
+/* Searching RaBitQ codes. A query has a table for each nibble of a code, and a scan sums what each
+ * code looks up. A screen in 32-bit floats then rules most codes out, so that only a few need their
+ * estimate made. */
+#pragma once
+
+#include "base/bytes.h"
+
+enum {
+    BYTE_TABLES = 32,  /* each byte has two tables of 16 entries, the low nibble's first */
+    TABLE_MIDDLE = 31, /* entries are at most twice this, so four add up within a byte */
+    TABLE_ROWS = 64,   /* a scan takes its codes in groups of this many */
+    TABLE_PIECE = 16,  /* and reads them in pieces of this many bytes */
+    SPREAD_MAX_BYTES = 512,
+    SCREEN_ROWS = 512,
+};
+
+static inline uint32_t table_sum(const uint8_t *tables, const uint8_t *code, size_t bytes) {
+    uint32_t sum = 0;
+    for (size_t i = 0; i < bytes; i++, tables += BYTE_TABLES)
+        sum += (uint32_t)tables[code[i] & 15] + tables[16 + (code[i] >> 4)];
+    return sum;
+}
+
+/* sums[i] becomes the `table_sum` of code i. `count` is a multiple of TABLE_ROWS. Codes are read in
+ * whole pieces, and so past their end; the tables are padded with zeros to match. */
+typedef void table_scan(const uint8_t *tables, const uint8_t *codes, size_t count, size_t bytes,
+                        uint32_t *sums);
+
+/* A row is `along` times the centre's direction, plus a residual r at right angles to it. */
+typedef struct {
+    float along;
+    float length; /* of r */
+    float slope;  /* |r|² over the 1-norm of the rotated values whose signs were kept */
+} rabitq_factors;
+
+typedef struct {
+    _Alignas(64) float along[SCREEN_ROWS], length[SCREEN_ROWS], slope[SCREEN_ROWS],
+        error[SCREEN_ROWS];
+} row_terms;
+
+static inline void put_factors(rabitq_factors factors, size_t row, row_terms *terms) {
+    terms->along[row] = factors.along;
+    terms->length[row] = factors.length;
+    terms->slope[row] = factors.slope;
+}
+
+/* With S its table sum, a row's key is
+ *     exact part - slope * step * (S - zero) - error * reach
+ * The exact part is length² + (along - the query's)² for a distance, or else -along * the query's.
+ */
+typedef struct {
+    bool is_distance;
+    float along, zero, step;
+    float reach; /* with 0, the errors are not read */
+} query_terms;
+
+typedef struct {
+    table_scan *scan;
+    /* Spreads codes of at most SPREAD_MAX_BYTES out, a nibble to a byte, for many calls of
+     * `scan_spread`. Both are NULL where that gains nothing. */
+    void (*spread)(const uint8_t *codes, size_t count, size_t bytes, uint8_t *nibbles);
+    table_scan *scan_spread;
+
+    /* Fills all the terms but the errors. */
+    void (*unzip)(const rabitq_factors *factors, size_t count, row_terms *terms);
+    void (*find_errors)(row_terms *terms, size_t count, size_t bits);
+    /* Makes them those of rows of length 1, within 1e-6. */
+    void (*normalise)(row_terms *terms, size_t count);
+    /* Writes the keys, and returns whether any is not above the bound. */
+    bool (*any_within)(const row_terms *rows, const uint32_t *sums, size_t count,
+                       const query_terms *query, float bound, float *keys);
+} rabitq_kernels;

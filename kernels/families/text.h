@@ -1,0 +1,26 @@
+/* Text to hashes. The hashes are part of the sketch format. */
+#pragma once
+
+#include "base/bytes.h"
+
+enum { WORD_PIECE_BYTES = 2048 };
+
+typedef struct {
+    /* The XXH3-64 of each word in at most WORD_PIECE_BYTES of text. Returns their number. */
+    size_t (*hash_words)(const uint8_t *text, size_t length, uint64_t *hashes);
+    /* Folds each `width` consecutive units into one of `count` shingles. */
+    void (*join)(const uint64_t *units, size_t count, size_t width, uint64_t *shingles);
+} text_kernels;
+
+static inline bool is_ascii_space(uint8_t byte) {
+    return (byte == ' ') | ((uint8_t)(byte - '\t') <= '\r' - '\t');
+}
+
+/* Bytes of white space at `text`: ASCII's, the no-break space and the ideographic space. */
+static inline size_t space_at(const uint8_t *text, const uint8_t *end) {
+    if (*text < 0xc2)
+        return is_ascii_space(*text);
+    if (end - text >= 2 && memcmp(text, "\xc2\xa0", 2) == 0)
+        return 2;
+    return end - text >= 3 && memcmp(text, "\xe3\x80\x80", 3) == 0 ? 3 : 0;
+}

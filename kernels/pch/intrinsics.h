@@ -1,0 +1,2 @@
+/* Precompiled, because parsing this header takes longer than compiling most kernels. */
+#include <immintrin.h>

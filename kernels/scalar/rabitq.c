@@ -1,0 +1,63 @@
+#include "variant.h"
+
+static void scan(const uint8_t *tables, const uint8_t *codes, size_t count, size_t bytes,
+                 uint32_t *restrict sums) {
+    for (size_t i = 0; i < count; i++)
+        sums[i] = table_sum(tables, codes + i * bytes, bytes);
+}
+
+static void unzip(const rabitq_factors *factors, size_t count, row_terms *restrict terms) {
+    for (size_t line = 0; line < count * sizeof *factors; line += 64)
+        prefetch_ahead((const char *)factors + line);
+    for (size_t i = 0; i < count; i++)
+        put_factors(factors[i], i, terms);
+}
+
+static void find_errors(row_terms *terms, size_t count, size_t bits) {
+    for (size_t i = 0; i < count; i++)
+        terms->error[i] = __builtin_sqrtf(__builtin_fabsf(
+            (float)bits * terms->slope[i] * terms->slope[i] - terms->length[i] * terms->length[i]));
+}
+
+/* The small term keeps a zero row's key at 0. */
+static void normalise(row_terms *terms, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        float square = terms->along[i] * terms->along[i] + terms->length[i] * terms->length[i];
+        float scale = 1 / __builtin_sqrtf(square + 0x1p-126f);
+        terms->along[i] *= scale;
+        terms->length[i] *= scale;
+        terms->slope[i] *= scale;
+    }
+}
+
+ALWAYS_INLINE bool screen(const row_terms *rows, const uint32_t *sums, size_t count,
+                          query_terms query, bool is_distance, bool has_errors, float bound,
+                          float *restrict keys) {
+    uint32_t above = 0;
+    for (size_t i = 0; i < count; i++) {
+        float apart = rows->along[i] - query.along, sum = (float)(int32_t)sums[i];
+        float key = is_distance ? apart * apart + rows->length[i] * rows->length[i]
+                                : rows->along[i] * -query.along;
+        key -= rows->slope[i] * query.step * (sum - query.zero);
+        keys[i] = key = has_errors ? key - rows->error[i] * query.reach : key;
+        above += key > bound;
+    }
+    return above < count;
+}
+
+static bool any_within(const row_terms *rows, const uint32_t *sums, size_t count,
+                       const query_terms *query, float bound, float *keys) {
+    if (query->reach != 0)
+        return query->is_distance ? screen(rows, sums, count, *query, true, true, bound, keys)
+                                  : screen(rows, sums, count, *query, false, true, bound, keys);
+    return query->is_distance ? screen(rows, sums, count, *query, true, false, bound, keys)
+                              : screen(rows, sums, count, *query, false, false, bound, keys);
+}
+
+void INSTALL(rabitq)(rabitq_kernels *kernels) {
+    kernels->scan = scan;
+    kernels->unzip = unzip;
+    kernels->find_errors = find_errors;
+    kernels->normalise = normalise;
+    kernels->any_within = any_within;
+}

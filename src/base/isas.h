@@ -1,0 +1,46 @@
+/* What the library and the harness know about each ISA, whether or not this CPU can run it. */
+#pragma once
+
+#include "base/bytes.h"
+
+typedef enum {
+    ISA_SCALAR,
+    ISA_AUTOVEC,
+    ISA_AVX2,
+    ISA_AVX512,
+    ISA_NEON,
+    ISA_AUTOVEC_AVX2,
+    ISA_COUNT,
+} isa_index;
+
+typedef struct {
+    const char *name;
+    /* The default is the highest rank that the CPU runs. An ISA without a rank must be asked for by
+     * name: it is never the default, and neither ssk_isa_name nor a default sweep lists it. */
+    unsigned rank;
+    size_t vector_bytes; /* 0 for plain C, which the compiler gives the CPU's widest */
+    /* The compiler's vectors held to this ISA's instructions, for CPUs where `autovec` is wider. */
+    const char *held_autovec;
+} isa_facts;
+
+static const isa_facts known_isas[ISA_COUNT] = {
+    [ISA_SCALAR] = {"scalar", .rank = 1},
+    [ISA_AUTOVEC] = {"autovec", .rank = 2},
+    [ISA_AVX2] = {"avx2", .rank = 3, .vector_bytes = 32, .held_autovec = "autovec-avx2"},
+    [ISA_AVX512] = {"avx512", .rank = 4, .vector_bytes = 64},
+    [ISA_NEON] = {"neon", .rank = 3, .vector_bytes = 16},
+    [ISA_AUTOVEC_AVX2] = {"autovec-avx2", .vector_bytes = 32, .held_autovec = "autovec-avx2"},
+};
+
+/* ISA_COUNT if there is none of that name. */
+static inline isa_index find_isa(const char *name) {
+    isa_index isa = 0;
+    while (isa < ISA_COUNT && strcmp(known_isas[isa].name, name) != 0)
+        isa++;
+    return isa;
+}
+
+/* Results can name an ISA of a later release. Nothing is known about that one. */
+static inline isa_facts facts_of_isa(const char *name) {
+    return find_isa(name) < ISA_COUNT ? known_isas[find_isa(name)] : (isa_facts){.name = name};
+}

@@ -1,0 +1,44 @@
+/* What the binary formats share: rows of fixed-width numbers. */
+#pragma once
+
+#include "program/io/format.h"
+#include "program/io/streams/spool.h"
+
+enum { MAX_AXES = 64 };
+
+typedef struct {
+    char kind; /* as NumPy names them: b, i, u or f */
+    uint8_t bytes;
+    bool big_endian;
+} element_type;
+
+typedef struct {
+    element_type type;
+    size_t axes;
+    uint64_t shape[MAX_AXES]; /* the first axis counts rows; the others are flattened */
+    bool column_major;
+    bool is_list; /* the file has one axis, which `shape` shows as one row */
+    uint64_t columns;
+    buffer row;
+    spool whole; /* column-major only */
+} array_state;
+
+/* Call with the header consumed. Checks the shape against the file's size where that is known. */
+ssk_status array_open(reader *reader);
+ssk_status array_read_row(reader *reader, row_batch *batch);
+void array_close(void *state);
+
+/* Sets the reader's form and dim, for rows of so many elements. */
+ssk_status array_settle(reader *reader, uint64_t columns);
+/* Reads and converts the source's next row. */
+ssk_status array_read_elements(reader *reader, row_batch *batch);
+/* Converts the one in the state. */
+ssk_status array_convert_row(reader *reader, row_batch *batch);
+double element_at(element_type type, const uint8_t *from);
+/* False for a float that is not exactly an integer. */
+bool integer_at(element_type type, const uint8_t *from, uint64_t *value, bool *negative);
+
+/* Reads a part of a header. */
+ssk_status read_header_bytes(reader *reader, source *source, void *to, size_t bytes);
+/* Leaves the source at the data. With `takes_text`, the type's kind may be S or U as well. */
+ssk_status read_npy_header(reader *reader, source *source, bool takes_text, array_state *state);

@@ -1,0 +1,208 @@
+/* Checks every kernel of every table that this CPU can run against the portable scalar one, byte
+ * for byte.
+ *
+ *     check_kernels [--seed N] [--brief] [--no-emulated] [FAMILY]
+ *
+ * Without a seed it takes a new one. `--brief` leaves out half of the sizes, for emulators. */
+#include <setjmp.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "cpu.h"
+#include "support.h"
+#include "trial.h"
+
+enum { SMALL_SIZES = 72, RANDOM_SIZES = 24, MAX_SIZES = 256, MAX_TABLES = 24 };
+
+void ssk_emulated_avx512_install_all(kernel_table *table),
+    ssk_emulated_avx512_vpopcnt_install_all(kernel_table *table);
+
+typedef struct {
+    const char *name;
+    const check *checks;
+    size_t offset, bytes; /* of its slots in the table */
+} family;
+
+static const family families[] = {
+#define FAMILY(name) {#name, name##_checks, offsetof(kernel_table, name), sizeof(name##_kernels)},
+    FAMILIES};
+
+typedef struct {
+    char name[96];
+    kernel_table kernels;
+} named_table;
+
+static struct {
+    unsigned long long seed;
+    bool brief;
+    kernel_table portable;
+    named_table tables[MAX_TABLES];
+    size_t table_count;
+} run;
+
+/* Kept up to date, so that a crash can print it too. */
+static char current_trial[320];
+
+static void tell_of_crash(int signal_number) {
+    if (write(STDERR_FILENO, current_trial, strlen(current_trial)) < 0)
+        _exit(EXIT_FAILURE);
+    signal(signal_number, SIG_DFL);
+}
+
+static buffer run_trial(const family *family, const check *check, const char *table_name,
+                        const kernel_table *kernels, size_t size, float_mix mix) {
+    static const char *const mixes[FLOAT_MIXES] = {"", ", on tiny floats", ", on uneven floats"};
+    snprintf(current_trial, sizeof current_trial,
+             "# %s fails %s.%s at size %zu%s. To replay it: check_kernels --seed %llu %s\n",
+             table_name, family->name, check->name, size, mixes[mix], run.seed, family->name);
+    trial trial = {kernels, size, mix, .stream = stream_of(run.seed, size * FLOAT_MIXES + mix)};
+    check->run(&trial);
+    return end_trial(&trial);
+}
+
+static size_t list_sizes(const check *check, size_t sizes[MAX_SIZES]) {
+    size_t count = 0, edges[64 + COUNT_OF(check->edges)], edge_count = COUNT_OF(check->edges);
+    memcpy(edges, check->edges, sizeof check->edges);
+    for (size_t power = 64; power < check->most; power *= 2)
+        edges[edge_count++] = power;
+    for (size_t i = 0; i < edge_count; i++)
+        for (size_t size = edges[i] - 1; edges[i] && size <= min_size(edges[i] + 1, check->most);
+             size++)
+            sizes[count++] = size;
+    sizes[count++] = check->most;
+    for (size_t size = check->least; size < min_size(SMALL_SIZES, check->most); size++)
+        if (!run.brief || size < 10 || size % 8 == 0 || size % 8 == 5)
+            sizes[count++] = size;
+    /* Random sizes are spread over the octaves, so that few are large. */
+    for (size_t i = 0; i < (run.brief ? RANDOM_SIZES / 4 : RANDOM_SIZES); i++) {
+        size_t range = max_size((check->most - check->least) >> i % 6, 1);
+        sizes[count++] = check->least + stream_key(run.seed, i) % range;
+    }
+    return count;
+}
+
+static void compare_tables(const family *family, const check *check) {
+    size_t sizes[MAX_SIZES], count = list_sizes(check, sizes);
+    bool failed[MAX_TABLES] = {0};
+    for (size_t i = 0; i < count; i++)
+        for (float_mix mix = 0; mix < (check->uses_floats ? FLOAT_MIXES : 1); mix++) {
+            if (mix != ORDINARY_FLOATS && (i + mix) % (run.brief ? 8 : 2))
+                continue;
+            buffer expected = run_trial(family, check, "portable C", &run.portable, sizes[i], mix);
+            for (size_t t = 0; t < run.table_count; t++) {
+                const named_table *table = &run.tables[t];
+                buffer found =
+                    run_trial(family, check, table->name, &table->kernels, sizes[i], mix);
+                if (!failed[t] && (!found.size || found.size != expected.size ||
+                                   memcmp(found.data, expected.data, found.size) != 0)) {
+                    fputs(current_trial, stderr);
+                    failed[t] = true;
+                }
+                ssk_discard(&found);
+            }
+            ssk_discard(&expected);
+        }
+    for (size_t t = 0; t < run.table_count; t++)
+        report(!failed[t], "%s %s.%s", run.tables[t].name, family->name, check->name);
+}
+
+typedef void slot(void);
+static jmp_buf after_call;
+
+static void tripwire(void) {
+    longjmp(after_call, 1);
+}
+
+/* Puts a tripwire into the slot, and runs the family's checks until one of them calls it. */
+static bool is_called(const family *family, const kernel_table *kernels, size_t offset) {
+    static kernel_table wired;
+    static trial wired_trial;
+    wired = *kernels;
+    memcpy((char *)&wired + offset, &(slot *){tripwire}, sizeof(slot *));
+    if (setjmp(after_call)) {
+        ssk_discard(&wired_trial.results);
+        return true;
+    }
+    for (const check *check = family->checks; check->name; check++) {
+        wired_trial =
+            (trial){&wired, min_size(check->least + SMALL_SIZES, check->most), .stream = 1};
+        check->run(&wired_trial);
+        ssk_discard(&wired_trial.results);
+    }
+    return false;
+}
+
+static void require_checks(const family *family) {
+    bool complete = true;
+    for (size_t index = 0; index < family->bytes / sizeof(slot *); index++)
+        for (size_t t = 0; t < run.table_count; t++) {
+            const kernel_table *kernels = &run.tables[t].kernels;
+            size_t offset = family->offset + index * sizeof(slot *);
+            if (load_u64((const char *)kernels + offset) && !is_called(family, kernels, offset)) {
+                fprintf(stderr, "# no check calls kernel number %zu of %s_kernels on %s\n",
+                        index + 1, family->name, run.tables[t].name);
+                complete = false;
+            }
+        }
+    report(complete, "every kernel of %s has a check", family->name);
+}
+
+static void add_table(const char *isa, kernel_table kernels) {
+    named_table *table = &run.tables[run.table_count];
+    snprintf(table->name, sizeof table->name, "%s (%s)", isa, kernels.description);
+    table->kernels = kernels;
+    bool is_new = kernels.description;
+    for (const named_table *other = run.tables; is_new && other < table; other++)
+        is_new = strcmp(other->kernels.description, kernels.description) != 0;
+    run.table_count += is_new;
+}
+
+/* Lesser CPUs get other tables, which this one can run too. */
+static void list_tables(bool with_emulated) {
+    unsigned own = ssk_cpu_features();
+    run.portable = ssk_kernels_for(ISA_SCALAR, 0);
+    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
+        for (unsigned features = 0; features <= own; features = 2 * features + 1)
+            add_table(known_isas[isa].name, ssk_kernels_for(isa, features));
+    if (!with_emulated || !(own & CPU_AVX2))
+        return;
+#ifdef EMULATES_AVX512
+    kernel_table emulated = ssk_kernels_for(ISA_AUTOVEC_AVX2, own);
+    emulated.description = "emulated";
+    ssk_emulated_avx512_install_all(&emulated);
+    add_table("avx512", emulated);
+    emulated.description = "emulated, with VPOPCNTDQ";
+    ssk_emulated_avx512_vpopcnt_install_all(&emulated);
+    add_table("avx512", emulated);
+#endif
+}
+
+int main(int argc, char **argv) {
+    const char *only = NULL;
+    bool with_emulated = true;
+    run.seed = (unsigned long long)time(NULL);
+    for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "--seed") == 0 && i + 1 < argc)
+            run.seed = strtoull(argv[++i], NULL, 10);
+        else if (strcmp(argv[i], "--brief") == 0)
+            run.brief = true;
+        else if (strcmp(argv[i], "--no-emulated") == 0)
+            with_emulated = false;
+        else
+            only = argv[i];
+    }
+    printf("# seed %llu\n", run.seed);
+    signal(SIGSEGV, tell_of_crash);
+    signal(SIGBUS, tell_of_crash);
+    list_tables(with_emulated);
+    for (const family *family = families; family < families + COUNT_OF(families); family++) {
+        if (only && strcmp(only, family->name) != 0)
+            continue;
+        for (const check *check = family->checks; check->name; check++)
+            compare_tables(family, check);
+        require_checks(family);
+    }
+    return finish_report();
+}

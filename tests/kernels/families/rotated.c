@@ -1,0 +1,33 @@
+#include "kernels/trial.h"
+
+static void try_add_signed(trial *trial) {
+    const float *x = random_floats(trial, trial->size);
+    trial->kernels->rotated.add_signed(trial->stream, x, trial->size, new_sums(trial, trial->size));
+}
+
+/* The margins hold NaN, which must not leak in. Short runs are many, to use up a batch of keys. */
+static void try_fold(trial *trial) {
+    ring_keys keys = {trial->stream, ~trial->stream, trial->size, 1 + draw(trial) % 2};
+    size_t runs = draw_size(trial, 0, keys.size < 200 ? 140 : 12), count = runs * keys.size;
+    float *x = random_floats(trial, count + 2 * FOLD_MARGIN);
+    for (size_t i = 0; i < FOLD_MARGIN; i++)
+        x[i] = x[FOLD_MARGIN + count + i] = __builtin_nanf("");
+    float *slots = new_sums(trial, keys.rings * ring_slots(&keys));
+    trial->kernels->rotated.fold(&keys, draw(trial) >> 20, runs, x + FOLD_MARGIN, slots);
+}
+
+static void try_place(trial *trial) {
+    size_t most = (size_t)1 << draw(trial) % 25;
+    ring_keys keys = {trial->stream, ~trial->stream, draw_size(trial, 1, most), 2};
+    const uint64_t *columns = random_columns(trial, trial->size);
+    for (size_t ring = 0; ring < keys.rings; ring++)
+        trial->kernels->rotated.place(&keys, ring, columns, trial->size,
+                                      new_output(trial, 4 * trial->size, 4));
+}
+
+const check rotated_checks[] = {
+    {"add_signed", try_add_signed, .most = 1100, .uses_floats = true},
+    {"fold", try_fold, .least = 1, .most = 4200, .edges = {112}, .uses_floats = true},
+    {"place", try_place, .most = PLACED_AT_ONCE},
+    {0},
+};

@@ -1,0 +1,19 @@
+kernel_checks = files('check_kernels.c', 'trial.c', 'matrix_trials.c', 'scan_trials.c')
+foreach family, traits : families
+  kernel_checks += files('families' / family + '.c')
+endforeach
+
+emulated_avx512 = []
+if host_machine.cpu_family() == 'x86_64' and cc.has_header('simde/x86/avx512.h', required: get_option('older_cpus'))
+  foreach variant, flags : {'avx512': [], 'avx512_vpopcnt': ['-DWITH_VPOPCNTDQ']}
+    emulated_avx512 += static_library(
+      'emulated_' + variant, variant_parts[variant]['sources'],
+      c_args: avx2_flags + flags + [
+        '-DVARIANT=emulated_' + variant, variant_parts[variant]['listed'], '-Wno-psabi',
+        '-include', meson.current_source_dir() / 'emulated_avx512.h',
+      ],
+      include_directories: kernel_include,
+      override_options: ['optimization=1'],
+    )
+  endforeach
+endif
