@@ -82,6 +82,8 @@ harness_library = static_library(
   revision,
   link_with: probe_loops,
   dependencies: [program_dep, bench_needs],
+  # None of this is timed, and it compiles in half the time.
+  override_options: get_option('optimization') == '3' ? ['optimization=1'] : [],
 )
 harness_dep = declare_dependency(
   link_with: harness_library,

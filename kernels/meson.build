@@ -1,25 +1,26 @@
 # The one list of families. Each has a contract in families/, a file in scalar/, a file in the
 # folder of each ISA that improves on that, and a check in tests/kernels/families.
+# Beside each name stand the instructions for counting bits that the family gains from.
 families = {
-  'gaussian': {},
-  'rademacher': {},
-  'countsketch': {},
-  'rotated': {},
-  'hadamard': {},
-  'signs': {},
-  'hamming': {'counts_bits': true},
-  'rabitq': {},
-  'minhash': {},
-  'minhash_weighted': {},
-  'minhash_scan': {'counts_bits': true},
-  'text': {'counts_bits': true},
-  'vectors': {},
+  'gaussian': [],
+  'rademacher': [],
+  'countsketch': [],
+  'rotated': [],
+  'hadamard': [],
+  'signs': [],
+  'hamming': ['popcnt', 'vpopcnt'],
+  'rabitq': [],
+  'minhash': [],
+  'minhash_weighted': [],
+  'minhash_scan': ['popcnt'],
+  'text': ['popcnt'],
+  'vectors': [],
 }
 
 no_vectors = ['-fno-tree-vectorize', '-fno-tree-slp-vectorize']
 
 # dispatch.c says which CPU gets which. A variant that only adds a way to count bits is built for
-# the families that count them.
+# the families that gain from it.
 variants = {
   'scalar': {'folder': 'scalar', 'flags': no_vectors},
   'autovec': {'folder': 'scalar', 'flags': []},
@@ -33,15 +34,15 @@ if host_machine.cpu_family() == 'x86_64'
   gathers = cc.get_supported_arguments('-mtune=skylake')
   wide_vectors = cc.get_supported_arguments('-mtune=skylake-avx512', '-mprefer-vector-width=512')
   variants += {
-    'scalar_popcnt': {'folder': 'scalar', 'flags': no_vectors + ['-mpopcnt'], 'only': 'counts_bits'},
+    'scalar_popcnt': {'folder': 'scalar', 'flags': no_vectors + ['-mpopcnt'], 'only': 'popcnt'},
     'scalar_fma': {'folder': 'scalar', 'flags': no_vectors + fma_flags},
-    'autovec_popcnt': {'folder': 'scalar', 'flags': ['-mpopcnt'], 'only': 'counts_bits'},
+    'autovec_popcnt': {'folder': 'scalar', 'flags': ['-mpopcnt'], 'only': 'popcnt'},
     'autovec_avx2': {'folder': 'scalar', 'flags': avx2_flags + gathers},
     'autovec_avx512': {'folder': 'scalar', 'flags': avx512_flags + wide_vectors},
-    'autovec_vpopcnt': {'folder': 'scalar', 'flags': vpopcnt_flags + wide_vectors, 'only': 'counts_bits'},
+    'autovec_vpopcnt': {'folder': 'scalar', 'flags': vpopcnt_flags + wide_vectors, 'only': 'vpopcnt'},
     'avx2': {'folder': 'avx2', 'flags': avx2_flags, 'pch': 'pch/intrinsics.h'},
     'avx512': {'folder': 'avx512', 'flags': avx512_flags, 'pch': 'pch/intrinsics.h'},
-    'avx512_vpopcnt': {'folder': 'avx512', 'flags': vpopcnt_flags, 'only': 'counts_bits'},
+    'avx512_vpopcnt': {'folder': 'avx512', 'flags': vpopcnt_flags, 'only': 'vpopcnt'},
   }
 elif host_machine.cpu_family() == 'aarch64'
   # These two GCC passes reorder the unrolled register tiles until they spill.
