@@ -61,6 +61,16 @@ probe_loops += static_library(
   pic: true,
 )
 
+# Some studies time a baseline of their own, so they are built as the library is.
+studies = static_library(
+  'studies',
+  'studies/accuracy.c', 'studies/angle.c', 'studies/distortion.c', 'studies/fly.c',
+  'studies/inner_product.c', 'studies/jaccard.c', 'studies/kmeans.c', 'studies/lsh.c',
+  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/race.c', 'studies/structured.c',
+  'studies/study.c', 'studies/topk.c', 'studies/xcorr.c',
+  dependencies: [program_dep, bench_needs],
+)
+
 # The peers suite measures with these too.
 statistics_sources = files('harness/samples.c', 'harness/statistics.c')
 measuring_sources = statistics_sources + files('harness/probe.c', 'harness/watch.c')
@@ -75,14 +85,11 @@ harness_library = static_library(
   'suites/rounds.c', 'suites/run.c', 'suites/sweep.c', 'suites/verify.c', 'suites/visit.c',
   'suites/workload.c',
   family_sources,
-  'studies/accuracy.c', 'studies/angle.c', 'studies/distortion.c', 'studies/fly.c',
-  'studies/inner_product.c', 'studies/jaccard.c', 'studies/kmeans.c', 'studies/lsh.c',
-  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/race.c', 'studies/structured.c',
-  'studies/study.c', 'studies/topk.c', 'studies/xcorr.c',
   revision,
+  objects: studies.extract_all_objects(recursive: false),
   link_with: probe_loops,
   dependencies: [program_dep, bench_needs],
-  # None of this is timed, and it compiles in half the time.
+  # The rest is not timed, and so compiles in half the time.
   override_options: get_option('optimization') == '3' ? ['optimization=1'] : [],
 )
 harness_dep = declare_dependency(

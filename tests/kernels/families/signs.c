@@ -11,7 +11,7 @@ static void try_pack(trial *trial) {
         float kept = values[i];
         values[i] = odd_ones[draw(trial) % COUNT_OF(odd_ones)];
         record(trial, trial->kernels->signs.pack(values, count, bits));
-        record(trial, bits[i / 8]);
+        record(trial, bit_at(bits, i));
         values[i] = kept;
     }
     record(trial, trial->kernels->signs.pack(values, count, bits));
