@@ -7,8 +7,16 @@
 #include "base/isas.h"
 #include "families.h"
 
+/* The least search that repays bit-slicing its codes. With 0 queries, none does. */
+typedef struct {
+    size_t queries, bytes;
+} slicing_limits;
+
 typedef struct {
     const char *description;
+    /* These tell which of two ways is the faster. */
+    size_t vector_bytes; /* 0 without vectors */
+    slicing_limits least_sliced;
 #define FAMILY(name) name##_kernels name;
     FAMILIES
 #undef FAMILY

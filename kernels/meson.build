@@ -3,12 +3,14 @@
 # Beside each name stand the instructions for counting bits that the family gains from.
 families = {
   'gaussian': [],
+  'gaussian_8bit': [],
   'rademacher': [],
   'countsketch': [],
   'rotated': [],
   'hadamard': [],
   'signs': [],
   'hamming': ['popcnt', 'vpopcnt'],
+  'hamming_sliced': [],
   'rabitq': [],
   'minhash': [],
   'minhash_weighted': [],

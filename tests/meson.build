@@ -20,7 +20,7 @@ checkers = {
     'sources': kernel_checks,
     'args': ['--seed', '1'],
     'slow': ['--seed', '1', '--brief'],
-    'on_older_cpus': ['--no-emulated'],
+    'on_older_cpus': ['--under-qemu'],
   },
   'check_same_bytes': {'sources': 'sketch/check_same_bytes.c', 'slow': ['short'], 'suite': 'long'},
   # OpenBLAS takes qemu64 for an Opteron, and then uses instructions that it lacks.

@@ -2,10 +2,15 @@
 
 enum { HASHED_COLUMNS = 256 };
 
+/* Dense rows that send a column to the same bucket can be added to it together. A sparse row needs
+ * the key of each group of columns that it has an entry in. */
 static void prepare_countsketch(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
-    problem->demands[LIMIT_SCATTER] =
-        (double)(entry_count(&problem->rows) * options_of(problem).nonzeros);
+    size_t nonzeros = options_of(problem).nonzeros;
+    problem->demands[rows_sharing_entries(problem) > 1 ? LIMIT_LINES : LIMIT_SCATTER] =
+        (double)(entry_count(&problem->rows) * nonzeros);
+    problem->demands[LIMIT_KEYS] =
+        (double)(count_occupied_groups(problem, HASHED_COLUMNS) * nonzeros);
 }
 
 static double countsketch_entry(const streams *streams, size_t output, uint64_t column) {

@@ -13,6 +13,7 @@ static void prepare_hadamard(problem *problem, const ssk_rows *data) {
     size_t width = hadamard_width(problem->shape.size);
     problem->demands[LIMIT_FMA] =
         3 * (double)(problem->rows.count * width) * __builtin_ctzll(width);
+    count_ring_entries(problem, width / 2, 2);
 }
 
 static double sign_at(uint64_t stream, uint64_t index) {

@@ -42,6 +42,19 @@ static bool distances_are_right(const problem *problem) {
     return true;
 }
 
+/* Bit-sliced codes let a query add only the planes of its ones, or only those of its zeros. */
+static double count_added_bits(const problem *problem) {
+    size_t bytes = ssk_code_bytes(problem->queries), planes = 0;
+    pool pool = {0};
+    const uint8_t *zeros = take(&pool, bytes, 1);
+    for (size_t i = 0; i < problem->shape.batch; i++) {
+        size_t ones = differing_bits(code_of(problem->queries, i), zeros, bytes);
+        planes += min_size(ones, problem->shape.size - ones);
+    }
+    ssk_release(&pool);
+    return (double)planes * (double)problem->shape.dim;
+}
+
 static void prepare_search(problem *problem, const ssk_rows *data) {
     shape *shape = &problem->shape;
     pool pool = {0};
@@ -51,7 +64,10 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
         use_made_codes(problem, random_codes(&pool, shape->dim, shape->size), shape->dim, &pool);
     shape->dim = ssk_count(problem->sketching.sketches);
     pick_queries(problem);
-    problem->demands[LIMIT_POPCOUNT] = problem->items / 4;
+    if (shape->batch > 1)
+        problem->demands[LIMIT_ADDERS] = count_added_bits(problem);
+    else
+        problem->demands[LIMIT_POPCOUNT] = problem->items / 4;
     problem->uneven = data;
 }
 

@@ -1,13 +1,21 @@
 #include "families/common/searching.h"
 
-/* Two random bits in each hash, so that signatures agree in some entries and not all tie. */
+enum { JOINED_QUERIES = 32 };
+
+/* As in a corpus of word shingles, most rows are unrelated. One in ten is a copy of an earlier row,
+ * from exact to unrecognisable, and one in twenty has a little of a text that many share. */
 static void make_signatures(problem *problem) {
-    size_t count = max_size(problem->shape.dim / problem->shape.size, 1),
-           bytes = 4 * problem->shape.size;
+    size_t size = problem->shape.size, count = max_size(problem->shape.dim / size, 1);
     pool pool = {0};
-    uint8_t *codes = random_codes(&pool, count, 8 * bytes);
-    for (size_t i = 0; i < count * bytes; i++)
-        codes[i] = (uint8_t)(codes[i] & i % 2);
+    uint8_t *codes = random_codes(&pool, count, 32 * size);
+    for (size_t row = 1; row < count; row++) {
+        uint64_t key = stream_key(WORKLOAD_SEED + 2, row), kind = key % 20;
+        size_t source = kind < 2 ? mix64(key) % row : 0;
+        double share = kind < 2 ? unit_interval(key) : 0.02;
+        for (size_t i = 0; kind < 3 && i < size; i++)
+            if (unit_interval(stream_key(key, i)) < share)
+                memcpy(codes + 4 * (row * size + i), codes + 4 * (source * size + i), 4);
+    }
     use_made_codes(problem, codes, count, &pool);
 }
 
@@ -19,7 +27,12 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
         make_signatures(problem);
     }
     pick_queries(problem);
-    problem->demands[LIMIT_COMPARE] = problem->items / 4;
+    /* A few queries can compare halves of entries. Many can look each stored entry up only once. */
+    size_t batch = problem->shape.batch;
+    if (batch >= JOINED_QUERIES)
+        problem->demands[LIMIT_GATHER] = (double)problem->input_bytes / 4;
+    else
+        problem->demands[LIMIT_COMPARE] = problem->items / (batch > 1 ? 8 : 4);
     problem->uneven = data;
 }
 

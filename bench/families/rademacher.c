@@ -7,6 +7,9 @@ static void prepare_rademacher(problem *problem, const ssk_rows *data) {
     count_products(problem);
     problem->demands[rows_sharing_entries(problem) > 1 ? LIMIT_LOAD : LIMIT_LOOKUP] =
         problem->items / 4;
+    /* In a sparse row, an entry is mostly alone among the 32 columns that share a word. */
+    problem->demands[LIMIT_WORDS] =
+        (double)(count_occupied_groups(problem, 32) * problem->shape.size);
 }
 
 static double rademacher_entry(const streams *streams, size_t output, uint64_t column) {

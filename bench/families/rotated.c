@@ -1,5 +1,10 @@
 #include "families/common/sketching.h"
 
+static void prepare_rotated(problem *problem, const ssk_rows *data) {
+    prepare_projection(problem, data);
+    count_ring_entries(problem, problem->shape.size, 1);
+}
+
 static double rotated_entry(const streams *streams, size_t output, uint64_t column) {
     uint64_t size = streams->options->size, run = column / size, offset = column % size;
     if (((stream_key(streams->rotations, run) >> 32) * size / (1ull << 32) + offset) % size !=
@@ -20,7 +25,7 @@ const workload rotated_workloads[] = {
         .sign_methods = {"cssrp-rotated"},
         .unit = "B/s",
         PROJECTION,
-        .prepare = prepare_projection,
+        .prepare = prepare_rotated,
         .naive_output = rotated_output,
         .cost = count_inputs,
         .batch_shape = USUAL_BATCH,

@@ -5,9 +5,24 @@
 #include "simsketch.h"
 
 const char *limit_name(limit limit) {
-    static const char *const names[LIMIT_COUNT] = {"read",    "fma",     "normals",  "lookup",
-                                                   "load",    "scatter", "multiply", "popcount",
-                                                   "compare", "shuffle"};
+    static const char *const names[LIMIT_COUNT] = {
+        [LIMIT_READ] = "read",
+        [LIMIT_FMA] = "fma",
+        [LIMIT_NORMALS] = "normals",
+        [LIMIT_LOOKUP] = "lookup",
+        [LIMIT_LOAD] = "load",
+        [LIMIT_SCATTER] = "scatter",
+        [LIMIT_MULTIPLY] = "multiply",
+        [LIMIT_POPCOUNT] = "popcount",
+        [LIMIT_COMPARE] = "compare",
+        [LIMIT_SHUFFLE] = "shuffle",
+        [LIMIT_BYTE_NORMALS] = "byte-normals",
+        [LIMIT_WORDS] = "words",
+        [LIMIT_KEYS] = "keys",
+        [LIMIT_LINES] = "lines",
+        [LIMIT_ADDERS] = "adders",
+        [LIMIT_GATHER] = "gather",
+    };
     return names[limit];
 }
 

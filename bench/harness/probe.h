@@ -17,6 +17,12 @@ typedef enum {
     LIMIT_POPCOUNT, /* 32-bit words compared and counted */
     LIMIT_COMPARE,  /* 32-bit words tested for equality and counted */
     LIMIT_SHUFFLE,  /* bytes looked up in a register and added */
+    LIMIT_BYTE_NORMALS, /* 8-bit Gaussian entries made and used */
+    LIMIT_WORDS,        /* random words hashed, each with an addition */
+    LIMIT_KEYS,         /* 64-bit keys of a stream */
+    LIMIT_LINES,        /* floats added to an indexed vector in the L1 cache */
+    LIMIT_ADDERS,       /* bits loaded from the L1 cache and added by carry-save adders */
+    LIMIT_GATHER,       /* words loaded by index from the L1 cache */
     LIMIT_COUNT,
 } limit;
 

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/random.h"
 #include "harness/probe_vectors.h"
 
 /* Enough independent chains to cover the latency of every pipe, and few enough for the registers.
@@ -91,6 +92,65 @@ static double make_normals(void) {
     return (double)STEPS * LANES;
 }
 
+/* The steps of a fine word, with the keys' loads left out. */
+static inline words hash_steps(words key, words factor) {
+    words product = (key ^ factor) * factor, word = (key ^ key >> 16 ^ factor) * factor;
+    __asm__ volatile("" : : REGISTER(product), REGISTER(word));
+    return key ^ key >> 15;
+}
+
+static double make_byte_normals(void) {
+    floats sums[4] = {{0}}, input = (floats){0} + 0.5f;
+    words key = {0}, factor = key + 3;
+    for (size_t step = 0; step < STEPS; step++) {
+        KEEP(key);
+        KEEP(factor);
+        words word = hash_steps(key, factor);
+        words bytes = SHUFFLE(factor, key & factor) + SHUFFLE(factor, key >> 4 & factor);
+        __asm__ volatile("" : : REGISTER(word), REGISTER(bytes));
+        EACH (byte, 4) {
+            KEEP(key);
+            sums[byte] += __builtin_convertvector((integers)(key & factor), floats) * input;
+            KEEP(sums[byte]);
+        }
+    }
+    return 4.0 * STEPS * LANES;
+}
+
+static double hash_words(void) {
+    floats sums[4] = {{0}};
+    words key = {0}, factor = key + 3;
+    KEEP(factor);
+    for (size_t step = 0; step < STEPS / 4; step++) {
+        EACH (chain, 4) {
+            KEEP(key);
+            sums[chain] += (floats)(hash_steps(key, factor) & factor);
+            KEEP(sums[chain]);
+        }
+    }
+    return (double)STEPS * LANES;
+}
+
+/* Vectors of 16 bytes have no 64-bit multiply, and are too narrow to make up for that. */
+static double hash_keys(void) {
+#if VECTOR_BYTES == 16
+    uint64_t index = 0;
+#define KEEP_KEY(key) __asm__ volatile("" : "+r"(key))
+#else
+    uint64_t index __attribute__((vector_size(VECTOR_BYTES))) = {0};
+#define KEEP_KEY KEEP
+#endif
+    for (size_t step = 0; step < STEPS; step++) {
+        KEEP_KEY(index);
+        __typeof__(index) key = index * GOLDEN_RATIO_64 + index;
+        key = (key ^ key >> 30) * FIRST_MIXER;
+        key = (key ^ key >> 27) * SECOND_MIXER;
+        key ^= key >> 31;
+        KEEP_KEY(key);
+    }
+    return (double)STEPS * sizeof index / sizeof(uint64_t);
+}
+
 static double look_up_and_add(void) {
     floats sums[CHAINS] = {{0}}, table = (floats){0} + 0.5f;
     words index = {0};
@@ -132,6 +192,47 @@ static double scatter(void) {
         }
     }
     __asm__ volatile("" : : "r"(sums) : "memory");
+    return 8.0 * STEPS;
+}
+
+/* As `scatter`, with a vector for each bucket. */
+static double add_to_lines(void) {
+    enum { LINES = 128 };
+    floats lines[LINES] = {{0}}, column = (floats){0} + 0.5f;
+    uint32_t places[LINES];
+    for (uint32_t i = 0; i < LINES; i++)
+        places[i] = i * 37 % LINES * LANES;
+    for (size_t pass = 0; pass < 4 * STEPS / LINES; pass++) {
+        __asm__ volatile("" : : "r"(lines), "r"(places) : "memory");
+#pragma GCC unroll 8
+        for (size_t i = 0; i < LINES; i++)
+            *(floats *)((float *)lines + places[i]) += column;
+    }
+    __asm__ volatile("" : : "r"(lines) : "memory");
+    return 4.0 * STEPS * LANES;
+}
+
+static double add_planes(void) {
+    enum { COUNTERS = 6 };
+    words counters[COUNTERS] = {{0}}, planes[2 * COUNTERS] = {{0}};
+    for (size_t step = 0; step < STEPS; step++) {
+        __asm__ volatile("" : : "r"(planes) : "memory");
+        EACH (i, COUNTERS)
+            counters[i] = add_two_planes(counters[i], planes[2 * i], planes[2 * i + 1]);
+    }
+    return (double)STEPS * COUNTERS * 8 * VECTOR_BYTES;
+}
+
+static double gather(void) {
+    uint32_t table[BUCKETS] = {0}, places[BUCKETS];
+    for (uint32_t i = 0; i < BUCKETS; i++)
+        places[i] = i * 37 % BUCKETS;
+    for (size_t pass = 0; pass < 8 * STEPS / BUCKETS; pass++) {
+        __asm__ volatile("" : : "r"(table), "r"(places) : "memory");
+#pragma GCC unroll 8
+        for (size_t i = 0; i < BUCKETS; i++)
+            __asm__ volatile("" : : "r"(table[places[i]]));
+    }
     return 8.0 * STEPS;
 }
 
@@ -196,5 +297,11 @@ const probe_loops PROBE_LOOPS = {
         [LIMIT_POPCOUNT] = popcount,
         [LIMIT_COMPARE] = compare,
         [LIMIT_SHUFFLE] = shuffle,
+        [LIMIT_BYTE_NORMALS] = make_byte_normals,
+        [LIMIT_WORDS] = hash_words,
+        [LIMIT_KEYS] = hash_keys,
+        [LIMIT_LINES] = add_to_lines,
+        [LIMIT_ADDERS] = add_planes,
+        [LIMIT_GATHER] = gather,
     },
 };

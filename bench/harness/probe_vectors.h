@@ -54,3 +54,23 @@ static inline words count_two(words counter, words a, words b) {
     return counter ^ either;
 #endif
 }
+
+/* An adder turns three planes into two, so each plane of a sum costs one. That takes two operations
+ * with ternary logic, three with Arm's select, and otherwise at least four. */
+static inline words add_two_planes(words counter, words a, words b) {
+#if VECTOR_BYTES == 64
+    counter = count_two(counter, a, b);
+#elif defined(__aarch64__)
+    words either = a ^ b;
+    KEEP(either);
+    words carries = (words)vbslq_u32((uint32x4_t)either, (uint32x4_t)counter, (uint32x4_t)a);
+    KEEP(carries);
+    counter ^= either;
+#else
+    words carries = (b | (a ^ counter)) ^ (counter ^ b);
+    KEEP(carries);
+    counter ^= b;
+#endif
+    KEEP(counter);
+    return counter;
+}

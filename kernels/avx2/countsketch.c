@@ -48,7 +48,48 @@ static void place(const segment_keys *given, const uint64_t *columns, size_t cou
         places[i] = place_in_segment(&keys, columns[i]);
 }
 
+static void place_run(row_keys lanes, column_key key, size_t count, uint32_t first,
+                      uint32_t buckets, landing_place *restrict places) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        __m256i slots = reduce_words(coarse_words(lanes, i, key), 2 * buckets);
+        __m256i lines =
+            in_order(_mm256_slli_epi32(_mm256_add_epi32(_mm256_srli_epi32(slots, 1), splat(first)),
+                                       __builtin_ctz(LANDING_UNIT)));
+        __m256i signs = in_order(_mm256_slli_epi32(slots, 31) | (__m256i)_mm256_set1_ps(1));
+        store(places + i, _mm256_unpacklo_epi32(lines, signs));
+        store(places + i + LANES / 2, _mm256_unpackhi_epi32(lines, signs));
+    }
+    for (; i < count; i++)
+        places[i] = landing_of(coarse_word(lanes, i, key), first, buckets);
+}
+
+typedef __m256d doubles;
+
+static inline doubles add_squares(const float *from, doubles sums) {
+    doubles wide = _mm256_cvtps_pd(_mm_loadu_ps(from));
+    return _mm256_fmadd_pd(wide, wide, sums);
+}
+
+enum { COLUMNS_AT_ONCE = 8 };
+
+/* Loads are the limit, so whole vectors are loaded, and then shuffled across their halves. */
+ALWAYS_INLINE void load_columns(const float *const rows[LANES], size_t first, floats columns[8]) {
+    floats whole[LANES];
+    UNROLLED for (size_t i = 0; i < LANES; i++) whole[i] = load_floats(rows[i] + first);
+    transpose_fours(whole);
+    transpose_fours(whole + 4);
+    UNROLLED for (size_t i = 0; i < 4; i++) {
+        columns[i] = _mm256_insertf128_ps(whole[i], _mm256_castps256_ps128(whole[i + 4]), 1);
+        columns[i + 4] = _mm256_permute2f128_ps(whole[i], whole[i + 4], 0x31);
+    }
+}
+
+#include "generic/countsketch_batch.h"
+
 void INSTALL(countsketch)(countsketch_kernels *kernels) {
     kernels->scatter = scatter;
+    kernels->place_run = place_run;
+    kernels->scatter_batch = scatter_batch;
     kernels->place = place;
 }

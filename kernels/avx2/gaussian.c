@@ -1,3 +1,4 @@
+#include "generic/gaussian.h"
 #include "common/normal.h"
 #include "lanes.h"
 
@@ -104,12 +105,26 @@ static inline void multiply_strip(const float *strip, size_t columns, const floa
 
 static void multiply(const matrix_patch *patch, const void *panel, const float *tile,
                      size_t vectors, float *sums, size_t stride) {
-    for (size_t row = 0; row < patch->rows; row += STRIP_ROWS)
-        for (size_t v = 0; v < vectors; v += VECTORS)
+    for (size_t row = 0, fetched = 0; row < patch->rows; row += STRIP_ROWS)
+        for (size_t v = 0; v < vectors; v += VECTORS) {
+            prefetch_tile(patch, 1, &fetched);
             multiply_strip((const float *)panel + row * patch->columns, patch->columns,
                            tile + v * PANEL_COLUMNS, sums + v * stride + row, stride);
+        }
+}
+
+static void make_keys(uint64_t stream, size_t count, column_key *keys) {
+    __m256i streams = _mm256_add_epi64(
+        splat_wide(stream), multiply_wide(_mm256_setr_epi64x(0, 1, 2, 3), GOLDEN_RATIO_64));
+    size_t i = 0;
+    for (; i + 4 <= count;
+         i += 4, streams = _mm256_add_epi64(streams, splat_wide(4 * GOLDEN_RATIO_64)))
+        store(keys + i, mix_wide(streams) | splat_wide(UINT64_C(1) << 32));
+    for (; i < count; i++)
+        keys[i] = column_key_at(stream, i);
 }
 
 void INSTALL(gaussian)(gaussian_kernels *kernels) {
-    *kernels = (gaussian_kernels){project, fill, multiply};
+    kernels->matrix = (matrix_kernels){project, fill, multiply};
+    kernels->make_keys = make_keys;
 }

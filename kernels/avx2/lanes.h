@@ -29,6 +29,21 @@ static inline void store_floats(float *to, floats values) {
     _mm256_storeu_ps(to, values);
 }
 
+static inline floats multiply_add(floats values, float factor, floats sums) {
+    return _mm256_fmadd_ps(values, _mm256_set1_ps(factor), sums);
+}
+
+/* Transposes the square of four floats in each half of the registers. */
+ALWAYS_INLINE void transpose_fours(floats rows[4]) {
+    const floats pairs[4] = {
+        _mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpacklo_ps(rows[2], rows[3]),
+        _mm256_unpackhi_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[2], rows[3])};
+    UNROLLED for (size_t i = 0; i < 4; i += 2) {
+        rows[i] = _mm256_shuffle_ps(pairs[i], pairs[i + 1], 0x44);
+        rows[i + 1] = _mm256_shuffle_ps(pairs[i], pairs[i + 1], 0xee);
+    }
+}
+
 static inline __m256i lane_numbers(void) {
     return _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
 }
@@ -69,13 +84,16 @@ static inline __m256i multiply_wide(__m256i values, uint64_t factor) {
                             _mm256_and_si256(high, splat_wide(UINT64_C(0xffffffff) << 32)));
 }
 
-/* Key index * stride of the stream, for four indices. */
-static inline __m256i stream_keys(uint64_t stream, __m256i indices, uint64_t stride) {
-    __m256i z =
-        _mm256_add_epi64(splat_wide(stream), multiply_wide(indices, stride * GOLDEN_RATIO_64));
+static inline __m256i mix_wide(__m256i z) {
     z = multiply_wide(_mm256_xor_si256(z, _mm256_srli_epi64(z, 30)), FIRST_MIXER);
     z = multiply_wide(_mm256_xor_si256(z, _mm256_srli_epi64(z, 27)), SECOND_MIXER);
     return _mm256_xor_si256(z, _mm256_srli_epi64(z, 31));
+}
+
+/* Key index * stride of the stream, for four indices. */
+static inline __m256i stream_keys(uint64_t stream, __m256i indices, uint64_t stride) {
+    return mix_wide(
+        _mm256_add_epi64(splat_wide(stream), multiply_wide(indices, stride * GOLDEN_RATIO_64)));
 }
 
 /* The low or the high halves of eight 64-bit values, in the order 0 1 4 5 2 3 6 7. */

@@ -49,6 +49,38 @@ static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, s
     return least_of_lanes(_mm256_min_epu32(least, splat(rest)));
 }
 
+/* Eight codes share each load of the query. */
+static uint32_t scan_narrow(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                            uint32_t *restrict distances) {
+    __m256i least = splat(UINT32_MAX);
+    for (size_t first = 0; first < count; first += LANES, codes += LANES * bytes) {
+        __m256i equal[LANES] = {0};
+        for (size_t at = 0; at < bytes; at += 64) {
+            __m256i front = load(query + at), back = load(query + at + 32);
+            const uint8_t *line = codes + at;
+            UNROLLED for (size_t i = 0; i < LANES; i++, line = next_code(line, bytes)) equal[i] =
+                _mm256_sub_epi16(equal[i],
+                                 _mm256_add_epi16(_mm256_cmpeq_epi16(front, load(line)),
+                                                  _mm256_cmpeq_epi16(back, load(line + 32))));
+        }
+        __m256i sums = _mm256_sub_epi32(splat((uint32_t)(bytes / 2)),
+                                        _mm256_madd_epi16(sum_each(equal), splat(0x00010001)));
+        store(distances + first, sums);
+        least = _mm256_min_epu32(least, sums);
+    }
+    return least_of_lanes(least);
+}
+
+typedef uint32_t word_vector __attribute__((vector_size(32)));
+
+static inline uint32_t odd_lanes(word_vector words) {
+    return (uint32_t)_mm256_movemask_ps((floats)(words << 31));
+}
+
+#include "generic/minhash_scan.h"
+
 void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
     kernels->scan = scan;
+    kernels->scan_narrow = scan_narrow;
+    kernels->filter = filter;
 }

@@ -1,24 +1,8 @@
 /* With one byte of 32 codes in a register, a byte shuffle looks a nibble up for all of them. */
-#include "lanes.h"
+#include "bytes.h"
 
-typedef __m256i byte_vector;
-enum { ROWS = sizeof(byte_vector) };
-
-/* Vector i becomes byte i of the codes. Even places get the first 8 of each 16 codes and odd places
- * the others, because that is how `tally` parts them. */
-ALWAYS_INLINE void transpose(const uint8_t *codes, size_t bytes, __m256i vectors[TABLE_PIECE]) {
-    UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++, codes = next_code(codes, bytes))
-        vectors[i % 8 * 2 + i / 8] =
-            _mm256_loadu2_m128i((const void *)(codes + 16 * bytes), (const void *)codes);
-    UNROLLED for (size_t stage = 0; stage < 4; stage++) {
-        __m256i zipped[TABLE_PIECE];
-        UNROLLED for (size_t i = 0; i < TABLE_PIECE / 2; i++) {
-            zipped[2 * i] = _mm256_unpacklo_epi8(vectors[i], vectors[i + 8]);
-            zipped[2 * i + 1] = _mm256_unpackhi_epi8(vectors[i], vectors[i + 8]);
-        }
-        UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++) vectors[i] = zipped[i];
-    }
-}
+/* `tally` parts the codes at even places from those at odd ones. */
+enum { INTERLEAVED = true };
 
 /* Shifts share their pipes with the shuffles on Zen, and multiplies do not. */
 static inline __m256i shift_down(__m256i pairs, int bits) {
@@ -27,11 +11,6 @@ static inline __m256i shift_down(__m256i pairs, int bits) {
 
 static inline __m256i nibbles_of(__m256i bytes, size_t high) {
     return _mm256_and_si256(high ? shift_down(bytes, 4) : bytes, splat(0x0f0f0f0f));
-}
-
-static inline __m256i look_up(const uint8_t *table, __m256i nibbles) {
-    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table)),
-                               nibbles);
 }
 
 /* Pairs of bytes are added as they are. The odd bytes' own sums take them apart at the end. */

@@ -68,15 +68,8 @@ ALWAYS_INLINE void transpose_square(const float *from, size_t from_stride, float
         floats rows[4];
         UNROLLED for (size_t i = 0; i < 4; i++) rows[i] =
             _mm256_loadu2_m128(from + (i + 4) * from_stride + half, from + i * from_stride + half);
-        const floats pairs[4] = {
-            _mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpacklo_ps(rows[2], rows[3]),
-            _mm256_unpackhi_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[2], rows[3])};
-        UNROLLED for (size_t i = 0; i < 4; i += 2) {
-            store_floats(to + (half + i) * to_stride,
-                         _mm256_shuffle_ps(pairs[i], pairs[i + 1], 0x44));
-            store_floats(to + (half + i + 1) * to_stride,
-                         _mm256_shuffle_ps(pairs[i], pairs[i + 1], 0xee));
-        }
+        transpose_fours(rows);
+        UNROLLED for (size_t i = 0; i < 4; i++) store_floats(to + (half + i) * to_stride, rows[i]);
     }
 }
 

@@ -1,3 +1,4 @@
+#include "generic/gaussian.h"
 #include "common/normal.h"
 #include "lanes.h"
 
@@ -93,12 +94,14 @@ static inline void multiply_strips(const float *strips, size_t columns, const fl
 
 static void multiply(const matrix_patch *patch, const void *panel, const float *tile,
                      size_t vectors, float *sums, size_t stride) {
-    for (size_t row = 0; row < patch->rows; row += STRIPS * LANES)
-        for (size_t v = 0; v < vectors; v += VECTORS)
+    for (size_t row = 0, fetched = 0; row < patch->rows; row += STRIPS * LANES)
+        for (size_t v = 0; v < vectors; v += VECTORS) {
+            prefetch_tile(patch, TILE_VECTORS / STRIPS, &fetched);
             multiply_strips((const float *)panel + row * patch->columns, patch->columns,
                             tile + v * PANEL_COLUMNS, sums + v * stride + row, stride);
+        }
 }
 
 void INSTALL(gaussian)(gaussian_kernels *kernels) {
-    *kernels = (gaussian_kernels){project, fill, multiply};
+    kernels->matrix = (matrix_kernels){project, fill, multiply};
 }

@@ -24,6 +24,10 @@ static inline void store_floats(float *to, floats values) {
     _mm512_storeu_ps(to, values);
 }
 
+static inline floats multiply_add(floats values, float factor, floats sums) {
+    return _mm512_fmadd_ps(values, _mm512_set1_ps(factor), sums);
+}
+
 static inline __m512i coarse_words(row_keys keys, size_t row, column_key column) {
     __m512i words = _mm512_xor_si512(_mm512_loadu_si512(keys.low + row), splat(column.mask));
     words = _mm512_mullo_epi32(words, splat(column.multiplier));
@@ -41,6 +45,12 @@ static inline __m512i reduce_words(__m512i words, uint32_t range) {
     __m512i even = _mm512_mul_epu32(words, splat(range));
     __m512i odd = _mm512_mul_epu32(_mm512_srli_epi64(words, 32), splat(range));
     return _mm512_mask_shuffle_epi32(odd, 0x5555, even, _MM_PERM_CDAB);
+}
+
+/* Eight lanes of each, as the halves of 64-bit ones. */
+static inline __m512i zip(__m512i low, __m512i high, size_t half) {
+    const __m512i order = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    return _mm512_permutex2var_epi32(low, _mm512_add_epi32(order, splat(8 * (uint32_t)half)), high);
 }
 
 static inline __mmask64 first_bytes(size_t count) {

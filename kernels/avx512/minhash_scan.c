@@ -49,6 +49,39 @@ static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, s
                        _mm512_reduce_min_epu32(least));
 }
 
+/* Sixteen codes share each load of the query. */
+static uint32_t scan_narrow(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                            uint32_t *restrict distances) {
+    const __m512i ones = splat(0x00010001);
+    __m512i least = splat(UINT32_MAX);
+    for (size_t first = 0; first < count; first += LANES, codes += LANES * bytes) {
+        __m512i unequal[LANES];
+        UNROLLED for (size_t i = 0; i < LANES; i++) unequal[i] = _mm512_setzero_si512();
+        for (size_t at = 0; at < bytes; at += 64) {
+            __m512i asked = _mm512_loadu_si512(query + at);
+            const uint8_t *line = codes + at;
+            UNROLLED for (size_t i = 0; i < LANES; i++, line = next_code(line, bytes)) unequal[i] =
+                _mm512_mask_add_epi16(unequal[i],
+                                      _mm512_cmpneq_epi16_mask(asked, _mm512_loadu_si512(line)),
+                                      unequal[i], ones);
+        }
+        __m512i sums = _mm512_madd_epi16(sum_runs(unequal, LANES), ones);
+        _mm512_storeu_si512(distances + first, sums);
+        least = _mm512_min_epu32(least, sums);
+    }
+    return _mm512_reduce_min_epu32(least);
+}
+
+typedef uint32_t word_vector __attribute__((vector_size(64)));
+
+static inline uint32_t odd_lanes(word_vector words) {
+    return _mm512_test_epi32_mask((__m512i)words, splat(1));
+}
+
+#include "generic/minhash_scan.h"
+
 void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
     kernels->scan = scan;
+    kernels->scan_narrow = scan_narrow;
+    kernels->filter = filter;
 }

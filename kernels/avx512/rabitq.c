@@ -1,38 +1,11 @@
 /* With one byte of 64 codes in a register, a byte shuffle looks a nibble up for all of them. */
-#include "lanes.h"
+#include "bytes.h"
 
-typedef __m512i byte_vector;
-enum { ROWS = sizeof(byte_vector) };
-
-static inline __m128i load_piece(const uint8_t *from) {
-    return _mm_loadu_si128((const void *)from);
-}
-
-/* Vector i becomes byte i of the codes. Even places get the first 8 of each 16 codes and odd places
- * the others, because that is how `tally` parts them. */
-ALWAYS_INLINE void transpose(const uint8_t *codes, size_t bytes, __m512i vectors[TABLE_PIECE]) {
-    UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++, codes = next_code(codes, bytes)) {
-        __m512i pieces = _mm512_castsi128_si512(load_piece(codes));
-        pieces = _mm512_inserti32x4(pieces, load_piece(codes + 16 * bytes), 1);
-        pieces = _mm512_inserti32x4(pieces, load_piece(codes + 32 * bytes), 2);
-        vectors[i % 8 * 2 + i / 8] = _mm512_inserti32x4(pieces, load_piece(codes + 48 * bytes), 3);
-    }
-    UNROLLED for (size_t stage = 0; stage < 4; stage++) {
-        __m512i zipped[TABLE_PIECE];
-        UNROLLED for (size_t i = 0; i < TABLE_PIECE / 2; i++) {
-            zipped[2 * i] = _mm512_unpacklo_epi8(vectors[i], vectors[i + 8]);
-            zipped[2 * i + 1] = _mm512_unpackhi_epi8(vectors[i], vectors[i + 8]);
-        }
-        UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++) vectors[i] = zipped[i];
-    }
-}
+/* `tally` parts the codes at even places from those at odd ones. */
+enum { INTERLEAVED = true };
 
 static inline __m512i nibbles_of(__m512i bytes, size_t high) {
     return _mm512_and_si512(high ? _mm512_srli_epi32(bytes, 4) : bytes, splat(0x0f0f0f0f));
-}
-
-static inline __m512i look_up(const uint8_t *table, __m512i nibbles) {
-    return _mm512_shuffle_epi8(_mm512_broadcast_i32x4(load_piece(table)), nibbles);
 }
 
 /* Pairs of bytes are added as they are. The odd bytes' own sums take them apart at the end. */

@@ -79,12 +79,6 @@ static inline __m512i short_keys(__m512i fronts, __m512i lengths) {
            _mm512_slli_epi32(fronts & splat(0xff), 16) | _mm512_slli_epi32(middle, 24);
 }
 
-/* Eight lanes of each, as the halves of 64-bit ones. */
-static inline __m512i zip(__m512i low, __m512i high, size_t half) {
-    const __m512i order = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-    return _mm512_permutex2var_epi32(low, _mm512_add_epi32(order, splat(8 * (uint32_t)half)), high);
-}
-
 /* Returns the words that it has left out: the long ones, and any too near the end to load. */
 static inline __mmask16 hash_lanes(const uint8_t *text, size_t length, const uint32_t *edges,
                                    __mmask16 present, uint64_t *hashes) {

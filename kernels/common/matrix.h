@@ -11,6 +11,10 @@ typedef struct {
     size_t rows;
     const column_key *column_keys;
     size_t columns;
+    /* Where the next tile's vectors lie, or 0. Memory would be idle, so `multiply` may prefetch
+     * them. */
+    uintptr_t upcoming;
+    size_t upcoming_stride; /* in bytes */
 } matrix_patch;
 
 /* Both paths continue `sums` in column order. */

@@ -3,8 +3,12 @@
 
 #include "common/generator.h"
 #include "common/placement.h"
+#include "families/vectors.h"
 
-enum { HASH_COLUMNS = 256 }; /* columns that share a column key; each has its own row key */
+enum {
+    HASH_COLUMNS = 256, /* columns that share a column key; each has its own row key */
+    BATCH_PADDING = 16, /* the sums of a batch are padded to this many vectors and buckets */
+};
 
 /* One segment of a count-sketch's outputs. Its keys are every `segments`-th of the stream. */
 typedef struct {
@@ -13,6 +17,20 @@ typedef struct {
     uint32_t first, buckets;
 } segment_keys;
 
+/* Where a column lands, in the form that a batch uses without further work. */
+typedef struct {
+    uint32_t place; /* LANDING_UNIT times the bucket */
+    float sign;     /* a product with ±1 is exact, so it rounds as the addition alone does */
+} landing_place;
+
+enum { LANDING_UNIT = 8 };
+
+/* Where some consecutive columns land among `size` buckets. */
+typedef struct {
+    const landing_place *places; /* [nonzero][column] */
+    size_t nonzeros, columns, size;
+} placed_columns;
+
 typedef struct {
     /* Adds up to HASH_COLUMNS inputs, each with a random sign, to a random one of `buckets`. */
     void (*scatter)(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
@@ -20,4 +38,13 @@ typedef struct {
     /* Finds where the columns of a sparse row land. */
     void (*place)(const segment_keys *keys, const uint64_t *columns, size_t count,
                   placement *places);
+    /* Finds where `scatter` would add its inputs, if its buckets started at `first`. */
+    void (*place_run)(row_keys lanes, column_key key, size_t count, uint32_t first,
+                      uint32_t buckets, landing_place *places);
+    /* Writes the sketches of rows that start `dim` apart, each summed from zero in column order.
+     * `lines` is scratch of BATCH_PADDING floats for each padded bucket, aligned to a cache line.
+     * Unless `norms` is NULL, it gets the `dot` of each NORM_SPAN columns with themselves, as
+     * [span][row]. */
+    void (*scatter_batch)(const placed_columns *placed, const float *x, size_t dim, size_t vectors,
+                          float *lines, float *sums, size_t stride, double *norms);
 } countsketch_kernels;

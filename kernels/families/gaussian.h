@@ -9,4 +9,8 @@ enum {
     TILE_VECTORS = 12, /* a tile of inputs, and its sums, are padded to this many vectors */
 };
 
-typedef matrix_kernels gaussian_kernels;
+typedef struct {
+    matrix_kernels matrix;
+    /* Writes the stream's first column keys, for any matrix. */
+    void (*make_keys)(uint64_t stream, size_t count, column_key *keys);
+} gaussian_kernels;

@@ -3,7 +3,11 @@
 
 #include "base/bytes.h"
 
-enum { NORM_LANES = 16 }; /* partial sums in a norm or an inner product */
+enum {
+    NORM_LANES = 16, /* partial sums in a norm or an inner product */
+    NORM_SPAN =
+        4096, /* squared norms are summed in spans of this many columns, which threads can share */
+};
 
 /* The order in which the lanes of `dot` are added. */
 static inline double sum_lanes(const double lanes[NORM_LANES]) {
@@ -17,6 +21,8 @@ typedef struct {
     double (*dot)(const float *a, const float *b, size_t count);
     double (*squared_distance)(const float *a, const float *b, size_t count);
     double (*absolute_sum)(const float *values, size_t count);
+    /* values[i] = totals[i] * factor, but never -0. Returns whether they are all finite. */
+    bool (*scale)(const float *totals, size_t count, float factor, float *values);
     /* Adds the sums to the totals, and clears them. */
     void (*move_sums)(float *sums, size_t count, float *totals);
     /* Bounds on values that are not negative: the least is at least ends[0], the most below

@@ -18,6 +18,11 @@ static inline void scatter_add(const uint32_t *buckets, const float *values, siz
         sums[buckets[count - 1]] += values[count - 1];
 }
 
+static inline landing_place landing_of(uint32_t word, uint32_t first, uint32_t buckets) {
+    uint32_t slot = reduce_word(word, 2 * buckets);
+    return (landing_place){LANDING_UNIT * (first + slot / 2), negate_if(1, slot)};
+}
+
 /* One at a time, because gathers are slow on many CPUs. */
 static inline void fetch_lane_keys(row_keys lanes, const uint64_t *columns, size_t count,
                                    uint32_t *low, uint32_t *high) {

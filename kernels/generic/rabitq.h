@@ -1,35 +1,16 @@
-/* The loops of a table scan. The file that includes this supplies the type `byte_vector`, with a
- * byte of each of ROWS codes, `transpose`, `nibbles_of`, `look_up`, and a `tally` with
- * `add_entries` and `write_sums`. */
+/* The loops of a table scan. The file that includes this supplies its `bytes.h`, INTERLEAVED,
+ * `nibbles_of`, and a `tally` with `add_entries` and `write_sums`. */
 #pragma once
 
-#include "generic/scans.h"
-
-enum { PARTS = TABLE_ROWS / ROWS, UNROLLING = 4 / PARTS };
+enum { PARTS = TABLE_ROWS / VECTOR_CODES, UNROLLING = 4 / PARTS };
 
 /* Sums over this many bytes of a code fit 16 bits. */
 enum { TABLE_RUN_BYTES = 512 };
 
-/* While a group of codes is read across, piece by piece, this fetches a later group in order. */
-static inline void prefetch_group(const uint8_t *codes, size_t rows, size_t bytes, size_t at) {
-    for (size_t line = 0; line < rows * TABLE_PIECE; line += 64)
-        prefetch_address((uintptr_t)codes + rows * (bytes + at) + line + 2048);
-}
-
-static inline byte_vector load_bytes(const uint8_t *from) {
-    byte_vector bytes;
-    memcpy(&bytes, from, sizeof bytes);
-    return bytes;
-}
-
-static inline void store_bytes(uint8_t *to, byte_vector bytes) {
-    memcpy(to, &bytes, sizeof bytes);
-}
-
 ALWAYS_INLINE void add_piece(const uint8_t *tables, const uint8_t *codes, size_t bytes,
                              tally *tally) {
     byte_vector vectors[TABLE_PIECE], entries[4];
-    transpose(codes, bytes, vectors);
+    transpose_bytes(codes, bytes, INTERLEAVED, vectors);
     UNROLLED for (size_t byte = 0; byte < TABLE_PIECE; byte += 2) {
         UNROLLED for (size_t i = 0; i < 4; i++) entries[i] =
             look_up(tables + byte * BYTE_TABLES + 16 * i, nibbles_of(vectors[byte + i / 2], i % 2));
@@ -39,11 +20,11 @@ ALWAYS_INLINE void add_piece(const uint8_t *tables, const uint8_t *codes, size_t
 
 static void scan(const uint8_t *tables, const uint8_t *codes, size_t count, size_t bytes,
                  uint32_t *sums) {
-    for (size_t first = 0; first < count; first += ROWS, codes += ROWS * bytes)
+    for (size_t first = 0; first < count; first += VECTOR_CODES, codes += VECTOR_CODES * bytes)
         for (size_t run = 0; run < bytes; run += TABLE_RUN_BYTES) {
             tally tally = {0};
             for (size_t at = run; at < min_size(run + TABLE_RUN_BYTES, bytes); at += TABLE_PIECE) {
-                prefetch_group(codes, ROWS, bytes, at);
+                prefetch_group(codes, bytes, at);
                 add_piece(tables + at * BYTE_TABLES, codes + at, bytes, &tally);
             }
             write_sums(tally, run > 0, sums + first);
@@ -53,12 +34,12 @@ static void scan(const uint8_t *tables, const uint8_t *codes, size_t count, size
 /* The layout is [TABLE_ROWS codes][nibble][TABLE_ROWS]. */
 static void spread(const uint8_t *codes, size_t count, size_t bytes, uint8_t *nibbles) {
     size_t padded = round_up(bytes, TABLE_PIECE);
-    for (size_t first = 0; first < count; first += ROWS, codes += ROWS * bytes) {
+    for (size_t first = 0; first < count; first += VECTOR_CODES, codes += VECTOR_CODES * bytes) {
         uint8_t *to = nibbles + 2 * padded * (first - first % TABLE_ROWS) + first % TABLE_ROWS;
         for (size_t at = 0; at < bytes; at += TABLE_PIECE) {
             byte_vector vectors[TABLE_PIECE];
-            prefetch_group(codes, ROWS, bytes, at);
-            transpose(codes + at, bytes, vectors);
+            prefetch_group(codes, bytes, at);
+            transpose_bytes(codes + at, bytes, INTERLEAVED, vectors);
             UNROLLED for (size_t byte = 0; byte < TABLE_PIECE; byte++, to += 2 * TABLE_ROWS) {
                 store_bytes(to, nibbles_of(vectors[byte], 0));
                 store_bytes(to + TABLE_ROWS, nibbles_of(vectors[byte], 1));
@@ -78,11 +59,11 @@ static void scan_spread(const uint8_t *tables, const uint8_t *nibbles, size_t co
                 byte_vector entries[4];
                 UNROLLED for (size_t i = 0; i < 4; i++) entries[i] =
                     look_up(tables + 16 * (nibble + i),
-                            load_bytes(group + (nibble + i) * TABLE_ROWS + p * ROWS));
+                            load_bytes(group + (nibble + i) * TABLE_ROWS + p * VECTOR_CODES));
                 add_entries(&tallies[p], entries);
             }
         }
         UNROLLED for (size_t p = 0; p < PARTS; p++)
-            write_sums(tallies[p], false, sums + first + p * ROWS);
+            write_sums(tallies[p], false, sums + first + p * VECTOR_CODES);
     }
 }

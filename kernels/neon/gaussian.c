@@ -112,5 +112,5 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
 }
 
 void INSTALL(gaussian)(gaussian_kernels *kernels) {
-    *kernels = (gaussian_kernels){project, fill, multiply};
+    kernels->matrix = (matrix_kernels){project, fill, multiply};
 }

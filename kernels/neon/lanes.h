@@ -17,6 +17,18 @@ static inline void store_floats(float *to, floats values) {
     vst1q_f32(to, values);
 }
 
+static inline floats multiply_add(floats values, float factor, floats sums) {
+    return vfmaq_n_f32(sums, values, factor);
+}
+
+ALWAYS_INLINE void transpose_fours(floats rows[4]) {
+    float32x4x2_t even = vzipq_f32(rows[0], rows[2]), odd = vzipq_f32(rows[1], rows[3]);
+    UNROLLED for (size_t half = 0; half < 2; half++) {
+        rows[2 * half] = vzip1q_f32(even.val[half], odd.val[half]);
+        rows[2 * half + 1] = vzip2q_f32(even.val[half], odd.val[half]);
+    }
+}
+
 /* Fewer than LANES words, then zeros. */
 static inline uint32x4_t load_partial(const void *from, size_t count) {
     uint32_t words[LANES] = {0};

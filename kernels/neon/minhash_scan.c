@@ -26,6 +26,47 @@ static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, s
     return scan_by_lanes(mismatches, query, codes, count, bytes, distances);
 }
 
+static inline uint16x8_t load_narrow(const uint8_t *from) {
+    return vreinterpretq_u16_u8(vld1q_u8(from));
+}
+
+/* Each of the vectors comes down to two lanes. */
+static inline uint16x8_t add_four(const uint16x8_t vectors[4]) {
+    return vpaddq_u16(vpaddq_u16(vectors[0], vectors[1]), vpaddq_u16(vectors[2], vectors[3]));
+}
+
+/* Eight codes share each load of the query. */
+static uint32_t scan_narrow(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                            uint32_t *restrict distances) {
+    enum { HELD = 8 };
+    uint16x8_t least = vdupq_n_u16(UINT16_MAX);
+    for (size_t first = 0; first < count; first += HELD, codes += HELD * bytes) {
+        uint16x8_t equal[HELD] = {0};
+        for (size_t at = 0; at < bytes; at += 32) {
+            uint16x8_t front = load_narrow(query + at), back = load_narrow(query + at + 16);
+            const uint8_t *line = codes + at;
+            UNROLLED for (size_t i = 0; i < HELD; i++, line = next_code(line, bytes)) equal[i] -=
+                vceqq_u16(front, load_narrow(line)) + vceqq_u16(back, load_narrow(line + 16));
+        }
+        uint16x8_t sums =
+            vdupq_n_u16((uint16_t)(bytes / 2)) - vpaddq_u16(add_four(equal), add_four(equal + 4));
+        vst1q_u32(distances + first, vmovl_u16(vget_low_u16(sums)));
+        vst1q_u32(distances + first + LANES, vmovl_high_u16(sums));
+        least = vminq_u16(least, sums);
+    }
+    return vminvq_u16(least);
+}
+
+typedef uint32x4_t word_vector;
+
+static inline uint32_t odd_lanes(word_vector words) {
+    return vaddvq_u32(vtstq_u32(words, vdupq_n_u32(1)) & (word_vector){1, 2, 4, 8});
+}
+
+#include "generic/minhash_scan.h"
+
 void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
     kernels->scan = scan;
+    kernels->scan_narrow = scan_narrow;
+    kernels->filter = filter;
 }

@@ -1,29 +1,10 @@
 /* With one byte of 16 codes in a register, TBL looks a nibble up for all of them. */
-#include "lanes.h"
+#include "bytes.h"
 
-typedef uint8x16_t byte_vector;
-enum { ROWS = sizeof(byte_vector) };
-
-/* Vector i becomes byte i of the codes. */
-ALWAYS_INLINE void transpose(const uint8_t *codes, size_t bytes, uint8x16_t vectors[TABLE_PIECE]) {
-    UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++, codes = next_code(codes, bytes)) vectors[i] =
-        vld1q_u8(codes);
-    UNROLLED for (size_t stage = 0; stage < 4; stage++) {
-        uint8x16_t zipped[TABLE_PIECE];
-        UNROLLED for (size_t i = 0; i < TABLE_PIECE / 2; i++) {
-            zipped[2 * i] = vzip1q_u8(vectors[i], vectors[i + 8]);
-            zipped[2 * i + 1] = vzip2q_u8(vectors[i], vectors[i + 8]);
-        }
-        UNROLLED for (size_t i = 0; i < TABLE_PIECE; i++) vectors[i] = zipped[i];
-    }
-}
+enum { INTERLEAVED = false };
 
 static inline uint8x16_t nibbles_of(uint8x16_t bytes, size_t high) {
     return high ? vshrq_n_u8(bytes, 4) : vandq_u8(bytes, vdupq_n_u8(15));
-}
-
-static inline uint8x16_t look_up(const uint8_t *table, uint8x16_t nibbles) {
-    return vqtbl1q_u8(vld1q_u8(table), nibbles);
 }
 
 typedef struct {

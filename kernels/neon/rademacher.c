@@ -82,13 +82,10 @@ static void add_column(row_keys keys, size_t rows, column_key key, size_t column
 
 ALWAYS_INLINE void transpose_square(const float *from, size_t from_stride, float *to,
                                     size_t to_stride) {
-    float32x4x2_t even = vzipq_f32(load_floats(from), load_floats(from + 2 * from_stride));
-    float32x4x2_t odd =
-        vzipq_f32(load_floats(from + from_stride), load_floats(from + 3 * from_stride));
-    UNROLLED for (size_t half = 0; half < 2; half++) {
-        store_floats(to + 2 * half * to_stride, vzip1q_f32(even.val[half], odd.val[half]));
-        store_floats(to + (2 * half + 1) * to_stride, vzip2q_f32(even.val[half], odd.val[half]));
-    }
+    floats rows[4];
+    UNROLLED for (size_t i = 0; i < 4; i++) rows[i] = load_floats(from + i * from_stride);
+    transpose_fours(rows);
+    UNROLLED for (size_t i = 0; i < 4; i++) store_floats(to + i * to_stride, rows[i]);
 }
 
 #include "generic/rademacher_batch.h"

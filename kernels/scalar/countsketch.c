@@ -1,4 +1,5 @@
 #include "generic/countsketch.h"
+#include "generic/vectors.h"
 
 /* A slot is twice the bucket, plus one for a negative sign. */
 static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
@@ -24,7 +25,58 @@ static void place(const segment_keys *given, const uint64_t *columns, size_t cou
         places[i] = place_in_segment(&keys, unvectorised(columns[i]));
 }
 
+static void place_run(row_keys lanes, column_key key, size_t count, uint32_t first,
+                      uint32_t buckets, landing_place *restrict places) {
+    for (size_t i = 0; i < count; i++)
+        places[i] = landing_of(coarse_word(lanes, i, key), first, buckets);
+}
+
+enum { LINE_ROWS = LANDING_UNIT };
+
+/* A line holds one bucket's sums, of several rows. */
+static inline void add_to_line(const float column[LINE_ROWS], landing_place landing,
+                               float *restrict lines) {
+    UNROLLED for (size_t i = 0; i < LINE_ROWS; i++) lines[(size_t)landing.place + i] +=
+        column[i] * landing.sign;
+}
+
+ALWAYS_INLINE void add_rows(placed_columns placed, size_t nonzeros,
+                            const float *const rows[LINE_ROWS], float *restrict lines) {
+    for (size_t at = 0; at < placed.columns; at++) {
+        float column[LINE_ROWS];
+        UNROLLED for (size_t i = 0; i < LINE_ROWS; i++) column[i] = rows[i][at];
+        for (size_t entry = 0; entry < nonzeros; entry++)
+            add_to_line(column, placed.places[entry * placed.columns + at], lines);
+    }
+}
+
+/* Places without a row of their own repeat the last one. */
+static void scatter_batch(const placed_columns *given, const float *x, size_t dim, size_t vectors,
+                          float *restrict lines, float *restrict sums, size_t stride,
+                          double *restrict norms) {
+    const placed_columns placed = *given;
+    for (size_t first = 0; first < vectors; first += LINE_ROWS) {
+        const float *rows[LINE_ROWS];
+        UNROLLED for (size_t i = 0; i < LINE_ROWS; i++) rows[i] =
+            x + min_size(first + i, vectors - 1) * dim;
+        memset(lines, 0, placed.size * LINE_ROWS * sizeof *lines);
+        if (placed.nonzeros == 1)
+            add_rows(placed, 1, rows, lines);
+        else
+            add_rows(placed, placed.nonzeros, rows, lines);
+        for (size_t at = 0; norms && at < placed.columns; at += NORM_SPAN)
+            for (size_t i = 0; i < min_size(LINE_ROWS, vectors - first); i++)
+                norms[at / NORM_SPAN * vectors + first + i] = sum_terms(
+                    product, rows[i] + at, rows[i] + at, min_size(NORM_SPAN, placed.columns - at));
+        for (size_t i = 0; i < LINE_ROWS; i++)
+            for (size_t bucket = 0; bucket < placed.size; bucket++)
+                sums[(first + i) * stride + bucket] = lines[bucket * LINE_ROWS + i];
+    }
+}
+
 void INSTALL(countsketch)(countsketch_kernels *kernels) {
     kernels->scatter = scatter;
     kernels->place = place;
+    kernels->place_run = place_run;
+    kernels->scatter_batch = scatter_batch;
 }

@@ -53,6 +53,12 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
                            tile + v * PANEL_COLUMNS, sums + v * stride + row, stride);
 }
 
+static void make_keys(uint64_t stream, size_t count, column_key *keys) {
+    for (size_t i = 0; i < count; i++, stream = stream_skip(stream, 1))
+        keys[i] = column_key_at(stream, 0);
+}
+
 void INSTALL(gaussian)(gaussian_kernels *kernels) {
-    *kernels = (gaussian_kernels){project, fill, multiply};
+    kernels->matrix = (matrix_kernels){project, fill, multiply};
+    kernels->make_keys = make_keys;
 }

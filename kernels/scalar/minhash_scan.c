@@ -72,8 +72,55 @@ static void merge_planes(const uint8_t *query, const uint8_t *codes, size_t coun
     }
 }
 
+static void narrow(const uint8_t *codes, size_t count, size_t entries,
+                   uint16_t *restrict narrowed) {
+    size_t padded = round_up(entries, NARROW_PADDING);
+    for (size_t code = 0; code < count; code++, codes += 4 * entries, narrowed += padded) {
+        for (size_t line = 0; line < 4 * entries; line += 64)
+            prefetch_ahead(codes + line);
+        for (size_t i = 0; i < entries; i++)
+            narrowed[i] = (uint16_t)(entry_hash(load_u32(codes + 4 * i)) >> 16);
+        if (entries < padded)
+            memset(narrowed + entries, 0, (padded - entries) * sizeof *narrowed);
+    }
+}
+
+static inline uint64_t narrow_mismatches(const uint8_t *a, const uint8_t *b, size_t bytes) {
+    uint16_t count = 0;
+    for (size_t i = 0; i < bytes / 2; i++)
+        count = (uint16_t)(count + (load_u16(a + 2 * i) != load_u16(b + 2 * i)));
+    return count;
+}
+
+static uint32_t scan_narrow(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
+                            uint32_t *distances) {
+    return scan_singly(narrow_mismatches, query, codes, 0, count, bytes, distances, UINT32_MAX);
+}
+
+/* The tests have a loop of their own, which the compiler can vectorise. */
+static size_t filter(entry_filter filter, const uint8_t *entries, size_t count,
+                     uint16_t *restrict positions) {
+    uint32_t missing[FILTERED_AT_ONCE];
+    for (size_t line = 0; line < 4 * count; line += 64)
+        prefetch_ahead(entries + line);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t hash = entry_hash(load_u32(entries + 4 * i));
+        missing[i] =
+            filter_bits(hash, filter.shift) & ~filter.words[(int32_t)(hash >> filter.shift)];
+    }
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++) {
+        positions[found] = (uint16_t)i;
+        found += !missing[i];
+    }
+    return found;
+}
+
 void INSTALL(minhash_scan)(minhash_scan_kernels *kernels) {
     kernels->scan = scan;
     kernels->plane_mismatches = plane_mismatches;
     kernels->merge_planes = merge_planes;
+    kernels->narrow = narrow;
+    kernels->scan_narrow = scan_narrow;
+    kernels->filter = filter;
 }

@@ -1,10 +1,6 @@
-#include "variant.h"
+#include "generic/vectors.h"
 
 enum { PRODUCT_LANES = 16 };
-
-static inline double product(double a, double b) {
-    return a * b;
-}
 
 static inline double squared_difference(double a, double b) {
     return (a - b) * (a - b);
@@ -13,20 +9,6 @@ static inline double squared_difference(double a, double b) {
 static inline double magnitude(double a, double same) {
     (void)same;
     return __builtin_fabs(a);
-}
-
-/* Term i goes to lane i mod NORM_LANES, which fixes the order of additions for every ISA. */
-ALWAYS_INLINE double sum_terms(double (*term)(double, double), const float *a, const float *b,
-                               size_t count) {
-    double lanes[NORM_LANES] = {0};
-    for (; count >= NORM_LANES; count -= NORM_LANES, a += NORM_LANES, b += NORM_LANES) {
-#pragma GCC unroll 1
-        for (size_t lane = 0; lane < NORM_LANES; lane++)
-            lanes[lane] += term(a[lane], b[lane]);
-    }
-    for (size_t lane = 0; lane < count; lane++)
-        lanes[lane] += term(a[lane], b[lane]);
-    return sum_lanes(lanes);
 }
 
 static double dot(const float *a, const float *b, size_t count) {
@@ -39,6 +21,16 @@ static double squared_distance(const float *a, const float *b, size_t count) {
 
 static double absolute_sum(const float *values, size_t count) {
     return sum_terms(magnitude, values, values, count);
+}
+
+/* Adding zero turns -0 into 0. One more in an exponent of all ones carries into the sign. */
+static bool scale(const float *totals, size_t count, float factor, float *restrict values) {
+    uint32_t carries = 0;
+    for (size_t i = 0; i < count; i++) {
+        float value = values[i] = totals[i] * factor + 0.0f;
+        carries |= (load_u32(&value) & 0x7f800000) + 0x00800000;
+    }
+    return carries >> 31 == 0;
 }
 
 static void move_sums(float *restrict sums, size_t count, float *restrict totals) {
@@ -102,6 +94,7 @@ void INSTALL(vectors)(vectors_kernels *kernels) {
     kernels->dot = dot;
     kernels->squared_distance = squared_distance;
     kernels->absolute_sum = absolute_sum;
+    kernels->scale = scale;
     kernels->move_sums = move_sums;
     kernels->bound_values = bound_values;
     kernels->rough_products = rough_products;

@@ -8,6 +8,12 @@
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(size_t) == 8,
                "simsketch needs a 64-bit little-endian target");
 
+static inline uint16_t load_u16(const void *from) {
+    uint16_t value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
 static inline uint32_t load_u32(const void *from) {
     uint32_t value;
     memcpy(&value, from, sizeof value);

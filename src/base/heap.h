@@ -16,8 +16,9 @@ typedef struct {
     size_t count, capacity;
 } heap;
 
+/* Without branches, because which child of a heap is the greater cannot be foreseen. */
 static inline bool ranks_before(ranked a, ranked b) {
-    return a.key < b.key || (a.key == b.key && a.item < b.item);
+    return (a.key < b.key) | ((a.key <= b.key) & (a.item < b.item));
 }
 
 /* When items arrive in ascending order, only a key below this can enter. */

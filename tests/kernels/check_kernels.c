@@ -1,9 +1,11 @@
 /* Checks every kernel of every table that this CPU can run against the portable scalar one, byte
  * for byte.
  *
- *     check_kernels [--seed N] [--brief] [--no-emulated] [FAMILY]
+ *     check_kernels [--seed N] [--brief] [--under-qemu] [FAMILY]
  *
- * Without a seed it takes a new one. `--brief` leaves out half of the sizes, for emulators. */
+ * Without a seed it takes a new one. `--brief` leaves out half of the sizes, for emulators.
+ * `--under-qemu` leaves the emulated AVX-512 out, and keeps buffers a little away from their
+ * fences. */
 #include <setjmp.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -181,22 +183,24 @@ static void list_tables(bool with_emulated) {
 
 int main(int argc, char **argv) {
     const char *only = NULL;
-    bool with_emulated = true;
+    bool under_qemu = false;
     run.seed = (unsigned long long)time(NULL);
     for (int i = 1; i < argc; i++) {
         if (strcmp(argv[i], "--seed") == 0 && i + 1 < argc)
             run.seed = strtoull(argv[++i], NULL, 10);
         else if (strcmp(argv[i], "--brief") == 0)
             run.brief = true;
-        else if (strcmp(argv[i], "--no-emulated") == 0)
-            with_emulated = false;
+        else if (strcmp(argv[i], "--under-qemu") == 0)
+            under_qemu = true;
         else
             only = argv[i];
     }
     printf("# seed %llu\n", run.seed);
     signal(SIGSEGV, tell_of_crash);
     signal(SIGBUS, tell_of_crash);
-    list_tables(with_emulated);
+    /* qemu 7 reads 16 bytes for the float of a scalar multiply-add. */
+    fence_slack = under_qemu ? 64 : 0;
+    list_tables(!under_qemu);
     for (const family *family = families; family < families + COUNT_OF(families); family++) {
         if (only && strcmp(only, family->name) != 0)
             continue;

@@ -8,7 +8,7 @@ static matrix_patch random_patch(trial *trial, size_t column_unit) {
     for (size_t i = 0; i < columns; i++)
         keys[i].multiplier |= 1;
     return (matrix_patch){random_keys(trial, round_up(trial->size, ROW_PADDING)), trial->size, keys,
-                          columns};
+                          .columns = columns};
 }
 
 void try_projecting(trial *trial, const matrix_kernels *kernels, size_t column_unit) {

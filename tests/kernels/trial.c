@@ -8,6 +8,8 @@
 /* The fence is a whole number of pages on every system. */
 enum { ARENAS = 24, ARENA_BYTES = 4 << 20, FENCE_BYTES = 64 << 10, GUARD_BYTES = 256 };
 
+size_t fence_slack;
+
 uint64_t draw(trial *trial) {
     return stream_key(trial->stream, trial->draws++);
 }
@@ -40,8 +42,10 @@ static uint8_t *next_arena(trial *trial, size_t bytes) {
 
 void *random_bytes(trial *trial, size_t bytes, size_t alignment) {
     uint64_t place = draw(trial) % 4, offset = alignment * (draw(trial) % 16), word;
-    uint8_t *start = next_arena(trial, bytes + offset);
-    start += place == 0 ? 0 : place == 1 ? offset : ARENA_BYTES - round_up(bytes, alignment);
+    uint8_t *start = next_arena(trial, bytes + offset + fence_slack);
+    start += place == 0   ? 0
+             : place == 1 ? offset
+                          : ARENA_BYTES - fence_slack - round_up(bytes, alignment);
     size_t filled = 0;
     for (; filled + sizeof word <= bytes; filled += sizeof word) {
         word = draw(trial);

@@ -39,6 +39,9 @@ typedef struct {
 FAMILIES
 #undef FAMILY
 
+/* Readable bytes between the end of a buffer and its fence. */
+extern size_t fence_slack;
+
 uint64_t draw(trial *trial);
 /* For a problem's other sizes. It favours the ends, and the neighbours of multiples of 8. */
 size_t draw_size(trial *trial, size_t least, size_t most);

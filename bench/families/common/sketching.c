@@ -60,6 +60,24 @@ size_t rows_sharing_entries(const problem *problem) {
     return problem->rows.offsets ? 1 : max_size(problem->rows.count, 1);
 }
 
+size_t count_occupied_groups(const problem *problem, uint64_t columns) {
+    size_t groups = 0;
+    for (size_t r = 0; problem->rows.offsets && r < problem->rows.count; r++) {
+        row_view row = row_at(&problem->rows, r);
+        for (size_t i = 0; i < row.count; i++)
+            groups += i == 0 || row.indices[i] / columns != row.indices[i - 1] / columns;
+    }
+    return groups;
+}
+
+void count_ring_entries(problem *problem, uint64_t run_columns, size_t rings) {
+    if (!problem->rows.offsets)
+        return;
+    problem->demands[LIMIT_KEYS] =
+        (double)(count_occupied_groups(problem, run_columns) + count_occupied_groups(problem, 64));
+    problem->demands[LIMIT_SCATTER] = (double)(entry_count(&problem->rows) * rings);
+}
+
 ssk_status run_sketching(problem *problem) {
     ssk_sketches_clear(problem->sketching.sketches);
     return ssk_sketch(context, problem->sketching.sketcher, &problem->rows,

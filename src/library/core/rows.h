@@ -35,8 +35,6 @@ static inline ssk_status ssk_order_rows(ssk_context *context, const ssk_rows *ro
 ssk_status ssk_prepare_rows(ssk_context *context, const ssk_rows *rows, pool *pool,
                             ssk_rows *prepared);
 
-/* Squared norms are summed in spans of this many columns, which threads can share. */
-enum { NORM_SPAN = 4096 };
 /* The same bits for a dense row as for its ordered sparse form. */
 double ssk_squared_norm(const kernel_table *kernels, row_view row);
 /* Likewise, with a dense vector that covers the row's indices. */

@@ -123,8 +123,9 @@ static void multiply_rows(const search *search, workspace *space, size_t first, 
         for (size_t i = 0; i < rows; i++)
             memcpy(space->tile[i], floats_at(search->base, first + i) + start,
                    columns * sizeof(float));
-        search->kernels->gaussian.multiply(&patch, space->panels + panel_floats(search, start),
-                                           space->tile[0], rows, space->products, stride);
+        search->kernels->gaussian.matrix.multiply(&patch,
+                                                  space->panels + panel_floats(search, start),
+                                                  space->tile[0], rows, space->products, stride);
     }
 }
 

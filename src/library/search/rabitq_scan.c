@@ -1,6 +1,6 @@
 /* Scanning RaBitQ codes. A precise query looks each code up in its tables, a screen in floats drops
  * the rows that cannot enter its best, and the few others get their estimate. */
-#include "search/scan.h"
+#include "search/distances.h"
 #include "sketch/rabitq.h"
 
 enum { MIN_SPREAD_QUERIES = 4, SPREAD_BYTES = 16384, SINGLE_BLOCK_BYTES = 4096 };
@@ -157,20 +157,21 @@ static void scan_by_hamming(code_block *block, size_t index) {
     const search *search = block->search;
     const rabitq_factors *query = factors_at(search->queries, index),
                          *rows = factors_at(search->base, block->first);
-    ssk_fill_distances(block, index);
-    for (size_t i = 0; i < block->count; i++) {
-        double product =
-            (double)query->length * rows[i].length * search->cosines[block->distances[i]];
-        offer_value(block, index, block->first + i,
-                    rabitq_value(query, rows + i, product, search->measure));
-    }
+    for (distance_run run = {0}; advance_run(block, index, INT32_MAX, &run);)
+        for (size_t i = 0, row = run.first; i < run.count; i++, row++) {
+            double product =
+                (double)query->length * rows[row].length * search->cosines[block->distances[i]];
+            offer_value(block, index, block->first + row,
+                        rabitq_value(query, rows + row, product, search->measure));
+        }
 }
 
 /* One query waits for memory, and short blocks keep the codes and the factors both coming. */
 const scanner *ssk_scan_rabitq(search *search, pool *pool) {
     static const scanner screened = {NULL, begin_block, scan_screened},
                          unscreened = {.scan = scan_unscreened},
-                         by_hamming = {NULL, ssk_begin_distances, scan_by_hamming};
+                         by_hamming = {ssk_begin_distance_tile, ssk_begin_distance_block,
+                                       scan_by_hamming};
     const ssk_sketches *base = search->base, *queries = search->queries;
     if (!queries->of_queries && base->of_queries)
         return ssk_scan_by_estimate(search, pool);

@@ -42,6 +42,7 @@ static ssk_status rerank_tiles(ssk_context *context, plan plan, uint64_t *rescor
     size_t tile = min_size(min_size(divide_up(queries, (size_t)team), MAX_TILE_QUERIES),
                            divide_up(MAX_TILE_ENTRIES, plan.top));
     plan.search.tile_queries = tile;
+    plan.search.share_rows = plan.rows.count;
     ssk_prepare_search(&plan.search, pool);
     heap *heaps = ssk_take_raw(pool, (size_t)team * tile, sizeof *heaps);
     ranked *entries = ssk_take_raw(pool, (size_t)team * tile, plan.top * sizeof *entries);

@@ -14,13 +14,24 @@ const scanner *ssk_scan_by_estimate(search *search, pool *pool) {
     return &one_by_one;
 }
 
+static bool ranks_by_distance(const search *search) {
+    return search->base->method->kind->measures_by_distance >> search->measure & 1;
+}
+
+/* The more queries share a join, the less each one costs. */
+size_t ssk_most_tile_queries(const search *search) {
+    const ssk_options *options = &search->base->options;
+    bool can_join = options->bits == 32 && ranks_by_distance(search);
+    return can_join ? max_size(MAX_JOINED_QUERIES / divide_up(options->size, 256), MAX_TILE_QUERIES)
+                    : MAX_TILE_QUERIES;
+}
+
 void ssk_prepare_search(search *search, pool *pool) {
     const code_kind *kind = search->base->method->kind;
     size_t fitting = BLOCK_CODE_BYTES / round_up(search->base->code_bytes, 4);
     search->block_codes =
         min_size(max_size(fitting / CODE_LANES * CODE_LANES, CODE_LANES), MAX_BLOCK_CODES);
-    bool by_distance = kind->measures_by_distance >> search->measure & 1;
-    search->scanner = (by_distance ? ssk_scan_by_distance : kind->scan)(search, pool);
+    search->scanner = (ranks_by_distance(search) ? ssk_scan_by_distance : kind->scan)(search, pool);
     search->scratch_bytes = round_up(search->scratch_bytes, 64);
 }
 
@@ -28,6 +39,7 @@ void ssk_scan_rows(code_block *block, range rows) {
     const search *search = block->search;
     size_t end = rows.first + rows.count;
     work_log log = {.meter = search->meter};
+    block->share = rows;
     if (search->scanner->begin_tile)
         search->scanner->begin_tile(block);
     for (block->first = rows.first; block->first < end && !is_stopped(search->meter);

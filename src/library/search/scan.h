@@ -6,8 +6,10 @@
 
 enum {
     BLOCK_CODE_BYTES = 16384,
-    MAX_BLOCK_CODES = 512,
+    MAX_BLOCK_CODES = 512, /* unless the scanner takes them in runs of at most as many */
+    MAX_SLICED_CODES = 2048,
     MAX_TILE_QUERIES = 256,
+    MAX_JOINED_QUERIES = 1024,
     MAX_TILE_ENTRIES = 1 << 18, /* in one thread's heaps */
 };
 
@@ -18,6 +20,8 @@ typedef struct {
     uint64_t rescored;
 } reranker;
 
+typedef struct distance_source distance_source;
+
 struct search {
     const kernel_table *kernels;
     const ssk_sketches *base, *queries;
@@ -25,8 +29,11 @@ struct search {
     bool reranks;
     const scanner *scanner;
     size_t block_codes, scratch_bytes; /* the scanner's choices */
-    const double *cosines;             /* for each Hamming distance, where the scan needs them */
+    const distance_source *source;
+    size_t source_bytes;   /* the start of the scratch that is the source's */
+    const double *cosines; /* for each Hamming distance, where the scan needs them */
     size_t first_query, tile_queries;
+    size_t share_rows; /* that each thread meets with a tile */
     meter *meter;
 };
 
@@ -35,15 +42,17 @@ typedef struct {
     heap *heaps; /* for each query of the tile */
     void *scratch;
     reranker *reranker;
+    range share; /* all the rows that this thread meets */
     size_t first, count;
     size_t transposed; /* how many of the codes are in `scratch` too, in the scan's own layout */
-    bool has_zero_rows;
-    double lengths[2]; /* no row is shorter than the first, or longer than the second */
+    size_t zero_row_count;
+    uint16_t zero_rows[MAX_SLICED_CODES];
+    double lengths[2]; /* bounds on the rows' lengths, or on their ones */
     _Alignas(64) uint32_t distances[MAX_BLOCK_CODES];
 } code_block;
 
 struct scanner {
-    /* Each of the three may be NULL. */
+    /* Each of the three may be NULL. The second may shorten the block. */
     void (*begin_tile)(code_block *block);
     void (*begin_block)(code_block *block);
     /* Offers the block's rows to one query's best. */
@@ -51,37 +60,15 @@ struct scanner {
 };
 
 scan_chooser ssk_scan_by_distance, ssk_scan_signs_with_norms, ssk_scan_by_estimate, ssk_scan_rabitq,
-    ssk_scan_floats;
+    ssk_scan_floats, ssk_scan_bits;
+/* NULL unless a join is likely to beat the scan by distance, which must have been planned. */
+scan_chooser ssk_scan_by_join;
 
+size_t ssk_most_tile_queries(const search *search);
 /* Call once the search has its first `tile_queries`. */
 void ssk_prepare_search(search *search, pool *pool);
 /* Meets the tile with these rows. The block has its search, heaps, scratch and reranker. */
 void ssk_scan_rows(code_block *block, range rows);
-
-/* For scanners that start from the unequal entries of codes. */
-void ssk_plan_distances(search *search);
-void ssk_tabulate_cosines(search *search, pool *pool);
-void ssk_begin_distances(code_block *block);
-/* Fills the block's distances, and returns a value that none is below. */
-uint32_t ssk_fill_distances(code_block *block, size_t query);
-
-/* The first position from `from` on whose distance is below the bound, or else `count`. Few are, so
- * whole runs are tested at once. */
-static inline size_t next_below(const uint32_t *distances, size_t from, size_t count,
-                                int32_t bound) {
-    enum { RUN = 16 };
-    for (; from + RUN <= count; from += RUN) {
-        int32_t signs = 0;
-#pragma GCC unroll 1
-        for (size_t i = 0; i < RUN; i++)
-            signs |= (int32_t)distances[from + i] - bound;
-        if (signs < 0)
-            break;
-    }
-    while (from < count && (int32_t)distances[from] >= bound)
-        from++;
-    return from;
-}
 
 static inline heap *heap_for(const code_block *block, size_t query) {
     return &block->heaps[query - block->search->first_query];

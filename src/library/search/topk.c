@@ -68,8 +68,9 @@ ssk_status ssk_search(ssk_context *context, const ssk_sketches *base, const ssk_
                      .queries = queries,
                      .measure = measure,
                      .meter = &meter};
-    size_t tile =
-        min_size(min_size(queries->count, MAX_TILE_QUERIES), divide_up(MAX_TILE_ENTRIES, top));
+    /* Tiles are of equal size, so the way that suits the first suits the last. */
+    size_t most = min_size(ssk_most_tile_queries(&search), divide_up(MAX_TILE_ENTRIES, top));
+    size_t tile = divide_up(queries->count, divide_up(queries->count, most));
     double tile_cycles = (double)(tile * base->count) * (double)(base->code_bytes + 16) / 16;
     int team = main_team_for(context, tile_cycles);
     ssk_begin_meter(context, (double)base->count * (double)queries->count, &meter);
@@ -79,6 +80,7 @@ ssk_status ssk_search(ssk_context *context, const ssk_sketches *base, const ssk_
     memory.heaps = ssk_take_raw(&pool, memory.shares * tile, sizeof(heap));
     memory.entries = ssk_take_raw(&pool, memory.shares * tile, top * sizeof(ranked));
     search.tile_queries = tile;
+    search.share_rows = base->count / memory.shares;
     ssk_prepare_search(&search, &pool);
     memory.scratch = ssk_take_raw(&pool, memory.shares, search.scratch_bytes);
     ssk_status status = pool.failed ? out_of_memory(context) : SSK_OK;

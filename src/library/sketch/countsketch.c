@@ -8,6 +8,7 @@
 
 /* A chunk has at least 16 columns for each output, so that adding up its sums costs little. */
 enum { MIN_CHUNK_COLUMNS = 32768, COLUMNS_PER_OUTPUT = 16 };
+enum { MIN_BATCH_ROWS = 4, MAX_PLACE_BYTES = 16 << 20 };
 
 static size_t entries_in_column(const ssk_sketcher *sketcher) {
     return max_size(sketcher->blank->options.nonzeros, 1);
@@ -70,6 +71,58 @@ static void sum_hashed_chunk(const projector *projector, const dense_chunk *chun
     }
 }
 
+/* A batch's workspace keeps the places of a chunk, because short rows meet the same one again and
+ * again. Its lines follow them. */
+typedef struct {
+    uint64_t placed_end; /* the column after that chunk */
+    _Alignas(64) landing_place places[];
+} workspace;
+
+static size_t place_bytes(const ssk_sketcher *sketcher) {
+    return sketcher->chunk_columns * entries_in_column(sketcher) * sizeof(landing_place);
+}
+
+static size_t hashed_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
+    size_t lines = round_up(sketcher->width, BATCH_PADDING) * BATCH_PADDING * sizeof(float);
+    return vectors > 1 ? sizeof(workspace) + place_bytes(sketcher) + lines
+                       : ssk_bucket_bytes(sketcher, 1);
+}
+
+/* Turning the lines back into rows costs as much for each bucket as an entry does, even
+ * for the rows that are only padding. */
+static bool shares_places(const ssk_sketcher *sketcher, size_t rows, size_t dim) {
+    return rows >= MIN_BATCH_ROWS && place_bytes(sketcher) <= MAX_PLACE_BYTES &&
+           min_size(rows, BATCH_PADDING) * dim * entries_in_column(sketcher) >=
+               BATCH_PADDING * sketcher->width;
+}
+
+static void place_chunk(const projector *projector, const dense_chunk *chunk,
+                        landing_place *places) {
+    const ssk_sketcher *sketcher = projector->sketcher;
+    for (size_t entry = 0; entry < entries_in_column(sketcher); entry++, places += chunk->columns) {
+        uint32_t first = (uint32_t)segment_start(sketcher, entry),
+                 buckets = segment_size(sketcher, entry);
+        for (size_t start = 0; start < chunk->columns; start += HASH_COLUMNS)
+            projector->kernels->countsketch.place_run(
+                sketcher->row_keys, segment_key(sketcher, chunk->first + start, entry),
+                min_size(HASH_COLUMNS, chunk->columns - start), first, buckets, places + start);
+    }
+}
+
+static void sum_hashed_block(const projector *projector, const dense_chunk *chunk, float *sums,
+                             double *norms) {
+    const ssk_sketcher *sketcher = projector->sketcher;
+    workspace *space = projector->scratch;
+    if (space->placed_end != chunk->first + chunk->columns)
+        place_chunk(projector, chunk, space->places);
+    space->placed_end = chunk->first + chunk->columns;
+    placed_columns placed = {space->places, entries_in_column(sketcher), chunk->columns,
+                             projector->size};
+    void *lines = (char *)space->places + place_bytes(sketcher);
+    projector->kernels->countsketch.scatter_batch(
+        &placed, chunk->values, chunk->dim, chunk->vectors, lines, sums, projector->stride, norms);
+}
+
 static void sum_rotated_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
     ssk_fold_chunk(projector, chunk, 0, 1, sums);
 }
@@ -93,10 +146,14 @@ static void mark_rotated(const projector *projector, row_view row, uint8_t *fill
 
 const projection ssk_countsketch_projection = {
     .prepare = prepare_hashed,
-    .scratch_bytes = ssk_bucket_bytes,
+    .scratch_bytes = hashed_scratch_bytes,
     .sum_chunk = sum_hashed_chunk,
     .sum_sparse = sum_hashed_sparse,
     .mark_filled = mark_hashed,
+    .block_rows = 2 * BATCH_PADDING,
+    .tile_vectors = BATCH_PADDING,
+    .sum_block = sum_hashed_block,
+    .shares_entries = shares_places,
 };
 
 const projection ssk_rotated_projection = {

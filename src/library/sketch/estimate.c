@@ -51,8 +51,9 @@ uint32_t ssk_code_distance(const kernel_table *kernels, const ssk_sketches *sket
 }
 
 static double distance_of(code_pair pair) {
-    return ssk_code_distance(pair.kernels, pair.a, code_at(pair.a, pair.row_a),
-                             code_at(pair.b, pair.row_b));
+    return pair.distance ? *pair.distance
+                         : ssk_code_distance(pair.kernels, pair.a, code_at(pair.a, pair.row_a),
+                                             code_at(pair.b, pair.row_b));
 }
 
 static double agreement_of(code_pair pair) {
@@ -116,10 +117,7 @@ double ssk_estimate_hashes(code_pair pair, ssk_measure measure) {
 
 double ssk_estimate_bits(code_pair pair, ssk_measure measure) {
     squared_norms ones = norms_of(pair);
-    double distance = distance_of(pair), shared = (ones.a + ones.b - distance) / 2;
-    if (measure == SSK_JACCARD)
-        return distance > 0 ? shared / (shared + distance) : 1;
-    return geometry_of(measure, shared, ones.a, ones.b);
+    return measure_of_bits(measure, distance_of(pair), ones.a, ones.b);
 }
 
 double ssk_estimate_samples(code_pair pair, ssk_measure measure) {
@@ -128,20 +126,23 @@ double ssk_estimate_samples(code_pair pair, ssk_measure measure) {
     return geometry_of(measure, inner, norms_of(pair).a, norms_of(pair).b);
 }
 
+static double estimate_of(code_pair pair, ssk_measure measure) {
+    return measure == SSK_AGREEMENT ? agreement_of(pair)
+                                    : pair.a->method->kind->estimate(pair, measure);
+}
+
 double ssk_estimate_pair(const kernel_table *kernels, const ssk_sketches *a, size_t row_a,
                          const ssk_sketches *b, size_t row_b, ssk_measure measure) {
-    code_pair pair = {kernels, a, b, row_a, row_b};
-    return measure == SSK_AGREEMENT ? agreement_of(pair) : a->method->kind->estimate(pair, measure);
+    return estimate_of((code_pair){kernels, a, b, row_a, row_b, NULL}, measure);
 }
 
 ssk_hit ssk_describe_hit(const kernel_table *kernels, const ssk_sketches *queries, size_t query,
                          const ssk_sketches *base, size_t row, ssk_measure measure) {
-    double distance =
-        ssk_supports(base, SSK_AGREEMENT)
-            ? ssk_code_distance(kernels, base, code_at(queries, query), code_at(base, row))
-            : ssk_estimate_pair(kernels, queries, query, base, row, SSK_EUCLIDEAN);
-    return (ssk_hit){query, row, distance,
-                     ssk_estimate_pair(kernels, queries, query, base, row, measure)};
+    code_pair pair = {kernels, queries, base, query, row, NULL};
+    bool has_entries = ssk_supports(base, SSK_AGREEMENT);
+    double distance = has_entries ? distance_of(pair) : estimate_of(pair, SSK_EUCLIDEAN);
+    pair.distance = has_entries ? &distance : NULL;
+    return (ssk_hit){query, row, distance, estimate_of(pair, measure)};
 }
 
 ssk_status ssk_estimate(ssk_context *context, const ssk_sketches *a, size_t row_a,

@@ -28,6 +28,15 @@ static inline double geometry_of(ssk_measure measure, double inner, double squar
     }
 }
 
+/* Exact, from the Hamming distance of two binary vectors and their numbers of ones. */
+static inline double measure_of_bits(ssk_measure measure, double distance, double ones_a,
+                                     double ones_b) {
+    double shared = (ones_a + ones_b - distance) / 2;
+    if (measure == SSK_JACCARD)
+        return distance > 0 ? shared / (shared + distance) : 1;
+    return geometry_of(measure, shared, ones_a, ones_b);
+}
+
 static inline bool is_jaccard(ssk_measure measure) {
     return measure == SSK_JACCARD || measure == SSK_WEIGHTED_JACCARD;
 }

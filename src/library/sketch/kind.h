@@ -13,6 +13,7 @@ typedef struct {
     const kernel_table *kernels;
     const ssk_sketches *a, *b;
     size_t row_a, row_b;
+    const double *distance; /* their unequal entries, if those have been counted */
 } code_pair;
 
 /* Turns a projection's totals into a code. `spare` holds `size` values. False if a total is not

@@ -127,7 +127,7 @@ const code_kind ssk_bit_codes = {
     .default_measure = SSK_AGREEMENT,
     .estimate = ssk_estimate_bits,
     .measures_by_distance = MEASURE(AGREEMENT),
-    .scan = ssk_scan_by_estimate,
+    .scan = ssk_scan_bits,
     .lsh = &ssk_lsh_of_bits,
 };
 

@@ -8,7 +8,7 @@
 enum { CHUNK_COLUMNS = 4096, PANEL_BYTES = 512 << 10, SIGN_BLOCK_ROWS = 6 * SIGN_TILE_VECTORS };
 
 typedef struct {
-    const matrix_kernels *kernels;
+    matrix_kernels kernels;
     size_t key_columns;   /* columns that share a key */
     size_t panel_vectors; /* from this many vectors on, a panel repays its filling */
     size_t entry_bytes;   /* in a panel, at most */
@@ -16,17 +16,36 @@ typedef struct {
 } matrix_kind;
 
 static matrix_kind gaussian_kind(const kernel_table *kernels) {
-    return (matrix_kind){&kernels->gaussian, 1, 2, sizeof(float), false};
+    return (matrix_kind){kernels->gaussian.matrix, 1, 2, sizeof(float), false};
+}
+
+static matrix_kind gaussian_8bit_kind(const kernel_table *kernels) {
+    const gaussian_8bit_kernels *own = &kernels->gaussian_8bit;
+    return (matrix_kind){
+        {own->project, own->fill, kernels->gaussian.matrix.multiply}, 1, 4, sizeof(float), false};
 }
 
 static matrix_kind rademacher_kind(const kernel_table *kernels) {
-    return (matrix_kind){&kernels->rademacher.matrix, SIGN_COLUMNS, 6, 2, false};
+    return (matrix_kind){kernels->rademacher.matrix, SIGN_COLUMNS, 6, 2, false};
 }
 
 ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher) {
     (void)context;
     sketcher->chunk_columns = CHUNK_COLUMNS;
     sketcher->scale = (float)(1 / sqrt((double)sketcher->blank->options.size));
+    return SSK_OK;
+}
+
+/* Both tables have a mean of zero, so the variances of their terms add up. */
+static ssk_status prepare_8bit(ssk_context *context, ssk_sketcher *sketcher) {
+    double variance = 0;
+    for (size_t i = 0; i < 16; i++)
+        variance += (low_nibble_terms[i] * low_nibble_terms[i] +
+                     high_nibble_terms[i] * high_nibble_terms[i]) /
+                    16.0;
+    TRY(ssk_prepare_matrix(context, sketcher));
+    sketcher->scale =
+        (float)(1 / sqrt(variance * (double)sketcher->blank->options.size)) / BYTE_ENTRY_UNIT;
     return SSK_OK;
 }
 
@@ -41,19 +60,22 @@ size_t ssk_matrix_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
     return vectors > 1 ? panel_bytes(sketcher) : sums;
 }
 
-static matrix_patch patch_at(const ssk_sketcher *sketcher, size_t key_columns, size_t first_row,
-                             size_t rows, uint64_t first_column, size_t columns, column_key *keys) {
-    for (size_t i = 0; i < columns / key_columns; i++)
-        keys[i] = column_key_at(sketcher->columns, first_column / key_columns + i);
+static matrix_patch patch_at(const kernel_table *kernels, const ssk_sketcher *sketcher,
+                             size_t key_columns, size_t first_row, size_t rows,
+                             uint64_t first_column, size_t columns, column_key *keys) {
+    kernels->gaussian.make_keys(stream_skip(sketcher->columns, first_column / key_columns),
+                                columns / key_columns, keys);
     row_keys all = sketcher->row_keys;
-    return (matrix_patch){{all.low + first_row, all.high + first_row}, rows, keys, columns};
+    return (matrix_patch){
+        {all.low + first_row, all.high + first_row}, rows, keys, .columns = columns};
 }
 
 void ssk_fill_gaussian(const kernel_table *kernels, const ssk_sketcher *sketcher, size_t first_row,
                        size_t rows, uint64_t first_column, size_t columns, float *panel) {
     column_key keys[PANEL_COLUMNS];
-    matrix_patch patch = patch_at(sketcher, 1, first_row, rows, first_column, columns, keys);
-    kernels->gaussian.fill(&patch, panel);
+    matrix_patch patch =
+        patch_at(kernels, sketcher, 1, first_row, rows, first_column, columns, keys);
+    kernels->gaussian.matrix.fill(&patch, panel);
 }
 
 static void copy_padded(float *to, const float *from, size_t count, size_t padded) {
@@ -67,22 +89,22 @@ static void sum_in_registers(const projector *projector, matrix_kind kind, const
          start += PANEL_COLUMNS) {
         size_t columns = min_size(PANEL_COLUMNS, chunk->columns - start);
         column_key keys[PANEL_COLUMNS];
-        matrix_patch patch =
-            patch_at(projector->sketcher, kind.key_columns, 0, projector->size,
-                     chunk->first + start, round_up(columns, kind.key_columns), keys);
+        matrix_patch patch = patch_at(
+            projector->kernels, projector->sketcher, kind.key_columns, chunk->outputs.first,
+            chunk->outputs.count, chunk->first + start, round_up(columns, kind.key_columns), keys);
         for (size_t v = 0; v < chunk->vectors; v++) {
             const float *x = chunk->values + v * chunk->dim + start;
             float last[PANEL_COLUMNS];
             if (columns < patch.columns)
                 copy_padded(last, x, columns, patch.columns);
-            kind.kernels->project(&patch, columns < patch.columns ? last : x,
-                                  sums + v * projector->stride);
+            kind.kernels.project(&patch, columns < patch.columns ? last : x,
+                                 sums + v * projector->stride);
         }
-        log_work(projector->log, chunk->vectors * columns);
+        log_work(projector->log, chunk->vectors * columns * patch.rows / projector->size);
     }
 }
 
-static void multiply_tiles(const projector *projector, matrix_kind kind, const matrix_patch *patch,
+static void multiply_tiles(const projector *projector, matrix_kind kind, matrix_patch *patch,
                            const dense_chunk *chunk, size_t start, float *sums) {
     _Alignas(64) float tile[SIGN_TILE_VECTORS][PANEL_COLUMNS];
     size_t most = projector->sketcher->blank->method->projection->tile_vectors;
@@ -93,8 +115,12 @@ static void multiply_tiles(const projector *projector, matrix_kind kind, const m
             copy_padded(tile[v], chunk->values + (first + v) * chunk->dim + start, columns,
                         patch->columns);
         memset(tile + vectors, 0, (most - vectors) * sizeof *tile);
-        kind.kernels->multiply(patch, projector->scratch, tile[0], vectors,
-                               sums + first * projector->stride, projector->stride);
+        bool is_last = first + most >= chunk->vectors;
+        patch->upcoming = (uintptr_t)(chunk->values + start) +
+                          sizeof(float) * (is_last ? columns : (first + most) * chunk->dim);
+        patch->upcoming_stride = chunk->dim * sizeof(float);
+        kind.kernels.multiply(patch, projector->scratch, tile[0], vectors,
+                              sums + first * projector->stride, projector->stride);
     }
 }
 
@@ -104,16 +130,17 @@ static void sum_with_panels(const projector *projector, matrix_kind kind, const 
     size_t panels = divide_up(chunk->columns, PANEL_COLUMNS), unit = max_size(kind.key_columns, 4);
     size_t width = round_up(divide_up(chunk->columns, panels), unit);
     size_t height = PANEL_BYTES / (PANEL_COLUMNS * kind.entry_bytes);
-    for (size_t row = 0; row < projector->size; row += height)
+    for (size_t row = 0; row < chunk->outputs.count; row += height)
         for (size_t start = 0; start < chunk->columns && !is_stopped(projector->log->meter);
              start += width) {
             column_key keys[PANEL_COLUMNS];
             matrix_patch patch =
-                patch_at(projector->sketcher, kind.key_columns, row,
-                         min_size(height, projector->size - row), chunk->first + start,
+                patch_at(projector->kernels, projector->sketcher, kind.key_columns,
+                         chunk->outputs.first + row, min_size(height, chunk->outputs.count - row),
+                         chunk->first + start,
                          round_up(min_size(width, chunk->columns - start), unit), keys);
             float *panel = projector->scratch;
-            kind.kernels->fill(&patch, panel);
+            kind.kernels.fill(&patch, panel);
             size_t entries = kind.binary ? round_up(patch.rows, STRIP_ROWS) * patch.columns : 0;
             for (size_t i = 0; i < entries; i++)
                 panel[i] = panel[i] > UPPER_DECILE ? 1.0f : 0.0f;
@@ -142,9 +169,9 @@ typedef struct {
 static void project_gathered(const projector *projector, matrix_kind kind, gathered *some,
                              float *sums) {
     matrix_patch patch = {projector->sketcher->row_keys, projector->size, some->keys,
-                          some->columns};
+                          .columns = some->columns};
     if (some->columns)
-        kind.kernels->project(&patch, some->x, sums);
+        kind.kernels.project(&patch, some->x, sums);
     some->columns = 0;
 }
 
@@ -205,6 +232,14 @@ void ssk_sum_gaussian_sparse(const projector *projector, row_view row, float *to
     sum_sparse(projector, gaussian_kind(projector->kernels), row, totals);
 }
 
+static void sum_8bit_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
+    sum_chunk(projector, gaussian_8bit_kind(projector->kernels), chunk, sums);
+}
+
+static void sum_8bit_sparse(const projector *projector, row_view row, float *totals) {
+    sum_sparse(projector, gaussian_8bit_kind(projector->kernels), row, totals);
+}
+
 static void sum_rademacher_chunk(const projector *projector, const dense_chunk *chunk,
                                  float *sums) {
     sum_chunk(projector, rademacher_kind(projector->kernels), chunk, sums);
@@ -222,8 +257,8 @@ static size_t fly_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
 
 static void sum_fly_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
     sum_with_panels(projector,
-                    (matrix_kind){&projector->kernels->gaussian, 1, 1, sizeof(float), true}, chunk,
-                    sums);
+                    (matrix_kind){projector->kernels->gaussian.matrix, 1, 1, sizeof(float), true},
+                    chunk, sums);
 }
 
 const projection ssk_gaussian_projection = {
@@ -231,7 +266,20 @@ const projection ssk_gaussian_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = ssk_sum_gaussian_chunk,
     .sum_sparse = ssk_sum_gaussian_sparse,
-    .panel_block_rows = GAUSSIAN_BLOCK_ROWS,
+    .has_matrix = true,
+    .splits_outputs = true,
+    .block_rows = GAUSSIAN_BLOCK_ROWS,
+    .tile_vectors = TILE_VECTORS,
+};
+
+const projection ssk_gaussian_8bit_projection = {
+    .prepare = prepare_8bit,
+    .scratch_bytes = ssk_matrix_scratch_bytes,
+    .sum_chunk = sum_8bit_chunk,
+    .sum_sparse = sum_8bit_sparse,
+    .has_matrix = true,
+    .splits_outputs = true,
+    .block_rows = GAUSSIAN_BLOCK_ROWS,
     .tile_vectors = TILE_VECTORS,
 };
 
@@ -240,7 +288,9 @@ const projection ssk_rademacher_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = sum_rademacher_chunk,
     .sum_sparse = sum_rademacher_sparse,
-    .panel_block_rows = SIGN_BLOCK_ROWS,
+    .has_matrix = true,
+    .splits_outputs = true,
+    .block_rows = SIGN_BLOCK_ROWS,
     .tile_vectors = SIGN_TILE_VECTORS,
 };
 
@@ -248,6 +298,8 @@ const projection ssk_fly_projection = {
     .prepare = ssk_prepare_matrix,
     .scratch_bytes = fly_scratch_bytes,
     .sum_chunk = sum_fly_chunk,
-    .panel_block_rows = GAUSSIAN_BLOCK_ROWS,
+    .has_matrix = true,
+    .splits_outputs = true,
+    .block_rows = GAUSSIAN_BLOCK_ROWS,
     .tile_vectors = TILE_VECTORS,
 };

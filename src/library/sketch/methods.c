@@ -34,6 +34,8 @@ static const method methods[] = {
     {"srp-hadamard", PROJECTION(hadamard), &ssk_sign_codes, .own_traits = 0},
     {"rabitq", ssk_sketch_rabitq, NULL, &ssk_rabitq_codes, .prepare = ssk_prepare_rabitq},
     {"minhash-weighted", ssk_sketch_minhash_weighted, NULL, &ssk_weight_codes, .own_traits = 0},
+    {"gaussian-8bit", PROJECTION(gaussian_8bit), &ssk_float_codes, .own_traits = 0},
+    {"srp-8bit", PROJECTION(gaussian_8bit), &ssk_sign_codes, .own_traits = 0},
 };
 
 const char *ssk_method_name(size_t index) {
@@ -59,7 +61,7 @@ ssk_status ssk_method_traits(ssk_context *context, const char *method, uint64_t 
     const struct method *found;
     TRY(look_up(context, method, &found));
     *traits = (found->own_traits | found->kind->traits) & PUBLIC_TRAITS;
-    if (found->projection && found->projection->panel_block_rows)
+    if (found->projection && found->projection->has_matrix)
         *traits |= SSK_GAINS_FROM_BATCHES;
     return SSK_OK;
 }

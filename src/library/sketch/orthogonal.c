@@ -192,6 +192,7 @@ const projection ssk_orthogonal_projection = {
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
     .transform = solve,
-    .panel_block_rows = GAUSSIAN_BLOCK_ROWS,
+    .has_matrix = true,
+    .block_rows = GAUSSIAN_BLOCK_ROWS,
     .tile_vectors = TILE_VECTORS,
 };

@@ -1,15 +1,11 @@
 /* The output stages of a projection: floats, sign bits and winner-take-all. */
 #include "sketch/projection.h"
 
-/* Adding zero turns -0 into 0. */
 bool ssk_write_floats(const projector *projector, const float *totals, uint8_t *code,
                       uint64_t *spare) {
     (void)spare;
-    float *restrict values = (void *)code;
-    float scale = projector->sketcher->scale;
-    for (size_t i = 0; i < projector->size; i++)
-        values[i] = totals[i] * scale + 0.0f;
-    return ssk_first_non_finite(values, projector->size) == projector->size;
+    return projector->kernels->vectors.scale(totals, projector->size, projector->sketcher->scale,
+                                             (void *)code);
 }
 
 bool ssk_write_signs(const projector *projector, const float *totals, uint8_t *code,

@@ -1,7 +1,8 @@
 /* Blocking and threads for every projection.
  *
  * Many rows: each thread takes blocks of rows through all their chunks. Few, long rows: the threads
- * take chunks, a wave at a time, and the sums are added in chunk order. Both give the same bits. */
+ * take chunks, a wave at a time, and the sums are added in chunk order. Few rows and few chunks:
+ * each thread takes some of the outputs. All three give the same bits. */
 #include "sketch/projection.h"
 
 enum {
@@ -11,21 +12,27 @@ enum {
     LONGEST_BLOCKED_SUMS = 1 << 20, /* floats; even one tile of longer ones is too large */
 };
 
+typedef enum { SHARE_ROWS, SHARE_CHUNKS, SHARE_OUTPUTS } sharing;
+
 typedef struct {
     sketch_job *job;
     const projection *projection;
     const code_kind *kind;
     size_t dim, chunks, stride;
-    bool sparse; /* goes through sum_sparse */
-    bool staged; /* rows are copied first, to centre them or make them dense */
+    bool sparse;  /* goes through sum_sparse */
+    bool staged;  /* rows are copied first, to centre them or make them dense */
+    bool batched; /* the rows of a block share their entries */
+    sharing sharing;
+    bool measures_chunks; /* the norms are taken chunk by chunk */
     size_t block_rows;
     size_t block_floats; /* in the sums of a block, with padding */
-    size_t wave;         /* chunks that threads share at a time; 0 if they share rows */
+    size_t wave;         /* chunks whose sums are kept at a time */
 } plan;
 
 typedef struct {
     _Alignas(64) work_log log;
     projector projector;
+    range outputs;
     float *totals, *sums, *staging;
     double *norms; /* of a wave's spans, [span][vector] */
     uint64_t *spare;
@@ -35,10 +42,12 @@ static size_t spans_in_chunk(const plan *plan) {
     return divide_up(min_size(plan->job->sketcher->chunk_columns, plan->dim), NORM_SPAN);
 }
 
-static dense_chunk chunk_at(const plan *plan, const float *values, size_t vectors, size_t index) {
+static dense_chunk chunk_at(const plan *plan, const worker *worker, const float *values,
+                            size_t vectors, size_t index) {
     size_t length = plan->job->sketcher->chunk_columns, first = index * length;
-    return (dense_chunk){values + first, plan->dim, vectors, first,
-                         min_size(length, plan->dim - first)};
+    return (dense_chunk){
+        values + first, plan->dim, vectors, first, min_size(length, plan->dim - first),
+        worker->outputs};
 }
 
 /* Takes the norm spans that start inside a chunk, while it is in cache. */
@@ -56,25 +65,42 @@ static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *no
         }
 }
 
+/* A projection can take the norms itself only if no span crosses the end of a chunk. */
+static void sum_block(const plan *plan, const projector *projector, const dense_chunk *chunk,
+                      float *sums, double *norms) {
+    bool has_whole_spans = plan->chunks == 1 || plan->job->sketcher->chunk_columns % NORM_SPAN == 0;
+    memset(norms, 0, spans_in_chunk(plan) * chunk->vectors * sizeof *norms);
+    plan->projection->sum_block(projector, chunk, sums,
+                                plan->measures_chunks && has_whole_spans ? norms : NULL);
+    if (plan->measures_chunks && !has_whole_spans)
+        measure_chunk(plan, chunk, norms);
+}
+
+static void sum_chunk(const plan *plan, const projector *projector, const dense_chunk *chunk,
+                      float *sums, double *norms) {
+    memset(sums, 0, plan->block_floats * sizeof *sums);
+    /* The norms read a block in order, which brings it into cache faster than its tiles would. */
+    bool norms_first = chunk->vectors > 1;
+    if (plan->measures_chunks && norms_first)
+        measure_chunk(plan, chunk, norms);
+    plan->projection->sum_chunk(projector, chunk, sums);
+    if (plan->measures_chunks && !norms_first)
+        measure_chunk(plan, chunk, norms);
+}
+
 static void run_chunk(const plan *plan, const projector *projector, const dense_chunk *chunk,
                       float *sums, double *norms) {
     if (is_stopped(&plan->job->meter))
         return;
-    memset(sums, 0, plan->block_floats * sizeof *sums);
-    /* The norms read a block in order, which brings it into cache faster than its tiles would. */
-    bool norms_first = chunk->vectors > 1;
-    if (plan->kind->keeps_norms && norms_first)
-        measure_chunk(plan, chunk, norms);
-    plan->projection->sum_chunk(projector, chunk, sums);
-    if (plan->kind->keeps_norms && !norms_first)
-        measure_chunk(plan, chunk, norms);
-    if (!plan->projection->panel_block_rows)
+    (plan->block_rows > 1 && plan->projection->sum_block ? sum_block : sum_chunk)(
+        plan, projector, chunk, sums, norms);
+    if (!plan->projection->has_matrix)
         log_work(projector->log, chunk->vectors * chunk->columns);
 }
 
 static void add_norms(const plan *plan, const double *norms, size_t chunks, size_t vectors,
                       double *totals) {
-    for (size_t span = 0; plan->kind->keeps_norms && span < chunks * spans_in_chunk(plan); span++)
+    for (size_t span = 0; plan->measures_chunks && span < chunks * spans_in_chunk(plan); span++)
         for (size_t v = 0; v < vectors; v++)
             totals[v] += *norms++;
 }
@@ -82,7 +108,7 @@ static void add_norms(const plan *plan, const double *norms, size_t chunks, size
 static void sum_alone(const plan *plan, worker *worker, const float *values, size_t vectors,
                       double *norms) {
     for (size_t index = 0; index < plan->chunks && !is_stopped(&plan->job->meter); index++) {
-        dense_chunk chunk = chunk_at(plan, values, vectors, index);
+        dense_chunk chunk = chunk_at(plan, worker, values, vectors, index);
         run_chunk(plan, &worker->projector, &chunk, index ? worker->sums : worker->totals,
                   worker->norms);
         if (index)
@@ -91,7 +117,7 @@ static void sum_alone(const plan *plan, worker *worker, const float *values, siz
     }
 }
 
-static void sum_together(const plan *plan, worker *workers, int team, const float *values,
+static void share_chunks(const plan *plan, worker *workers, int team, const float *values,
                          size_t vectors, double *norms) {
     worker *lead = workers;
     size_t floats = vectors * plan->stride, slices = (size_t)team;
@@ -102,7 +128,7 @@ static void sum_together(const plan *plan, worker *workers, int team, const floa
         size_t count = min_size(plan->wave, plan->chunks - first);
 #pragma omp for schedule(guided)
         for (size_t i = 0; i < count; i++) {
-            dense_chunk chunk = chunk_at(plan, values, vectors, first + i);
+            dense_chunk chunk = chunk_at(plan, lead, values, vectors, first + i);
             run_chunk(plan, &workers[thread_number()].projector, &chunk,
                       lead->sums + i * plan->block_floats, lead->norms + i * norms_in_chunk);
         }
@@ -116,6 +142,25 @@ static void sum_together(const plan *plan, worker *workers, int team, const floa
                 add_norms(plan, lead->norms, count, vectors, norms);
         }
     }
+}
+
+/* Each thread makes only its own entries of the matrix. The first one's sums are in place already.
+ */
+static void share_outputs(const plan *plan, worker *workers, int team, const float *values,
+                          size_t vectors, double *norms) {
+#pragma omp parallel for num_threads(team)
+    for (worker *own = workers; own < workers + team; own++) {
+        if (own->outputs.count)
+            sum_alone(plan, own, values, vectors, NULL);
+        range rows = share_of(vectors, 1, (size_t)team, (size_t)(own - workers));
+        for (size_t v = rows.first; plan->kind->keeps_norms && v < rows.first + rows.count; v++)
+            norms[v] = ssk_squared_norm(own->projector.kernels,
+                                        (row_view){plan->dim, NULL, values + v * plan->dim});
+    }
+    for (const worker *own = workers + 1; own < workers + team; own++)
+        for (size_t v = 0; v < vectors; v++)
+            memcpy(workers->totals + v * plan->stride + own->outputs.first,
+                   own->totals + v * plan->stride, own->outputs.count * sizeof(float));
 }
 
 static void subtract_mean(float *values, size_t count) {
@@ -157,7 +202,7 @@ static void write_codes(const plan *plan, worker *worker, size_t first, size_t v
     }
 }
 
-/* With a team, the threads of `worker` and those after it share the block's chunks. */
+/* With a team, the threads of `worker` and those after it share the block. */
 static void sketch_block(const plan *plan, worker *worker, int team, size_t first) {
     const ssk_rows *rows = plan->job->rows;
     if (is_stopped(&plan->job->meter))
@@ -178,7 +223,8 @@ static void sketch_block(const plan *plan, worker *worker, int team, size_t firs
         const float *values = plan->staged ? stage_rows(plan, worker->staging, first, vectors)
                                            : rows->values + first * plan->dim;
         if (team > 1)
-            sum_together(plan, worker, team, values, vectors, norms);
+            (plan->sharing == SHARE_CHUNKS ? share_chunks : share_outputs)(plan, worker, team,
+                                                                           values, vectors, norms);
         else
             sum_alone(plan, worker, values, vectors, norms);
     }
@@ -186,35 +232,41 @@ static void sketch_block(const plan *plan, worker *worker, int team, size_t firs
         write_codes(plan, worker, first, vectors);
 }
 
-/* In units of one row's work. Each block also pays for its panels, about one row in 32 of a full
+/* In units of one row's work. Each block also pays for its entries, about one row in 32 of a full
  * one. */
 static double cost_of_rows(size_t count, size_t block_rows) {
     return (double)count + (double)(divide_up(count, block_rows) * block_rows) / 32;
 }
 
-static bool should_share_chunks(size_t count, size_t chunks, size_t block_rows, size_t team) {
-    double share_of_chunks = (double)divide_up(chunks, team) / (double)chunks;
-    return cost_of_rows(count, block_rows) * share_of_chunks <
-           0.95 * cost_of_rows(divide_up(count, team), block_rows);
-}
-
-static bool uses_panels(const plan *plan) {
-    return plan->projection->panel_block_rows && !plan->sparse;
+/* Threads that share a block wait for each other, so that must promise a little more. Those that
+ * share its outputs also each read all the input, which costs about as much as 4 outputs. */
+static sharing choose_sharing(const plan *plan, size_t block_rows, size_t team) {
+    size_t count = plan->job->rows->count,
+           width = round_up(plan->job->sketcher->width, ROW_PADDING);
+    if (plan->sparse || team == 1)
+        return SHARE_ROWS;
+    double by_rows =
+        0.95 * cost_of_rows(divide_up(count, team), block_rows) / cost_of_rows(count, block_rows);
+    double by_chunks = (double)divide_up(plan->chunks, team) / (double)plan->chunks;
+    double by_outputs = (double)(share_of(width, ROW_PADDING, team, 0).count + 4) / (double)width;
+    if (plan->projection->splits_outputs && by_outputs < by_rows && by_outputs < by_chunks)
+        return SHARE_OUTPUTS;
+    return by_chunks < by_rows ? SHARE_CHUNKS : SHARE_ROWS;
 }
 
 static size_t tile_of(const plan *plan) {
     return max_size(plan->projection->tile_vectors, 1);
 }
 
-/* Rows gain from sharing a block only if they share a panel or a transform. The block's sums, and
+/* Rows gain from sharing a block only if they share entries or a transform. The block's sums, and
  * any dense copy of its rows, must also stay small. */
 static size_t most_block_rows(const plan *plan) {
-    bool rows_share_work = uses_panels(plan) || plan->projection->transform;
+    bool rows_share_work = plan->batched || plan->projection->transform;
     if (!rows_share_work || plan->stride > LONGEST_BLOCKED_SUMS)
         return 1;
     size_t by_sums = max_size(BLOCK_BYTES / (plan->stride * sizeof(float)), tile_of(plan));
     size_t by_copies = plan->staged ? STAGING_BYTES / (plan->dim * sizeof(float)) : SIZE_MAX;
-    return max_size(min_size(plan->projection->panel_block_rows, min_size(by_sums, by_copies)), 1);
+    return max_size(min_size(plan->projection->block_rows, min_size(by_sums, by_copies)), 1);
 }
 
 /* Equal blocks of whole tiles, and as many for each thread. */
@@ -223,9 +275,9 @@ static size_t even_block_rows(size_t count, size_t most, size_t tile, size_t thr
     return rows > tile ? min_size(round_up(rows, tile), count) : rows;
 }
 
-/* A panel multiplies whole tiles, so it also writes the sums of a last tile's missing rows. */
+/* A kernel takes whole tiles, so it also writes the sums of a last tile's missing rows. */
 static size_t floats_in_block(const plan *plan) {
-    bool tiled = uses_panels(plan) && (plan->block_rows > 1 || plan->staged);
+    bool tiled = plan->batched && (plan->block_rows > 1 || plan->staged);
     return plan->stride * round_up(plan->block_rows, tiled ? tile_of(plan) : 1);
 }
 
@@ -235,27 +287,42 @@ static size_t chunks_in_wave(const plan *plan, size_t team) {
     return min_size(plan->chunks, team * for_each_thread);
 }
 
+static bool shares_entries(const plan *plan, size_t rows) {
+    const projection *projection = plan->projection;
+    return !plan->sparse && projection->block_rows &&
+           (!projection->shares_entries ||
+            projection->shares_entries(plan->job->sketcher, rows, plan->dim));
+}
+
 static void choose_blocks(plan *plan, size_t team) {
+    plan->batched = shares_entries(plan, divide_up(plan->job->rows->count, team));
     size_t count = plan->job->rows->count, most = most_block_rows(plan);
-    bool share_chunks = !plan->sparse && should_share_chunks(count, plan->chunks, most, team);
-    plan->block_rows = even_block_rows(count, most, tile_of(plan), share_chunks ? 1 : team);
+    plan->sharing = choose_sharing(plan, most, team);
+    plan->block_rows =
+        even_block_rows(count, most, tile_of(plan), plan->sharing == SHARE_ROWS ? team : 1);
     plan->block_floats = floats_in_block(plan);
-    plan->wave = share_chunks ? chunks_in_wave(plan, team) : 0;
+    plan->wave = plan->sharing == SHARE_CHUNKS ? chunks_in_wave(plan, team) : 1;
+    plan->measures_chunks = plan->kind->keeps_norms && plan->sharing != SHARE_OUTPUTS;
 }
 
 static worker *make_workers(const plan *plan, size_t team, pool *pool) {
     const ssk_sketcher *sketcher = plan->job->sketcher;
-    size_t size = sketcher->blank->options.size, slots = max_size(plan->wave, 1);
+    size_t size = sketcher->blank->options.size, slots = plan->wave;
     size_t scratch_bytes =
         plan->projection->scratch_bytes(sketcher, plan->sparse ? 1 : plan->block_rows);
     worker *workers = ssk_take(pool, team, sizeof *workers);
     for (size_t i = 0; workers && i < team; i++) {
-        void *scratch = (plan->sparse ? ssk_take : ssk_take_raw)(pool, 1, scratch_bytes);
+        void *scratch =
+            (plan->sparse ? ssk_take : ssk_take_raw)(pool, 1, max_size(scratch_bytes, 64));
+        if (scratch)
+            memset(scratch, 0, 64);
         workers[i].projector =
             (projector){plan->job->context->kernels, sketcher, size, plan->stride, scratch,
                         .log = &workers[i].log};
         workers[i].log.meter = &plan->job->meter;
-        if (plan->wave && i > 0)
+        workers[i].outputs = plan->sharing == SHARE_OUTPUTS ? share_of(size, ROW_PADDING, team, i)
+                                                            : (range){0, size};
+        if (plan->sharing == SHARE_CHUNKS && i > 0)
             continue;
         workers[i].totals = ssk_take_raw(pool, plan->block_floats, sizeof(float));
         workers[i].spare = ssk_take_raw(pool, size, sizeof(uint64_t));
@@ -263,7 +330,7 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
             ssk_take_raw(pool, slots * spans_in_chunk(plan), plan->block_rows * sizeof(double));
         if (plan->chunks > 1 && !plan->sparse)
             workers[i].sums = ssk_take_raw(pool, slots, plan->block_floats * sizeof(float));
-        if (plan->staged)
+        if (plan->staged && (plan->sharing == SHARE_ROWS || i == 0))
             workers[i].staging = ssk_take_raw(pool, plan->block_rows, plan->dim * sizeof(float));
     }
     return pool->failed ? NULL : workers;
@@ -284,16 +351,16 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
     plan.staged = !plan.sparse && (rows->offsets || plan.kind->centres_rows);
     plan.chunks = divide_up(plan.dim, job->sketcher->chunk_columns);
     double entries = (double)(plan.sparse ? entry_count(rows) : rows->count * plan.dim);
-    double each = plan.projection->panel_block_rows ? (double)plan.stride / 16 : 1;
+    double each = plan.projection->has_matrix ? (double)plan.stride / 16 : 1;
     int team = main_team_for(job->context, entries * each + (double)(rows->count * plan.stride));
     choose_blocks(&plan, (size_t)team);
-    if (!plan.wave && rows->count == 1)
+    if (plan.sharing == SHARE_ROWS && rows->count == 1)
         team = main_team_for(job->context, 0);
     ssk_begin_meter(job->context, entries, &job->meter);
 
     pool pool = {0};
     worker *workers = make_workers(&plan, (size_t)team, &pool);
-    if (workers && (plan.wave || team == 1)) {
+    if (workers && (plan.sharing != SHARE_ROWS || team == 1)) {
         for (size_t first = 0; first < rows->count; first += plan.block_rows)
             sketch_block(&plan, workers, team, first);
     } else if (workers) {

@@ -10,9 +10,10 @@ struct projector {
     const ssk_sketcher *sketcher;
     size_t size;
     size_t stride;     /* floats from one vector's sums to the next; at least the padded size */
-    void *scratch;     /* `scratch_bytes` of it, aligned to a cache line */
+    void *scratch;     /* `scratch_bytes` of it, aligned to a cache line; that first line starts as
+                          zeros */
     row_view last_row; /* of the block that is being transformed */
-    work_log *log;     /* counts inputs; a projection with panels logs its own dense chunks */
+    work_log *log;     /* counts inputs */
 };
 
 /* Columns [first, first + columns) of some dense rows. */
@@ -21,13 +22,15 @@ typedef struct {
     size_t dim, vectors;
     uint64_t first;
     size_t columns;
+    range outputs; /* whose sums are wanted; the first is a multiple of ROW_PADDING */
 } dense_chunk;
 
 struct projection {
     /* Sets the sketcher's chunk length, scale and state. */
     ssk_status (*prepare)(ssk_context *context, ssk_sketcher *sketcher);
     size_t (*scratch_bytes)(const ssk_sketcher *sketcher, size_t vectors);
-    /* `sums` starts at zero. Where panels serve a batch or staged rows, it is padded to a tile. */
+    /* `sums` starts at zero. Where a block of rows or staged rows share entries, it is padded to a
+     * tile. */
     void (*sum_chunk)(const projector *projector, const dense_chunk *chunk, float *sums);
     /* The same totals, from the non-zeros alone; its scratch is zero at first, then as it left it.
      * Without this, sparse rows are made dense. */
@@ -38,16 +41,26 @@ struct projection {
     /* Sets filled[i] for each output that a non-zero reaches. */
     void (*mark_filled)(const projector *projector, row_view row, uint8_t *filled);
     void (*release)(void *state);
-    /* How many rows of a batch should share a panel. With 0, a chunk has one vector. */
-    size_t panel_block_rows, tile_vectors;
+    /* How many dense rows should share the work of making entries. With 0, a chunk has one vector.
+     */
+    size_t block_rows, tile_vectors;
+    /* Takes the place of `sum_chunk` for such rows. It overwrites the sums, and takes the norms of
+     * the chunk's spans on the way, unless those are NULL. */
+    void (*sum_block)(const projector *projector, const dense_chunk *chunk, float *sums,
+                      double *norms);
+    /* Whether so many rows of that length gain from it. NULL if they always do. */
+    bool (*shares_entries)(const ssk_sketcher *sketcher, size_t rows, size_t dim);
+    bool has_matrix;     /* it meets each input with every output, and logs its own dense chunks */
+    bool splits_outputs; /* a chunk may ask for only some of them */
 };
 
 /* An entry of a Gaussian panel costs about as much as 20 multiply-adds. */
 enum { GAUSSIAN_BLOCK_ROWS = 64 * TILE_VECTORS };
 
-extern const projection ssk_gaussian_projection, ssk_rademacher_projection, ssk_fly_projection,
-    ssk_countsketch_projection, ssk_rotated_projection, ssk_orthogonal_projection,
-    ssk_circulant_projection, ssk_hadamard_projection;
+extern const projection ssk_gaussian_projection, ssk_gaussian_8bit_projection,
+    ssk_rademacher_projection, ssk_fly_projection, ssk_countsketch_projection,
+    ssk_rotated_projection, ssk_orthogonal_projection, ssk_circulant_projection,
+    ssk_hadamard_projection;
 
 code_writer ssk_write_floats, ssk_write_signs, ssk_write_winners;
 /* Whether too many outputs of a count-sketch got no input from a row that has some. */

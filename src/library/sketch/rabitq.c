@@ -103,7 +103,7 @@ ssk_status ssk_sketch_rabitq(sketch_job *job) {
 /* Without a precise side, the angle between the residuals is read from their Hamming distance. */
 double ssk_estimate_rabitq(code_pair pair, ssk_measure measure) {
     if (pair.b->of_queries && !pair.a->of_queries)
-        pair = (code_pair){pair.kernels, pair.b, pair.a, pair.row_b, pair.row_a};
+        pair = (code_pair){pair.kernels, pair.b, pair.a, pair.row_b, pair.row_a, pair.distance};
     const void *query = factors_at(pair.a, pair.row_a);
     const rabitq_factors *a = query, *b = factors_at(pair.b, pair.row_b);
     const uint8_t *code = code_at(pair.b, pair.row_b);

@@ -18,8 +18,36 @@ static void try_place(trial *trial) {
                                       new_output(trial, 4 * trial->size, 4));
 }
 
+/* The size is the number of columns. */
+static void try_batch(trial *trial) {
+    size_t columns = trial->size, nonzeros = draw(trial) % 2 ? 1 : draw_size(trial, 2, 5);
+    size_t buckets = draw_size(trial, 1, 70), size = nonzeros * buckets,
+           padded = round_up(size, BATCH_PADDING);
+    size_t vectors = draw_size(trial, 1, 34), dim = columns + draw(trial) % 3,
+           stride = padded + draw(trial) % 3;
+    row_keys lanes = random_keys(trial, HASH_COLUMNS);
+    landing_place *places = new_output(trial, nonzeros * columns * sizeof *places, sizeof(float));
+    for (size_t entry = 0; entry < nonzeros; entry++)
+        for (size_t at = 0; at < columns; at += HASH_COLUMNS)
+            trial->kernels->countsketch.place_run(lanes, column_key_at(trial->stream, at + entry),
+                                                  min_size(HASH_COLUMNS, columns - at),
+                                                  (uint32_t)(entry * buckets), (uint32_t)buckets,
+                                                  places + entry * columns + at);
+    const float *x = random_floats(trial, (vectors - 1) * dim + columns);
+    float *lines = random_bytes(trial, padded * BATCH_PADDING * sizeof *lines, 64);
+    float *sums = new_sums(trial, round_up(vectors, BATCH_PADDING) * stride);
+    double *norms =
+        new_output(trial, divide_up(columns, NORM_SPAN) * vectors * sizeof *norms, sizeof *norms);
+    trial->kernels->countsketch.scatter_batch(&(placed_columns){places, nonzeros, columns, size}, x,
+                                              dim, vectors, lines, sums, stride,
+                                              draw(trial) % 3 ? norms : NULL);
+    for (size_t v = 0; v < round_up(vectors, BATCH_PADDING); v++)
+        clear_padding(sums + v * stride, v < vectors ? size : 0, padded);
+}
+
 const check countsketch_checks[] = {
     {"scatter", try_scatter, .most = HASH_COLUMNS, .uses_floats = true},
     {"place", try_place, .most = PLACED_AT_ONCE},
+    {"batch", try_batch, .most = 2 * NORM_SPAN + 100, .uses_floats = true},
     {0},
 };

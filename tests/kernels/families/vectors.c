@@ -12,6 +12,16 @@ static void try_sums(trial *trial) {
     kernels->move_sums(sums, count, new_sums(trial, count));
 }
 
+/* With the larger factor, one total overflows. */
+static void try_scale(trial *trial) {
+    float *totals = random_floats(trial, trial->size);
+    totals[draw(trial) % trial->size] = 1e30f;
+    record(trial,
+           trial->kernels->vectors.scale(totals, trial->size, 0.3f, new_sums(trial, trial->size)));
+    record(trial,
+           trial->kernels->vectors.scale(totals, trial->size, -1e9f, new_sums(trial, trial->size)));
+}
+
 static void try_products(trial *trial) {
     size_t size = trial->size, count = draw_size(trial, 1, 20);
     const float *query = random_floats(trial, size), *rows = random_floats(trial, count * size);
@@ -36,6 +46,7 @@ static void try_bounds(trial *trial) {
 
 const check vectors_checks[] = {
     {"sums", try_sums, .most = 4200, .uses_floats = true},
+    {"scale", try_scale, .least = 1, .most = 300, .uses_floats = true},
     {"products", try_products, .least = 1, .most = 300, .uses_floats = true},
     {"bounds", try_bounds, .least = 1, .most = 600},
     {0},

@@ -13,10 +13,6 @@ typedef struct {
     uint8_t *spare; /* for a field of any length, and an end record */
 } archive;
 
-static size_t load_u16(const uint8_t *from) {
-    return load_tail(from, 2);
-}
-
 static ssk_status damaged(const archive *archive) {
     return BAD_INPUT(archive->reader, "the zip archive is truncated or damaged");
 }

@@ -1,0 +1,76 @@
+/* The sources of distances that take the codes as they are, one query at a time. */
+#include "search/distances.h"
+
+distance_run ssk_scan_codes(code_block *block, size_t query, size_t from, int32_t bound) {
+    (void)from, (void)bound;
+    const search *search = block->search;
+    const ssk_sketches *base = search->base;
+    scan_kernel *scan = base->options.bits == 32 ? search->kernels->minhash_scan.scan
+                                                 : search->kernels->hamming.scan;
+    return (distance_run){0, block->count,
+                          scan(code_at(search->queries, query), code_at(base, block->first),
+                               block->count, base->code_bytes, block->distances)};
+}
+
+static size_t merged_bytes(const ssk_sketches *base) {
+    return round_up(divide_up(base->options.size, 8), PLANE_PIECE);
+}
+
+/* An entry differs if it does in any plane, so the merged planes' ones are counted. The last codes
+ * have too little after them for the kernel. */
+static distance_run scan_planes(code_block *block, size_t index, size_t from, int32_t bound) {
+    (void)from, (void)bound;
+    const uint8_t *query = code_at(block->search->queries, index);
+    const kernel_table *kernels = block->search->kernels;
+    const ssk_sketches *base = block->search->base;
+    size_t bytes = base->code_bytes, planes = base->options.bits, stride = merged_bytes(base);
+    size_t left = base->count - block->first, overread = divide_up(stride - bytes / planes, bytes);
+    size_t count = min_size(block->count, left - min_size(left, overread));
+    uint8_t *merged = block->scratch, *zeros = merged + count * stride, *padded = zeros + stride;
+    memset(zeros, 0, stride + bytes + PLANE_PIECE);
+    kernels->minhash_scan.merge_planes(memcpy(padded, query, bytes), code_at(base, block->first),
+                                       count, bytes / planes, planes, merged);
+    uint32_t least = kernels->hamming.scan(zeros, merged, count, stride, block->distances);
+    for (size_t i = count; i < block->count; i++)
+        block->distances[i] =
+            ssk_code_distance(kernels, base, query, code_at(base, block->first + i));
+    return (distance_run){0, block->count, count < block->count ? 0 : least};
+}
+
+static bool plan_for_batch(search *search) {
+    return search->base->options.bits == 32
+               ? ssk_plan_narrow_distances(search)
+               : ssk_plan_sliced_distances(search) || ssk_plan_transposed_distances(search);
+}
+
+void ssk_plan_distances(search *search) {
+    static const distance_source of_codes = {.next_run = ssk_scan_codes},
+                                 of_planes = {.next_run = scan_planes};
+    const ssk_sketches *base = search->base;
+    if (base->options.bits > 1 && base->options.bits < 32) {
+        search->source = &of_planes;
+        search->source_bytes =
+            (search->block_codes + 1) * merged_bytes(base) + base->code_bytes + PLANE_PIECE;
+    } else if (!plan_for_batch(search)) {
+        search->source = &of_codes;
+    }
+    search->scratch_bytes = search->source_bytes = round_up(search->source_bytes, 64);
+}
+
+void ssk_tabulate_cosines(search *search, pool *pool) {
+    size_t size = search->base->options.size;
+    double *cosines = ssk_take_raw(pool, size + 1, sizeof *cosines);
+    for (size_t distance = 0; cosines && distance <= size; distance++)
+        cosines[distance] = cosine_of_angle(angle_of_distance((double)distance, (double)size));
+    search->cosines = cosines;
+}
+
+void ssk_begin_distance_tile(code_block *block) {
+    if (block->search->source->begin_tile)
+        block->search->source->begin_tile(block);
+}
+
+void ssk_begin_distance_block(code_block *block) {
+    if (block->search->source->begin_block)
+        block->search->source->begin_block(block);
+}
