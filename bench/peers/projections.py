@@ -16,6 +16,7 @@ from peers.scans import read_limits
 from simsketch import Sketcher, Sketches
 
 SIZE, BITS, PAIRS = 1000, 1024, 500
+METHODS = "rademacher", "gaussian", "gaussian-8bit"
 
 
 def uniform_rows(count: int, dim: int) -> Array:
@@ -48,7 +49,7 @@ def stored_matrix(method: str, rows: Array, _: Any) -> Callable[[], Any]:
 
 def dense(threads: int) -> Iterator[Contest]:
     shapes = (1, 10**6), (256, 10**5)
-    for method, (count, dim) in itertools.product(("rademacher", "gaussian"), shapes):
+    for method, (count, dim) in itertools.product(METHODS, shapes):
         rows = uniform_rows(count, dim)
         prepare, quality = partial(stored_matrix, method, rows), partial(norm_error, rows)
         yield projection_contest(
@@ -74,16 +75,41 @@ def from_nothing(threads: int) -> Iterator[Contest]:
     yield contest
 
 
+def stored_count_sketch(dim: int) -> Any:
+    random = np.random.default_rng(3)
+    signs = random.choice(np.array([-1, 1], "f4"), dim)
+    parts = (signs, random.integers(SIZE, size=dim, dtype="i4"), np.arange(dim + 1, dtype="i4"))
+    return importlib.import_module("scipy.sparse").csc_array(parts, shape=(SIZE, dim))
+
+
+def count_sketch_batch(count: int, dim: int) -> Contest:
+    """SciPy is quick only on vectors that are stored as columns, so it is also given such a copy."""
+    rows = uniform_rows(count, dim)
+    quality = partial(norm_error, rows)
+
+    def on_rows(_: Any) -> Callable[[], Any]:
+        matrix = stored_count_sketch(dim).T
+        return lambda: rows @ matrix
+
+    def on_columns(_: Any) -> Callable[[], Any]:
+        matrix, columns = stored_count_sketch(dim), np.ascontiguousarray(rows.T)
+        return lambda: (matrix @ columns).T
+
+    peers = [
+        peer("scipy stored CSC", on_rows, quality, 12 * dim),
+        peer("scipy on transposed rows", on_columns, quality, 12 * dim + rows.nbytes),
+    ]
+    workload = f"countsketch: {count} x {dim:.0e} to {SIZE}".replace("e+0", "e")
+    return projection_contest(workload, "countsketch", rows, peers)
+
+
 def count_sketches(threads: int) -> Iterator[Contest]:
     dim = 10**7
     rows = uniform_rows(1, dim)
     quality = partial(norm_error, rows)
 
     def stored(_: Any) -> Callable[[], Any]:
-        random = np.random.default_rng(3)
-        signs = random.choice(np.array([-1, 1], "f4"), dim)
-        parts = (signs, random.integers(SIZE, size=dim, dtype="i4"), np.arange(dim + 1, dtype="i4"))
-        matrix = importlib.import_module("scipy.sparse").csc_array(parts, shape=(SIZE, dim))
+        matrix = stored_count_sketch(dim)
         return lambda: matrix @ rows[0]
 
     def one_call(_: Any) -> Callable[[], Any]:
@@ -97,6 +123,8 @@ def count_sketches(threads: int) -> Iterator[Contest]:
         if method == "hadamard":
             peers += read_limits(rows, threads)
         yield projection_contest(f"{method}: 1 x 1e7 to {SIZE}", method, rows, peers)
+    yield count_sketch_batch(96, 10**4)
+    yield count_sketch_batch(2000, 2 * 10**4)
 
 
 def angle_error(rows: Array, codes: Any) -> float:
@@ -176,7 +204,7 @@ def sign_bits(threads: int) -> Iterator[Contest]:
         f"sign bits: 60000 x 784 to {BITS}",
         "angle RMSE",
         lambda error: error < 0.1,
-        [ours("srp"), ours("srp-rademacher"), ours("srp-hadamard")],
+        [ours("srp"), ours("srp-8bit"), ours("srp-rademacher"), ours("srp-hadamard")],
         [
             rival("faiss-cpu IndexLSH", faiss_bits, 4 * BITS * dim),
             rival("numpy packbits", numpy_bits, 4 * BITS * dim),

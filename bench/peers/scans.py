@@ -11,6 +11,7 @@ import numpy as np
 
 import simsketch
 from peers.contest import Array, Contest, Entrant, peer
+from peers.datasets import dictionary_pages
 from peers.measure import READ_PATTERNS, read_once
 from report.tables import READ_LIMIT
 from simsketch import Sketcher, Sketches
@@ -140,3 +141,36 @@ def signature_scan(threads: int) -> Iterator[Contest]:
     )
     limits = read_limits(base.codes, threads)
     yield exact_contest("minhash top-10: 2.5e5 x 128 hashes by 1", ours, limits)
+    yield signature_batch(threads)
+
+
+def signature_batch(threads: int) -> Contest:
+    """Each query is a part of a page of a dictionary. NumKong is again let off selecting."""
+    pages = dictionary_pages(300)[: CODES // 10]
+    sketcher = Sketcher("minhash", 128, shingle="word:5")
+    base = sketcher.sketch(pages)
+    asked = sketcher.sketch([page[:200] for page in pages[:: len(pages) // QUERIES][:QUERIES]])
+    codes, queries = base.codes, asked.codes
+    checked = np.array([(codes != query).sum(axis=1) for query in queries[:4]])
+    nearest = np.sort(checked)[:, :TOP]
+
+    def correct(distances: Any) -> float:
+        return float(np.mean(distances[: len(nearest)] == nearest))
+
+    def block_correct(block: Any) -> float:
+        distances = np.rint(np.asarray(block)[: len(checked)] * 128)
+        return float(np.mean(distances == checked[:, : distances.shape[1]]))
+
+    def numkong(package: Any) -> Callable[[], Any]:
+        def scan() -> Any:
+            for first in reversed(range(0, len(codes), 500)):
+                block = package.cdist(
+                    queries, codes[first : first + 500], "jaccard", threads=threads
+                )
+            return block
+
+        return scan
+
+    ours = Entrant("minhash-scan", lambda: base.search(asked, TOP).distances, correct)
+    rival = peer("numkong distances only", numkong, block_correct)
+    return exact_contest(f"minhash top-10: 1e5 x 128 hashes by {QUERIES}", ours, [rival])

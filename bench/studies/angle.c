@@ -139,6 +139,7 @@ static void run_angle(const study_run *run) {
         {"cbe", "cbe", 0},
         {"superbit", "superbit", 0},
         {"mle", "mle", 0},
+        {"srp-8bit", "srp-8bit", 0},
     };
     static const size_t sizes[] = {50, 100, 200, 500, 1000, 2000, DIM / 2};
     for (const variant *variant = variants; variant < variants + COUNT_OF(variants); variant++) {

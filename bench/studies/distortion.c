@@ -42,7 +42,8 @@ static void measure(const study_run *run, const ssk_rows *rows, const double *ex
 
 static void run_distortion(const study_run *run) {
     static const char *const methods[] = {
-        "gaussian", "rademacher", "countsketch", "countsketch-rotated", "orthogonal", "hadamard"};
+        "gaussian",   "rademacher", "countsketch",  "countsketch-rotated",
+        "orthogonal", "hadamard",   "gaussian-8bit"};
     ssk_rows rows = slice_rows(&run->data, 0, min_size(run->data.count, POINTS));
     pool pool = {0};
     double *exact = take(&pool, rows.count * rows.count, sizeof *exact);

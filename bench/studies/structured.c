@@ -53,7 +53,8 @@ static void measure(const study_run *run, const char *method, const layout *layo
 }
 
 static void run_structured(const study_run *run) {
-    static const char *const methods[] = {"srp", "srp-rademacher", "cssrp-rotated", "srp-hadamard"};
+    static const char *const methods[] = {"srp", "srp-rademacher", "cssrp-rotated", "srp-hadamard",
+                                          "srp-8bit"};
     static const layout layouts[] = {
         {"run", 2, 1, false},        {"scattered", 2, 0, false}, {"stride 256", 10, 256, false},
         {"run", 48, 1, false},       {"run", 100, 1, false},     {"scattered", 100, 0, false},

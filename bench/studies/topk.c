@@ -45,8 +45,8 @@ static void measure(const study_run *run, const task *task, const char *method, 
 
 static void run_topk(const study_run *run) {
     static const char *const methods[] = {
-        "srp", "srp-rademacher", "cssrp",        "cssrp-rotated", "cbe", "superbit",
-        "mle", "gaussian",       "srp-hadamard", "rabitq"};
+        "srp", "srp-rademacher", "cssrp",        "cssrp-rotated", "cbe",     "superbit",
+        "mle", "gaussian",       "srp-hadamard", "rabitq",        "srp-8bit"};
     size_t rows = min_size(run->data.count, scaled(run, ROWS, 100)), queries = rows / 10;
     pool pool = {0};
     task task = {slice_rows(&run->data, queries, rows - queries),

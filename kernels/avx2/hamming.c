@@ -88,39 +88,50 @@ static uint64_t distance(const uint8_t *a, const uint8_t *b, size_t bytes) {
     return hamming_by_runs(a, b, bytes);
 }
 
-/* For codes of 32 bytes or more. */
-ALWAYS_INLINE __m256i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes) {
-    __m256i tally = _mm256_setzero_si256();
-    for (size_t i = 0; i < bytes / 32; i++)
-        tally = _mm256_add_epi8(tally, tally_bits(differing_bits(query, code, i)));
-    if (bytes % 32) {
-        __m256i tail = _mm256_xor_si256(load_last(query + bytes, bytes % 32),
-                                        load_last(code + bytes, bytes % 32));
-        tally = _mm256_add_epi8(tally, tally_bits(tail));
-    }
-    return _mm256_sad_epu8(tally, _mm256_setzero_si256());
+/* Each 64-bit lane's count. The tables lie on either side of 4, so their difference adds the
+ * counts. */
+static inline __m256i count_lanes(__m256i bits) {
+    __m256i counts = _mm256_broadcastsi128_si256(
+                _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4)),
+            four = splat(0x04040404);
+    return _mm256_sad_epu8(
+        _mm256_shuffle_epi8(_mm256_add_epi8(four, counts), bits & splat(0x0f0f0f0f)),
+        _mm256_shuffle_epi8(_mm256_sub_epi8(four, counts),
+                            _mm256_srli_epi32(bits, 4) & splat(0x0f0f0f0f)));
 }
 
-static inline __m256i tally_at(__m256i queries, const uint8_t *codes) {
-    return tally_bits(queries ^ load(codes));
+/* In each half, lane i becomes the sum of vector i's two counts there. */
+static inline __m256i add_count_pairs(const __m256i counts[4]) {
+    __m256i packed = _mm256_packus_epi32(_mm256_packus_epi32(counts[0], counts[1]),
+                                         _mm256_packus_epi32(counts[2], counts[3]));
+    return _mm256_madd_epi16(packed, splat(0x00010001));
+}
+
+/* `sum_each` in half the steps, for counts that fit 15 bits. */
+static inline __m256i sum_each_count(const __m256i counts[LANES]) {
+    return add_halves(add_count_pairs(counts), add_count_pairs(counts + 4));
+}
+
+/* For codes of 32 bytes or more. */
+ALWAYS_INLINE __m256i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes) {
+    __m256i counts = _mm256_setzero_si256();
+    for (size_t i = 0; i < bytes / 32; i++)
+        counts = _mm256_add_epi64(counts, count_lanes(differing_bits(query, code, i)));
+    if (bytes % 32)
+        counts = _mm256_add_epi64(counts, count_lanes(load_last(query + bytes, bytes % 32) ^
+                                                      load_last(code + bytes, bytes % 32)));
+    return counts;
 }
 
 /* The distances of eight codes of 8 or 16 bytes, against a repeated query. */
 ALWAYS_INLINE __m256i short_distances(__m256i queries, const uint8_t *codes, size_t bytes) {
-    __m256i sums[2];
-    UNROLLED for (size_t half = 0; half < 2; half++, codes += 4 * bytes) {
-        __m256i tally = tally_at(queries, codes);
-        if (bytes == 16) {
-            __m256i more = tally_at(queries, codes + 32);
-            tally = _mm256_add_epi8(_mm256_unpacklo_epi64(tally, more),
-                                    _mm256_unpackhi_epi64(tally, more));
-        }
-        sums[half] = _mm256_sad_epu8(tally, _mm256_setzero_si256());
-    }
-    __m256i mixed = halves_of(sums[0], sums[1], false);
-    return bytes == 8
-               ? in_order(mixed)
-               : _mm256_permutevar8x32_epi32(mixed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+    __m256i counts[4];
+    UNROLLED for (size_t i = 0; i < bytes / 4; i++) counts[i] =
+        count_lanes(queries ^ load(codes + 32 * i));
+    if (bytes == 8)
+        return in_order(halves_of(counts[0], counts[1], false));
+    return _mm256_permutevar8x32_epi32(add_count_pairs(counts),
+                                       _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
 
 ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
@@ -145,8 +156,7 @@ ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, si
 ALWAYS_INLINE __m256i masked_distance(const uint8_t *placed_query, const uint8_t *code,
                                       size_t bytes) {
     prefetch_ahead(code);
-    return _mm256_sad_epu8(tally_bits(load(placed_query) ^ load_last(code + bytes, bytes)),
-                           _mm256_setzero_si256());
+    return count_lanes(load(placed_query) ^ load_last(code + bytes, bytes));
 }
 
 /* For other codes below 32 bytes. The first few have too little before them. */
@@ -155,14 +165,15 @@ static uint32_t scan_masked(const uint8_t *query, const uint8_t *codes, size_t c
     uint8_t placed[32] = {0};
     memcpy(placed + 32 - bytes, query, bytes);
     size_t first = min_size(31 / bytes, count);
-    uint32_t least = scan_by_lanes(masked_distance, placed, codes + first * bytes, count - first,
-                                   bytes, distances + first);
+    uint32_t least = scan_by_lanes(masked_distance, sum_each_count, placed, codes + first * bytes,
+                                   count - first, bytes, distances + first);
     return scan_singly(hamming_by_words, query, codes, 0, first, bytes, distances, least);
 }
 
 static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,
                      uint32_t *distances) {
-    if (bytes > 32 * TALLY_CAPACITY)
+    enum { LONGEST_BY_LANES = 992 }; /* beyond this, the adders are quicker */
+    if (bytes > LONGEST_BY_LANES)
         return scan_singly(hamming_by_runs, query, codes, 0, count, bytes, distances, UINT32_MAX);
     switch (bytes) {
     case 8:
@@ -170,14 +181,15 @@ static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, s
     case 16:
         return scan_short(query, codes, count, 16, distances);
     case 32:
-        return scan_by_lanes(partial_distance, query, codes, count, 32, distances);
+        return scan_by_lanes(partial_distance, sum_each_count, query, codes, count, 32, distances);
     case 64:
-        return scan_by_lanes(partial_distance, query, codes, count, 64, distances);
+        return scan_by_lanes(partial_distance, sum_each_count, query, codes, count, 64, distances);
     case 128:
-        return scan_by_lanes(partial_distance, query, codes, count, 128, distances);
+        return scan_by_lanes(partial_distance, sum_each_count, query, codes, count, 128, distances);
     default:
         return bytes < 32 ? scan_masked(query, codes, count, bytes, distances)
-                          : scan_by_lanes(partial_distance, query, codes, count, bytes, distances);
+                          : scan_by_lanes(partial_distance, sum_each_count, query, codes, count,
+                                          bytes, distances);
     }
 }
 

@@ -134,25 +134,33 @@ static inline uint32_t least_of_lanes(__m256i lanes) {
     return (uint32_t)_mm_cvtsi128_si32(_mm_min_epu32(least, _mm_srli_si128(least, 4)));
 }
 
-/* Lane i becomes the sum of the lanes of vector i. */
-static inline __m256i sum_each(const __m256i v[LANES]) {
-    __m256i low = _mm256_hadd_epi32(_mm256_hadd_epi32(v[0], v[1]), _mm256_hadd_epi32(v[2], v[3]));
-    __m256i high = _mm256_hadd_epi32(_mm256_hadd_epi32(v[4], v[5]), _mm256_hadd_epi32(v[6], v[7]));
+/* The low half becomes the sum of the first vector's halves, and the high half that of the
+ * second's. */
+static inline __m256i add_halves(__m256i low, __m256i high) {
     return _mm256_add_epi32(_mm256_permute2x128_si256(low, high, 0x21),
                             _mm256_blend_epi32(low, high, 0xf0));
 }
 
-/* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance. */
+/* Lane i becomes the sum of the lanes of vector i. */
+static inline __m256i sum_each(const __m256i v[LANES]) {
+    __m256i low = _mm256_hadd_epi32(_mm256_hadd_epi32(v[0], v[1]), _mm256_hadd_epi32(v[2], v[3]));
+    __m256i high = _mm256_hadd_epi32(_mm256_hadd_epi32(v[4], v[5]), _mm256_hadd_epi32(v[6], v[7]));
+    return add_halves(low, high);
+}
+
+/* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance,
+ * and `sum` adds them up as `sum_each` does. */
 ALWAYS_INLINE uint32_t scan_by_lanes(__m256i (*partial)(const uint8_t *, const uint8_t *, size_t),
-                                     const uint8_t *query, const uint8_t *codes, size_t count,
-                                     size_t bytes, uint32_t *restrict distances) {
+                                     __m256i (*sum)(const __m256i *), const uint8_t *query,
+                                     const uint8_t *codes, size_t count, size_t bytes,
+                                     uint32_t *restrict distances) {
     __m256i least = splat(UINT32_MAX);
     size_t first = 0;
     for (; first + LANES <= count; first += LANES) {
         __m256i partials[LANES];
         UNROLLED for (size_t i = 0; i < LANES; i++) partials[i] =
             partial(query, codes + (first + i) * bytes, bytes);
-        __m256i sums = sum_each(partials);
+        __m256i sums = sum(partials);
         store(distances + first, sums);
         least = _mm256_min_epu32(least, sums);
     }

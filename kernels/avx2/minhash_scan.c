@@ -44,8 +44,8 @@ static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, s
         store(distances + first, sums);
         least = _mm256_min_epu32(least, sums);
     }
-    uint32_t rest = scan_by_lanes(mismatches, query, codes + first * bytes, count - first, bytes,
-                                  distances + first);
+    uint32_t rest = scan_by_lanes(mismatches, sum_each, query, codes + first * bytes, count - first,
+                                  bytes, distances + first);
     return least_of_lanes(_mm256_min_epu32(least, splat(rest)));
 }
 

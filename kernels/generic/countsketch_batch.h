@@ -41,9 +41,12 @@ ALWAYS_INLINE void add_stretch(placed_columns placed, size_t nonzeros, size_t pa
     for (; first + COLUMNS_AT_ONCE <= end; first += COLUMNS_AT_ONCE)
         add_columns(&placed, nonzeros, parts, rows, first, lines);
     for (; first < end; first++) {
-        floats column[MOST_PARTS][COLUMNS_AT_ONCE] = {0};
-        UNROLLED for (size_t i = 0; i < parts * LANES; i++) column[i / LANES][0][i % LANES] =
-            rows[i][first];
+        floats column[MOST_PARTS][COLUMNS_AT_ONCE];
+        UNROLLED for (size_t p = 0; p < parts; p++) {
+            floats gathered = {0};
+            UNROLLED for (size_t i = 0; i < LANES; i++) gathered[i] = rows[p * LANES + i][first];
+            column[p][0] = gathered;
+        }
         for (size_t entry = 0; entry < nonzeros; entry++)
             add_to_line(lines, parts, placed.places[entry * placed.columns + first], column, 0);
     }

@@ -11,6 +11,7 @@
 typedef union {
     __m512i integers;
     __m512 floats;
+    uint16_t halves[32];
     uint32_t words[16];
     float values[16];
 } emulated;
@@ -35,9 +36,23 @@ static inline __mmask16 emulated_unequal(emulated a, emulated b) {
     return (__mmask16)mask;
 }
 
+static inline __mmask32 emulated_unequal_halves(emulated a, emulated b) {
+    __mmask32 mask = 0;
+    for (size_t i = 0; i < 32; i++)
+        mask |= (__mmask32)(a.halves[i] != b.halves[i]) << i;
+    return mask;
+}
+
 static inline __m512 emulated_convert(emulated a) {
     EACH_LANE a.values[i] = (float)(int32_t)a.words[i];
     return a.floats;
+}
+
+static inline __m512d emulated_doubles(__m256 values) {
+    __m512d wide;
+    for (size_t i = 0; i < 8; i++)
+        wide[i] = values[i];
+    return wide;
 }
 
 static inline __m512i emulated_widen(__m256i halves) {
@@ -79,9 +94,11 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
 
 /* Later versions of SIMDe have some of these, and an earlier one misdeclares the first. */
 #undef _mm512_madd_epi16
+#undef _mm512_cmpneq_epi16_mask
 #undef _mm512_cmpneq_epi32_mask
 #undef _mm512_cvtepi32_ps
 #undef _mm512_cvtepu16_epi32
+#undef _mm512_cvtps_pd
 #undef _mm512_mask_cmp_ps_mask
 #undef _mm512_mask_i32gather_epi32
 #undef _mm512_mask_shuffle_epi32
@@ -98,9 +115,11 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
 #define WORDS(vector) ((emulated){.integers = (vector)})
 #define VALUES(vector) ((emulated){.floats = (vector)})
 #define _mm512_madd_epi16 simde_mm512_madd_epi16
+#define _mm512_cmpneq_epi16_mask(a, b) emulated_unequal_halves(WORDS(a), WORDS(b))
 #define _mm512_cmpneq_epi32_mask(a, b) emulated_unequal(WORDS(a), WORDS(b))
 #define _mm512_cvtepi32_ps(a) emulated_convert(WORDS(a))
 #define _mm512_cvtepu16_epi32 emulated_widen
+#define _mm512_cvtps_pd emulated_doubles
 #define _mm512_mask_cmp_ps_mask(mask, a, b, how) ((mask)&_mm512_cmp_ps_mask(a, b, how))
 #define _mm512_mask_shuffle_epi32(kept, mask, a, order) \
     emulated_shuffle(WORDS(kept), mask, WORDS(a), order)

@@ -19,6 +19,15 @@ static double gaussian_entry(size_t row, size_t column, size_t size) {
     return normal_from_word(word_at(row, column)) / sqrt((double)size);
 }
 
+static double byte_entry(size_t row, size_t column, size_t size) {
+    static const int low[] = {3, 5, 11, 19, 26, 32, 42, 53},
+                     high[] = {2, 5, 10, 15, 20, 30, 34, 71};
+    uint32_t word = word_at(row - row % 64 + row % 16, column),
+             byte = (word ^ word >> 15) >> (row % 64 / 16 * 8);
+    int sum = (byte & 8 ? -1 : 1) * low[byte & 7] + (byte & 128 ? -1 : 1) * high[byte >> 4 & 7];
+    return sum / sqrt(1830.0 * (double)size);
+}
+
 static double rademacher_entry(size_t row, size_t column, size_t size) {
     uint32_t word = word_at(row, column / 32),
              nibble = (word ^ word >> 15) >> (column % 32 / 4 * 4) & 15;
@@ -75,6 +84,7 @@ static void check_projection(const char *floats, const char *signs, matrix_entry
 
 TEST(projections_equal_their_matrices) {
     check_projection("gaussian", "srp", gaussian_entry, 0);
+    check_projection("gaussian-8bit", "srp-8bit", byte_entry, 0);
     check_projection("rademacher", "srp-rademacher", rademacher_entry, 0);
     check_projection("countsketch", "cssrp", countsketch_entry, 3);
     check_projection("countsketch-rotated", "cssrp-rotated", rotated_entry, 0);

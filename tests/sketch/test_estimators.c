@@ -29,8 +29,8 @@ static ssk_rows known_angles(size_t dim) {
 }
 
 TEST(sign_sketches_estimate_the_angle) {
-    static const char *const methods[] = {"srp", "srp-rademacher", "cssrp",       "cssrp-rotated",
-                                          "cbe", "superbit",       "srp-hadamard"};
+    static const char *const methods[] = {"srp", "srp-rademacher", "cssrp",        "cssrp-rotated",
+                                          "cbe", "superbit",       "srp-hadamard", "srp-8bit"};
     ssk_rows rows = known_angles(2000);
     for (size_t m = 0; m < COUNT_OF(methods); m++) {
         if (!has_method(methods[m]))

@@ -28,7 +28,8 @@ class RandomProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
     n_components : int or "auto"
         "auto" takes the Johnson-Lindenstrauss size for the samples that `fit` sees, and `eps`.
     method : str
-        "hadamard", "gaussian", "rademacher", "countsketch", "countsketch-rotated" or "orthogonal".
+        "hadamard", "gaussian", "gaussian-8bit", "rademacher", "countsketch", "countsketch-rotated"
+        or "orthogonal".
     eps : float
         The error that "auto" allows in squared distances.
     random_state : int, RandomState or None
