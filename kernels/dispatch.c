@@ -10,87 +10,49 @@ installer ssk_scalar_install_all, ssk_scalar_popcnt_install_all, ssk_scalar_fma_
     ssk_autovec_vpopcnt_install_all, ssk_autovec_popcnt_install_all, ssk_avx2_install_all,
     ssk_avx512_install_all, ssk_avx512_vpopcnt_install_all, ssk_neon_install_all;
 
-/* Each row that the CPU supports overwrites some or all of what the rows before it installed. */
+/* Each row that the CPU supports overwrites some or all of what the rows before it installed. The
+ * tunings that a Zen 5 gets were measured there; the others follow from counts of operations. */
+// clang-format off
 static const struct {
     isa_index isa;
     unsigned needs;
-    size_t vector_bytes;
-    slicing_limits least_sliced;
     const char *description;
     installer *plain_c, *intrinsics;
+    search_tuning tuning;
 } layers[] = {
-    {ISA_SCALAR, 0, 0, {8, 1}, "plain C", ssk_scalar_install_all, NULL},
-    {ISA_AUTOVEC, 0, 16, {8, 1}, "compiler, baseline vectors", ssk_autovec_install_all, NULL},
+    {ISA_SCALAR, 0, "plain C",
+     ssk_scalar_install_all, NULL, {0, 8, 1}},
+    {ISA_AUTOVEC, 0, "compiler, baseline vectors",
+     ssk_autovec_install_all, NULL, {16, 8, 1}},
 #if defined(__x86_64__)
-    {ISA_SCALAR,
-     CPU_POPCNT,
-     0,
-     {64, 129},
-     "plain C with POPCNT",
-     ssk_scalar_popcnt_install_all,
-     NULL},
-    {ISA_SCALAR,
-     CPU_FMA,
-     0,
-     {64, 129},
-     "plain C with POPCNT and FMA",
-     ssk_scalar_fma_install_all,
-     NULL},
-    {ISA_AUTOVEC,
-     CPU_POPCNT,
-     16,
-     {32, 1},
-     "compiler, SSE2 with POPCNT",
-     ssk_autovec_popcnt_install_all,
-     NULL},
-    {ISA_AUTOVEC,
-     CPU_FMA,
-     0,
-     {64, 129},
-     "plain C with POPCNT and FMA",
-     ssk_scalar_fma_install_all,
-     NULL},
-    {ISA_AUTOVEC, CPU_AVX2, 32, {16, 1}, "compiler, AVX2", ssk_autovec_avx2_install_all, NULL},
-    {ISA_AUTOVEC,
-     CPU_AVX512,
-     64,
-     {16, 1},
-     "compiler, AVX-512",
-     ssk_autovec_avx512_install_all,
-     NULL},
-    {ISA_AUTOVEC,
-     CPU_VPOPCNTDQ,
-     64,
-     {64, 64},
-     "compiler, AVX-512 with VPOPCNTDQ",
-     ssk_autovec_vpopcnt_install_all,
-     NULL},
-    {ISA_AUTOVEC_AVX2, CPU_AVX2, 32, {16, 1}, "compiler, AVX2", ssk_autovec_avx2_install_all, NULL},
-    {ISA_AVX2,
-     CPU_AVX2,
-     32,
-     {5, 1},
-     "AVX2 with FMA",
-     ssk_autovec_avx2_install_all,
-     ssk_avx2_install_all},
-    {ISA_AVX512,
-     CPU_AVX512,
-     64,
-     {8, 1},
-     "AVX-512 without VPOPCNTDQ: bits are counted by table lookup",
-     ssk_autovec_avx512_install_all,
-     ssk_avx512_install_all},
-    {ISA_AVX512,
-     CPU_VPOPCNTDQ,
-     64,
-     {8, 1},
-     "AVX-512 with VPOPCNTDQ",
-     ssk_autovec_vpopcnt_install_all,
-     ssk_avx512_vpopcnt_install_all},
+    {ISA_SCALAR, CPU_POPCNT, "plain C with POPCNT",
+     ssk_scalar_popcnt_install_all, NULL, {0, 64, 129}},
+    {ISA_SCALAR, CPU_FMA, "plain C with POPCNT and FMA",
+     ssk_scalar_fma_install_all, NULL, {0, 64, 129}},
+    {ISA_AUTOVEC, CPU_POPCNT, "compiler, SSE2 with POPCNT",
+     ssk_autovec_popcnt_install_all, NULL, {16, 32, 1}},
+    {ISA_AUTOVEC, CPU_FMA, "plain C with POPCNT and FMA",
+     ssk_scalar_fma_install_all, NULL, {0, 64, 129}},
+    {ISA_AUTOVEC, CPU_AVX2, "compiler, AVX2",
+     ssk_autovec_avx2_install_all, NULL, {32, 16, 1}},
+    {ISA_AUTOVEC, CPU_AVX512, "compiler, AVX-512",
+     ssk_autovec_avx512_install_all, NULL, {64, 16, 1}},
+    {ISA_AUTOVEC, CPU_VPOPCNTDQ, "compiler, AVX-512 with VPOPCNTDQ",
+     ssk_autovec_vpopcnt_install_all, NULL, {64, 64, 64}},
+    {ISA_AUTOVEC_AVX2, CPU_AVX2, "compiler, AVX2",
+     ssk_autovec_avx2_install_all, NULL, {32, 16, 1}},
+    {ISA_AVX2, CPU_AVX2, "AVX2 with FMA",
+     ssk_autovec_avx2_install_all, ssk_avx2_install_all, {32, 5, 1}},
+    {ISA_AVX512, CPU_AVX512, "AVX-512 without VPOPCNTDQ: bits are counted by table lookup",
+     ssk_autovec_avx512_install_all, ssk_avx512_install_all, {64, 8, 1}},
+    {ISA_AVX512, CPU_VPOPCNTDQ, "AVX-512 with VPOPCNTDQ",
+     ssk_autovec_vpopcnt_install_all, ssk_avx512_vpopcnt_install_all, {64, 8, 1}},
 #elif defined(__aarch64__)
-    {ISA_NEON, 0, 16, {12, 1}, "NEON", ssk_autovec_install_all, ssk_neon_install_all},
+    {ISA_NEON, 0, "NEON",
+     ssk_autovec_install_all, ssk_neon_install_all, {16, 12, 1}},
 #endif
 };
+// clang-format on
 
 kernel_table ssk_kernels_for(isa_index isa, unsigned features) {
     kernel_table table = {0};
@@ -98,8 +60,7 @@ kernel_table ssk_kernels_for(isa_index isa, unsigned features) {
         if (layers[i].isa != isa || (features & layers[i].needs) != layers[i].needs)
             continue;
         table.description = layers[i].description;
-        table.vector_bytes = layers[i].vector_bytes;
-        table.least_sliced = layers[i].least_sliced;
+        table.tuning = layers[i].tuning;
         layers[i].plain_c(&table);
         if (layers[i].intrinsics)
             layers[i].intrinsics(&table);

@@ -7,16 +7,15 @@
 #include "base/isas.h"
 #include "families.h"
 
-/* The least search that repays bit-slicing its codes. With 0 queries, none does. */
+/* What tells a search which of two paths is the faster. */
 typedef struct {
-    size_t queries, bytes;
-} slicing_limits;
+    size_t vector_bytes;                 /* 0 without vectors */
+    size_t sliced_queries, sliced_bytes; /* the least that repay bit-slicing the codes */
+} search_tuning;
 
 typedef struct {
     const char *description;
-    /* These tell which of two ways is the faster. */
-    size_t vector_bytes; /* 0 without vectors */
-    slicing_limits least_sliced;
+    search_tuning tuning;
 #define FAMILY(name) name##_kernels name;
     FAMILIES
 #undef FAMILY

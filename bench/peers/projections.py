@@ -83,7 +83,7 @@ def stored_count_sketch(dim: int) -> Any:
 
 
 def count_sketch_batch(count: int, dim: int) -> Contest:
-    """SciPy is quick only on vectors that are stored as columns, so it is also given such a copy."""
+    """SciPy is quick only on vectors that are stored as columns, so it also gets such a copy."""
     rows = uniform_rows(count, dim)
     quality = partial(norm_error, rows)
 

@@ -18,8 +18,7 @@ static inline pair pair_of(bits a, bits b) {
     return (pair){a, b};
 }
 
-/* The carry follows from the new sum, so each operation may overwrite an input that is done with.
- */
+/* The carry follows from the new sum, so each operation may overwrite a spent input. */
 static inline bits add_pair(bits *sum, pair a) {
     enum { A_IF_EQUAL_ELSE_NOT_C = 0xd4 };
     *sum = (bits)_mm512_ternarylogic_epi32((__m512i)*sum, (__m512i)a.first, (__m512i)a.second,

@@ -1,5 +1,4 @@
-/* The Gaussian matrix. Each column has its own key, and common/normal.h makes an entry from a word.
- */
+/* The Gaussian matrix. Each column has its own key, and common/normal.h makes the entries. */
 #pragma once
 
 #include "common/matrix.h"

@@ -4,8 +4,7 @@
  * distance is |q| + |c| - 2 |q & c|, and |q & c| is the sum of the planes where the query has a
  * one. A query with more ones than zeros sums the planes of its zeros instead. So it adds at most
  * half of the planes, with logic operations alone, and the sums are compared while they are still
- * sliced.
- * Two queries have about half of their planes in common, and those are added only once. */
+ * sliced. Two queries have about half of their planes in common, and those are added only once. */
 #pragma once
 
 #include "base/bytes.h"

@@ -1,5 +1,4 @@
-/* Comparing MinHash signatures. An entry has 32 bits, or else its bits lie in consecutive planes.
- */
+/* Comparing MinHash signatures. An entry has 32 bits, or its bits lie in consecutive planes. */
 #pragma once
 
 #include "common/distances.h"
@@ -17,8 +16,7 @@ static inline uint32_t entry_hash(uint32_t entry) {
     return entry * UINT32_C(0x9e3779b1);
 }
 
-/* A Bloom filter of entries. The high bits of a hash pick a word, and the next ones two bits of it.
- */
+/* A Bloom filter. The high bits of a hash pick a word, and the next ones two of its bits. */
 typedef struct {
     uint32_t *words;
     uint32_t shift; /* 32 less the bits of a word's index; at least 10 */

@@ -110,8 +110,7 @@ static inline void write_rows(const float *lines, size_t line_rows, size_t size,
 }
 
 /* Lanes without a row of their own repeat the last one. With several non-zeros the additions are
- * most of the work, and wide lines are quicker for those.
- */
+ * most of the work, and wide lines are quicker for those. */
 static void scatter_batch(const placed_columns *placed, const float *x, size_t dim, size_t vectors,
                           float *restrict lines, float *sums, size_t stride, double *norms) {
     for (size_t first = 0, parts; first < vectors; first += parts * LANES) {

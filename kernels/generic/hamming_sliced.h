@@ -128,8 +128,7 @@ ALWAYS_INLINE range find_with_levels(const sliced_query *query, const bits *grou
         UNROLLED for (size_t level = 0; level < levels; level++) counter[level] =
             group[start + level];
         add_planes(counter + 1, levels - 1, group, query->own);
-        /* Or else the compiler works out every level's fill before the first group, and spills
-         * them. */
+        /* This keeps the compiler from working out all the fills first, and spilling them. */
         uint32_t point = reading.turning_point;
         __asm__ volatile("" : "+r"(point));
         UNROLLED for (size_t level = 0; level < levels; level++) reached =

@@ -34,6 +34,7 @@ static size_t filter(entry_filter filter, const uint8_t *entries, size_t count,
     for (size_t first = 0; first < whole; first += 16) {
         UNROLLED for (size_t i = 0; i < 16; i++) {
             uint32_t word = filter.words[load_u32((const uint32_t *)indices + first + i)];
+            /* This keeps the compiler from making a gather of it. */
             __asm__("" : "+r"(word));
             memcpy((uint32_t *)words + first + i, &word, sizeof word);
         }

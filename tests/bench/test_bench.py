@@ -47,7 +47,7 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
         key[4:] for key, value in machine().items() if key[:4] == "isa_" and value != "unsupported"
     ]
     isas += ["autovec-avx2"] * ("avx512" in isas)
-    assert len(rows) == 12 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
+    assert len(rows) == 13 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
     assert done.stdout.split("##")[-1].startswith(" The best ISA")
     assert len(done.stdout.splitlines()) < 24
     assert Path("out/report.md").read_text().count("\n| ") > len(rows)
@@ -182,7 +182,7 @@ def test_the_default_thread_count_follows_the_environment():
 def test_sparse_rows_are_an_axis_of_the_projections():
     harness(QUICK, "--dims 3000 --density 0.01,1 --threads 1 --isa scalar --out out")
     rows = {row["kernel"]: row for row in table("out/timings.csv")}
-    assert len(rows) == 12 and {row["status"] for row in rows.values()} == {"ok"}
+    assert len(rows) == 14 and {row["status"] for row in rows.values()} == {"ok"}
     sparse = rows["rademacher-sparse-0.01"]
     assert (sparse["dim"], sparse["batch"]) == ("3000", "32")
     assert float(sparse["rate"]) * float(sparse["median_s"]) == pytest.approx(30 * 32 * 128, 0.01)

@@ -21,8 +21,7 @@ uint8_t *codes_around(trial *trial, const uint8_t *query, size_t count, size_t b
     return codes;
 }
 
-/* The first count takes every path; the second one has few codes, so any of them can be the least.
- */
+/* The first count takes every path; the second has few codes, so any can be the least. */
 void try_scanning(trial *trial, scan_kernel *scan, size_t bytes, size_t entry_bytes) {
     const size_t counts[] = {draw_size(trial, 33, 56), draw_size(trial, 0, 18)};
     const uint8_t *query = random_bytes(trial, bytes, 1);

@@ -125,6 +125,25 @@ TEST(narrow_entries_that_agree_by_chance_are_compared_again) {
     check_batch(all, 60, SSK_AGREEMENT);
 }
 
-RUN_TESTS(CASE(sign_bits_are_searched_in_slices), CASE(binary_vectors_are_ranked_by_every_measure),
+TEST(damaged_counts_of_ones_still_give_hits) {
+    static const double damaged[] = {INFINITY, NAN, -1, 1e308};
+    ssk_rows rows = related_sets(1500, 64, true);
+    rows.dim = 64;
+    ssk_sketches *all = sketch(options_for("bits", 64, 0), &rows), queries = ssk_view(all, 0, 9);
+    for (size_t row = 0; row < rows.count; row++)
+        ((double *)all->sections[SECTION_SQUARED_NORMS].data)[row] = damaged[row % 4];
+    ssk_hit *hits = allocate(9 * rows.count, sizeof *hits);
+    for (ssk_measure measure = 0; measure <= SSK_JACCARD; measure++)
+        for (size_t top = 1; top <= rows.count; top += rows.count - 1) {
+            must(ssk_search(context, all, &queries, measure, top, hits));
+            size_t sum = 0;
+            for (size_t rank = 0; rank < top; rank++)
+                sum += hits[rank].row;
+            assert_true(top == 1 ? sum < rows.count : sum == top * (top - 1) / 2);
+        }
+}
+
+RUN_TESTS(CASE(damaged_counts_of_ones_still_give_hits), CASE(sign_bits_are_searched_in_slices),
+          CASE(binary_vectors_are_ranked_by_every_measure),
           CASE(one_bit_signatures_are_searched_in_slices), CASE(signatures_are_joined_or_scanned),
           CASE(narrow_entries_that_agree_by_chance_are_compared_again))

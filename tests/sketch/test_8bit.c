@@ -4,7 +4,7 @@
 #define DEGREE (M_PI / 180)
 
 static double sum_for(size_t byte) {
-    return low_nibble_terms[byte % 16] + high_nibble_terms[byte / 16];
+    return low_nibble_terms[byte & 15] + high_nibble_terms[byte >> 4];
 }
 
 static double moment(int power) {

@@ -20,8 +20,7 @@ size_t rows_sharing_entries(const problem *problem);
 /* How many groups of `columns` neighbouring columns hold an entry, summed over the sparse rows. */
 size_t count_occupied_groups(const problem *problem, uint64_t columns);
 
-/* Sparse rows that land on rings need keys for their runs and signs, and an addition on each ring.
- */
+/* On rings, sparse rows need keys for their runs and signs, and an addition on each ring. */
 void count_ring_entries(problem *problem, uint64_t run_columns, size_t rings);
 
 /* The streams of keys that a seed has. */

@@ -31,8 +31,7 @@ typedef struct {
     int32_t bound; /* nor one whose distance is not below this */
 } reach_line;
 
-/* The reach is straight or convex in the ones, so the line between its two ends is never below it.
- */
+/* The reach is straight or convex in the ones, so the line between its ends is never below it. */
 static reach_line line_for(const code_block *block, size_t query) {
     const search *search = block->search;
     double key = heap_bound(heap_for(block, query)), ends[2];
@@ -46,7 +45,7 @@ static reach_line line_for(const code_block *block, size_t query) {
             margin;
     double slope = (ends[1] - ends[0]) / (ones[1] - ones[0]);
     return (reach_line){ends[0] - slope * ones[0], slope,
-                        (int32_t)clamp(fmax(ends[0], ends[1]) + 1, 0, INT32_MAX)};
+                        (int32_t)fmax(fmin(fmax(ends[0], ends[1]) + 1, INT32_MAX), 0)};
 }
 
 static void offer_rows(code_block *block, size_t query) {
@@ -60,7 +59,8 @@ static void offer_rows(code_block *block, size_t query) {
         double key = heap_bound(best);
         for (size_t i = 0; (int32_t)run.least < line.bound && i < run.count; i++) {
             double distance = (int32_t)block->distances[i];
-            if (distance <= line.offset + line.slope * ones[i])
+            /* A damaged file's counts can make this NaN, and the heap must fill even then. */
+            if (!(distance > line.offset + line.slope * ones[i]))
                 offer_value(block, query, first + i,
                             measure_of_bits(search->measure, distance,
                                             squared_norm_at(search->queries, query), ones[i]));

@@ -46,7 +46,7 @@ static uint32_t filter_index_bits(const search *search) {
 
 /* How many steps in the table a block may take, and still be quicker than its scan. */
 static size_t most_steps(const search *search) {
-    size_t vector_bytes = search->kernels->vector_bytes;
+    size_t vector_bytes = search->kernels->tuning.vector_bytes;
     double compare_cost = vector_bytes >= 32 ? 0.055 : vector_bytes ? 0.1 : 1;
     double saved =
         (double)search->tile_queries * compare_cost - FILTER_COST * (vector_bytes ? 1 : 3);

@@ -4,8 +4,7 @@
 #include "search/distances.h"
 
 enum { MIN_QUERIES = 6 }; /* fewer do not repay cutting the block's entries */
-/* Row n enters the best with a chance of top / n. While that is high, a first pass saves nothing.
- */
+/* Row n enters the best with a chance of top / n. While that is high, a first pass is wasted. */
 enum { MIN_ROWS_FOR_EACH_HIT = 4 };
 
 static size_t narrow_bytes(const search *search) {
@@ -66,7 +65,7 @@ bool ssk_plan_narrow_distances(search *search) {
     static const distance_source narrow = {narrow_queries, narrow_block, next_rows, true};
     size_t size = search->base->options.size;
     /* Without vectors, a narrow comparison costs as much as a full one. */
-    if (!search->kernels->vector_bytes || search->tile_queries < MIN_QUERIES ||
+    if (!search->kernels->tuning.vector_bytes || search->tile_queries < MIN_QUERIES ||
         size > NARROW_MAX_ENTRIES || 2 * size <= NARROW_PADDING)
         return false;
     search->source = &narrow;

@@ -4,6 +4,7 @@
 
 /* The groups of a block stay in the L1 cache while the queries pass over them. */
 enum { SLICED_BLOCK_BYTES = 24 << 10 };
+
 /* The arrays follow it in the scratch. */
 typedef struct {
     size_t group_codes, group_bytes;
@@ -74,9 +75,9 @@ static distance_run next_group(code_block *block, size_t query, size_t from, int
 
 /* Listing a query's planes takes as long as scanning a few groups, and more if they are wide. */
 static bool repays_slicing(const search *search, size_t group_codes) {
-    slicing_limits least = search->kernels->least_sliced;
+    search_tuning tuning = search->kernels->tuning;
     size_t bytes = search->base->code_bytes;
-    return least.queries && search->tile_queries >= least.queries && bytes >= least.bytes &&
+    return search->tile_queries >= tuning.sliced_queries && bytes >= tuning.sliced_bytes &&
            bytes <= SLICED_MAX_BYTES && search->share_rows >= group_codes * (1 + group_codes / 128);
 }
 

@@ -1,4 +1,4 @@
-/* A projection supplies the sums of one chunk of columns. projection.c does the blocking, the
+/* A projection supplies the sums of one chunk of columns. projection.c runs the blocks, the
  * threads and the output stage, and adds the chunks' sums in order. */
 #pragma once
 
@@ -41,8 +41,7 @@ struct projection {
     /* Sets filled[i] for each output that a non-zero reaches. */
     void (*mark_filled)(const projector *projector, row_view row, uint8_t *filled);
     void (*release)(void *state);
-    /* How many dense rows should share the work of making entries. With 0, a chunk has one vector.
-     */
+    /* How many dense rows should share the making of entries. With 0, a chunk has one vector. */
     size_t block_rows, tile_vectors;
     /* Takes the place of `sum_chunk` for such rows. It overwrites the sums, and takes the norms of
      * the chunk's spans on the way, unless those are NULL. */
