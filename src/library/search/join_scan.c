@@ -15,7 +15,7 @@ enum {
 
 /* These are rough, in cycles. */
 #define FILTER_COST 1.8 /* of an entry */
-#define LOOK_UP_COST 16 /* of each step in the table */
+#define LOOK_UP_COST 24 /* of each step in the table */
 
 typedef struct {
     uint16_t row, query;
@@ -96,9 +96,12 @@ static size_t find_agreements(const code_block *block, const join_table *table) 
     const uint8_t *codes = code_at(search->base, block->first),
                   *queries = code_at(search->queries, search->first_query);
     size_t size = search->base->options.size, entries = block->count * size;
-    size_t found = 0, steps = 0, most = most_steps(search);
+    size_t found = 0, steps = 0, budget = most_steps(search),
+           share = budget / divide_up(entries, FILTERED_AT_ONCE);
     divider by_size = divider_for(size);
-    for (size_t first = 0; first < entries; first += FILTERED_AT_ONCE) {
+    /* The budget is given out along the way, so that a hopeless block fails early. */
+    for (size_t first = 0, most = budget / 8; first < entries; first += FILTERED_AT_ONCE) {
+        most = min_size(most + share, budget);
         uint16_t passed[FILTERED_AT_ONCE];
         size_t count = search->kernels->minhash_scan.filter(
             table->filter, codes + 4 * first, min_size(FILTERED_AT_ONCE, entries - first), passed);
@@ -138,7 +141,7 @@ static void offer_agreements(const code_block *block, join_table *table, size_t 
 }
 
 /* The first rows are scanned, just until the heaps are full. After a failure the next blocks are
- * not tried, for twice as long each time. */
+ * not tried, for ever longer. */
 static bool join_block(code_block *block) {
     const search *search = block->search;
     join_table *table = table_of(block);
@@ -156,7 +159,7 @@ static bool join_block(code_block *block) {
     size_t count = find_agreements(block, table);
     if (count == SIZE_MAX) {
         table->skips_left = table->pause;
-        table->pause = min_size(2 * table->pause + 1, LONGEST_PAUSE);
+        table->pause = min_size(4 * table->pause + 1, LONGEST_PAUSE);
         return false;
     }
     table->pause /= 2;
@@ -186,7 +189,7 @@ const scanner *ssk_scan_by_join(search *search, pool *pool) {
     size_t size = search->base->options.size, queries = search->tile_queries;
     /* The filter lets about one entry in 100 pass by chance. */
     if (search->base->options.bits != 32 || size > MAX_ENTRIES || search->share_rows < MIN_ROWS ||
-        most_steps(search) < search->block_codes * size / 32)
+        most_steps(search) < search->block_codes * size / 48)
         return NULL;
     search->scratch_bytes += sizeof(join_table) + (sizeof(uint32_t) << filter_index_bits(search)) +
                              ((size << bits_for(queries)) + queries * size) * sizeof(uint16_t) +

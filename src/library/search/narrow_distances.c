@@ -3,7 +3,7 @@
  * again in full. */
 #include "search/distances.h"
 
-enum { MIN_QUERIES = 6 }; /* fewer do not repay cutting the block's entries */
+enum { MIN_QUERIES = 8 }; /* fewer do not repay cutting the block's entries */
 /* Row n enters the best with a chance of top / n. While that is high, a first pass is wasted. */
 enum { MIN_ROWS_FOR_EACH_HIT = 4 };
 

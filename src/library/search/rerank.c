@@ -22,7 +22,7 @@ static void rerank_tile(plan *plan, heap *heaps, ranked *entries, void *scratch)
         }
     }
     code_block block = {search, heaps, scratch, .reranker = &plan->reranker};
-    ssk_scan_rows(&block, plan->rows);
+    ssk_scan_rows(block, plan->rows);
     for (size_t i = 0; i < search->tile_queries; i++)
         while (heaps[i].count) {
             ranked worst = heap_pop(&heaps[i]);

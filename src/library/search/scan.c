@@ -35,7 +35,12 @@ void ssk_prepare_search(search *search, pool *pool) {
     search->scratch_bytes = round_up(search->scratch_bytes, 64);
 }
 
-void ssk_scan_rows(code_block *block, range rows) {
+void ssk_scan_rows(code_block start, range rows) {
+    _Alignas(64) uint32_t distances[MAX_BLOCK_CODES];
+    uint16_t zero_rows[MAX_SLICED_CODES];
+    code_block *block = &start;
+    block->distances = distances;
+    block->zero_rows = zero_rows;
     const search *search = block->search;
     size_t end = rows.first + rows.count;
     work_log log = {.meter = search->meter};

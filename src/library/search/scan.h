@@ -46,9 +46,9 @@ typedef struct {
     size_t first, count;
     size_t transposed; /* how many of the codes are in `scratch` too, in the scan's own layout */
     size_t zero_row_count;
-    uint16_t zero_rows[MAX_SLICED_CODES];
-    double lengths[2]; /* bounds on the rows' lengths, or on their ones */
-    _Alignas(64) uint32_t distances[MAX_BLOCK_CODES];
+    uint16_t *zero_rows; /* room for MAX_SLICED_CODES */
+    double lengths[2];   /* bounds on the rows' lengths, or on their ones */
+    uint32_t *distances; /* room for MAX_BLOCK_CODES */
 } code_block;
 
 struct scanner {
@@ -68,7 +68,7 @@ size_t ssk_most_tile_queries(const search *search);
 /* Call once the search has its first `tile_queries`. */
 void ssk_prepare_search(search *search, pool *pool);
 /* Meets the tile with these rows. The block has its search, heaps, scratch and reranker. */
-void ssk_scan_rows(code_block *block, range rows);
+void ssk_scan_rows(code_block start, range rows);
 
 static inline heap *heap_for(const code_block *block, size_t query) {
     return &block->heaps[query - block->search->first_query];

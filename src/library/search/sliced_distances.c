@@ -78,7 +78,7 @@ static bool repays_slicing(const search *search, size_t group_codes) {
     search_tuning tuning = search->kernels->tuning;
     size_t bytes = search->base->code_bytes;
     return search->tile_queries >= tuning.sliced_queries && bytes >= tuning.sliced_bytes &&
-           bytes <= SLICED_MAX_BYTES && search->share_rows >= group_codes * (1 + group_codes / 128);
+           bytes <= SLICED_MAX_BYTES && search->share_rows >= group_codes * (2 + group_codes / 128);
 }
 
 bool ssk_plan_sliced_distances(search *search) {

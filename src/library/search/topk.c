@@ -16,7 +16,7 @@ static void scan_share(const search *search, const tile_memory *memory, size_t s
         memory->heaps[i] = (heap){memory->entries + i * memory->top, 0, memory->top};
     code_block block = {search, memory->heaps + share * queries,
                         .scratch = memory->scratch + share * search->scratch_bytes};
-    ssk_scan_rows(&block, share_of(search->base->count, 1, memory->shares, share));
+    ssk_scan_rows(block, share_of(search->base->count, 1, memory->shares, share));
 }
 
 static void merge_shares(const search *search, const tile_memory *memory, size_t index,
@@ -70,7 +70,9 @@ ssk_status ssk_search(ssk_context *context, const ssk_sketches *base, const ssk_
                      .meter = &meter};
     /* Tiles are of equal size, so the way that suits the first suits the last. */
     size_t most = min_size(ssk_most_tile_queries(&search), divide_up(MAX_TILE_ENTRIES, top));
-    size_t tile = divide_up(queries->count, divide_up(queries->count, most));
+    size_t tile = queries->count;
+    if (tile > most)
+        tile = divide_up(tile, divide_up(tile, most));
     double tile_cycles = (double)(tile * base->count) * (double)(base->code_bytes + 16) / 16;
     int team = main_team_for(context, tile_cycles);
     ssk_begin_meter(context, (double)base->count * (double)queries->count, &meter);

@@ -115,9 +115,9 @@ static void multiply_tiles(const projector *projector, matrix_kind kind, matrix_
             copy_padded(tile[v], chunk->values + (first + v) * chunk->dim + start, columns,
                         patch->columns);
         memset(tile + vectors, 0, (most - vectors) * sizeof *tile);
-        bool is_last = first + most >= chunk->vectors;
-        patch->upcoming = (uintptr_t)(chunk->values + start) +
-                          sizeof(float) * (is_last ? columns : (first + most) * chunk->dim);
+        /* After the last tile comes the first of the next panel. */
+        size_t next = first + most < chunk->vectors ? (first + most) * chunk->dim : columns;
+        patch->upcoming = chunk->vectors > most ? (uintptr_t)(chunk->values + start + next) : 0;
         patch->upcoming_stride = chunk->dim * sizeof(float);
         kind.kernels.multiply(patch, projector->scratch, tile[0], vectors,
                               sums + first * projector->stride, projector->stride);
