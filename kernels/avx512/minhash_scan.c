@@ -5,7 +5,6 @@ enum { HELD = 4 };
 
 static inline __m512i count_unequal(__m512i counts, const uint8_t *a, const uint8_t *b,
                                     __mmask16 present) {
-    prefetch_ahead(b);
     __mmask16 unequal = _mm512_cmpneq_epi32_mask(_mm512_maskz_loadu_epi32(present, a),
                                                  _mm512_maskz_loadu_epi32(present, b));
     return _mm512_mask_add_epi32(counts, unequal, counts, splat(1));
@@ -16,13 +15,19 @@ ALWAYS_INLINE void count_codes(const uint8_t *query, const uint8_t *codes, size_
     size_t at = 0;
     UNROLLED for (size_t i = 0; i < count; i++) counts[i] = _mm512_setzero_si512();
     for (; at + 64 <= bytes; at += 64) {
-        UNROLLED for (size_t i = 0; i < count; i++) counts[i] =
-            count_unequal(counts[i], query + at, codes + i * bytes + at, 0xffff);
+        UNROLLED for (size_t i = 0; i < count; i++) {
+            /* The codes are read side by side, but memory is quickest when asked in order. */
+            prefetch_ahead(codes + count * at + 64 * i);
+            counts[i] = count_unequal(counts[i], query + at, codes + i * bytes + at, 0xffff);
+        }
     }
     if (at == bytes)
         return;
-    UNROLLED for (size_t i = 0; i < count; i++) counts[i] =
-        count_unequal(counts[i], query + at, codes + i * bytes + at, first_lanes((bytes - at) / 4));
+    __mmask16 present = first_lanes((bytes - at) / 4);
+    UNROLLED for (size_t i = 0; i < count; i++) {
+        prefetch_ahead(codes + i * bytes + at);
+        counts[i] = count_unequal(counts[i], query + at, codes + i * bytes + at, present);
+    }
 }
 
 static inline uint64_t mismatches(const uint8_t *a, const uint8_t *b, size_t bytes) {
