@@ -96,15 +96,15 @@ static size_t find_agreements(const code_block *block, const join_table *table) 
     const uint8_t *codes = code_at(search->base, block->first),
                   *queries = code_at(search->queries, search->first_query);
     size_t size = search->base->options.size, entries = block->count * size;
-    size_t found = 0, steps = 0, budget = most_steps(search),
-           share = budget / divide_up(entries, FILTERED_AT_ONCE);
+    size_t found = 0, steps = 0, budget = most_steps(search);
     divider by_size = divider_for(size);
-    /* The budget is given out along the way, so that a hopeless block fails early. */
-    for (size_t first = 0, most = budget / 8; first < entries; first += FILTERED_AT_ONCE) {
-        most = min_size(most + share, budget);
+    for (size_t first = 0; first < entries; first += FILTERED_AT_ONCE) {
+        size_t end = min_size(first + FILTERED_AT_ONCE, entries);
+        /* The budget is given out along the way, so that a hopeless block fails early. */
+        size_t most = min_size(budget / 8 + budget * end / entries, budget);
         uint16_t passed[FILTERED_AT_ONCE];
-        size_t count = search->kernels->minhash_scan.filter(
-            table->filter, codes + 4 * first, min_size(FILTERED_AT_ONCE, entries - first), passed);
+        size_t count = search->kernels->minhash_scan.filter(table->filter, codes + 4 * first,
+                                                            end - first, passed);
         if ((steps += count) > most)
             return SIZE_MAX;
         for (size_t i = 0; i < count; i++) {
