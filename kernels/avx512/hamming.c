@@ -59,36 +59,9 @@ static inline __m512i add_bits(__m512i *sum, __m512i a, __m512i b) {
     return carry;
 }
 
-/* Adds four vectors to the ones and twos, and returns the carry into the fours. */
-ALWAYS_INLINE __m512i add_four(bit_source *source, const uint8_t *a, const uint8_t *b, size_t first,
-                               __m512i *ones, __m512i *twos) {
-    __m512i carry = add_bits(ones, source(a, b, first), source(a, b, first + 1));
-    return add_bits(twos, carry, add_bits(ones, source(a, b, first + 2), source(a, b, first + 3)));
-}
+typedef __m512i bits;
 
-/* Harley-Seal: adders leave one vector in eight to be counted. At most 8 * TALLY_CAPACITY. */
-ALWAYS_INLINE __m512i count_run(bit_source *source, const uint8_t *a, const uint8_t *b,
-                                size_t count) {
-    __m512i tally = _mm512_setzero_si512(), eights = tally;
-    size_t i = 0;
-    if (count >= 7) {
-        /* Seven vectors fill the three counters without a carry. */
-        __m512i ones = source(a, b, 0);
-        __m512i twos = add_bits(&ones, source(a, b, 1), source(a, b, 2));
-        __m512i fours = add_four(source, a, b, 3, &ones, &twos);
-        for (i = 7; i + 8 <= count; i += 8) {
-            __m512i first = add_four(source, a, b, i, &ones, &twos);
-            __m512i second = add_four(source, a, b, i + 4, &ones, &twos);
-            eights = _mm512_add_epi8(eights, tally_bits(add_bits(&fours, first, second)));
-        }
-        tally = _mm512_add_epi8(tally_weighted(twos, 1), tally_weighted(fours, 2));
-        tally = _mm512_add_epi8(tally, tally_bits(ones));
-    }
-    for (; i < count; i++)
-        tally = _mm512_add_epi8(tally, tally_bits(source(a, b, i)));
-    return count < 15 ? tally_lanes(tally)
-                      : _mm512_add_epi32(tally_lanes(tally), sum_bytes(eights, 8));
-}
+#include "generic/hamming_harley_seal.h"
 
 #endif
 
