@@ -7,8 +7,6 @@
 
 enum { WORD_ROWS = 4, PARTS = STRIP_ROWS / LANES };
 
-/* The words of a run of columns are hashed first, and then turned into bytes a column before their
- * use. One long chain of steps would fill the CPU's scheduler. */
 /* The bytes have a loop of their own. One long chain of steps would fill the CPU's scheduler. */
 static void project(const matrix_patch *given, const float *x, float *restrict sums) {
     const matrix_patch patch = *given;
