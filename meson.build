@@ -72,6 +72,10 @@ if meson.can_run_host_binaries()
   endforeach
 endif
 
+subdir('tests/kernels')
+if get_option('rival') != ''
+  subdir('bench/rival')
+endif
 if wanted['tests'].allowed()
   subdir('tests')
 endif

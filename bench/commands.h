@@ -2,4 +2,4 @@
 
 #include "program/program.h"
 
-extern const command run_command, compare_command, accuracy_command;
+extern const command run_command, table_command, compare_command, accuracy_command;

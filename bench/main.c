@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "commands.h"
 #include "harness/machine.h"
 #include "program/csv.h"
@@ -5,15 +7,18 @@
 #include "results/folder.h"
 #include "results/tables.h"
 #include "studies/study.h"
-#include "suites/workload.h"
+#include "worker/worker.h"
 
 static int show_info(const arguments *arguments) {
     (void)arguments;
+    must(ssk_set_isa(context, NULL));
     topology topology = load_topology(NULL);
     json_t *machine = describe_machine(&topology), *value;
     const char *key;
     char text[32];
-    printf("property,value\nbest_isa,%s\n", ssk_isa(context));
+    fputs("property,value\nbest_isa,", stdout);
+    write_csv_text(stdout, ssk_isa(context));
+    putchar('\n');
     json_object_foreach(machine, key, value) {
         printf("%s,", key);
         write_csv_text(stdout, machine_setting(machine, key, text));
@@ -27,21 +32,11 @@ static int show_info(const arguments *arguments) {
     return 0;
 }
 
-static int rebuild_tables(const arguments *arguments) {
-    if (flag_text(arguments, "csv")) {
-        timings all = read_timings(arguments->operands[0]);
-        print_best_isas(&all, stdout);
-        ssk_discard(&all.rows);
-    } else {
-        build_tables(arguments->operands[0], SHOW_EVERYTHING);
-    }
-    return 0;
-}
-
 static void print_lists(FILE *stream) {
     print_names(stream, "Kernels", kernel_name);
     print_names(stream, "ISAs", ssk_isa_name);
     print_names(stream, "Studies", study_name);
+    print_names(stream, "Parts", part_name);
     print_names(stream, "Formats", reader_format_name);
 }
 
@@ -50,18 +45,14 @@ int main(int argc, char **argv) {
         "info", "",       "Show the CPU, its topology, the ISAs it can run and how this was built.",
         "info", 0,        0,
         {0},    show_info};
-    static const flag table_flags[] = {{"csv", NULL, "only print the best ISAs, as CSV"}, {0}};
-    static const command table = {"table",
-                                  "DIR",
-                                  "Rebuild every table from a folder's timings.",
-                                  "table results/mine",
-                                  1,
-                                  1,
-                                  {table_flags},
-                                  rebuild_tables};
     static const command *const commands[] = {
-        &info, &run_command, &table, &compare_command, &accuracy_command, NULL};
+        &info, &run_command, &table_command, &compare_command, &accuracy_command, NULL};
     static const program harness = {"simsketch-bench", "time and verify the kernels on this CPU",
                                     commands, print_lists};
+    if (argc == 2 && strcmp(argv[1], WORKER_ARGUMENT) == 0) {
+        program_name = harness.name;
+        serve(STDIN_FILENO);
+    }
+    progress_log_seconds = 10;
     return run_program(&harness, argc, argv);
 }

@@ -11,7 +11,8 @@ if get_option('b_sanitize') != 'none'
   build_flags += '-fsanitize=' + get_option('b_sanitize')
 endif
 family_sources = files(
-  'families/common/inputs.c', 'families/common/searching.c', 'families/common/sketching.c',
+  'families/common/inputs.c', 'families/common/pairs.c', 'families/common/searching.c',
+  'families/common/sketching.c', 'families/common/workload.c',
 )
 timed_families = ''
 foreach family, traits : families
@@ -71,23 +72,29 @@ studies = static_library(
   dependencies: [program_dep, bench_needs],
 )
 
+bench_needs += dependency('dl')
+
 # The peers suite measures with these too.
-statistics_sources = files('harness/samples.c', 'harness/statistics.c')
-measuring_sources = statistics_sources + files('harness/probe.c', 'harness/watch.c')
+statistics_sources = files('harness/samples.c', 'harness/schedule.c', 'harness/statistics.c')
+measuring_sources = statistics_sources + files('harness/probe.c', 'harness/team.c', 'harness/watch.c')
 harness_library = static_library(
   'harness',
   measuring_sources,
-  'harness/cpu_kinds.c', 'harness/layout.c', 'harness/machine.c', 'harness/shim.cc',
-  'harness/topology.c',
-  'results/best.c', 'results/compare.c', 'results/folder.c', 'results/gate.c', 'results/grid.c',
-  'results/report.c', 'results/speedups.c', 'results/timings.c',
-  'suites/kernel_suite.c', 'suites/limits.c', 'suites/method_suite.c', 'suites/record.c',
-  'suites/rounds.c', 'suites/run.c', 'suites/sweep.c', 'suites/verify.c', 'suites/visit.c',
-  'suites/workload.c',
+  'harness/cpu_kinds.c', 'harness/layout.c', 'harness/machine.c', 'harness/placement.c',
+  'harness/shim.cc', 'harness/tested.c', 'harness/topology.c',
+  'results/best.c', 'results/cells.c', 'results/changes.c', 'results/compare.c', 'results/folder.c',
+  'results/gate.c', 'results/grid.c', 'results/notes.c', 'results/page.c', 'results/plan.c',
+  'results/report.c', 'results/sample_file.c', 'results/sheet.c', 'results/speedups.c',
+  'results/summary.c', 'results/table.c', 'results/timings.c',
+  'suites/checks.c', 'suites/choices.c', 'suites/contestants.c', 'suites/limits.c',
+  'suites/process.c', 'suites/record.c', 'suites/resume.c', 'suites/rounds.c', 'suites/run.c',
+  'suites/sweep.c', 'suites/turn.c',
+  'worker/check.c', 'worker/protocol.c', 'worker/visit.c', 'worker/worker.c',
   family_sources,
   revision,
   objects: studies.extract_all_objects(recursive: false),
   link_with: probe_loops,
+  c_args: [is_static ? '-DSTATIC_PROGRAM' : [], get_option('b_sanitize') != 'none' ? '-DSANITIZED' : []],
   dependencies: [program_dep, bench_needs],
   # The rest is not timed, and so compiles in half the time.
   override_options: get_option('optimization') == '3' ? ['optimization=1'] : [],
@@ -104,6 +111,6 @@ shared_module(
   'peer_support', measuring_sources, 'peers/short_calls.c', 'peers/support.c',
   link_with: [probe_loops, base_library, shared_simsketch],
   include_directories: program_include,
-  dependencies: base_dependencies,
+  dependencies: [base_dependencies, dependency('dl')],
   build_by_default: not is_static,
 )

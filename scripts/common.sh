@@ -7,6 +7,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 release=$root/build/release
+meson=meson sources=''
 
 build_packages=(
     gcc g++ meson ninja-build pkg-config git libxxhash-dev zlib1g-dev libjansson-dev libbenchmark-dev
@@ -14,6 +15,7 @@ build_packages=(
 )
 optional_packages=(libfftw3-dev libopenblas-openmp-dev)
 clang_packages=(clang libomp-dev libclang-rt-dev)
+newest_clang=clang-22
 # On an Arm host the ordinary compiler already has the name aarch64-linux-gnu-gcc.
 cross_packages=(gcc)
 if [[ $(uname -m) == x86_64 ]]; then
@@ -31,6 +33,8 @@ fail() {
 
 # shellcheck source=scripts/packages.sh
 source "$root/scripts/packages.sh"
+# shellcheck source=scripts/compilers.sh
+source "$root/scripts/compilers.sh"
 
 # Installs scripts/requirements/NAME.txt into the virtual environment, unless that is done.
 install_python() {
@@ -51,23 +55,32 @@ quietly() {
     return 1
 }
 
-# configure FOLDER [MESON OPTIONS...]
+# configure FOLDER [MESON OPTIONS...] sets up a build of `sources`, or else of this checkout.
 # Meson looks for each family's optional files only now, so a new file needs this as a new option does.
+# It reads the compiler and its flags only the first time, so those need a new folder.
 configure() {
-    local folder=$1 again=() wanted
+    local folder=$1 from=${sources:-$root} wanted toolchain
     shift
-    wanted=$(echo "$*" "$root"/kernels/*/*.c "$root"/bench/families/*.c)
-    [[ -f $folder/build.ninja && $(cat "$folder/options" 2>/dev/null) == "$wanted" ]] && return
+    wanted=$(echo "$*" "$from"/kernels/*/*.c "$from"/bench/families/*.c)
+    toolchain=${CC-}${CXX-}${CFLAGS-}${CXXFLAGS-}${CPPFLAGS-}${LDFLAGS-}
+    if [[ -f $folder/build.ninja && $(cat "$folder/toolchain" 2>/dev/null) == "$toolchain" ]]; then
+        [[ $(cat "$folder/options" 2>/dev/null) == "$wanted" ]] && return
+        say "configuring ${folder#"$root"/} again"
+        "$meson" setup --reconfigure "$folder" "$from" "$@" >/dev/null 2>&1 &&
+            echo "$wanted" >"$folder/options" && return
+    fi
     say "configuring ${folder#"$root"/}"
-    [[ -f $folder/build.ninja ]] && again=(--reconfigure)
-    quietly meson setup "${again[@]}" "$folder" "$root" "$@" && echo "$wanted" >"$folder/options"
+    rm -rf "$folder"
+    quietly "$meson" setup "$folder" "$from" "$@" || return
+    echo "$wanted" >"$folder/options"
+    echo "$toolchain" >"$folder/toolchain"
 }
 
 # build FOLDER [MESON OPTIONS...]
 build() {
     configure "$@" || return
     say "building ${1#"$root"/}"
-    quietly meson compile -C "$1"
+    quietly "$meson" compile -C "$1"
 }
 
 # A library that is missing costs only its methods.
@@ -77,10 +90,13 @@ full_features=(-Dfftw=auto -Dlapack=auto -Dprograms=enabled -Dbench=enabled)
 install_build_packages() {
     install_packages "${build_packages[@]}" "$@"
     install_optional_packages "${optional_packages[@]}"
+    [[ -z ${CC-} ]] || use_compiler "$CC"
 }
 
+# build_release [RIVAL.c]
+# shellcheck disable=SC2120
 build_release() {
     install_build_packages
-    build "$release" "${full_features[@]}" -Dtests=disabled ||
+    build "$release" "${full_features[@]}" -Dtests=disabled "-Drival=${1-}" ||
         fail "the build failed; docs/platforms.md lists what it needs, and how to carry a built copy here"
 }

@@ -87,6 +87,7 @@ use_own_prefix() {
 use_homebrew() {
     local prefix
     prefix=$(brew --prefix)
+    [[ ${CPPFLAGS-} != *"$prefix/opt/libomp"* ]] || return 0
     export PKG_CONFIG_PATH=$prefix/opt/openblas/lib/pkgconfig:${PKG_CONFIG_PATH-}
     export CPPFLAGS="-isystem $prefix/opt/libomp/include ${CPPFLAGS-}"
     export LDFLAGS="-L$prefix/opt/libomp/lib ${LDFLAGS-}"

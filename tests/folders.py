@@ -38,7 +38,7 @@ def cell(kernel, isa, seconds, dim=1000, width=0.02, **more):
         **{"kernel": kernel, "isa": isa, "threads": 1, "dim": dim, "size": 128, "batch": 1},
         **{"status": "ok", "median_s": seconds, "mad_s": 0, "repetitions": 30, "cores": "quiet"},
         **{"low_s": seconds / (1 + width), "high_s": seconds * (1 + width), "clock_hz": 3e9},
-        **{"rate": 1e9, "limit": "fma", "limit_rate": 2e9},
+        **{"rate": 1e9, "limit": "fma", "limit_rate": 2e9, "build": "default"},
         **more,
     }
 

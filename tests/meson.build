@@ -9,8 +9,6 @@ support_dep = declare_dependency(
 test_environment = {'CMOCKA_MESSAGE_OUTPUT': 'TAP', 'OMP_WAIT_POLICY': 'passive'}
 test_settings = {'protocol': 'tap', 'env': test_environment, 'timeout': 1200}
 
-subdir('kernels')
-
 # The checkers need no cmocka, so they also run cross-built and on emulated CPUs. `slow` has their
 # arguments under an emulator or a sanitizer. `scripts/test quick` leaves the suite `long` out.
 slow_build = meson.is_cross_build() or get_option('b_sanitize') != 'none'
@@ -76,11 +74,26 @@ if cmocka.found()
   if have_bench
     harness_test = executable('test_harness', 'bench/test_harness.c', dependencies: [harness_dep, cmocka])
     test('test_harness', harness_test, kwargs: test_settings)
-    samples_test = executable(
-      'test_samples', 'bench/test_samples.c', statistics_sources,
-      include_directories: bench_include,
-      dependencies: [support_dep, cmocka],
+    foreach name : ['test_samples', 'test_schedule']
+      simulation = executable(
+        name, 'bench' / name + '.c', statistics_sources,
+        include_directories: bench_include,
+        dependencies: [support_dep, cmocka],
+      )
+      test(name, simulation, kwargs: test_settings)
+    endforeach
+    shared_library(
+      'faulty_build', 'bench/faulty_build.c',
+      dependencies: [simsketch_dep, dependency('dl')],
     )
-    test('test_samples', samples_test, kwargs: test_settings)
+    overhear = '-Wl,--wrap=ssk_report_work'
+    if not slow_build and cc.has_link_argument(overhear)
+      shares = executable(
+        'check_shares', 'bench/check_shares.c',
+        link_args: overhear,
+        dependencies: [harness_dep, internal_dep],
+      )
+      test('check_shares', shares, suite: 'long', is_parallel: false, kwargs: test_settings)
+    endif
   endif
 endif

@@ -21,7 +21,7 @@ ln -s "$kept" "$scratch/source"
 git -C "$root" diff --quiet --diff-filter=a $released -- tests/golden || fail "a golden file has changed"
 cd "$scratch"
 old=$kept/build
-root=$kept build "$old" -Dtests=disabled -Dprograms=enabled -Dbench=enabled
+sources=$kept build "$old" -Dtests=disabled -Dprograms=enabled -Dbench=enabled
 
 for example in source/examples/*; do
     compiler=cc

@@ -44,6 +44,18 @@ size_t random_below(size_t limit) {
     return random_word() % limit;
 }
 
+void choose_random_isas(void) {
+#define FAMILY(name) #name,
+    static const char *const families[] = {FAMILIES};
+    char choice[1024], *end = stpcpy(choice, "scalar");
+    for (size_t i = 0; i < COUNT_OF(families); i++) {
+        isa_index isa = (isa_index)random_below(ISA_COUNT);
+        end = stpcpy(stpcpy(stpcpy(end, ","), families[i]), "=");
+        end = stpcpy(end, known_isas[ssk_kernel_table(isa) ? isa : ISA_AUTOVEC].name);
+    }
+    must(ssk_set_isa(context, choice));
+}
+
 double random_normal(void) {
     double radius = sqrt(-2 * log(unit_interval(random_word())));
     return radius * cos(2 * M_PI * unit_interval(random_word()));

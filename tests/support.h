@@ -16,6 +16,9 @@ void *allocate(size_t count, size_t size);
 void begin_test(void);
 void end_test(void);
 
+/* Gives each family of kernels any ISA that this CPU runs. */
+void choose_random_isas(void);
+
 uint64_t random_word(void);
 size_t random_below(size_t limit);
 double random_normal(void);

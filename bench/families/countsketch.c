@@ -7,9 +7,9 @@ enum { HASHED_COLUMNS = 256 };
 static void prepare_countsketch(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     size_t nonzeros = options_of(problem).nonzeros;
-    problem->demands[rows_sharing_entries(problem) > 1 ? LIMIT_LINES : LIMIT_SCATTER] =
+    problem->work.demands[rows_sharing_entries(problem) > 1 ? LIMIT_LINES : LIMIT_SCATTER] =
         (double)(entry_count(&problem->rows) * nonzeros);
-    problem->demands[LIMIT_KEYS] =
+    problem->work.demands[LIMIT_KEYS] =
         (double)(count_occupied_groups(problem, HASHED_COLUMNS) * nonzeros);
 }
 

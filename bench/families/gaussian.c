@@ -5,8 +5,9 @@ enum { OCTAVES = 32, QUANTILES_IN_OCTAVE = 128 };
 static void prepare_gaussian(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     count_products(problem);
-    problem->demands[LIMIT_FMA] = problem->items;
-    problem->demands[LIMIT_NORMALS] = problem->items / (double)rows_sharing_entries(problem);
+    problem->work.demands[LIMIT_FMA] = problem->work.items;
+    problem->work.demands[LIMIT_NORMALS] =
+        problem->work.items / (double)rows_sharing_entries(problem);
 }
 
 static double quantile_by_bisection(double tail) {

@@ -3,8 +3,9 @@
 static void prepare_8bit(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     count_products(problem);
-    problem->demands[LIMIT_FMA] = problem->items;
-    problem->demands[LIMIT_BYTE_NORMALS] = problem->items / (double)rows_sharing_entries(problem);
+    problem->work.demands[LIMIT_FMA] = problem->work.items;
+    problem->work.demands[LIMIT_BYTE_NORMALS] =
+        problem->work.items / (double)rows_sharing_entries(problem);
 }
 
 static double byte_entry(const streams *streams, size_t output, uint64_t column) {

@@ -11,7 +11,7 @@ static size_t hadamard_width(size_t size) {
 static void prepare_hadamard(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     size_t width = hadamard_width(problem->shape.size);
-    problem->demands[LIMIT_FMA] =
+    problem->work.demands[LIMIT_FMA] =
         3 * (double)(problem->rows.count * width) * __builtin_ctzll(width);
     count_ring_entries(problem, width / 2, 2);
 }

@@ -5,19 +5,19 @@ static void prepare_hamming(problem *problem, const ssk_rows *data) {
     if (data) {
         use_codes_of(problem, first_rows(data, 2 * shape->batch));
         shape->dim = shape->size;
-        shape->batch = ssk_count(problem->sketching.sketches) / 2;
+        shape->batch = tested.count(problem->sketching.sketches) / 2;
     } else {
         set_input(problem, random_codes(&problem->memory, 2 * shape->batch, shape->dim),
                   2 * shape->batch * divide_up(shape->dim, 8));
     }
-    problem->demands[LIMIT_POPCOUNT] = problem->items / 8;
+    problem->work.demands[LIMIT_POPCOUNT] = problem->work.items / 8;
     set_output(problem, shape->batch, sizeof(uint64_t));
 }
 
 static ssk_status run_hamming(problem *problem) {
     size_t bytes = divide_up(problem->shape.dim, 8), pairs = problem->shape.batch;
     const uint8_t *a = problem->input;
-    return ssk_hamming(context, a, a + pairs * bytes, bytes, pairs, problem->output);
+    return tested.hamming(tested.context, a, a + pairs * bytes, bytes, pairs, problem->output);
 }
 
 static double pair_bytes(shape shape) {
@@ -44,11 +44,11 @@ static bool distances_are_right(const problem *problem) {
 
 /* Bit-sliced codes let a query add only the planes of its ones, or only those of its zeros. */
 static double count_added_bits(const problem *problem) {
-    size_t bytes = ssk_code_bytes(problem->queries), planes = 0;
+    size_t bytes = tested.code_bytes(problem->queries), planes = 0;
     pool pool = {0};
     const uint8_t *zeros = take(&pool, bytes, 1);
     for (size_t i = 0; i < problem->shape.batch; i++) {
-        size_t ones = differing_bits(code_of(problem->queries, i), zeros, bytes);
+        size_t ones = differing_bits(tested_code(problem->queries, i), zeros, bytes);
         planes += min_size(ones, problem->shape.size - ones);
     }
     ssk_release(&pool);
@@ -62,19 +62,19 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
         use_codes_of(problem, *data);
     else
         use_made_codes(problem, random_codes(&pool, shape->dim, shape->size), shape->dim, &pool);
-    shape->dim = ssk_count(problem->sketching.sketches);
+    shape->dim = tested.count(problem->sketching.sketches);
     pick_queries(problem);
     if (shape->batch > 1)
-        problem->demands[LIMIT_ADDERS] = count_added_bits(problem);
+        problem->work.demands[LIMIT_ADDERS] = count_added_bits(problem);
     else
-        problem->demands[LIMIT_POPCOUNT] = problem->items / 4;
-    problem->uneven = data;
+        problem->work.demands[LIMIT_POPCOUNT] = problem->work.items / 4;
+    problem->work.uneven = data;
 }
 
 static double distance_key(const problem *problem, size_t query, size_t row) {
     const ssk_sketches *base = problem->sketching.sketches;
-    return (double)differing_bits(code_of(problem->queries, query), code_of(base, row),
-                                  ssk_code_bytes(base));
+    return (double)differing_bits(tested_code(problem->queries, query), tested_code(base, row),
+                                  tested.code_bytes(base));
 }
 
 static bool hits_are_right(const problem *problem) {
@@ -99,6 +99,8 @@ const workload hamming_workloads[] = {
         .unit = "B/s",
         .prepare = prepare_search,
         .run = search_by_agreement,
+        .searches = true,
+        .batch_family = "hamming_sliced",
         .is_right = hits_are_right,
         .bytes = bit_search_bytes,
         .cost = count_entries,

@@ -24,8 +24,8 @@ static void prepare_minhash(problem *problem, const ssk_rows *data) {
                       data ? sets_of(first_rows(data, problem->shape.batch), &problem->memory)
                            : random_sets(problem->shape, &problem->memory));
     count_products(problem);
-    problem->demands[LIMIT_MULTIPLY] = problem->items;
-    problem->uneven = data;
+    problem->work.demands[LIMIT_MULTIPLY] = problem->work.items;
+    problem->work.uneven = data;
 }
 
 static bool minimum_holds(const problem *problem, size_t index, size_t output) {
@@ -40,7 +40,7 @@ static bool minimum_holds(const problem *problem, size_t index, size_t output) {
     }
     least = (least ^ least >> 16) * 0x7feb352d;
     least = (least ^ least >> 15) * 0x846ca68b;
-    return load_u32(code_of(problem->sketching.sketches, index) + 4 * output) ==
+    return load_u32(tested_code(problem->sketching.sketches, index) + 4 * output) ==
            (least ^ least >> 16);
 }
 

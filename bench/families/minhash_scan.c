@@ -30,15 +30,15 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
     /* A few queries can compare halves of entries. Many can look each stored entry up only once. */
     size_t batch = problem->shape.batch;
     if (batch >= JOINED_QUERIES)
-        problem->demands[LIMIT_GATHER] = (double)problem->input_bytes / 4;
+        problem->work.demands[LIMIT_GATHER] = (double)problem->work.input_bytes / 4;
     else
-        problem->demands[LIMIT_COMPARE] = problem->items / (batch > 1 ? 8 : 4);
-    problem->uneven = data;
+        problem->work.demands[LIMIT_COMPARE] = problem->work.items / (batch > 1 ? 8 : 4);
+    problem->work.uneven = data;
 }
 
 static double unequal_entries(const problem *problem, size_t query, size_t row) {
-    const uint8_t *a = code_of(problem->queries, query),
-                  *b = code_of(problem->sketching.sketches, row);
+    const uint8_t *a = tested_code(problem->queries, query),
+                  *b = tested_code(problem->sketching.sketches, row);
     size_t count = 0;
     for (size_t i = 0; i < problem->shape.size; i++)
         count += load_u32(a + 4 * i) != load_u32(b + 4 * i);
@@ -60,6 +60,7 @@ const workload minhash_scan_workloads[] = {
         .unit = "B/s",
         .prepare = prepare_search,
         .run = search_by_agreement,
+        .searches = true,
         .is_right = hits_are_right,
         .bytes = signature_bytes,
         .cost = count_inputs,

@@ -10,33 +10,34 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
         data ? *data
              : ssk_dense_rows(random_floats(&pool, shape->dim * COLUMNS), shape->dim, COLUMNS);
     if (rows.offsets || rows.dim > LONGEST_ROW) {
-        shortened = sketch_once(options_for("hadamard", shape->size, WORKLOAD_SEED), &rows);
-        rows = ssk_dense_rows(ssk_codes(shortened.sketches), rows.count, shape->size);
+        shortened = sketch_rows(options_for("hadamard", shape->size, WORKLOAD_SEED), &rows);
+        rows = ssk_dense_rows(tested.codes(shortened.sketches), rows.count, shape->size);
     }
     use_codes_of(problem, rows);
     shape->dim = rows.count;
     shape->batch = shape->batch ? shape->batch : DATA_QUERIES;
-    must(ssk_queries_create(context, problem->sketching.sketcher, &problem->queries));
+    require(tested.queries_create(tested.context, problem->sketching.sketcher, &problem->queries));
     for (size_t i = 0; i < shape->batch; i++) {
         ssk_rows query = slice_rows(&rows, stream_key(WORKLOAD_SEED + 1, i) % rows.count, 1);
-        must(ssk_sketch(context, problem->sketching.sketcher, &query, problem->queries));
+        require(
+            tested.sketch(tested.context, problem->sketching.sketcher, &query, problem->queries));
     }
-    end_sketching(&shortened);
+    close_sketching(&shortened);
     ssk_release(&pool);
     count_queries(problem);
-    problem->demands[LIMIT_SHUFFLE] = 2 * problem->items;
-    problem->uneven = data;
+    problem->work.demands[LIMIT_SHUFFLE] = 2 * problem->work.items;
+    problem->work.uneven = data;
 }
 
 static ssk_status run_search(problem *problem) {
-    return search_by(problem, ssk_default_measure(problem->sketching.sketches));
+    return search_by(problem, tested.default_measure(problem->sketching.sketches));
 }
 
 /* The library's estimate of a single pair uses no scan. */
 static double estimated_key(const problem *problem, size_t query, size_t row) {
     double distance;
-    must(ssk_estimate(context, problem->queries, query, problem->sketching.sketches, row,
-                      SSK_EUCLIDEAN, &distance));
+    require(tested.estimate(tested.context, problem->queries, query, problem->sketching.sketches,
+                            row, SSK_EUCLIDEAN, &distance));
     return distance;
 }
 
@@ -55,6 +56,7 @@ const workload rabitq_workloads[] = {
         .unit = "B/s",
         .prepare = prepare_search,
         .run = run_search,
+        .searches = true,
         .is_right = hits_are_right,
         .bytes = rabitq_bytes,
         .cost = count_entries,

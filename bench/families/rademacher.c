@@ -5,10 +5,10 @@
 static void prepare_rademacher(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
     count_products(problem);
-    problem->demands[rows_sharing_entries(problem) > 1 ? LIMIT_LOAD : LIMIT_LOOKUP] =
-        problem->items / 4;
+    problem->work.demands[rows_sharing_entries(problem) > 1 ? LIMIT_LOAD : LIMIT_LOOKUP] =
+        problem->work.items / 4;
     /* In a sparse row, an entry is mostly alone among the 32 columns that share a word. */
-    problem->demands[LIMIT_WORDS] =
+    problem->work.demands[LIMIT_WORDS] =
         (double)(count_occupied_groups(problem, 32) * problem->shape.size);
 }
 

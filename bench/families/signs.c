@@ -5,7 +5,7 @@ static void prepare_signs(problem *problem, const ssk_rows *data) {
     if (data) {
         use_codes_of(problem, first_rows(data, shape->batch));
         shape->dim = shape->size;
-        shape->batch = ssk_count(problem->sketching.sketches);
+        shape->batch = tested.count(problem->sketching.sketches);
     } else {
         size_t count = shape->dim * shape->batch;
         float *values = random_floats(&problem->memory, count);
@@ -17,13 +17,13 @@ static void prepare_signs(problem *problem, const ssk_rows *data) {
 }
 
 static ssk_status run_signs(problem *problem) {
-    return ssk_pack_signs(context, problem->input, problem->input_bytes / sizeof(float),
-                          problem->output);
+    return tested.pack_signs(tested.context, problem->input,
+                             problem->work.input_bytes / sizeof(float), problem->output);
 }
 
 static bool signs_are_right(const problem *problem) {
     const float *values = problem->input;
-    for (size_t i = 0; i < problem->input_bytes / sizeof *values; i++)
+    for (size_t i = 0; i < problem->work.input_bytes / sizeof *values; i++)
         if (bit_at(problem->output, i) != (values[i] >= 0))
             return false;
     return true;

@@ -58,5 +58,6 @@ reading read_canary(void) {
     double link = seconds_of_link(1), addition = seconds_of_free_addition();
     double cycle = fmin(link, seconds_of_link(1)) / latency;
     /* A coarse clock may not have moved. */
-    return addition > 0 && cycle > 0 ? (reading){cycle / addition, 1 / cycle} : (reading){0, NAN};
+    return addition > 0 && cycle > 0 ? (reading){cycle / addition, 1 / cycle, 0}
+                                     : (reading){0, NAN, 0};
 }

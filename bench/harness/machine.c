@@ -108,7 +108,8 @@ json_t *describe_machine(const topology *topology) {
     set_count(machine, "openmp_version", _OPENMP);
     set_count(machine, "default_threads", ssk_threads(context));
     static const char *const variables[] = {"OMP_NUM_THREADS", "OMP_PROC_BIND", "OMP_PLACES",
-                                            "OMP_WAIT_POLICY", "OMP_DYNAMIC",   "OMP_THREAD_LIMIT"};
+                                            "OMP_WAIT_POLICY", "OMP_DYNAMIC",   "OMP_THREAD_LIMIT",
+                                            "SIMSKETCH_ISA"};
     for (size_t i = 0; i < COUNT_OF(variables); i++) {
         const char *value = getenv(variables[i]);
         set_text(machine, variables[i], value ? value : "unset");

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "harness/topology.h"
+#include "harness/placement.h"
 
 /* The contents of machine.json: one flat object. */
 json_t *describe_machine(const topology *topology);

@@ -2,6 +2,7 @@
 
 #include "base/isas.h"
 #include "harness/probe_loops.h"
+#include "harness/team.h"
 #include "simsketch.h"
 
 const char *limit_name(limit limit) {
@@ -45,25 +46,42 @@ static const probe_loops *loops_of(size_t vector_bytes) {
     return &probe_loops_16;
 }
 
+typedef struct {
+    const probe_loops *loops;
+    limit limit;
+    int pattern;
+    const uint8_t *data;
+    size_t bytes, threads;
+    double units;
+    _Atomic uint64_t checksum;
+} probing;
+
+static void compute_share(void *state, size_t member) {
+    probing *probe = state;
+    double units = probe->loops->arithmetic[probe->limit]();
+    if (member == 0)
+        probe->units = units;
+}
+
 double probe_arithmetic(limit limit, size_t vector_bytes, int threads) {
-    double units = 0;
-#pragma omp parallel reduction(+ : units) num_threads(threads)
-    units += loops_of(vector_bytes)->arithmetic[limit]();
-    return units;
+    probing probe = {.loops = loops_of(vector_bytes), .limit = limit};
+    on_team((size_t)threads, compute_share, &probe);
+    return probe.units * threads;
+}
+
+static void read_share(void *state, size_t member) {
+    probing *probe = state;
+    range own = share_of(probe->bytes, 64, probe->threads, member);
+    probe->checksum ^= probe->loops->read[probe->pattern](probe->data + own.first, own.count);
 }
 
 uint64_t probe_read(const void *data, size_t bytes, int pattern, int threads) {
     static const probe_loops *widest;
     if (!widest)
         widest = loops_of(probe_vector_bytes(NULL));
-    size_t shares = (size_t)threads;
     if (threads == 1)
         return widest->read[pattern](data, bytes);
-    uint64_t result = 0;
-#pragma omp parallel for reduction(^ : result) num_threads(threads)
-    for (size_t share = 0; share < shares; share++) {
-        range own = share_of(bytes, 64, shares, share);
-        result ^= widest->read[pattern]((const uint8_t *)data + own.first, own.count);
-    }
-    return result;
+    probing probe = {widest, LIMIT_READ, pattern, data, bytes, .threads = (size_t)threads};
+    on_team(probe.threads, read_share, &probe);
+    return probe.checksum;
 }

@@ -14,6 +14,10 @@ enum { MIN_PILE = 4, MIN_DUEL_VISITS = 6 };
 /* Shares of the quiet level. A busy core reads from 0.5 to 0.9 of it. */
 #define QUIET_SHARE 0.96
 #define BUSIEST_SHARE 0.5
+#define LEAST_SHARE 0.01 /* of a thread that is pre-empted */
+/* Rivals in one process share its luck, such as its addresses. Their ratio differs by about this
+ * much from one process to the next, and no sample shows it. */
+#define UNSEEN_ERROR 0.017
 /* Half-widths from the usual clock, beyond which a cell has a clock of its own. */
 #define CLOCK_DOUBT 2
 
@@ -48,7 +52,7 @@ double quiet_level(const pace_census *census) {
 }
 
 bool is_quiet(reading canary, double level) {
-    return canary.pace >= QUIET_SHARE * level;
+    return quietness(canary) >= QUIET_SHARE * level;
 }
 
 size_t visit_length(const sample *samples, size_t count) {
@@ -71,7 +75,7 @@ sample merge_visit(const sample *samples, size_t count, double bar) {
     sample merged = {.visit = samples->visit, .at = samples->at, .canary.pace = INFINITY};
     size_t kept = 0;
     for (const sample *one = samples; one < samples + count; one++) {
-        if (one->canary.pace < bar)
+        if (quietness(one->canary) < bar)
             continue;
         each[kept++] = one->seconds / one->calls;
         merged.seconds += one->seconds;
@@ -90,7 +94,7 @@ sample merge_visit(const sample *samples, size_t count, double bar) {
 static double reachable_bar(const sample *samples, size_t count, double *best, size_t *visits) {
     for (size_t i = *visits = 0; i < count; i++) {
         *visits += i == 0 || samples[i].visit != samples[i - 1].visit;
-        best[*visits - 1] = fmax(best[*visits - 1], samples[i].canary.pace);
+        best[*visits - 1] = fmax(best[*visits - 1], quietness(samples[i].canary));
     }
     sort_doubles(best, *visits);
     return best[*visits - min_size(*visits, MIN_VISITS)];
@@ -126,14 +130,14 @@ verdict judge(const sample *samples, size_t count, double level, double usual_he
     }
     for (size_t i = 0; i < count; i++) {
         result.samples += samples[i].stands_for;
-        result.kept_samples += samples[i].canary.pace >= result.bar;
+        result.kept_samples += quietness(samples[i].canary) >= result.bar;
     }
     scale_to_clock(seconds, clocks, result.visits > MIN_VISITS ? usual_hertz : NAN, &result);
     result.seconds = median_interval(seconds, result.kept_visits);
     result.spread = summarise(seconds, result.kept_visits);
     /* Little code loses more to a neighbour than the canary does. */
     if (!result.quiet)
-        result.seconds.low *= fmax(result.bar / level, BUSIEST_SHARE);
+        result.seconds.low *= fmax(result.bar / level, isnan(level) ? BUSIEST_SHARE : LEAST_SHARE);
     ssk_release(&pool);
     return result;
 }
@@ -148,6 +152,6 @@ duel judge_pair(const sample *slow, size_t slow_count, const sample *fast, size_
     double hertz = result.quiet ? sqrt(result.slow.hertz * result.fast.hertz) : NAN;
     result.slow = judge(slow, slow_count, result.quiet ? level : 0, hertz);
     result.fast = judge(fast, fast_count, result.quiet ? level : 0, hertz);
-    result.speedup = ratio_of(result.slow.seconds, result.fast.seconds);
+    result.speedup = widened(ratio_of(result.slow.seconds, result.fast.seconds), UNSEEN_ERROR);
     return result;
 }

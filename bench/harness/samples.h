@@ -7,7 +7,7 @@
 enum { MIN_VISITS = 3 }; /* behind a time, where there are that many */
 
 typedef struct {
-    size_t visit; /* the samples of one visit are neighbours */
+    size_t visit; /* its samples are neighbours; in a sweep, each visit has its own process */
     double at;    /* seconds into the run */
     double seconds, cpu_seconds;
     double calls; /* below 1 in a slice of a call */
@@ -28,15 +28,15 @@ void count_pace(pace_census *census, double pace);
 double quiet_level(const pace_census *census);
 bool is_quiet(reading canary, double level);
 
-/* Only samples whose pace reaches `bar` count; without one, `calls` is 0. Whole calls give their
- * median. Slices give their joint rate, and so does a bar of 0, like one long call. */
+/* Only samples whose quietness reaches `bar` count; without one, `calls` is 0. Whole calls give
+ * their median. Slices give their joint rate, and so does a bar of 0, like one long call. */
 sample merge_visit(const sample *samples, size_t count, double bar);
 /* The length of the first visit among `count` samples. */
 size_t visit_length(const sample *samples, size_t count);
 
 typedef struct {
     bool quiet; /* enough visits had quiet samples */
-    double bar; /* the least pace that was kept */
+    double bar; /* the least quietness that was kept */
     size_t visits, kept_visits, samples, kept_samples;
     interval seconds; /* of one call on a quiet core, at `hertz` */
     summary spread;   /* of the kept visits */

@@ -8,10 +8,6 @@
 
 enum { MIN_RANKED = 6, MAX_STRETCHES = 12 };
 
-/* What stays the same throughout a process, such as its addresses, differs by about this much from
- * one process to the next. No sample shows it. */
-#define UNSEEN_ERROR 0.012
-
 static int compare_doubles(const void *a, const void *b) {
     return COMPARE(*(const double *)a, *(const double *)b);
 }
@@ -65,27 +61,42 @@ summary summarise(const double *values, size_t count) {
     return result;
 }
 
+/* The most values at each end of a sorted list that a 95% interval of their median can leave out.
+ * The number below the true median is binomial. */
+static size_t ranks_left_out(size_t count) {
+    double chance = pow(0.5, (double)count), tail = chance;
+    for (size_t below = 1;; below++) {
+        chance *= (double)(count + 1 - below) / (double)below;
+        if ((tail += chance) > 0.025)
+            return below - 1;
+    }
+}
+
 /* Times that are taken close together err together, so the run is cut into stretches. Their
  * medians' order gives the interval, which outliers then cannot move. Too few for that get
  * Student's. */
 interval median_interval(const double *seconds, size_t count) {
     static const double student[MIN_RANKED] = {NAN, NAN, 12.71, 4.30, 3.18, 2.78};
-    static const size_t left_out[MAX_STRETCHES + 1] = {[8] = 1, 1, 1, 2, 2}; /* at each end */
     if (count == 0)
         return (interval){NAN, NAN, NAN};
-    size_t stretches = min_size(count, MAX_STRETCHES);
+    size_t stretches = min_size(count, MAX_STRETCHES), left_out = ranks_left_out(stretches);
     double offsets[MAX_STRETCHES], median = summarise(seconds, count).median;
     for (size_t i = 0; i < stretches; i++) {
         size_t first = i * count / stretches, end = (i + 1) * count / stretches;
         offsets[i] = log(summarise(seconds + first, end - first).median / median);
     }
     sort_doubles(offsets, stretches);
-    double down = fmin(offsets[left_out[stretches]], 0);
-    double up = fmax(offsets[stretches - 1 - left_out[stretches]], 0);
+    double down = fmin(offsets[left_out], 0);
+    double up = fmax(offsets[stretches - 1 - left_out], 0);
     if (stretches < MIN_RANKED)
         down = up = student[stretches] * summarise(offsets, stretches).standard_error;
-    return (interval){median, median / exp(hypot(down, UNSEEN_ERROR)),
-                      median * exp(hypot(up, UNSEEN_ERROR))};
+    return (interval){median, median / exp(fabs(down)), median * exp(up)};
+}
+
+interval widened(interval figure, double error) {
+    return (interval){figure.value,
+                      figure.value / exp(hypot(log(figure.value / figure.low), error)),
+                      figure.value * exp(hypot(log(figure.high / figure.value), error))};
 }
 
 interval ratio_of(interval numerator, interval denominator) {

@@ -20,6 +20,8 @@ typedef struct {
 
 /* For times in the order that they were taken. One time gives no interval. */
 interval median_interval(const double *seconds, size_t count);
+/* With one more independent error, as a logarithm. */
+interval widened(interval figure, double error);
 interval ratio_of(interval numerator, interval denominator);
 
 static inline interval scaled_by(interval figure, double factor) {

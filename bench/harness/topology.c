@@ -1,9 +1,9 @@
 #include "harness/topology.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
-#include "base/platform.h"
-#include "harness/watch.h"
+#include "harness/placement.h"
 
 static size_t count_of(hwloc_topology_t hwloc, hwloc_obj_type_t type) {
     int count = hwloc_get_nbobjs_by_type(hwloc, type);
@@ -107,6 +107,31 @@ topology load_topology(const char *kind) {
     return loaded;
 }
 
+char *export_topology(const topology *topology, pool *pool) {
+    char *xml;
+    int bytes;
+    if (hwloc_topology_export_xmlbuffer(topology->hwloc, &xml, &bytes, 0) != 0)
+        die("hwloc cannot describe this machine's topology");
+    char *copy = memcpy(take(pool, (size_t)bytes + 1, 1), xml, (size_t)bytes);
+    hwloc_free_xmlbuffer(topology->hwloc, xml);
+    return copy;
+}
+
+topology import_topology(const char *xml, bool is_this_system, const char *kind) {
+    hwloc_topology_t hwloc;
+    /* Its plug-ins look for devices, and take longer to load than all the rest. */
+    setenv("HWLOC_PLUGINS_PATH", "", 1);
+    if (hwloc_topology_init(&hwloc) != 0 ||
+        hwloc_topology_set_xmlbuffer(hwloc, xml, (int)strlen(xml) + 1) != 0 ||
+        hwloc_topology_set_flags(hwloc, is_this_system ? HWLOC_TOPOLOGY_FLAG_IS_THISSYSTEM : 0) ||
+        hwloc_topology_load(hwloc) != 0)
+        die("hwloc cannot read this machine's topology again");
+    hwloc_cpuset_t all = hwloc_bitmap_alloc_full();
+    topology imported = plan_topology(hwloc, all, kind);
+    hwloc_bitmap_free(all);
+    return imported;
+}
+
 void free_topology(topology *topology) {
     for (size_t i = 0; i < topology->kind_count; i++)
         hwloc_bitmap_free(topology->kinds[i].cpus);
@@ -114,55 +139,64 @@ void free_topology(topology *topology) {
     ssk_release(&topology->memory);
 }
 
+hwloc_obj_t cpu_of_thread(const topology *topology, size_t thread) {
+    return hwloc_get_pu_obj_by_os_index(topology->hwloc, topology->order[thread % topology->cpus]);
+}
+
+hwloc_obj_t node_of_thread(const topology *topology, size_t thread) {
+    hwloc_obj_t cpu = cpu_of_thread(topology, thread);
+    return hwloc_get_numanode_obj_by_os_index(topology->hwloc,
+                                              (unsigned)hwloc_bitmap_first(cpu->nodeset));
+}
+
+/* NULL if the system tells of no cache. */
+static hwloc_obj_t last_cache_of(hwloc_obj_t cpu) {
+    hwloc_obj_t last = NULL;
+    for (hwloc_obj_t above = cpu; above; above = above->parent)
+        last = hwloc_obj_type_is_dcache(above->type) ? above : last;
+    return last;
+}
+
+size_t cache_bytes_of_team(const topology *topology, size_t threads) {
+    enum { LEAST_BYTES = 16 << 20 }; /* for the caches that a system does not tell of */
+    size_t bytes = 0;
+    for (size_t thread = 0; thread < min_size(threads, topology->cpus); thread++)
+        for (hwloc_obj_t above = cpu_of_thread(topology, thread); above; above = above->parent) {
+            size_t first = 0;
+            while (!hwloc_bitmap_isset(above->cpuset, topology->order[first]))
+                first++;
+            if (first == thread && hwloc_obj_type_is_dcache(above->type))
+                bytes += above->attr->cache.size;
+        }
+    return max_size(bytes, LEAST_BYTES);
+}
+
+/* How many threads fill the part of the machine that the first one runs in. */
+static size_t threads_within(const topology *topology, hwloc_obj_t part, size_t most) {
+    size_t threads = 1;
+    while (part && threads < most && hwloc_bitmap_isset(part->cpuset, topology->order[threads]))
+        threads++;
+    return threads;
+}
+
 list default_thread_counts(const topology *topology, size_t limit) {
-    list counts = {0};
     size_t most =
         min_size(topology->uses_all_kinds ? topology->cores : topology->first_kind_cores, limit);
-    for (size_t threads = 1; threads <= most; threads++)
-        if ((threads & (threads - 1)) == 0 || threads == topology->first_kind_cores ||
-            threads == most)
+    hwloc_obj_t cpu = cpu_of_thread(topology, 0);
+    hwloc_obj_t socket = hwloc_get_ancestor_obj_by_type(topology->hwloc, HWLOC_OBJ_PACKAGE, cpu);
+    const size_t steps[] = {1,
+                            threads_within(topology, last_cache_of(cpu), most),
+                            threads_within(topology, node_of_thread(topology, 0), most),
+                            threads_within(topology, socket, most),
+                            topology->first_kind_cores,
+                            most};
+    list counts = {0};
+    for (size_t threads = 1; threads <= most; threads++) {
+        bool is_step = false;
+        for (size_t i = 0; i < COUNT_OF(steps); i++)
+            is_step |= steps[i] == threads;
+        if (is_step)
             counts.numbers[counts.count++] = threads;
-    return counts;
-}
-
-/* For a topology from a file, hwloc claims success without doing anything. */
-static bool can_pin(const topology *topology) {
-    return hwloc_topology_is_thissystem(topology->hwloc) &&
-           hwloc_topology_get_support(topology->hwloc)->cpubind->set_thisthread_cpubind;
-}
-
-static bool pin(const topology *topology, size_t thread) {
-    hwloc_obj_t cpu =
-        hwloc_get_pu_obj_by_os_index(topology->hwloc, topology->order[thread % topology->cpus]);
-    return can_pin(topology) &&
-           hwloc_set_cpubind(topology->hwloc, cpu->cpuset, HWLOC_CPUBIND_THREAD) == 0;
-}
-
-const char *try_pinning(const topology *topology) {
-    if (!can_pin(topology))
-        return "unsupported";
-    hwloc_cpuset_t before = hwloc_bitmap_alloc();
-    bool known = hwloc_get_cpubind(topology->hwloc, before, HWLOC_CPUBIND_THREAD) == 0,
-         pinned = pin(topology, 0);
-    if (known && pinned)
-        hwloc_set_cpubind(topology->hwloc, before, HWLOC_CPUBIND_THREAD);
-    hwloc_bitmap_free(before);
-    return pinned ? "yes" : "refused";
-}
-
-pinned_team use_threads(const topology *topology, size_t threads) {
-    must(ssk_set_threads(context, threads));
-    /* Otherwise the runtime may shrink any later team. */
-    omp_set_dynamic(false);
-    size_t started = 0, pinned = 0;
-#pragma omp parallel num_threads((int)threads) reduction(+ : started, pinned)
-    {
-        if (pin(topology, (size_t)omp_get_thread_num()))
-            pinned++;
-        else
-            ssk_prefer_fast_cores();
-        started++;
-        join_watch((size_t)omp_get_thread_num());
     }
-    return (pinned_team){started, pinned};
+    return counts;
 }

@@ -1,4 +1,4 @@
-/* Where threads run. */
+/* The machine's cores, caches and nodes, and the order in which threads take them. */
 #pragma once
 
 #include "harness/cpu_kinds.h"
@@ -21,6 +21,9 @@ typedef struct {
 topology load_topology(const char *kind);
 /* Takes over a loaded topology, and keeps only the allowed CPUs. */
 topology plan_topology(hwloc_topology_t hwloc, hwloc_const_cpuset_t allowed, const char *kind);
+/* Finding a large topology takes far longer than reading it back from this XML. */
+char *export_topology(const topology *topology, pool *pool);
+topology import_topology(const char *xml, bool is_this_system, const char *kind);
 void free_topology(topology *topology);
 
 size_t cores_of_kind(const topology *topology, size_t kind);
@@ -31,14 +34,11 @@ typedef struct {
 
 kind_list kinds_of_team(const topology *topology, size_t threads);
 
-/* 1, 2, 4, ... and all cores in use, with at most `limit` threads. */
+hwloc_obj_t cpu_of_thread(const topology *topology, size_t thread);
+hwloc_obj_t node_of_thread(const topology *topology, size_t thread);
+/* All the caches that a team's CPUs have between them. */
+size_t cache_bytes_of_team(const topology *topology, size_t threads);
+
+/* One core, one last-level cache, one NUMA node, one socket and all cores in use, with at most
+ * `limit` threads. */
 list default_thread_counts(const topology *topology, size_t limit);
-
-typedef struct {
-    size_t started, pinned;
-} pinned_team;
-
-/* Sets the context's threads, and pins OpenMP's pool if the system lets it. */
-pinned_team use_threads(const topology *topology, size_t threads);
-/* "yes", "refused" or "unsupported". */
-const char *try_pinning(const topology *topology);

@@ -14,6 +14,7 @@ import sys
 import time
 from pathlib import Path
 
+from peers.schedule import Schedule, turns
 from peers.standings import COLUMNS, Row, Standings
 from report.figures import Interval, ratio
 
@@ -36,6 +37,8 @@ GROUPS = {
     "tool": "overheads.whole_tool",
     "call": "overheads.short_calls",
 }
+LEAST_PASSES = 3
+WANTED_WIDTH = 0.2
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
 # These would hold a peer's BLAS to an older kernel than the host's best.
 BLAS_OVERRIDES = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
@@ -60,7 +63,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--workload", default=",".join(GROUPS), help="some of %(default)s")
     parser.add_argument("--threads", type=positive_numbers, help="a list (1 and all cores)")
     parser.add_argument("--isa", help="a list (the best; on one thread, also avx2 below avx512)")
-    parser.add_argument("--passes", type=int, default=3, help="over all the workloads (3)")
+    parser.add_argument(
+        "--time", type=float, default=3600, help="seconds, unless all ratios settle sooner (3600)"
+    )
+    parser.add_argument("--passes", type=int, help="give each workload this many processes instead")
     parser.add_argument(
         "--repetitions", type=int, default=20, help="visits in a pass (20; fewer for slow calls)"
     )
@@ -68,8 +74,10 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if not set(arguments.workload.split(",")) <= GROUPS.keys():
         parser.error(f"--workload takes some of {','.join(GROUPS)}")
-    if min(arguments.repetitions, arguments.passes) < 1:
+    if arguments.repetitions < 1 or (arguments.passes is not None and arguments.passes < 1):
         parser.error("--repetitions and --passes are at least 1")
+    if not arguments.time > 0:
+        parser.error("--time must be above 0")
     arguments.out = arguments.out or Path(time.strftime("results/local/%Y%m%d-%H%M%S-peers"))
     if any(arguments.out.glob("*.csv")) or any(arguments.out.glob("*.json")):
         parser.exit(1, f"{arguments.out} already holds results; choose another --out\n")
@@ -143,15 +151,27 @@ def settings(arguments: argparse.Namespace, machine: Row) -> list[tuple[int, str
     ]
 
 
+def widest_ratio(rows: list[Row], contests: set[tuple[str | None, int, str]]) -> float:
+    """Of those that the tables show. A ratio without an interval is infinitely wide."""
+    widths = [
+        Interval(row["speedup"], row["speedup_low"], row["speedup_high"]).half_width()
+        for row in rows
+        if (row["workload"], row["threads"], row["isa"]) in contests
+        and row["rated"]
+        and "speedup" in row
+    ]
+    return max((math.inf if math.isnan(width) else width for width in widths), default=0)
+
+
 def main() -> int:
     arguments, machine = parse_arguments(), describe_machine()
     order = [int(cpu) for cpu in machine["pinning_order"].split()]
     standings, status = Standings(), 0
-    plan = itertools.product(
-        range(arguments.passes), settings(arguments, machine), arguments.workload.split(",")
-    )
+    plan = list(itertools.product(settings(arguments, machine), arguments.workload.split(",")))
+    schedule = Schedule(arguments.passes or 0, LEAST_PASSES, arguments.time)
     try:
-        for number, (threads, isa), name in plan:
+        for index, job in turns(schedule, len(plan)):
+            ((threads, isa), name), number = plan[index], job.turns
             print(f"pass {number + 1}: {name}, {isa}, {threads} thread(s)", file=sys.stderr)
             cpus = [order[i % len(order)] for i in range(threads)]
             held = isa == "avx2" and machine["best_isa"] != isa
@@ -165,7 +185,10 @@ def main() -> int:
                     machine |= {key + suffix: value for key, value in line["machine"].items()}
                 else:
                     standings.add(line, threads, isa)
-            save(arguments.out, list(standings.rows()), machine)
+            rows = list(standings.rows())
+            save(arguments.out, rows, machine)
+            own = {(line.get("workload"), threads, isa) for line in lines}
+            job.doubt, job.closed = widest_ratio(rows, own) / WANTED_WIDTH, not succeeded
     except KeyboardInterrupt:
         status = 130
     print_table(list(standings.rows()))

@@ -16,7 +16,7 @@ SAMPLE_SECONDS = 0.0005
 
 
 class Reading(ctypes.Structure):
-    _fields_ = (("pace", c_double), ("hertz", c_double))
+    _fields_ = (("pace", c_double), ("hertz", c_double), ("lost", c_double))
 
 
 support = ctypes.PyDLL(str(BUILD / "bench" / "libpeer_support.so"))
@@ -30,6 +30,7 @@ class Sample(NamedTuple):
     calls: int
     pace: float
     hertz: float
+    lost: float
 
 
 class Duel(NamedTuple):
@@ -64,7 +65,7 @@ def take_sample(run: Callable[[], Any], visit: int, threads: int) -> tuple[Sampl
     seconds = time.perf_counter() - start
     during = support.end_watch()
     pace = min(during.pace, pace_of_cpus()) if threads > 1 else during.pace
-    return Sample(visit, seconds, calls, pace, during.hertz), result
+    return Sample(visit, seconds, calls, pace, during.hertz, during.lost), result
 
 
 def doubles(values: Sequence[float]) -> ctypes.Array[c_double]:

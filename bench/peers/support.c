@@ -3,8 +3,8 @@
 
 #include "harness/samples.h"
 
-/* A sample is a row of: visit, seconds, calls, pace, hertz. */
-enum { SAMPLE_COLUMNS = 5 };
+/* A sample is a row of: visit, seconds, calls, pace, hertz, lost. */
+enum { SAMPLE_COLUMNS = 6 };
 
 double level_of_paces(const double *paces, size_t count);
 /* Writes: the speedup and its ends; the seconds and the spread of each side; whether quiet. */
@@ -26,7 +26,7 @@ static sample *samples_of(const double *rows, size_t count) {
         samples[i] = (sample){.visit = (size_t)rows[0],
                               .seconds = rows[1],
                               .calls = rows[2],
-                              .canary = {rows[3], rows[4]},
+                              .canary = {rows[3], rows[4], rows[5]},
                               .stands_for = 1};
     return samples;
 }

@@ -1,4 +1,4 @@
-"""Writes report.html and an SVG file for each figure."""
+"""Writes report.html and an SVG and a PDF file for each figure."""
 
 from __future__ import annotations
 
@@ -8,22 +8,21 @@ import html
 import io
 import re
 import sys
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from report import plots, tables
-from report.figures import seconds
-from report.results import BadResults, Results
+from report import kernel_plots, plots, tables
+from report.results import BadResults, Results, ask_harness, parse_table
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem;
        color: #1a1a1a; background: white }
 h2 { margin: 2.2rem 0 0.2rem } p { margin: 0.2rem 0 0.8rem; color: #444 }
-.answer { font-size: 1.25rem; color: inherit } img { max-width: 100% } .scroll { overflow-x: auto }
+.alarm, .warning { color: inherit; background: #fff3d6; border-left: 4px solid #d55e00; padding: 0.4rem 0.8rem }
+.alarm { font-weight: bold } .advice { font-size: 1.25rem; color: inherit } img { max-width: 100% } .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }
 th, td { padding: 0.2rem 0.7rem; text-align: left; border-bottom: 1px solid #ddd }
 .number { text-align: right; white-space: nowrap }
@@ -39,15 +38,48 @@ class Section:
     table: Callable[[Results], tables.Table] | None = None
 
 
+def shown(part: str) -> Callable[[Results], tables.Table]:
+    return lambda results: results.shown(part)
+
+
+MARKED_TABLES = {part: shown(part) for part in ("speedups", "kernels", "builds", "vectorisers")} | {
+    "headline": tables.headline,
+    "peers": tables.peers,
+}
 SECTIONS = [
+    Section(
+        "speedups",
+        "Speedup by dimension",
+        "How many times faster the best ISA is than plain C. Both use the threads in brackets.",
+        table=shown("speedups"),
+    ),
+    Section(
+        "dimensions",
+        "Each ISA by dimension",
+        "On the fewest threads.",
+        kernel_plots.speedup_by_dimension,
+    ),
     Section(
         "best",
         "Which ISA to use",
-        "At each kernel's largest size, on the fewest threads; ± is a 95% interval, and “or” a tie "
-        "within it. A limit is what the kernel needs most of, measured alone in the same run.",
-        table=tables.best_isas,
+        "At each kernel's largest size, on the fewest threads. A limit is what the kernel needs "
+        "most of, measured alone in the same run.",
+        table=shown("kernels"),
     ),
-    Section("isa", "Speedup by ISA", "The same cells, for every ISA.", plots.isa_speedups),
+    Section("isa", "Speedup by ISA", "The same cells, for every ISA.", kernel_plots.isa_speedups),
+    Section(
+        "builds",
+        "Builds",
+        "How many times faster each is than the baseline.",
+        table=shown("builds"),
+    ),
+    Section(
+        "vectorisers",
+        "Against each compiler",
+        "The lead of each build's hand-written kernels over its compiler's vectors.",
+        table=shown("vectorisers"),
+    ),
+    Section("untimed", "Cells without a time", "", table=shown("untimed")),
     Section(
         "peers",
         "Against the peers",
@@ -66,15 +98,20 @@ SECTIONS = [
         "throughput",
         "Throughput against dimension",
         "Caches are marked for the kernels that memory limits.",
-        plots.throughput,
+        kernel_plots.throughput,
     ),
-    Section("threads", "Thread scaling", "The best ISA at the largest size.", plots.thread_scaling),
+    Section(
+        "threads",
+        "Thread scaling",
+        "The best ISA at the largest size.",
+        kernel_plots.thread_scaling,
+    ),
     Section(
         "methods",
         "CSSRP against the other sign sketches",
         "The time to sketch a pair and estimate its angle, beside the ratios of Dubey et al. "
         "RMSE is the angle's, in radians.",
-        table=tables.methods,
+        table=shown("methods"),
     ),
     Section(
         "error-time",
@@ -108,34 +145,56 @@ def html_table(table: tables.Table) -> str:
 
 def markdown_table(table: tables.Table) -> str:
     escaped = [
-        [re.sub(r"([\\`*_\[\]<>|&])", r"\\\1", " ".join(c.split())) for c in r] for r in table
+        [re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(c.split())) for c in r] for r in table
     ]
     rows = [escaped[0], ["---"] * len(table[0]), *escaped[1:]]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
+def paragraph(kind: str, text: str) -> str:
+    return f"<p class={kind}>{html.escape(text)}</p>\n"
+
+
 def opening(results: Results) -> str:
-    machine = {key: html.escape(str(value)) for key, value in results.machine.items()}
-    text = f"<h1>simsketch on {machine.get('cpu', 'an unknown CPU')}</h1>\n"
-    if machine.get("emulator", "none") != "none":
-        text += "<p class=answer><b>Emulated: these times say nothing of real hardware.</b></p>\n"
-    best = tables.best_isas(results)[1:]
-    if wins := Counter(isa for row in best for isa in row[1].split(" or ")):
-        isa, count = wins.most_common(1)[0]
-        text += (
-            f"<p class=answer>Use <b>{html.escape(isa)}</b> on this CPU: it is the fastest, or "
-            f"ties, on {count} of {len(best)} workloads.{projection_advice(results)}</p>\n"
-        )
-    facts = ", ".join(
-        f"{k} {machine[k]}" for k in ("cores", "compiler", "revision") if k in machine
+    machine = results.machine
+    facts = [str(machine.get("cpu", "an unknown CPU"))]
+    facts += [
+        f"{key} {machine[key]}" for key in ("cores", "compiler", "revision") if key in machine
+    ]
+    text = f"<h1>simsketch on {html.escape(results.name)}</h1>\n" + paragraph(
+        "facts", ", ".join(facts)
     )
-    return f"{text}<p>{html.escape(results.folder.resolve().name)}: {facts}</p>\n"
+    if machine.get("emulator", "none") != "none" and not results.runs():
+        text += paragraph("alarm", "Emulated: these times say nothing of real hardware.")
+    for run, note in results.notes():
+        if run == results.folder:
+            text += paragraph(note.text("kind"), note.text("text"))
+        elif run == results.sweep or note.text("kind") in ("alarm", "warning"):
+            text += paragraph(note.text("kind"), f"{run.name}: {note.text('text')}")
+    return text
 
 
-def projection_advice(results: Results) -> str:
-    times = tables.projection_times(results)
-    listed = ", ".join(f"<b>{name}</b> in {seconds(time)}" for name, time in times)
-    return f" The largest input is projected by {listed}." if len(times) > 1 else ""
+def image(figure: Figure, name: str, title: str, files: dict[str, bytes]) -> str:
+    for kind, dateless in ("svg", "Date"), ("pdf", "CreationDate"):
+        drawn = io.BytesIO()
+        figure.savefig(drawn, format=kind, metadata={dateless: None, "Creator": None})
+        files[f"{name}.{kind}"] = drawn.getvalue()
+    encoded = base64.b64encode(files[f"{name}.svg"]).decode()
+    return f'<img alt="{title}" src="data:image/svg+xml;base64,{encoded}">'
+
+
+def side_by_side(all_results: list[Results], files: dict[str, bytes]) -> str:
+    swept = [results for results in all_results if results.sweep]
+    if len(swept) < 2:
+        return ""
+    done = ask_harness("compare", "--csv", "--", *filter(None, (r.sweep for r in swept)))
+    page = "<h1>The machines side by side</h1>\n"
+    for line in done.stderr.splitlines():
+        page += paragraph(
+            "warning", line.removeprefix("simsketch-bench: ").removeprefix("warning: ")
+        )
+    figure = kernel_plots.machines(swept[0], parse_table(done.stdout, swept[0].folder))
+    return page + (image(figure, "machines", "The machines side by side", files) if figure else "")
 
 
 def render(results: Results, prefix: str, files: dict[str, bytes]) -> str:
@@ -145,11 +204,7 @@ def render(results: Results, prefix: str, files: dict[str, bytes]) -> str:
         if section.table and len(table := section.table(results)) > 1:
             body = html_table(table)
         if section.plot and (figure := section.plot(results)):
-            svg = io.BytesIO()
-            figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-            files[f"{prefix}{section.name}.svg"] = svg.getvalue()
-            encoded = base64.b64encode(svg.getvalue()).decode()
-            body = f'<img alt="{section.title}" src="data:image/svg+xml;base64,{encoded}">'
+            body = image(figure, prefix + section.name, section.title, files)
         if body:
             page += f"<h2>{section.title}</h2>\n<p>{section.caption}</p>\n{body}\n"
     return page
@@ -162,15 +217,22 @@ def replace_file(path: Path, data: bytes) -> None:
 
 
 def update_markdown(path: Path, results: Results) -> None:
-    marked = re.compile(r"(<!-- (headline|kernels|peers) -->\n).*?(<!-- end -->)", re.DOTALL)
-    makers = {"headline": tables.headline, "kernels": tables.printed_summary, "peers": tables.peers}
-    text, count = marked.subn(
-        lambda found: found[1] + markdown_table(makers[found[2]](results)) + found[3],
-        path.read_text(encoding="utf-8"),
-    )
-    if not count or not tables.contested_rows(results):
-        raise BadResults(f"{path}: it needs a marked table, and {results.folder} a peers run")
-    replace_file(path, text.encode())
+    """A table that the folder has nothing for stays as it is."""
+
+    def rewrite(found: re.Match[str]) -> str:
+        table = MARKED_TABLES[found[2]](results)
+        if len(table) > 1:
+            return found[1] + markdown_table(table) + found[3]
+        print(f"report: {path}: {results.folder} has no {found[2]} table", file=sys.stderr)
+        return found[0]
+
+    marked = re.compile(rf"(<!-- ({'|'.join(MARKED_TABLES)}) -->\r?\n).*?(<!-- end -->)", re.DOTALL)
+    text, count = marked.subn(rewrite, path.read_bytes().decode(errors="surrogateescape"))
+    if not count:
+        raise BadResults(
+            f"{path}: there is no marked table, such as <!-- speedups --> <!-- end -->"
+        )
+    replace_file(path, text.encode(errors="surrogateescape"))
 
 
 def main() -> None:
@@ -188,7 +250,7 @@ def main() -> None:
     arguments = parser.parse_args()
     all_results = [Results(folder) for folder in arguments.folders]
     files: dict[str, bytes] = {}
-    body = "".join(
+    body = side_by_side(all_results, files) + "".join(
         render(results, f"{i + 1}-" if i else "", files) for i, results in enumerate(all_results)
     )
     files["report.html"] = (

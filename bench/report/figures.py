@@ -36,9 +36,6 @@ def figure(number: Interval | float, unit: str = "") -> str:
 
 def ratio(interval: Interval) -> str:
     width = interval.half_width()
-    return figure(interval, f"× ±{math.ceil(100 * width)}%" if 0 < width < math.inf else "×")
-
-
-def seconds(value: float) -> str:
-    scale, unit = (1, "s") if value >= 1 else (1e3, "ms") if value >= 1e-3 else (1e6, "µs")
-    return figure(value * scale, f" {unit}")
+    return figure(
+        interval, f"× ±{min(math.ceil(100 * width), 999)}%" if 0 < width < math.inf else "×"
+    )

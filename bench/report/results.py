@@ -10,14 +10,14 @@ import os
 import subprocess
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 from report.figures import Interval
 
 BUILD = Path(os.environ.get("SIMSKETCH_BUILD", Path(__file__).parents[2] / "build" / "release"))
-PROBLEM = ("kernel", "dim", "size", "batch")
+PROBLEM = ("kernel", "dim", "size", "batch", "top")
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -46,10 +46,7 @@ class Row:
         return Interval(self[column], self[f"{column}_low"], self[f"{column}_high"])
 
     def matches(self, other: Row, *columns: str) -> bool:
-        texts = ("kernel", "isa")
-        return all(
-            self.text(c) == other.text(c) if c in texts else self[c] == other[c] for c in columns
-        )
+        return all(self.text(column) == other.text(column) for column in columns)
 
 
 def read_text(path: Path) -> str:
@@ -75,6 +72,22 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Ro
     return groups
 
 
+def ask_harness(*words: str | Path) -> subprocess.CompletedProcess[str]:
+    command = [BUILD / "bench" / "simsketch-bench", *words]
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", check=False
+    )
+    if done.returncode:
+        raise BadResults(done.stderr.strip())
+    return done
+
+
+@cache
+def part_of(folder: Path, name: str) -> str:
+    """A table of the run, as CSV. The harness alone works out its figures and its warnings."""
+    return ask_harness("table", "--format=csv", f"--part={name}", "--", folder).stdout
+
+
 class Results:
     """A folder, with the runs in the folders directly below it."""
 
@@ -94,39 +107,49 @@ class Results:
     def table(self, name: str) -> list[Row]:
         return [row for path in self.files(name) for row in read_table(path)]
 
+    @property
+    def name(self) -> str:
+        return str(self.machine.get("label", self.folder.resolve().name))
+
+    def runs(self) -> list[Path]:
+        return [path.parent for path in self.files("timings.csv")]
+
     @cached_property
-    def sweep(self) -> tuple[Path, list[Row]]:
-        """The first folder with timed kernels, and those cells."""
-        for path in self.files("timings.csv"):
-            rows = read_table(path)
-            if rows and "median_s" not in rows[0].cells:
-                raise BadResults(f"{path}: line 1: there is no column median_s")
-            cells = [r for r in rows if r.text("status") == "ok" and r.text("suite") != "methods"]
-            if cells:
-                return path.parent, cells
-        return self.folder, []
+    def sweep(self) -> Path | None:
+        """The first folder with timed kernels."""
+        return next((run for run in self.runs() if part_of(run, "kernels")), None)
 
+    def shown(self, name: str) -> list[list[str]]:
+        """A table as the harness prints it, from the first run that has one."""
+        text = next(filter(None, (part_of(run, name) for run in self.runs())), "")
+        return [[cell.removeprefix("'") for cell in row] for row in csv.reader(io.StringIO(text))]
+
+    def notes(self) -> list[tuple[Path, Row]]:
+        return [
+            (run, note) for run in self.runs() for note in parse_table(part_of(run, "notes"), run)
+        ]
+
+    def figures(self, name: str) -> list[Row]:
+        """The rows of one of the sweep's CSV files, for its baseline build."""
+        if not self.sweep:
+            return []
+        rivals = parse_table(part_of(self.sweep, "speedup-builds.csv"), self.sweep)
+        others = {row.text("build") for row in rivals}
+        rows = parse_table(part_of(self.sweep, name), self.sweep / name)
+        return [row for row in rows if row.text("build") not in others]
+
+    @cached_property
     def kernel_cells(self) -> list[Row]:
-        return self.sweep[1]
-
-    def speedups(self, name: str) -> list[Row]:
-        path = self.sweep[0] / name
-        return read_table(path) if path.exists() else []
+        rows = self.figures("timings.csv")
+        return [r for r in rows if r.text("status") == "ok" and r.text("suite") != "methods"]
 
     @cached_property
     def headlines(self) -> list[Row]:
-        """Each kernel's fastest cell, with its timings. The harness alone decides which that is."""
-        folder, cells = self.sweep
-        if not cells:
-            return []
-        command = [str(BUILD / "bench" / "simsketch-bench"), "table", "--csv", "--", str(folder)]
-        done = subprocess.run(command, capture_output=True, check=False)
-        if done.returncode:
-            raise BadResults(done.stderr.decode(errors="replace").strip())
+        """Each kernel's fastest cell, with its timings."""
         return [
             Row(cell.cells | best.cells, cell.place)
-            for best in parse_table(done.stdout.decode(errors="replace"), folder)
-            for cell in cells
+            for best in self.figures("best-isa.csv")
+            for cell in self.kernel_cells
             if best["headline"] and cell.matches(best, *PROBLEM, "isa", "threads")
         ]
 

@@ -1,12 +1,11 @@
-"""The report's tables, as rows of text."""
+"""The peers' tables, as rows of text."""
 
 from __future__ import annotations
 
-import itertools
 import math
 
-from report.figures import figure, ratio, seconds
-from report.results import Results, Row, grouped, title_of
+from report.figures import figure, ratio
+from report.results import Results, Row, grouped
 
 Table = list[list[str]]
 READ_LIMIT = "read bandwidth"
@@ -19,47 +18,6 @@ HEADLINES = (
     "minhash from strings: 5000 sets of 200",
     "near-duplicate pairs: 1e5 documents of 100 tokens",
 )
-
-
-def best_isas(results: Results) -> Table:
-    table = [
-        ["Kernel", "Use", "Over scalar", "Over autovec", "Throughput", "A cycle", "Of the limit"]
-    ]
-    for best in results.headlines:
-        unit = best.text("unit")
-        table.append(
-            [
-                title_of(best),
-                " or ".join([best.text("isa"), *best.text("tied_with").split()]),
-                ratio(best.interval("vs_scalar")),
-                ratio(best.interval("vs_autovec")),
-                figure(best["rate"] / 1e9, " GB/s" if unit == "B/s" else f" G {unit}"),
-                figure(best["per_cycle"], f" {unit.removesuffix('/s')}"),
-                figure(100 * best["rate"] / best["limit_rate"], f"% of {best.text('limit')}"),
-            ]
-        )
-    return table
-
-
-def methods(results: Results) -> Table:
-    table = [
-        ["Method", "Dim", "Set-up", "A pair", "CSSRP is faster", "With set-up", "Published", "RMSE"]
-    ]
-    for rows in grouped(results.table("speedup-methods.csv"), lambda r: r.text("method")).values():
-        table += [
-            [
-                row.text("method") if row is rows[0] else "",
-                f"{row['dim']:,.0f}",
-                seconds(row["setup_s"]),
-                seconds(row["pair_s"]),
-                ratio(row.interval("cssrp_speedup")),
-                ratio(row.interval("cssrp_speedup_with_setup")),
-                row.text("published") and f"{row['published']:g}×",
-                f"{row['angle_rmse']:.3f}",
-            ]
-            for row in rows
-        ]
-    return table
 
 
 def is_rated(row: Row) -> bool:
@@ -132,21 +90,3 @@ def headline(results: Results) -> Table:
         and row.text("isa") == rows[0].text("isa")
     ]
     return peer_table(kept, details=False)
-
-
-def printed_summary(results: Results) -> Table:
-    """The first table of report.md, which is the one that the run printed."""
-    page = (results.folder / "report.md").read_text(encoding="utf-8")
-    lines = itertools.dropwhile(lambda line: not line.startswith("|"), page.splitlines())
-    rows = [line.strip("|").split("|") for line in itertools.takewhile(bool, lines)]
-    return rows[:1] + rows[2:]
-
-
-def projection_times(results: Results) -> list[tuple[str, float]]:
-    """Each projection kernel's best time on the largest input, fastest first."""
-    names = ("gaussian", "rademacher", "countsketch", "countsketch-rotated")
-    rows = [row for row in results.headlines if row.text("kernel") in names]
-    alike = [row for row in rows if row.matches(rows[0], "dim", "size", "batch")]
-    return sorted(
-        ((row.text("kernel"), row["median_s"]) for row in alike), key=lambda pair: pair[1]
-    )

@@ -63,6 +63,7 @@ static result_path create_folder(const char *wanted, const char *suite) {
 const flag result_flags[] = {
     {"input", "FILE", "use these rows instead of the default data"},
     {"out", "DIR", "(a new folder under results/local)"},
+    {"label", "NAME", "the machine's name in tables and figures (the folder's name)"},
     {"cpu-kind", "KIND",
      "of a CPU with several: a number or a name from `info`, or all (the fastest)"},
     {0},
@@ -75,17 +76,23 @@ const char *base_name(const char *path) {
     return name;
 }
 
-result_path begin_results(const arguments *arguments, const char *suite, const topology *topology) {
-    result_path folder = create_folder(flag_text(arguments, "out"), suite);
+json_t *describe_run(const arguments *arguments, const topology *topology) {
     json_t *machine = describe_machine(topology);
-    if (flag_text(arguments, "input"))
-        json_object_set_new(machine, "input",
-                            json_string(base_name(flag_text(arguments, "input"))));
+    const char *input = flag_text(arguments, "input"), *name = flag_text(arguments, "label");
+    if (input)
+        json_object_set_new(machine, "input", json_string(base_name(input)));
+    if (name && (!*name || strlen(name) >= sizeof(((result_folder *)0)->label) ||
+                 json_object_set_new(machine, "label", json_string(name)) != 0))
+        die_of_usage("--label takes 1 to 127 bytes of UTF-8");
+    return machine;
+}
+
+result_path begin_results(const arguments *arguments, const char *suite, const json_t *machine) {
+    result_path folder = create_folder(flag_text(arguments, "out"), suite);
     if (emulator_of(machine))
         tell("warning: this runs under %s, so its times say nothing of real hardware",
              emulator_of(machine));
     write_json(folder.text, "machine.json", machine);
-    json_decref(machine);
     return folder;
 }
 
@@ -142,4 +149,69 @@ const char *machine_setting(const json_t *machine, const char *key, char text[32
 const char *emulator_of(const json_t *machine) {
     const char *name = json_string_value(json_object_get(machine, "emulator"));
     return name && strcmp(name, "none") != 0 ? name : NULL;
+}
+
+result_folder read_folder(const char *path) {
+    result_folder folder = {path, .timings = read_timings(path), .machine = read_machine(path)};
+    const char *label = json_string_value(json_object_get(folder.machine, "label")),
+               *baseline = json_string_value(json_object_get(folder.machine, "baseline"));
+    if (label)
+        SET_TEXT(folder.label, "%s", label);
+    else
+        SET_TEXT(folder.label, "%.*s", (int)strcspn(base_name(path), "/"), base_name(path));
+    if (!baseline || !has_build(&folder.timings, baseline))
+        baseline = timing_count(&folder.timings) ? timing_at(&folder.timings, 0)->build : OWN_BUILD;
+    SET_TEXT(folder.baseline, "%s", baseline);
+    return folder;
+}
+
+result_folder *read_folders(char *const *paths, size_t count, pool *pool) {
+    result_folder *folders = take(pool, count, sizeof *folders);
+    bool *clashes = take(pool, count, sizeof *clashes);
+    for (size_t i = 0; i < count; i++) {
+        folders[i] = read_folder(paths[i]);
+        folders[i].has_company = count > 1;
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (strcmp(folders[earlier].label, folders[i].label) == 0)
+                clashes[earlier] = clashes[i] = true;
+    }
+    for (size_t i = 0; i < count; i++) {
+        char own[sizeof folders->label];
+        SET_TEXT(own, "%s", folders[i].label);
+        if (clashes[i])
+            SET_TEXT(folders[i].label, "%.100s (%zu)", own, i + 1);
+    }
+    return folders;
+}
+
+void free_folder(result_folder *folder) {
+    ssk_discard(&folder->timings.rows);
+    json_decref(folder->machine);
+}
+
+typedef struct {
+    char text[160];
+} version_text;
+
+static version_text version_of(const result_folder *folder) {
+    char texts[2][32];
+    version_text version;
+    SET_TEXT(version.text, "%.60s (%.60s)", machine_setting(folder->machine, "version", texts[0]),
+             machine_setting(folder->machine, "revision", texts[1]));
+    return version;
+}
+
+void warn_of_versions(const result_folder *folders, size_t count, const page *page) {
+    for (size_t i = 1; i < count; i++) {
+        version_text first = version_of(folders), other = version_of(&folders[i]);
+        char text[768];
+        if (strcmp(first.text, other.text) == 0)
+            continue;
+        SET_TEXT(text,
+                 "%s is from version %s, and %s from %s, so their kernels and workloads may differ",
+                 folders->label, first.text, folders[i].label, other.text);
+        tell("warning: %s", text);
+        if (page)
+            print_note(page, "warning", "Note that %s.", text);
+    }
 }

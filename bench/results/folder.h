@@ -6,6 +6,8 @@
 
 #include "base/atomic_file.h"
 #include "harness/machine.h"
+#include "results/page.h"
+#include "results/timings.h"
 
 typedef struct {
     char text[PATH_MAX];
@@ -24,10 +26,29 @@ const char *machine_setting(const json_t *machine, const char *key, char text[32
 /* NULL if the run was on real hardware. */
 const char *emulator_of(const json_t *machine);
 
-/* --input, --out and --cpu-kind. */
+/* What the tables are made from. */
+typedef struct {
+    const char *path;
+    char label[128];  /* from --label, or else the folder's name */
+    bool has_company; /* it was read with others */
+    timings timings;
+    json_t *machine;
+    label baseline; /* a build that it has */
+} result_folder;
+
+result_folder read_folder(const char *path);
+/* They lie in the pool, and have labels that tell them apart. */
+result_folder *read_folders(char *const *paths, size_t count, pool *pool);
+void free_folder(result_folder *folder);
+/* On standard error, and on the page if there is one. */
+void warn_of_versions(const result_folder *folders, size_t count, const page *page);
+
+/* --input, --out, --label and --cpu-kind. */
 extern const flag result_flags[];
+/* The machine, with what those flags say. */
+json_t *describe_run(const arguments *arguments, const topology *topology);
 /* Creates the folder for --out, or a new one under results/local, and writes machine.json. Refuses
  * a folder that already holds results. */
-result_path begin_results(const arguments *arguments, const char *suite, const topology *topology);
+result_path begin_results(const arguments *arguments, const char *suite, const json_t *machine);
 /* The last part of a path, which is all that results record of it. */
 const char *base_name(const char *path);

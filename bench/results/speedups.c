@@ -2,6 +2,7 @@
 #include "program/csv.h"
 #include "results/best.h"
 #include "results/folder.h"
+#include "results/sheet.h"
 #include "results/tables.h"
 
 /* Dubey, Verma, Pratap and Kang (2022), Table 2, for 1000 bits. */
@@ -25,14 +26,14 @@ double published_speedup(const timing *row) {
 }
 
 const timing *scalar_rival(const timings *all, const timing *row) {
-    return find_timing(all, row, NULL, "scalar", 0);
+    return find_timing(all, row, (cell_change){.isa = "scalar"});
 }
 
 /* A run has cells of the held rival wherever `autovec` is wider than the ISA. */
 const timing *autovec_rival(const timings *all, const timing *row) {
     const char *rival = facts_of_isa(row->isa).held_autovec;
-    const timing *held = rival ? find_timing(all, row, NULL, rival, 0) : NULL;
-    return held ? held : find_timing(all, row, NULL, "autovec", 0);
+    const timing *held = rival ? find_timing(all, row, (cell_change){.isa = rival}) : NULL;
+    return held ? held : find_timing(all, row, (cell_change){.isa = "autovec"});
 }
 
 /* A set-up that was timed once may have had a neighbour throughout, or none. */
@@ -47,7 +48,7 @@ static interval seconds_with_setup(const timing *row) {
 }
 
 interval cssrp_speedup(const timings *all, const timing *row, bool with_setup) {
-    const timing *cssrp = find_timing(all, row, "cssrp", NULL, 0);
+    const timing *cssrp = find_timing(all, row, (cell_change){.kernel = "cssrp"});
     return with_setup && cssrp != row ? ratio_of(seconds_with_setup(row), seconds_with_setup(cssrp))
                                       : speedup_over(row, cssrp);
 }
@@ -67,46 +68,56 @@ static void write_two(FILE *stream, interval first, interval second) {
     write_ends(stream, first, second);
 }
 
-static void write_isa_row(FILE *stream, const timings *all, const timing *row) {
+static void write_isa_row(FILE *stream, const result_folder *folder, const timing *row) {
+    const timings *all = &folder->timings;
     write_cell_key(stream, row);
     write_two(stream, speedup_over(scalar_rival(all, row), row),
               speedup_over(autovec_rival(all, row), row));
 }
 
-static void write_best_row(FILE *stream, const timings *all, const timing *row) {
+static void write_best_row(FILE *stream, const result_folder *folder, const timing *row) {
+    const timings *all = &folder->timings;
     isa_list unbeaten = unbeaten_isas(all, row, " ");
-    write_isa_row(stream, all, row);
-    fputc(',', stream);
-    write_csv_text(stream, *unbeaten.text ? "" : row->isa);
-    fputc(',', stream);
-    write_csv_text(stream, unbeaten.text + (*unbeaten.text == ' '));
+    write_isa_row(stream, folder, row);
+    write_text(stream, *unbeaten.text ? "" : row->isa);
+    write_text(stream, unbeaten.text + (*unbeaten.text == ' '));
     write_number(stream, is_headline(all, row));
 }
 
-static void write_thread_row(FILE *stream, const timings *all, const timing *row) {
-    interval speedup = speedup_over(find_timing(all, row, NULL, NULL, 1), row);
+static void write_thread_row(FILE *stream, const result_folder *folder, const timing *row) {
+    const timings *all = &folder->timings;
+    interval speedup = speedup_over(find_timing(all, row, (cell_change){.threads = 1}), row);
     write_cell_key(stream, row);
     write_two(stream, speedup, scaled_by(speedup, 1 / row->threads));
 }
 
-static void write_method_row(FILE *stream, const timings *all, const timing *row) {
+static void write_method_row(FILE *stream, const result_folder *folder, const timing *row) {
+    const timings *all = &folder->timings;
     interval of_pair = cssrp_speedup(all, row, false), with_setup = cssrp_speedup(all, row, true);
     const double numbers[] = {
         row->dim,      row->size,        row->threads,           row->setup_s,   row->median_s,
         of_pair.value, with_setup.value, published_speedup(row), row->angle_rmse};
     write_csv_text(stream, row->kernel);
     write_numbers(stream, numbers, COUNT_OF(numbers));
-    fputc(',', stream);
-    write_csv_text(stream, row->isa);
+    write_text(stream, row->isa);
     write_ends(stream, of_pair, with_setup);
 }
 
-typedef enum { KERNEL_ROWS, FASTEST_ROWS, METHOD_ROWS } row_choice;
+static void write_build_row(FILE *stream, const result_folder *folder, const timing *row) {
+    const timing *baseline =
+        find_timing(&folder->timings, row, (cell_change){.build = folder->baseline});
+    interval speedup = speedup_over(baseline, row);
+    write_cell_key(stream, row);
+    write_text(stream, folder->baseline);
+    write_numbers(stream, (const double[]){speedup.value, speedup.low, speedup.high}, 3);
+}
+
+typedef enum { KERNEL_ROWS, FASTEST_ROWS, METHOD_ROWS, RIVAL_ROWS } row_choice;
 
 typedef struct {
     const char *name, *header;
     row_choice rows;
-    void (*write_row)(FILE *, const timings *, const timing *);
+    void (*write_row)(FILE *, const result_folder *, const timing *);
 } derived_table;
 
 #define ISA_COLUMNS                                                                        \
@@ -125,28 +136,52 @@ static const derived_table tables[] = {
      "angle_rmse,isa,cssrp_speedup_low,cssrp_speedup_high,cssrp_speedup_with_setup_low,"
      "cssrp_speedup_with_setup_high",
      METHOD_ROWS, write_method_row},
+    {"speedup-builds.csv",
+     "kernel,isa,threads,dim,size,batch,baseline,speedup,speedup_low,speedup_high", RIVAL_ROWS,
+     write_build_row},
 };
 
-static void print_table(const derived_table *table, const timings *all, FILE *stream) {
-    fprintf(stream, "%s\n", table->header);
-    for (size_t i = 0; i < timing_count(all); i++) {
-        const timing *row = timing_at(all, i);
-        if (!is_ok(row) || is_method(row) != (table->rows == METHOD_ROWS) ||
-            (table->rows == FASTEST_ROWS && fastest_timing(all, row) != row))
-            continue;
-        table->write_row(stream, all, row);
-        fputc('\n', stream);
-    }
+static bool has_row(const derived_table *table, const result_folder *folder, const timing *row) {
+    if (table->rows == RIVAL_ROWS)
+        return is_ok(row) && strcmp(row->build, folder->baseline) != 0;
+    return is_ok(row) && is_method(row) == (table->rows == METHOD_ROWS) &&
+           (table->rows != FASTEST_ROWS || fastest_timing(&folder->timings, row) == row);
 }
 
-void print_best_isas(const timings *all, FILE *stream) {
-    print_table(&tables[0], all, stream);
+static void print_table(const derived_table *table, const result_folder *folders, size_t count,
+                        FILE *stream) {
+    fprintf(stream, "%s,top,build%s\n", table->header, count > 1 ? ",machine" : "");
+    for (const result_folder *folder = folders; folder < folders + count; folder++)
+        EACH_TIMING (row, &folder->timings) {
+            if (!has_row(table, folder, row))
+                continue;
+            table->write_row(stream, folder, row);
+            write_number(stream, row->top);
+            write_text(stream, row->build);
+            if (count > 1)
+                write_text(stream, folder->label);
+            fputc('\n', stream);
+        }
 }
 
-void write_speedups(const timings *all, const char *folder) {
+bool print_csv_file(const char *name, const result_folder *folders, size_t count, FILE *stream) {
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        if (strcmp(tables[i].name, name) == 0) {
+            print_table(&tables[i], folders, count, stream);
+            return true;
+        }
+    if (strcmp(name, "timings.csv") != 0)
+        return false;
+    if (count > 1)
+        die_of_usage("timings.csv takes one folder");
+    print_timings(&folders->timings, stream);
+    return true;
+}
+
+void write_speedups(const result_folder *folder) {
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
-        atomic_file file = begin_result(folder, tables[i].name);
-        print_table(&tables[i], all, file.stream);
+        atomic_file file = begin_result(folder->path, tables[i].name);
+        print_table(&tables[i], folder, 1, file.stream);
         finish_result(&file);
     }
 }

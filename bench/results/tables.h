@@ -1,16 +1,37 @@
 /* Everything that is derived from a folder's timings. */
 #pragma once
 
-#include "results/timings.h"
+#include "results/folder.h"
+#include "results/page.h"
 
-typedef enum { SHOW_SUMMARY, SHOW_EVERYTHING } table_view;
+/* ---- report.c ---- */
 
-/* Writes the speedup tables and report.md, and prints the report or its summary. */
-void build_tables(const char *folder, table_view view);
+/* Writes the speedup tables and report.md. */
+void build_tables(const result_folder *folder);
+void print_summary(const result_folder *folder, const page *page);
+/* The summary, with every cell. */
+void print_report(const result_folder *folder, const page *page);
+/* Lists the parts of those; NULL past the last. */
+const char *part_name(size_t index);
+/* False if there is no such part. */
+bool print_part(const char *name, const result_folder *folder, const page *page);
 
-void write_speedups(const timings *all, const char *folder);
-/* The contents of best-isa.csv. */
-void print_best_isas(const timings *all, FILE *stream);
+/* ---- summary.c, notes.c ---- */
+
+void print_by_dimension(const result_folder *folder, const page *page);
+void print_best_isas(const result_folder *folder, const page *page);
+void print_builds(const result_folder *folder, const page *page);
+void print_vectorisers(const result_folder *folder, const page *page);
+/* What must be read before the tables, and what may follow them. */
+void print_alarms(const result_folder *folder, const page *page);
+void print_notes(const result_folder *folder, const page *page);
+
+/* ---- speedups.c ---- */
+
+void write_speedups(const result_folder *folder);
+/* Prints what the folders' files of this name would hold. Several folders add a column `machine`.
+ * False if there is no such file. */
+bool print_csv_file(const char *name, const result_folder *folders, size_t count, FILE *stream);
 
 const timing *scalar_rival(const timings *all, const timing *row);
 /* The compiler's code for the same instructions as the row's. */

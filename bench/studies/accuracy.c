@@ -134,18 +134,20 @@ int run_studies(const arguments *arguments, bool applications) {
         load_data(arguments, &run, chosen[i]->input, &data);
 
     topology topology = load_topology(flag_text(arguments, "cpu-kind"));
+    json_t *machine = describe_run(arguments, &topology);
     result_path folder =
-        begin_results(arguments, applications ? "applications" : "accuracy", &topology);
+        begin_results(arguments, applications ? "applications" : "accuracy", machine);
+    json_decref(machine);
     list usual = default_thread_counts(&topology, ssk_threads(context));
     threads = threads                   ? threads
               : topology.kind_count > 1 ? usual.numbers[usual.count - 1]
                                         : ssk_threads(context);
     warn_of_ungoverned_blas();
-    size_t started = use_threads(&topology, threads).started;
-    if (started < threads) {
+    must(ssk_set_threads(context, threads));
+    size_t started = pin_team(&topology, threads).started;
+    if (started < threads)
         tell("warning: OpenMP starts only %zu of %zu threads", started, threads);
-        use_threads(&topology, started);
-    }
+    must(ssk_set_threads(context, started));
     for (size_t i = 0; i < count; i++)
         run_study(chosen[i], run, &data, folder.text);
     tell("results are in %s", folder.text);

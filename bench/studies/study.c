@@ -2,7 +2,7 @@
 
 #include "base/heap.h"
 #include "program/csv.h"
-#include "results/timings.h"
+#include "results/sheet.h"
 
 size_t scaled(const study_run *run, size_t usual, size_t least) {
     return max_size((size_t)(run->scale * (double)usual), least);

@@ -2,43 +2,43 @@
  * probed on the problem's own input, in the same visits. */
 #include "suites/sweep.h"
 
+/* No more than a first guess; a worker finds the length of a call as it warms up. */
+#define PROBE_CALL_S 0.01
+
+static cell_name name_of_probe(probe_kind kind) {
+    cell_name name;
+    SET_TEXT(name.text, "limit:%s-%zu", limit_name(kind.limit), kind.variant);
+    return name;
+}
+
 static bool serves(const cell *probe, limit limit, size_t team) {
-    return probe->is_probe && probe->limit == limit && probe->team == team;
+    return probe->is_probe && probe->probe.limit == limit && probe->team == team;
 }
 
-static group *machine_group(const sweep *sweep) {
-    for (size_t i = 0; i < group_count(sweep); i++)
-        if (!group_at(sweep, i)->problem.workload)
-            return group_at(sweep, i);
-    return NULL;
-}
-
-void run_probe(const group *group, cell *probe) {
-    if (probe->limit != LIMIT_READ) {
-        probe->units = probe_arithmetic(probe->limit, probe->variant, (int)probe->team);
-        return;
-    }
-    const problem *problem = &group->problem;
-    probe_read(problem->input, problem->input_bytes, (int)probe->variant, (int)probe->team);
-    probe->units = (double)problem->input_bytes;
-}
-
-static void add_probe(const sweep *sweep, group *group, limit limit, size_t variant, size_t team) {
+static cell *add_probe(group *group, probe_kind kind, size_t team) {
     EACH_CELL (other, group)
-        if (serves(other, limit, team) && other->variant == variant)
-            return;
-    label name;
-    SET_TEXT(name, "limit:%s-%zu", limit_name(limit), variant);
-    cell *probe = add_cell_to(sweep, group, name, team);
+        if (serves(other, kind.limit, team) && other->probe.variant == kind.variant)
+            return other;
+    cell *probe = add_cell_to(group, name_of_probe(kind).text, team);
     probe->is_probe = true;
-    probe->limit = limit;
-    probe->variant = variant;
+    probe->probe = kind;
     probe->team = team;
-    for (int run = 0; run < 2; run++) {
-        double start = seconds_now();
-        run_probe(group, probe);
-        probe->call_s = seconds_now() - start;
-    }
+    probe->call_s = PROBE_CALL_S;
+    if (kind.limit != LIMIT_READ)
+        probe->units = probe_arithmetic(kind.limit, kind.variant, 1) * (double)team;
+    return probe;
+}
+
+cell *probe_named(group *group, const char *name, size_t team) {
+    bool reads = *group->task.kernel;
+    for (limit limit = reads ? LIMIT_READ : LIMIT_READ + 1;
+         limit < (reads ? LIMIT_READ + 1 : LIMIT_COUNT); limit++)
+        for (size_t variant = reads ? 0 : 16;
+             variant < (reads ? READ_PATTERNS : probe_vector_bytes(NULL) + 1);
+             variant += reads ? 1 : variant)
+            if (strcmp(name_of_probe((probe_kind){limit, variant}).text, name) == 0)
+                return add_probe(group, (probe_kind){limit, variant}, team);
+    return NULL;
 }
 
 void add_probes(sweep *sweep, group *group) {
@@ -46,16 +46,13 @@ void add_probes(sweep *sweep, group *group) {
         for (limit limit = 0; limit < LIMIT_COUNT; limit++) {
             const cell *cell = cell_at(group, i);
             size_t team = cell->team;
-            if (!is_live(cell) || !team || group->problem.demands[limit] == 0)
+            if (cell->is_probe || !is_live(cell) || !team || group->work.demands[limit] == 0)
                 continue;
-            if (limit == LIMIT_READ) {
-                for (size_t pattern = 0; pattern < READ_PATTERNS; pattern++)
-                    add_probe(sweep, group, limit, pattern, team);
-                continue;
-            }
-            if (!machine_group(sweep))
-                add_group(sweep, NULL, (shape){0}, NULL);
-            add_probe(sweep, machine_group(sweep), limit, probe_vector_bytes(cell->row.isa), team);
+            if (limit != LIMIT_READ)
+                add_probe(group_at(sweep, 0),
+                          (probe_kind){limit, probe_vector_bytes(cell->row.isa)}, team);
+            for (size_t pattern = 0; limit == LIMIT_READ && pattern < READ_PATTERNS; pattern++)
+                add_probe(group, (probe_kind){limit, pattern}, team);
         }
 }
 
@@ -64,19 +61,21 @@ void add_probes(sweep *sweep, group *group) {
 static double seconds_needed(const group *group, const cell *kernel, const cell *probe) {
     interval seconds = probe->verdict.seconds;
     bool doubtful = !probe->verdict.quiet && kernel->verdict.quiet && seconds.low > 0;
-    return group->problem.demands[probe->limit] / probe->units *
+    double units =
+        probe->probe.limit == LIMIT_READ ? (double)group->work.input_bytes : probe->units;
+    return group->work.demands[probe->probe.limit] / units *
            (doubtful ? seconds.low : seconds.value);
 }
 
 /* The fastest way to supply one limit, or NULL. */
 static cell *best_probe(const sweep *sweep, const group *group, const cell *kernel, limit limit) {
-    const struct group *probes = limit == LIMIT_READ ? group : machine_group(sweep);
+    const struct group *probes = limit == LIMIT_READ ? group : group_at(sweep, 0);
     cell *best = NULL;
-    if (!probes || group->problem.demands[limit] == 0)
+    if (group->work.demands[limit] == 0)
         return NULL;
     EACH_CELL (probe, probes)
         if (serves(probe, limit, kernel->team) && probe->verdict.visits &&
-            (limit == LIMIT_READ || probe->variant == probe_vector_bytes(kernel->row.isa)) &&
+            (limit == LIMIT_READ || probe->probe.variant == probe_vector_bytes(kernel->row.isa)) &&
             (!best || seconds_needed(group, kernel, probe) < seconds_needed(group, kernel, best)))
             best = probe;
     return best;
@@ -109,7 +108,7 @@ void mark_binding_probes(sweep *sweep) {
 void find_limit(const sweep *sweep, const group *group, const cell *kernel, timing *row) {
     const cell *probe = binding_probe(sweep, group, kernel);
     if (probe) {
-        SET_TEXT(row->limit, "%s", limit_name(probe->limit));
-        row->limit_rate = round(group->problem.items / seconds_needed(group, kernel, probe));
+        SET_TEXT(row->limit, "%s", limit_name(probe->probe.limit));
+        row->limit_rate = round(group->work.items / seconds_needed(group, kernel, probe));
     }
 }

@@ -4,10 +4,13 @@
 #include <zlib.h>
 
 #include "harness/shim.h"
+#include "results/sample_file.h"
 #include "suites/sweep.h"
 
-/* A cell is marked noisy if its median absolute deviation is above this share of its median. */
+/* A cell is marked noisy if its median absolute deviation is above the first share of its median,
+ * or its interval is wider than the second. */
 #define NOISY_SPREAD 0.05
+#define NOISY_WIDTH 0.07
 
 static timing timed_row(const sweep *sweep, const group *group, const cell *cell) {
     const verdict *verdict = &cell->verdict;
@@ -21,7 +24,8 @@ static timing timed_row(const sweep *sweep, const group *group, const cell *cell
     row.q1_s = verdict->spread.lower_quartile;
     row.q3_s = verdict->spread.upper_quartile;
     row.max_s = verdict->spread.most;
-    row.noisy = row.mad_s > NOISY_SPREAD * row.median_s;
+    row.noisy =
+        row.mad_s > NOISY_SPREAD * row.median_s || !(half_width(verdict->seconds) <= NOISY_WIDTH);
     row.repetitions = (double)verdict->visits;
     row.kept = (double)verdict->kept_visits;
     row.samples = (double)verdict->samples;
@@ -33,52 +37,108 @@ static timing timed_row(const sweep *sweep, const group *group, const cell *cell
              !can_judge(sweep, cell) ? (strchr(row.cpu_kinds, '+') ? "mixed" : "shared")
              : verdict->quiet        ? "quiet"
                                      : "busy");
-    SET_TEXT(row.timed, "%s", is_sliced(sweep, cell) ? "slices" : "calls");
+    if (group->setups.size) {
+        interval setup = median_interval(group->setups.data, group->setups.size / sizeof(double));
+        row.setup_s = setup.value;
+        row.setup_low_s = setup.low;
+        row.setup_high_s = setup.high;
+    }
     if (!verdict->quiet)
         SET_TEXT(row.note, "it seldom or never ran on quiet cores; these are its quietest visits");
     if (sweep->emulator)
         SET_TEXT(row.note, "emulated by %s; this time says nothing of real hardware",
                  sweep->emulator);
-    if (group->problem.workload->unit) {
-        SET_TEXT(row.unit, "%s", group->problem.workload->unit);
-        row.rate = round(group->problem.items / row.median_s);
-        row.per_cycle = group->problem.items / row.median_s / row.clock_hz / row.team;
+    if (group->workload.unit) {
+        SET_TEXT(row.unit, "%s", group->workload.unit);
+        row.rate = round(group->work.items / row.median_s);
+        row.per_cycle = group->work.items / row.median_s / row.clock_hz / row.team;
         find_limit(sweep, group, cell, &row);
     }
     return row;
 }
 
-void record_timings(const sweep *sweep) {
+static void record_timings(const sweep *sweep) {
     timings all = {0};
     for (size_t i = 0; i < group_count(sweep); i++)
         EACH_CELL (cell, group_at(sweep, i)) {
-            if (cell->is_probe || (is_live(cell) && !cell->verdict.visits))
+            if (cell->is_probe || (is_live(cell) && !(cell->verdict.visits && cell->team)))
                 continue;
             timing row = is_live(cell) ? timed_row(sweep, group_at(sweep, i), cell) : cell->row;
             append(&all.rows, &row, sizeof row);
         }
-    write_timings(&all, sweep->folder.text);
+    atomic_file file = begin_result(sweep->folder.text, "timings.csv");
+    print_timings(&all, file.stream);
+    finish_result(&file);
     ssk_discard(&all.rows);
 }
 
-static void write_samples(gzFile file, const sweep *sweep, const cell *cell) {
-    const timing *row = &cell->row;
-    const sample *samples = cell->samples.data;
-    for (const sample *one = samples; one != samples + sample_count(cell); one++)
-        gzprintf(file, "%s,%s,%.0f,%.0f,%.0f,%.0f,%zu,%.2f,%.5g,%.5g,%.3f,%.4g,%.3f,%s,%zu\n",
-                 row->kernel, row->isa, row->threads, row->dim, row->size, row->batch, one->visit,
-                 one->at, one->seconds, one->calls, one->canary.pace, one->canary.hertz,
-                 isnan(sweep->level) ? 0 : sweep->level,
-                 one->canary.pace < cell->verdict.bar ? "busy core" : "", one->stands_for - 1);
+static void write_samples(FILE *stream, const sweep *sweep, const cell *cell) {
+    const timing *key = &cell->row;
+    sample_row row = {.threads = key->threads,
+                      .dim = key->dim,
+                      .size = key->size,
+                      .batch = key->batch,
+                      .top = key->top,
+                      .quiet_pace = isnan(sweep->level) ? 0 : sweep->level};
+    SET_TEXT(row.kernel, "%s", key->kernel);
+    SET_TEXT(row.isa, "%s", key->isa);
+    SET_TEXT(row.build, "%s", key->build);
+    for (size_t i = 0; i < sample_count(cell); i++) {
+        const sample *one = (const sample *)cell->samples.data + i;
+        row.visit = (double)one->visit;
+        row.at_s = one->at;
+        row.seconds = one->seconds;
+        row.cpu_seconds = one->cpu_seconds;
+        row.calls = one->calls;
+        row.pace = one->canary.pace;
+        row.clock_hz = round(one->canary.hertz);
+        row.lost = one->canary.lost;
+        row.busier_samples = (double)(one->stands_for - 1);
+        SET_TEXT(row.discarded_for, "%s",
+                 quietness(one->canary) >= cell->verdict.bar ? ""
+                 : one->canary.pace >= cell->verdict.bar     ? "pre-emption"
+                                                             : "busy core");
+        print_row(stream, &sample_layout, &row);
+    }
+}
+
+static void record_samples(const sweep *sweep) {
+    char *text = NULL;
+    size_t bytes = 0;
+    FILE *stream = open_memstream(&text, &bytes);
+    if (!stream)
+        die("out of memory");
+    print_header(stream, &sample_layout);
+    for (size_t i = 0; i < group_count(sweep); i++)
+        EACH_CELL (cell, group_at(sweep, i))
+            write_samples(stream, sweep, cell);
+    if (fclose(stream) != 0)
+        die("out of memory");
+    atomic_file file = begin_result(sweep->folder.text, SAMPLE_FILE);
+    gzFile compressed = gzdopen(dup(fileno(file.stream)), "wb1");
+    if (!compressed || gzfwrite(text, 1, bytes, compressed) != bytes || gzclose(compressed) != Z_OK)
+        must_io(ssk_io_failure(&io.message, file.path, "write"));
+    finish_result(&file);
+    free(text);
+}
+
+/* The samples go first, so that no row stands without them. */
+void record_results(const sweep *sweep) {
+    record_samples(sweep);
+    record_timings(sweep);
 }
 
 /* One of Google Benchmark's repetitions for each visit. */
 static void write_visits(FILE *stream, const cell *cell, const char **separator) {
     const timing *row = &cell->row;
     const sample *samples = cell->samples.data;
-    char name[256];
-    SET_TEXT(name, "%s/%s/omp:%.0f/dim:%.0f/size:%.0f/batch:%.0f/real_time", row->kernel, row->isa,
-             row->threads, row->dim, row->size, row->batch);
+    char name[1024], top[32] = "", build[64] = "";
+    if (row->top > 0 && row->top != USUAL_TOP)
+        SET_TEXT(top, "/top:%.0f", row->top);
+    if (strcmp(row->build, OWN_BUILD) != 0)
+        SET_TEXT(build, "/build:%s", row->build);
+    SET_TEXT(name, "%s/%s/omp:%.0f/dim:%.0f/size:%.0f/batch:%.0f%s%s/real_time", row->kernel,
+             row->isa, row->threads, row->dim, row->size, row->batch, top, build);
     for (size_t first = 0, length; first < sample_count(cell); first += length, *separator = ",") {
         length = visit_length(samples + first, sample_count(cell) - first);
         sample visit = merge_visit(samples + first, length, cell->verdict.bar);
@@ -91,7 +151,7 @@ static void write_visits(FILE *stream, const cell *cell, const char **separator)
                 "\"cpu_time\":%.6g,\"time_unit\":\"ns\",\"kept\":%d}",
                 *separator, name, name, cell->verdict.visits, visit.visit,
                 fmax(round(visit.calls), 1), 1e9 * visit.seconds / visit.calls,
-                1e9 * visit.cpu_seconds / visit.calls, kept);
+                1e9 * fmax(visit.cpu_seconds, 0) / visit.calls, kept);
     }
 }
 
@@ -107,27 +167,15 @@ static void write_context(FILE *stream) {
     free(text);
 }
 
-void record_samples(const sweep *sweep) {
+void record_visits(const sweep *sweep) {
     atomic_file visits = begin_result(sweep->folder.text, "benchmark.json");
-    atomic_file samples = begin_result(sweep->folder.text, "samples.csv.gz");
-    gzFile compressed = gzdopen(dup(fileno(samples.stream)), "wb");
-    if (!compressed)
-        must_io(ssk_io_failure(&io.message, samples.path, "write"));
-    gzputs(compressed, "kernel,isa,threads,dim,size,batch,visit,at_s,seconds,calls,pace,clock_hz,"
-                       "quiet_pace,discarded_for,busier_samples\n");
     fputs("{\"context\":", visits.stream);
     write_context(visits.stream);
     fputs(",\n\"benchmarks\":[", visits.stream);
     const char *separator = "";
     for (size_t i = 0; i < group_count(sweep); i++)
-        EACH_CELL (cell, group_at(sweep, i)) {
-            if (sample_count(cell))
-                write_samples(compressed, sweep, cell);
+        EACH_CELL (cell, group_at(sweep, i))
             write_visits(visits.stream, cell, &separator);
-        }
     fputs("\n]}\n", visits.stream);
-    if (gzclose(compressed) != Z_OK)
-        must_io(ssk_io_failure(&io.message, samples.path, "write"));
-    finish_result(&samples);
     finish_result(&visits);
 }

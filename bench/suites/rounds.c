@@ -1,137 +1,193 @@
-/* Which cell is visited when. A neighbour stays for seconds, so each cell is visited briefly, many
- * times across the whole run, and more often while its time is uncertain. */
+/* The loop of a run: the schedule names a group, a worker takes its turn, and the results are
+ * saved. */
 #include "suites/sweep.h"
 
-enum { SETTLED_VISITS = 16 };
-
-/* Half-widths: one that needs no more visits, and one that gets a visit in every round. */
+/* Half-widths: the one that needs no more visits, and the least that a gate asks for. */
 #define SETTLED_WIDTH 0.02
-#define DOUBTFUL_WIDTH 0.04
-#define LEAST_SHARE_OF_ROUNDS 0.2
-#define ORDINARY_VISIT_S 0.06
+#define NARROWEST_WIDTH 0.002
 
-/* The default length of a run. Even a settled run lasts the least, to outlast a neighbour. */
+/* The default length of a run. */
 #define SECONDS_FOR_A_CELL 1.0
 #define LEAST_RUN_S 15.0
 #define MOST_RUN_S 285.0
-#define SAVE_EVERY_S 2.0
+#define SHARE_FOR_CHECKING 0.3
+#define SHARE_FOR_SAVING 0.02
 
-/* The median of the cells' own clocks, as they were last judged. */
-static double usual_clock(const sweep *sweep) {
+double usual_seconds(const sweep *sweep) {
+    return fmin(fmax(SECONDS_FOR_A_CELL * (double)count_cells(sweep, is_live), LEAST_RUN_S),
+                MOST_RUN_S);
+}
+
+static void judge_group(const sweep *sweep, const group *group) {
+    EACH_CELL (cell, group)
+        cell->verdict = judge(cell->samples.data, sample_count(cell),
+                              can_judge(sweep, cell) ? sweep->level : 0, sweep->hertz);
+}
+
+/* The usual clock is the median of the cells' own, as they were last judged. */
+static void judge_all(sweep *sweep) {
     buffer clocks = {0};
     for (size_t i = 0; i < group_count(sweep); i++)
         EACH_CELL (cell, group_at(sweep, i))
             if (cell->verdict.own_hertz > 0)
                 append(&clocks, &cell->verdict.own_hertz, sizeof(double));
-    double usual = clocks.size ? summarise(clocks.data, clocks.size / sizeof(double)).median : NAN;
+    sweep->hertz = clocks.size ? summarise(clocks.data, clocks.size / sizeof(double)).median : NAN;
     ssk_discard(&clocks);
-    return usual;
-}
-
-static void judge_cells(sweep *sweep) {
-    double hertz = usual_clock(sweep);
     for (size_t i = 0; i < group_count(sweep); i++)
-        EACH_CELL (cell, group_at(sweep, i))
-            cell->verdict = judge(cell->samples.data, sample_count(cell),
-                                  can_judge(sweep, cell) ? sweep->level : 0, hertz);
+        judge_group(sweep, group_at(sweep, i));
     mark_binding_probes(sweep);
 }
 
-static bool is_settled(const cell *cell) {
-    return cell->verdict.kept_visits >= SETTLED_VISITS &&
-           half_width(cell->verdict.seconds) <= SETTLED_WIDTH;
-}
-
-/* An interval shrinks as the root of the visits, which is also how their cost is weighed. */
-static double share_of_rounds(const sweep *sweep, const cell *cell) {
-    if (sweep->repetitions || cell->verdict.visits < MIN_VISITS)
-        return 1;
-    if (cell->is_probe && !cell->binds)
-        return LEAST_SHARE_OF_ROUNDS / 2;
-    double doubt = cell->verdict.kept_visits < SETTLED_VISITS / 2
-                       ? 1
-                       : half_width(cell->verdict.seconds) / DOUBTFUL_WIDTH;
-    return fmax(fmin(doubt * doubt, 1), LEAST_SHARE_OF_ROUNDS) *
-           fmin(sqrt(ORDINARY_VISIT_S / cell->visit_s), 1) * (cell->is_probe ? 0.5 : 1);
-}
-
-/* Each round starts at another cell, so that none always follows the same one. */
-static void visit_group(sweep *sweep, group *group, size_t round) {
-    size_t count = cell_count(group), first = mix64(round) % max_size(count, 1);
-    for (size_t i = 0; i < count && !interrupted; i++) {
-        cell *cell = cell_at(group, (first + (round % 2 ? count - i : i)) % count);
-        if (!is_live(cell) || (cell->turn += share_of_rounds(sweep, cell)) < 1)
+/* Under a gate, a cell whose ratio to another build lies near the threshold needs a narrow one. */
+static double wanted_width(const sweep *sweep, const group *group, const cell *cell) {
+    double wanted = SETTLED_WIDTH;
+    bool is_baseline = group->build == sweep->baseline;
+    for (size_t i = 1; isfinite(sweep->gate) && i < group_count(sweep); i++) {
+        const struct group *other = group_at(sweep, i);
+        if (is_baseline == (other->build == sweep->baseline) ||
+            !is_same_task(&other->task, &group->task))
             continue;
-        cell->turn -= 1;
-        build_problem(sweep, group);
-        visit_cell(sweep, group, cell);
+        EACH_CELL (twin, other) {
+            if (twin->row.threads != cell->row.threads || strcmp(twin->row.isa, cell->row.isa) != 0)
+                continue;
+            double slowdown = log(cell->verdict.seconds.value / twin->verdict.seconds.value);
+            wanted = fmin(wanted, fabs((is_baseline ? -slowdown : slowdown) - sweep->gate) / 2);
+        }
     }
-    rest_problem(group);
+    return fmax(wanted, NARROWEST_WIDTH);
 }
 
-static size_t count_cells(const sweep *sweep, bool unsettled_only) {
-    size_t count = 0;
+static double doubt_of_cell(const sweep *sweep, const group *group, const cell *cell) {
+    return cell->verdict.kept_visits < sweep->schedule.steady_turns
+               ? INFINITY
+               : half_width(cell->verdict.seconds) / wanted_width(sweep, group, cell);
+}
+
+static double doubt_of_group(const sweep *sweep, const group *group) {
+    double doubt = 0;
+    EACH_CELL (cell, group)
+        if (is_live(cell) && !cell->is_probe)
+            doubt = fmax(doubt, doubt_of_cell(sweep, group, cell));
+    return doubt;
+}
+
+/* The most doubtful cell of a group is visited in each of its turns. Probes need less care. */
+static void give_credit(const sweep *sweep, const group *group) {
+    double most = share_for(doubt_of_group(sweep, group));
+    EACH_CELL (cell, group) {
+        if (sweep->schedule.turns)
+            cell->credit = visit_count(cell) < sweep->schedule.turns;
+        else if (visit_count(cell) < MIN_VISITS)
+            cell->credit = 1;
+        else if (cell->is_probe)
+            cell->credit += cell->binds ? 0.5 : 0.125;
+        else
+            cell->credit += share_for(doubt_of_cell(sweep, group, cell)) / most;
+    }
+}
+
+/* The seconds that it returns leave the checks out, which only the first turn has. */
+static double take_turn(sweep *sweep, group *group, uint64_t seed) {
+    turn turn = begin_turn(sweep, group->build, group);
+    if (!group->is_checked) {
+        check_group(&turn);
+        add_probes(sweep, group);
+    }
+    double start = seconds_now() - turn.making_s;
+    give_credit(sweep, group);
+    visit_group(&turn, seed);
+    /* A problem whose cells were all checked in part has only now been made. */
+    add_probes(sweep, group);
+    finish_turn(&turn);
+    judge_group(sweep, group);
+    return seconds_now() - start;
+}
+
+static size_t fewest_visits(const group *group) {
+    size_t fewest = SIZE_MAX;
+    EACH_CELL (cell, group)
+        if (is_live(cell) && (!cell->is_probe || !*group->task.kernel))
+            fewest = min_size(fewest, visit_count(cell));
+    return fewest == SIZE_MAX ? 0 : fewest;
+}
+
+static void show_state(const sweep *sweep, const job *jobs) {
+    size_t open = 0, checked = 0, turns = 0, unsettled = 0;
+    for (size_t i = 1; i < group_count(sweep); i++) {
+        open += !jobs[i].closed;
+        checked += !jobs[i].closed && group_at(sweep, i)->is_checked;
+        turns += jobs[i].closed ? 0 : jobs[i].turns;
+        unsettled += !is_settled(&sweep->schedule, &jobs[i]);
+    }
+    if (checked < open)
+        show_progress("checked %zu of %zu problems", checked, open);
+    else if (sweep->schedule.turns)
+        show_progress("took %zu of %zu turns", turns, open * sweep->schedule.turns);
+    else
+        show_progress("%zu of %zu problems are not settled; at most %.0f s more", unsettled, open,
+                      fmax(sweep->schedule.seconds - elapsed(sweep), 0));
+}
+
+static bool is_waiting(const cell *cell) {
+    return is_live(cell) && !sample_count(cell);
+}
+
+static void skip_waiting_cells(const sweep *sweep) {
     for (size_t i = 0; i < group_count(sweep); i++)
         EACH_CELL (cell, group_at(sweep, i))
-            count += is_live(cell) && !cell->is_probe && !(unsettled_only && is_settled(cell));
-    return count;
+            if (is_waiting(cell))
+                skip_cell(cell, OUT_OF_TIME);
 }
 
-/* Round 0: a group's cells are timed once as soon as they are verified, so Ctrl-C loses none. */
-static void verify_groups(sweep *sweep) {
-    double saved = 0;
-    for (size_t i = 0, problems = group_count(sweep); i < group_count(sweep) && !interrupted; i++) {
-        group *group = group_at(sweep, i);
-        if (group->problem.workload && has_live_cell(group)) {
-            show_progress("verifying %zu of %zu: %s", i + 1, problems,
-                          group->problem.workload->name);
-            build_problem(sweep, group);
-            verify_group(sweep, group);
-            add_probes(sweep, group);
-        }
-        visit_group(sweep, group, 0);
-        if (seconds_now() - saved > SAVE_EVERY_S) {
-            judge_cells(sweep);
-            record_timings(sweep);
-            saved = seconds_now();
-        }
-    }
-}
-
-static bool is_finished(const sweep *sweep, size_t rounds, double deadline) {
-    double elapsed = seconds_now() - sweep->started;
-    if (interrupted || count_cells(sweep, false) == 0)
-        return true;
-    if (sweep->repetitions)
-        return rounds >= sweep->repetitions;
-    return rounds >= MIN_VISITS &&
-           (elapsed >= deadline || (elapsed >= LEAST_RUN_S && count_cells(sweep, true) == 0));
+/* The probes of the first group are found only as the others are checked. So it goes last in each
+ * round, and catches up when it gains a probe. */
+static void update_probe_job(const sweep *sweep, job *job) {
+    const group *probes = group_at(sweep, 0);
+    job->closed = !has_live_cell(probes);
+    job->turns = fewest_visits(probes);
+    job->doubt = 0;
+    if (job->turns < MIN_VISITS)
+        job->due = (double)job->turns + 0.5;
 }
 
 void measure_sweep(sweep *sweep) {
-    sweep->started = seconds_now();
-    sweep->level = NAN;
-    double run_time =
-        sweep->run_time > 0
-            ? sweep->run_time
-            : fmin(fmax(SECONDS_FOR_A_CELL * (double)count_cells(sweep, false), LEAST_RUN_S),
-                   MOST_RUN_S);
-    verify_groups(sweep);
-    double saved = seconds_now();
-    /* However long verifying took, half of the time is left for the rounds. */
-    double deadline = fmax(run_time, saved - sweep->started + run_time / 2);
-    judge_cells(sweep);
-    for (size_t round = 1; !is_finished(sweep, round, deadline); round++) {
-        show_progress("round %zu: %zu cells are not settled; at most %.0f s more", round + 1,
-                      count_cells(sweep, true), fmax(deadline - seconds_now() + sweep->started, 0));
-        for (size_t i = 0; i < group_count(sweep); i++)
-            visit_group(sweep, group_at(sweep, i), round);
-        judge_cells(sweep);
-        if (seconds_now() - saved > SAVE_EVERY_S) {
-            record_timings(sweep);
-            saved = seconds_now();
+    schedule *schedule = &sweep->schedule;
+    size_t count = group_count(sweep);
+    job *jobs = take(&sweep->memory, count, sizeof *jobs);
+    double planned_s = schedule->seconds - elapsed(sweep), next_save = 0;
+    sweep->checking_s = schedule->turns ? INFINITY : SHARE_FOR_CHECKING * planned_s;
+    sweep->level = quiet_level(&sweep->census);
+    judge_all(sweep);
+    for (size_t i = 0; i < count; i++) {
+        const group *group = group_at(sweep, i);
+        jobs[i] = (job){.turns = fewest_visits(group),
+                        .doubt = doubt_of_group(sweep, group),
+                        .due = (double)min_size(fewest_visits(group), MIN_VISITS),
+                        .closed = !has_live_cell(group)};
+    }
+    for (size_t i;
+         !must_stop(sweep) && (i = next_job(schedule, jobs, count, elapsed(sweep))) < count;) {
+        group *group = group_at(sweep, i);
+        bool is_first = !group->is_checked;
+        show_state(sweep, jobs);
+        jobs[i].seconds = take_turn(sweep, group, stream_key(i, jobs[i].turns));
+        jobs[i].doubt = doubt_of_group(sweep, group);
+        jobs[i].closed = !has_live_cell(group);
+        end_turn(schedule, jobs, count, i);
+        update_probe_job(sweep, &jobs[0]);
+        /* However long the checks took, half of the time is left for the turns after them. */
+        if (is_first && !schedule->keeps_time)
+            schedule->seconds = fmax(schedule->seconds, elapsed(sweep) + planned_s / 2);
+        if (elapsed(sweep) > next_save) {
+            double start = elapsed(sweep);
+            judge_all(sweep);
+            record_results(sweep);
+            next_save = start + (elapsed(sweep) - start) / SHARE_FOR_SAVING;
         }
     }
-    record_timings(sweep);
-    record_samples(sweep);
+    if (!interrupted)
+        skip_waiting_cells(sweep);
+    judge_all(sweep);
+    record_results(sweep);
+    record_visits(sweep);
 }

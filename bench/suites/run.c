@@ -1,126 +1,279 @@
 /* `run`: the flags that all suites share, and what happens before and after one. */
+#include "base/hash.h"
 #include "base/isas.h"
+#include "base/platform.h"
 #include "commands.h"
 #include "program/input.h"
+#include "results/changes.h"
+#include "results/sheet.h"
 #include "results/tables.h"
 #include "studies/study.h"
 #include "suites/sweep.h"
 
-enum { EXIT_INTERRUPTED = 130, MAX_REPETITIONS = 10000, QUICK_SECONDS = 40 };
+enum { EXIT_INTERRUPTED = 130, MAX_REPETITIONS = 10000, QUICK_SECONDS = 40, STEADY_TURNS = 9 };
 
 static const flag flags[] = {
     {"suite", "S", "kernels, methods or applications (kernels); scripts/bench adds peers"},
     {"quick", NULL, "a first answer in under a minute: one dim, one thread and all cores"},
+    {"plan", "FILE", "time its rows: a CSV file with kernel,dim,size,batch,top,density"},
     {"kernel", "LIST", "(all)"},
+    {"family", "LIST", "the kernels whose work these families do"},
     {"method", "LIST", "for the methods suite; cssrp-l5 is cssrp with 5 non-zeros (the paper's)"},
-    {"isa", "LIST", "(all that this CPU runs; for methods, the best)"},
+    {"isa", "LIST", "FAMILY=ISA changes the one before it (all; for methods, the best)"},
     {"dims", "LIST", "(1e5,1e6,1e7; for methods, also 5e5)"},
     {"size", "LIST", "(128; for methods, 1000)"},
     {"batch", "LIST",
      "vectors, pairs, sets or queries in a call (1 and 96; with --input, all rows)"},
+    {"top", "LIST", "the rows that a search finds for each query (10)"},
     {"density", "LIST", "the projections alone, with these shares of non-zeros, in batches of 32"},
-    {"threads", "LIST", "(1, 2, 4, ... and all cores; for methods, all cores)"},
-    {"time", "SECONDS", "for the whole run (1 for each cell, from 15 to 285)"},
-    {"repetitions", "N", "visit each cell this often instead"},
+    {"threads", "LIST", "(a core, a cache, a NUMA node, a socket and all; for methods, all)"},
+    {"cold", NULL, "empty the caches before each call"},
+    {"build", "NAME=LIBRARY...",
+     "race these shared libraries; '" OWN_BUILD "' is the harness's own"},
+    {"baseline", "NAME", "the build that the others are held against (the first)"},
+    {"fail-slower", "PERCENT",
+     "exit with 1 if a cell is surely this much slower than the baseline's"},
+    {"time", "SECONDS", "for the whole run (up to 1 for each cell, from 15 to 285)"},
+    {"repetitions", "N", "visit each cell in this many processes instead"},
     {"min-time", "SECONDS", "the least length of a sample (0.00025)"},
-    {"budget", "SECONDS", "skip a cell that would take longer (120; for methods, 900)"},
+    {"budget", "SECONDS",
+     "skip a cell whose whole calls would take longer (120; for methods, 900)"},
+    {"dry-run", NULL, "only list the cells, and say how long they would take"},
+    {"resume", "DIR", "go on with the run in this folder; --time then gives it more"},
     {0},
 };
 
-static list choose_isas(const arguments *arguments, bool best_only) {
-    list isas = flag_list(arguments, "isa", best_only ? ssk_isa(context) : "");
-    for (size_t i = 0; i < isas.count; i++)
-        must(ssk_set_isa(context, isas.items[i]));
-    for (size_t i = 0, named = isas.count; !named && ssk_isa_name(i); i++)
-        if (ssk_isa_description(ssk_isa_name(i)))
-            snprintf(isas.items[isas.count++], sizeof *isas.items, "%s", ssk_isa_name(i));
-    /* An ISA needs a rival of its own where `autovec` has wider vectors. */
-    for (size_t i = 0; i < isas.count && list_has(&isas, "autovec"); i++) {
-        isa_facts isa = facts_of_isa(isas.items[i]);
-        if (isa.held_autovec && isa.vector_bytes < probe_vector_bytes("autovec") &&
-            !list_has(&isas, isa.held_autovec))
-            snprintf(isas.items[isas.count++], sizeof *isas.items, "%s", isa.held_autovec);
+static bool has_isa(const sweep *sweep, const char *isa) {
+    for (size_t i = 0; i < sweep->isas.count; i++)
+        if (strcmp(sweep->isas.names[i], isa) == 0)
+            return true;
+    return false;
+}
+
+/* Under the name that the library gives it. */
+static void add_isa(sweep *sweep, const char *isa) {
+    must(ssk_set_isa(context, isa));
+    if (sweep->isas.count == MAX_LIST)
+        die_of_usage("--isa takes up to %d values", MAX_LIST);
+    if (!has_isa(sweep, ssk_isa(context)))
+        SET_TEXT(sweep->isas.names[sweep->isas.count++], "%s", ssk_isa(context));
+}
+
+static void add_named_isas(sweep *sweep, const char *text) {
+    for (const char *start = text, *end = text;; end++) {
+        end += strcspn(end, ",");
+        if (*end && end[1 + strcspn(end + 1, ",=")] == '=')
+            continue;
+        isa_label choice;
+        SET_TEXT(choice, "%.*s", (int)(end - start), start);
+        add_isa(sweep, choice);
+        if (!*end)
+            return;
+        start = end + 1;
     }
-    return isas;
+}
+
+static void choose_isas(sweep *sweep, const arguments *arguments) {
+    if (flag_text(arguments, "isa"))
+        add_named_isas(sweep, flag_text(arguments, "isa"));
+    else if (sweep->plan.of_methods)
+        add_isa(sweep, NULL);
+    for (size_t i = 0, named = sweep->isas.count; !named && ssk_isa_name(i); i++)
+        if (ssk_isa_description(ssk_isa_name(i)))
+            add_isa(sweep, ssk_isa_name(i));
+    /* An ISA needs a rival of its own where `autovec` has wider vectors. */
+    for (size_t i = 0; i < sweep->isas.count && has_isa(sweep, "autovec"); i++) {
+        isa_facts isa = facts_of_isa(sweep->isas.names[i]);
+        if (isa.held_autovec && isa.vector_bytes < probe_vector_bytes("autovec"))
+            add_isa(sweep, isa.held_autovec);
+    }
+    must(ssk_set_isa(context, NULL));
 }
 
 static list choose_threads(const arguments *arguments, const topology *topology, bool widest_only) {
     list threads = flag_numbers(arguments, "threads", "");
-    if (!threads.count) {
-        threads = default_thread_counts(topology, ssk_threads(context));
-        uint64_t most = threads.numbers[threads.count - 1];
-        if (widest_only)
-            threads = (list){.count = 1, .numbers = {most}};
-        else if (flag_text(arguments, "quick") && most > 1)
-            threads = (list){.count = 2, .numbers = {1, most}};
-    }
-    for (size_t i = 0; i < threads.count; i++) {
-        size_t wanted = threads.numbers[i];
-        pinned_team team = use_threads(topology, wanted);
-        if (team.started < wanted)
-            tell("warning: OpenMP starts only %zu of %zu threads, so those cells are skipped",
-                 team.started, wanted);
-        else if (team.pinned < wanted)
-            tell("warning: %zu threads could not be pinned; they run where the system puts them",
-                 wanted);
-        if (strchr(kinds_of_team(topology, wanted).text, '+'))
-            tell("warning: %zu threads run on several kinds of core, so their scaling mixes those",
-                 wanted);
-        if (wanted > topology->cpus)
-            tell("warning: %zu threads will share %zu CPUs", wanted, topology->cpus);
-    }
+    for (size_t i = 0; i < threads.count; i++)
+        must(ssk_set_threads(context, threads.numbers[i]));
     must(ssk_set_threads(context, 0));
-    return threads;
+    if (threads.count)
+        return threads;
+    threads = default_thread_counts(topology, ssk_threads(context));
+    uint64_t most = threads.numbers[threads.count - 1];
+    if (widest_only)
+        return (list){.count = 1, .numbers = {most}};
+    return flag_text(arguments, "quick") && most > 1 ? (list){.count = 2, .numbers = {1, most}}
+                                                     : threads;
 }
 
-static void check_limits(const arguments *arguments, const sweep *sweep) {
-    list sizes = flag_numbers(arguments, "size", "");
-    for (size_t i = 0; i < sizes.count; i++)
-        if (sizes.numbers[i] > SSK_MAX_SIZE)
-            die_of_usage("--size is at most %d", SSK_MAX_SIZE);
-    if (sweep->repetitions > MAX_REPETITIONS)
+static void choose_limits(sweep *sweep, const arguments *arguments) {
+    schedule *schedule = &sweep->schedule;
+    schedule->turns = flag_count(arguments, "repetitions", 1, 0);
+    schedule->steady_turns = STEADY_TURNS;
+    schedule->seconds =
+        flag_real(arguments, "time", flag_text(arguments, "quick") ? QUICK_SECONDS : 0);
+    schedule->keeps_time = flag_text(arguments, "time");
+    sweep->budget = flag_real(arguments, "budget", sweep->plan.of_methods ? 900 : 120);
+    sweep->budget_is_given = flag_text(arguments, "budget");
+    sweep->sample_time = flag_real(arguments, "min-time", 0.00025);
+    sweep->gate = allowed_slowdown(arguments);
+    if (schedule->turns > MAX_REPETITIONS)
         die_of_usage("--repetitions is at most %d", MAX_REPETITIONS);
     if (sweep->budget <= 0 || sweep->sample_time <= 0 || flag_real(arguments, "time", 1) <= 0)
         die_of_usage("--time, --budget and --min-time must be above 0");
-    if (sweep->repetitions && flag_text(arguments, "time"))
+    if (schedule->turns && schedule->keeps_time)
         die_of_usage("give --time or --repetitions, not both");
+    if (isfinite(sweep->gate) && sweep->build_count < 2)
+        die_of_usage("--fail-slower needs a second --build; `compare` holds two folders to it");
+    sweep->sample_time = fmin(sweep->sample_time, sweep->budget / (MIN_VISITS + 1));
 }
 
-static int run(const arguments *arguments) {
-    const char *suite = flag_choice(
-        arguments, "suite", (const char *const[]){"kernels", "methods", "applications", NULL});
-    if (suite && strcmp(suite, "applications") == 0) {
-        for (const flag *flag = flags + 1; flag->name; flag++)
-            if (flag_text(arguments, flag->name) && strcmp(flag->name, "isa") != 0 &&
-                strcmp(flag->name, "threads") != 0)
-                die_of_usage("--%s does not go with --suite applications", flag->name);
-        return run_studies(arguments, true);
-    }
-    for (const flag *flag = study_flags; flag->name; flag++)
-        if (flag_text(arguments, flag->name))
-            die_of_usage("--%s goes with --suite applications", flag->name);
-    bool methods = suite && strcmp(suite, "methods") == 0;
-    sweep sweep = {
-        .repetitions = flag_count(arguments, "repetitions", 1, 0),
-        .run_time = flag_real(arguments, "time", flag_text(arguments, "quick") ? QUICK_SECONDS : 0),
-        .budget = flag_real(arguments, "budget", methods ? 900 : 120),
-        .sample_time = flag_real(arguments, "min-time", 0.00025),
-        .emulator = ssk_platform_facts().emulator,
-        .quick = flag_text(arguments, "quick"),
-        .isas = choose_isas(arguments, methods),
-    };
-    check_limits(arguments, &sweep);
-    sweep.topology = load_topology(flag_text(arguments, "cpu-kind"));
-    sweep.threads = choose_threads(arguments, &sweep.topology, methods);
-    (methods ? run_method_suite : run_kernel_suite)(&sweep, arguments);
+static void read_data(const arguments *arguments, input *data, json_t *settings) {
+    read_options reading = input_options(arguments);
+    open_input(flag_text(arguments, "input"), &reading, data);
+    read_all(data);
+    const ssk_rows *rows = &data->rows;
+    if (rows->count == 0)
+        die("%s: the file has no rows", flag_text(arguments, "input"));
+    size_t entries = entry_count(rows);
+    uint64_t digest =
+        XXH3_64bits_withSeed(rows->values, rows->values ? 4 * entries : 0, rows->count);
+    digest = XXH3_64bits_withSeed(rows->indices, rows->indices ? 8 * entries : 0, digest);
+    json_object_set_new(settings, "input_digest", json_sprintf("%016" PRIx64, digest));
+}
 
+static void tell_length(const sweep *sweep) {
+    const double visit_s = 0.015; /* with its share of the worker and the probes, on small data */
+    const schedule *schedule = &sweep->schedule;
+    size_t cells = count_cells(sweep, is_live);
+    if (schedule->turns)
+        tell("%zu cells will take about %.0f s, and longer if their data is large", cells,
+             ceil(visit_s * (double)(cells * (schedule->turns + 1))));
+    else
+        tell("%zu cells will take %s %.0f s%s", cells, schedule->keeps_time ? "about" : "up to",
+             fmax(schedule->seconds - elapsed(sweep), 0),
+             sweep->plan.of_methods && !schedule->keeps_time ? ", and the time of their set-ups"
+                                                             : "");
+}
+
+static void print_cells(const sweep *sweep) {
+    puts("kernel,isa,threads,dim,size,batch,top,build,note");
+    for (size_t i = 0; i < group_count(sweep); i++)
+        EACH_CELL (cell, group_at(sweep, i)) {
+            if (cell->is_probe)
+                continue;
+            write_cell_key(stdout, &cell->row);
+            write_number(stdout, cell->row.top);
+            write_text(stdout, cell->row.build);
+            write_text(stdout, cell->row.note);
+            putchar('\n');
+        }
+    fflush(stdout);
+}
+
+static void note_interrupt(int signal_number) {
+    interrupted = 1;
+    signal(signal_number, SIG_DFL);
+}
+
+static int conclude(const sweep *sweep) {
+    result_folder results = read_folder(sweep->folder.text);
+    bool timed = false, failed = false;
+    EACH_TIMING (row, &results.timings) {
+        timed |= is_ok(row);
+        failed |= has_failed(row);
+    }
     end_progress();
-    build_tables(sweep.folder.text, SHOW_SUMMARY);
+    build_tables(&results);
+    print_summary(&results, &(page){stdout, MARKDOWN, TERMINAL_COLUMNS});
+    if (isfinite(sweep->gate) && !interrupted)
+        failed |= !builds_pass_gate(&results, sweep->gate);
     fflush(stdout);
     tell("%s in %s; its report.md has every cell",
-         interrupted ? "interrupted; the cells so far are" : "results are", sweep.folder.text);
+         interrupted ? "interrupted; --resume goes on from the cells that are"
+         : timed     ? "results are"
+                     : "no cell was timed; the reasons are",
+         sweep->folder.text);
+    free_folder(&results);
+    return interrupted ? EXIT_INTERRUPTED : failed || !timed;
+}
+
+/* `earlier` is the machine.json of a run that is resumed, or NULL. */
+static int run_sweep(const arguments *given, const arguments *arguments, const json_t *earlier) {
+    const char *suite =
+        flag_choice(arguments, "suite", (const char *const[]){"kernels", "methods", NULL});
+    static sweep sweep;
+    sweep.started = seconds_now();
+    sweep.plan.of_methods = suite && strcmp(suite, "methods") == 0;
+    sweep.cold = flag_text(arguments, "cold");
+    sweep.emulator = ssk_platform_facts().emulator;
+    test_own_build();
+    choose_isas(&sweep, arguments);
+    choose_builds(&sweep, arguments);
+    choose_limits(&sweep, arguments);
+    choose_plan(&sweep, arguments);
+    sweep.topology = load_topology(flag_text(arguments, "cpu-kind"));
+    sweep.threads = choose_threads(arguments, &sweep.topology, sweep.plan.of_methods);
+    json_t *machine = describe_run(arguments, &sweep.topology);
+    input data = {0};
+    if (sweep.plan.on_data)
+        read_data(arguments, &data, machine);
+    sweep.data = data.rows;
+    meet_builds(&sweep, machine);
+    save_flags(arguments, flags, machine);
+    list_cells(&sweep);
+    if (sweep.schedule.seconds == 0)
+        sweep.schedule.seconds = usual_seconds(&sweep);
+    if (earlier) {
+        SET_TEXT(sweep.folder.text, "%s", flag_text(arguments, "resume"));
+        check_same_setup(&sweep, earlier, machine);
+        resume_sweep(&sweep, flag_text(given, "time"));
+    }
+    int status = 0;
+    if (flag_text(arguments, "dry-run")) {
+        print_cells(&sweep);
+        tell_length(&sweep);
+    } else {
+        if (!earlier) {
+            sweep.folder = begin_results(arguments, suite ? suite : "kernels", machine);
+            write_plan(&sweep.plan, sweep.folder.text);
+            record_results(&sweep);
+        }
+        if (sweep.plan.of_methods)
+            warn_of_ungoverned_blas();
+        signal(SIGINT, note_interrupt);
+        signal(SIGTERM, note_interrupt);
+        tell_length(&sweep);
+        if (!sweep.schedule.turns)
+            progress_log_seconds = fmin(progress_log_seconds, sweep.schedule.seconds / 10);
+        measure_sweep(&sweep);
+        status = conclude(&sweep);
+    }
+    json_decref(machine);
+    close_input(&data);
     free_sweep(&sweep);
-    return interrupted ? EXIT_INTERRUPTED : sweep.failed;
+    return status;
+}
+
+static int run(const arguments *given) {
+    const char *suite = flag_choice(
+        given, "suite", (const char *const[]){"kernels", "methods", "applications", NULL});
+    if (suite && strcmp(suite, "applications") == 0) {
+        for (const flag *flag = flags + 1; flag->name; flag++)
+            if (flag_text(given, flag->name) && strcmp(flag->name, "isa") != 0 &&
+                strcmp(flag->name, "threads") != 0)
+                die_of_usage("--%s does not go with --suite applications", flag->name);
+        return run_studies(given, true);
+    }
+    for (const flag *flag = study_flags; flag->name; flag++)
+        if (flag_text(given, flag->name))
+            die_of_usage("--%s goes with --suite applications", flag->name);
+    if (!flag_text(given, "resume"))
+        return run_sweep(given, given, NULL);
+    json_t *earlier = read_machine(flag_text(given, "resume"));
+    arguments all = resumed_flags(given, flags, earlier);
+    int status = run_sweep(given, &all, earlier);
+    json_decref(earlier);
+    return status;
 }
 
 const command run_command = {

@@ -2,142 +2,155 @@
 
 #include <stdarg.h>
 
-/* A problem that takes longer than this to make is kept between visits, if memory allows. The
- * others get fresh memory each time, so that no one placement in the caches decides their result.
- */
-#define REBUILD_BELOW_S 0.003
+#include "base/platform.h"
 
-volatile sig_atomic_t interrupted;
-
-static void note_interrupt(int signal_number) {
-    interrupted = 1;
-    signal(signal_number, SIG_DFL);
-}
-
-void open_sweep(sweep *sweep, const arguments *arguments, const char *suite) {
-    sweep->folder = begin_results(arguments, suite, &sweep->topology);
-    record_timings(sweep);
-    signal(SIGINT, note_interrupt);
-    signal(SIGTERM, note_interrupt);
-}
-
-group *add_group(sweep *sweep, const workload *workload, shape shape, const ssk_rows *data) {
+static group *add_group(sweep *sweep, const contestant *build) {
     group *added = take(&sweep->memory, 1, sizeof *added);
-    *added =
-        (group){.problem = {.workload = workload, .shape = shape}, .data = data, .asked = shape};
+    added->build = build;
     append(&sweep->groups, &added, sizeof(group *));
     return added;
 }
 
-cell *add_cell_to(const sweep *sweep, group *group, const char *isa, size_t threads) {
-    const problem *problem = &group->problem;
+cell *add_cell_to(group *group, const char *isa, size_t threads) {
     cell made = {.row = blank_timing()};
-    SET_TEXT(made.row.kernel, "%s", problem->workload ? problem->workload->name : "machine");
-    SET_TEXT(made.row.isa, "%s", isa);
-    made.row.threads = (double)threads;
-    made.row.dim = (double)problem->shape.dim;
-    made.row.size =
-        problem->workload && problem->workload->ignores_size ? 0 : (double)problem->shape.size;
-    made.row.batch = (double)problem->shape.batch;
-    made.row.repetitions = 0;
-    size_t started = use_threads(&sweep->topology, threads).started;
-    if (started < threads)
-        skip_cell(&made, "OpenMP starts only %zu of %zu threads", started, threads);
+    timing *row = &made.row;
+    SET_TEXT(row->kernel, "%s", *group->task.kernel ? name_of_cells(&group->task).text : "machine");
+    SET_TEXT(row->isa, "%s", isa);
+    SET_TEXT(row->build, "%s", group->build->name);
+    row->threads = (double)threads;
+    row->dim = (double)group->shape.dim;
+    row->size = group->workload.ignores_size ? 0 : (double)group->shape.size;
+    row->batch = (double)group->shape.batch;
+    row->top = group->shape.top ? (double)group->shape.top : NAN;
+    row->repetitions = 0;
+    if (group->workload.score)
+        SET_TEXT(row->suite, "methods");
     append(&group->cells, &made, sizeof made);
     return cell_at(group, cell_count(group) - 1);
 }
 
+static void close_cell(cell *cell, const char *status, const char *format, va_list values) {
+    vsnprintf(cell->row.note, sizeof cell->row.note, format, values);
+    SET_TEXT(cell->row.status, "%s", status);
+}
+
 void skip_cell(cell *cell, const char *format, ...) {
-    if (!is_live(cell))
-        return;
     va_list values;
     va_start(values, format);
-    vsnprintf(cell->row.note, sizeof cell->row.note, format, values);
+    if (is_live(cell))
+        close_cell(cell, "skipped", format, values);
     va_end(values);
-    SET_TEXT(cell->row.status, "skipped");
 }
 
-void hold_to_budget(const sweep *sweep, cell *cell, double call_seconds, double setup_seconds) {
-    size_t calls = 1 + (sweep->repetitions ? sweep->repetitions : MIN_VISITS);
-    double seconds = setup_seconds + call_seconds * (double)calls;
-    if (seconds > sweep->budget)
-        skip_cell(cell, "needs about %.2g s; the budget is %g s", seconds, sweep->budget);
+void fail_cell(cell *cell, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    close_cell(cell, "failed", format, values);
+    va_end(values);
+    const timing *row = &cell->row;
+    tell("%s of the build '%s', on %s with %.0f threads: %s", row->kernel, row->build, row->isa,
+         row->threads, row->note);
 }
 
-bool exceeds_memory(group *group, double bytes) {
-    double available = 0.9 * (double)ssk_available_memory();
-    if (bytes <= available)
-        return false;
-    EACH_CELL (cell, group)
-        skip_cell(cell, "needs %.3g GB of memory; %.3g GB is available", bytes / 1e9,
-                  available / 1e9);
-    return true;
+static void skip_if_impossible(const sweep *sweep, group *group) {
+    shape shape = group->shape;
+    double available = 0.9 * (double)ssk_available_memory(),
+           bytes = sweep->plan.on_data ? 0 : bytes_of_problem(&group->workload, shape);
+    EACH_CELL (cell, group) {
+        if (!shape.dim || !shape.batch)
+            skip_cell(cell, "the input has too few rows or non-zeros");
+        if (group->workload.dim_counts_entries && shape.dim < shape.size)
+            skip_cell(cell, "dim is less than one signature");
+        if (bytes > available)
+            skip_cell(cell, "needs %.3g GB of memory; %.3g GB is available", bytes / 1e9,
+                      available / 1e9);
+    }
+}
+
+static shape settle_shape(const sweep *sweep, const task *task) {
+    if (!sweep->plan.on_data)
+        return task->shape;
+    workload workload = workload_of(task, false);
+    problem problem = begin_problem(&workload, task->shape, &sweep->data);
+    end_problem(&problem);
+    return problem.shape;
+}
+
+/* Different tasks can settle on one problem, such as batches beyond the rows that there are. */
+static bool has_problem(const sweep *sweep, const task *task, shape shape) {
+    for (size_t i = 1; i < group_count(sweep); i++) {
+        const group *other = group_at(sweep, i);
+        if (strcmp(other->task.kernel, task->kernel) == 0 && other->shape.dim == shape.dim &&
+            other->shape.size == shape.size && other->shape.batch == shape.batch &&
+            other->shape.top == shape.top && other->shape.density == shape.density)
+            return true;
+    }
+    return false;
+}
+
+/* A method's set-up is timed under the cell's ISA and threads, so each has a group to itself. */
+static void add_cells(sweep *sweep, const task *task, shape shape, const contestant *build) {
+    size_t settings = sweep->isas.count * sweep->threads.count,
+           in_group = sweep->plan.of_methods ? 1 : settings;
+    for (size_t first = 0; first < settings; first += in_group) {
+        group *group = add_group(sweep, build);
+        group->task = *task;
+        group->shape = shape;
+        group->workload = workload_of(&group->task, sweep->plan.of_methods);
+        for (size_t i = first; i < first + in_group; i++)
+            add_cell_to(group, sweep->isas.names[i % sweep->isas.count],
+                        sweep->threads.numbers[i / sweep->isas.count]);
+        skip_if_impossible(sweep, group);
+    }
+}
+
+void list_cells(sweep *sweep) {
+    add_group(sweep, sweep->baseline)->is_checked = true;
+    for (size_t i = 0; i < task_count(&sweep->plan); i++) {
+        const task *task = task_at(&sweep->plan, i);
+        shape shape = settle_shape(sweep, task);
+        for (size_t build = 0, count = has_problem(sweep, task, shape) ? 0 : sweep->build_count;
+             build < count; build++)
+            add_cells(sweep, task, shape, &sweep->builds[build]);
+    }
 }
 
 bool has_live_cell(const group *group) {
     EACH_CELL (cell, group)
-        if (is_live(cell))
+        if (is_live(cell) && (!cell->is_probe || !*group->task.kernel))
             return true;
     return false;
 }
 
-double time_run(problem *problem) {
-    double least = INFINITY;
-    for (int run = 0; run < 2; run++) {
-        double start = seconds_now();
-        must(problem->workload->run(problem));
-        least = fmin(least, seconds_now() - start);
-    }
-    return least;
+size_t count_cells(const sweep *sweep, bool (*counts)(const cell *)) {
+    size_t count = 0;
+    for (size_t i = 0; i < group_count(sweep); i++)
+        EACH_CELL (cell, group_at(sweep, i))
+            count += !cell->is_probe && counts(cell);
+    return count;
 }
 
-void use_whole_machine(const sweep *sweep) {
+bool can_judge(const sweep *sweep, const cell *cell) {
+    return cell->team <= sweep->topology.first_kind_cores;
+}
+
+size_t widest_team(const sweep *sweep) {
     size_t most = 1;
     for (size_t i = 0; i < sweep->threads.count; i++)
         most = max_size(most, sweep->threads.numbers[i]);
-    must(ssk_set_isa(context, NULL));
-    use_threads(&sweep->topology, most);
-}
-
-/* What the problems that are not built may need, one at a time. */
-static double bytes_to_leave(const sweep *sweep) {
-    double most = 0;
-    for (size_t i = 0; i < group_count(sweep); i++) {
-        const group *group = group_at(sweep, i);
-        if (group->problem.workload && !group->built && has_live_cell(group))
-            most = fmax(most, group->problem.workload->bytes(group->problem.shape));
-    }
     return most;
-}
-
-void build_problem(const sweep *sweep, group *group) {
-    if (group->built || !group->problem.workload)
-        return;
-    bool first = group->problem.items == 0;
-    use_whole_machine(sweep);
-    double start = seconds_now();
-    group->problem = begin_problem(group->problem.workload, group->asked, group->data);
-    group->built = true;
-    if (first && seconds_now() - start > REBUILD_BELOW_S)
-        group->stays_built = (double)ssk_available_memory() > 2 * bytes_to_leave(sweep) + 0x1p28;
-}
-
-void rest_problem(group *group) {
-    if (group->built && !group->stays_built) {
-        end_problem(&group->problem);
-        group->built = false;
-    }
 }
 
 void free_sweep(sweep *sweep) {
     for (size_t i = 0; i < group_count(sweep); i++) {
         group *group = group_at(sweep, i);
-        end_problem(&group->problem);
         EACH_CELL (cell, group)
             ssk_discard(&cell->samples);
         ssk_discard(&group->cells);
+        ssk_discard(&group->setups);
     }
     ssk_discard(&sweep->groups);
+    ssk_discard(&sweep->plan.tasks);
     ssk_release(&sweep->memory);
     free_topology(&sweep->topology);
 }

@@ -1,62 +1,83 @@
-/* One run of a suite. The suite lists its problems; each is verified, then all are visited in
- * rounds until their times are certain or the run's time is up. */
+/* One run of a suite. This process coordinates it: it lists the cells of a plan, and gives them in
+ * turns to short-lived workers until their times are certain or the run's time is up. */
 #pragma once
 
-#include <signal.h>
+#include <sys/stat.h>
 
-#include "base/platform.h"
-#include "harness/machine.h"
-#include "harness/samples.h"
+#include "harness/schedule.h"
 #include "results/folder.h"
+#include "results/plan.h"
 #include "results/timings.h"
-#include "suites/workload.h"
+#include "suites/process.h"
+
+enum { MAX_BUILDS = 16 };
+
+#define OUT_OF_TIME "the run's time was up; --resume goes on with it"
+
+/* A build of the library that takes part. */
+typedef struct {
+    label name;
+    char library[PATH_MAX]; /* empty for the harness's own */
+    struct stat file;       /* as it was at the start */
+} contestant;
 
 /* A kernel on one ISA and thread count, or a probe of a limit. */
 typedef struct cell {
-    timing row;           /* its status is empty unless it was skipped or failed */
+    timing row;           /* its status is empty while it is being timed */
     bool is_probe, binds; /* a probe that binds is some cell's limit */
-    limit limit;
-    size_t variant; /* of a probe: its way of reading, or the bytes of its vectors */
-    double units;   /* that a probe does in a call */
+    probe_kind probe;
+    double units; /* that an arithmetic probe does in a call */
 
-    size_t team;    /* the threads that really run; 0 until it is verified */
-    double call_s;  /* roughly */
-    double visit_s; /* what the last visit took */
-    double turn;    /* a visit is due when this reaches 1 */
+    size_t team;   /* the threads that really run; 0 until it is checked */
+    double call_s; /* roughly */
+    double credit; /* a visit is due when this reaches 1 */
     buffer samples;
     verdict verdict;
 } cell;
 
-/* The cells that share a problem. The arithmetic probes are a group without one. */
+/* The cells of one build that share a problem, and so a worker. The first group has no problem; it
+ * holds the arithmetic probes. */
 typedef struct group {
-    problem problem;
-    const ssk_rows *data; /* what the problem is made from; NULL for synthetic data */
-    shape asked;          /* the shape before the data settled it */
-    bool built, stays_built;
+    task task;
+    shape shape; /* the task's, as the user's rows have settled it */
+    workload workload;
+    const contestant *build;
+    bool is_checked;
+    problem_work work;
+    buffer setups; /* the seconds of each worker's */
     buffer cells;
 } group;
 
 typedef struct {
     topology topology;
     result_path folder;
-    list isas, threads;
-    size_t repetitions; /* visits to each cell; 0 to go by time and certainty */
-    double run_time;    /* seconds for all the visits; 0 to go by the number of cells */
-    double budget;      /* seconds for one cell */
+    plan plan;
+    ssk_rows data; /* the user's rows, if the plan is on data */
+    contestant builds[MAX_BUILDS];
+    size_t build_count;
+    const contestant *baseline;
+    struct {
+        size_t count;
+        isa_label names[MAX_LIST];
+    } isas;
+    list threads;
+    schedule schedule;
+    double budget; /* seconds for one cell */
+    bool budget_is_given;
     double sample_time; /* the least, in seconds */
-    bool quick;
+    double gate;        /* the slowdown that fails, as a logarithm; infinite without a gate */
+    bool cold;
     const char *emulator; /* NULL on real hardware */
 
+    bool can_slice; /* every build reports its progress */
+    const char *xml;
     buffer groups; /* pointers */
     pool memory;
     double started;
+    double checking_s; /* that is left for checking whole calls */
     pace_census census;
-    double level; /* the canary's pace on a quiet core */
-    bool failed;
+    double level, hertz; /* the canary's pace on a quiet core, and the usual clock */
 } sweep;
-
-/* Set by Ctrl-C. */
-extern volatile sig_atomic_t interrupted;
 
 static inline size_t group_count(const sweep *sweep) {
     return sweep->groups.size / sizeof(group *);
@@ -91,56 +112,88 @@ static inline size_t sample_count(const cell *cell) {
     return cell->samples.size / sizeof(sample);
 }
 
-/* ---- sweep.c: listing the work ---- */
+static inline size_t visit_count(const cell *cell) {
+    return sample_count(cell) ? ((sample *)cell->samples.data)[sample_count(cell) - 1].visit + 1
+                              : 0;
+}
 
-/* Creates the folder and machine.json; a suite calls it once its flags have proved sound. */
-void open_sweep(sweep *sweep, const arguments *arguments, const char *suite);
-group *add_group(sweep *sweep, const workload *workload, shape shape, const ssk_rows *data);
-/* Holds until the group's next cell is added. It is skipped if the threads cannot be started. */
-cell *add_cell_to(const sweep *sweep, group *group, const char *isa, size_t threads);
+static inline double elapsed(const sweep *sweep) {
+    return seconds_now() - sweep->started;
+}
+
+/* ---- choices.c, contestants.c: from flags to a sweep ---- */
+
+void choose_plan(sweep *sweep, const arguments *arguments);
+void choose_builds(sweep *sweep, const arguments *arguments);
+/* Tries each build and each thread count in a worker. Adds what it learns to `settings`. */
+void meet_builds(sweep *sweep, json_t *settings);
+/* Exits if its file has changed since then. */
+void check_unchanged(const contestant *build);
+
+/* ---- sweep.c: the cells ---- */
+
+/* Every build, ISA and thread count, on each task of the plan. */
+void list_cells(sweep *sweep);
+/* Holds until the group's next cell is added. */
+cell *add_cell_to(group *group, const char *isa, size_t threads);
 __attribute__((format(printf, 2, 3))) void skip_cell(cell *cell, const char *format, ...);
-/* Skips the cell if calls of this length would exceed the budget. */
-void hold_to_budget(const sweep *sweep, cell *cell, double call_seconds, double setup_seconds);
-/* Skips the cells, and returns true, if they need more memory than there is. */
-bool exceeds_memory(group *group, double bytes);
+__attribute__((format(printf, 2, 3))) void fail_cell(cell *cell, const char *format, ...);
 bool has_live_cell(const group *group);
-/* Times one run after a first. */
-double time_run(problem *problem);
-/* The widest thread count of the sweep, with the best ISA: for making data. */
-void use_whole_machine(const sweep *sweep);
-void build_problem(const sweep *sweep, group *group);
-/* Frees the problem's data, unless it stays built. */
-void rest_problem(group *group);
+/* Those that are not probes, and for which `counts` holds. */
+size_t count_cells(const sweep *sweep, bool (*counts)(const cell *));
+/* The canary cannot judge threads that share a core with each other, or run on several kinds. */
+bool can_judge(const sweep *sweep, const cell *cell);
+size_t widest_team(const sweep *sweep);
 void free_sweep(sweep *sweep);
 
-/* ---- verify.c, limits.c, visit.c, rounds.c, record.c: doing it ---- */
+/* ---- turn.c, checks.c: what one worker does ---- */
 
+typedef struct {
+    sweep *sweep;
+    group *group;
+    process process;
+    buffer samples;
+    double making_s; /* of the process and its problem */
+} turn;
+
+turn begin_turn(sweep *sweep, const contestant *build, group *group);
+/* A request about the group's whole problem. */
+request request_for(const turn *turn, const char *isa, size_t threads);
+/* False unless the worker did it. A cell, if there is one, is then skipped or failed. */
+bool ask(turn *turn, cell *cell, const request *request, reply *answer);
+/* True once the run is interrupted, or has used all of a fixed time. */
+bool must_stop(const sweep *sweep);
 /* Checks each cell's output, and learns its team and the rough length of its call. */
-void verify_group(sweep *sweep, group *group);
-/* Adds the probes that the group's verified cells are measured against. */
+void check_group(turn *turn);
+/* Samples the cells whose credit allows it. */
+void visit_group(turn *turn, uint64_t seed);
+void finish_turn(turn *turn);
+
+/* ---- limits.c ---- */
+
+/* Adds the probes that the group's checked cells are measured against. */
 void add_probes(sweep *sweep, group *group);
-void run_probe(const group *group, cell *probe);
+/* Adds it unless the group has it. NULL if the name is no probe's. */
+cell *probe_named(group *group, const char *name, size_t team);
 void mark_binding_probes(sweep *sweep);
 /* Names the limit that allows the cell the lowest rate, and that rate. */
 void find_limit(const sweep *sweep, const group *group, const cell *kernel, timing *row);
 
-void enter_cell(const sweep *sweep, const cell *cell);
-/* Samples the cell until a few samples were quiet, or patience runs out. */
-void visit_cell(sweep *sweep, group *group, cell *cell);
-bool is_sliced(const sweep *sweep, const cell *cell);
-/* The canary cannot judge threads that share a core with each other, or run on several kinds. */
-bool can_judge(const sweep *sweep, const cell *cell);
+/* ---- rounds.c, record.c, resume.c: the whole run ---- */
 
-/* Verifies and times every group, and records the results. */
+/* The length of a run that is given none. */
+double usual_seconds(const sweep *sweep);
 void measure_sweep(sweep *sweep);
-/* Writes timings.csv from the cells' verdicts. */
-void record_timings(const sweep *sweep);
-/* Writes what those came from: samples.csv.gz and benchmark.json. */
-void record_samples(const sweep *sweep);
+/* Writes timings.csv from the cells' verdicts, and samples.csv.gz. */
+void record_results(const sweep *sweep);
+/* Writes benchmark.json. */
+void record_visits(const sweep *sweep);
 
-/* ---- The suites ---- */
-
-/* Every ISA and thread count of the sweep, on one problem. */
-void add_workload(sweep *sweep, const workload *workload, shape shape, const ssk_rows *data);
-void run_kernel_suite(sweep *sweep, const arguments *arguments);
-void run_method_suite(sweep *sweep, const arguments *arguments);
+/* Adds the flags of a run to what machine.json will hold. */
+void save_flags(const arguments *arguments, const flag *flags, json_t *settings);
+/* The flags of the run in --resume, with those that are given now. They point into `machine`. */
+arguments resumed_flags(const arguments *given, const flag *flags, const json_t *machine);
+/* Exits unless this is the machine, the builds and the input that the folder was begun with. */
+void check_same_setup(const sweep *sweep, const json_t *machine, const json_t *now);
+/* Takes up the folder's samples, and keeps the rows of its finished problems. */
+void resume_sweep(sweep *sweep, bool has_more_time);

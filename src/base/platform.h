@@ -15,6 +15,9 @@ size_t ssk_available_memory(void);
  * is NaN where the peak cannot be reset. */
 double ssk_watch_memory(void);
 double ssk_memory_growth(double start);
+/* Makes malloc keep freed memory, as glibc's does in any process that has once freed a large block.
+ * In a young process it gives the memory back, and each call faults its scratch pages in again. */
+void ssk_keep_freed_memory(void);
 /* A hint, for whole pages of a large array. */
 void ssk_prefer_huge_pages(void *pages, size_t bytes);
 
@@ -37,6 +40,16 @@ typedef struct {
 } platform_facts;
 
 platform_facts ssk_platform_facts(void);
+
+/* What the calling thread has had so far. It is safe in a signal handler. */
+typedef struct {
+    double seconds;           /* on a CPU */
+    long sleeps, preemptions; /* context switches that it chose, and those that it did not */
+} thread_usage;
+
+thread_usage ssk_thread_usage(void);
+/* A path that starts this program again, or NULL if the system has none. */
+const char *ssk_own_executable(void);
 /* An Arm core's MIDR_EL1, or 0. */
 uint64_t ssk_arm_identity(unsigned cpu);
 /* Where threads cannot be pinned, asks for the calling one to run on a fast core. */

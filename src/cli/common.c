@@ -6,7 +6,7 @@
 enum { BATCH_ROWS_PER_THREAD = 1536, MAX_BATCH_CODE_BYTES = 64 << 20 };
 
 const flag machine_flags[] = {
-    {"isa", "ISA", "force an instruction set (the best one)"},
+    {"isa", "ISA", "such as avx2, or avx512,hadamard=avx2 (SIMSKETCH_ISA, or the best one)"},
     {"threads", "N", "(as many as OMP_NUM_THREADS, the affinity mask and the cgroup allow)"},
     {0},
 };

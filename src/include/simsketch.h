@@ -66,7 +66,7 @@ typedef enum {
 
 typedef struct ssk_context ssk_context;
 
-/* Starts with the best ISA and the default thread count. NULL if memory is short. */
+/* Starts with the default ISA and thread count. NULL if memory is short. */
 SSK_API ssk_context *ssk_context_create(void);
 SSK_API void ssk_context_free(ssk_context *context);
 /* Why the last failed call failed. */
@@ -76,8 +76,12 @@ SSK_API const char *ssk_message(const ssk_context *context);
 SSK_API const char *ssk_isa_name(size_t index);
 /* The instructions that an ISA's kernels use here; NULL if this CPU or OS cannot run them. */
 SSK_API const char *ssk_isa_description(const char *isa);
-/* NULL chooses the best. For comparisons there is also "autovec-avx2", which is not listed: the
- * compiler's vectors, held to the instructions that "avx2" uses. */
+/* Takes an ISA's name. Single families of kernels can have another, as in "avx512,hadamard=avx2";
+ * a benchmark run prints such a choice where it helps. For comparisons there is also
+ * "autovec-avx2": the compiler's vectors, held to the instructions that "avx2" uses.
+ *
+ * NULL chooses the default, which is the environment's SIMSKETCH_ISA, or else the best ISA. If that
+ * variable is wrong, the context gets the best ISA and this call tells why. */
 SSK_API ssk_status ssk_set_isa(ssk_context *context, const char *isa);
 SSK_API const char *ssk_isa(const ssk_context *context);
 
@@ -87,6 +91,10 @@ SSK_API size_t ssk_threads(const ssk_context *context);
 /* The threads that the last ssk_sketch, ssk_search, ssk_pack_signs or ssk_hamming asked OpenMP for.
  * A small job stays on one. */
 SSK_API size_t ssk_threads_used(const ssk_context *context);
+
+/* How many of those did some of that call's work. They are counted only while a progress callback
+ * is set. */
+SSK_API size_t ssk_threads_that_worked(const ssk_context *context);
 
 /* Hears roughly what share of a long call is done, from 0 to 1. It runs on the calling thread, up
  * to many times a millisecond, and must not use the context. False stops the call with SSK_STOPPED.

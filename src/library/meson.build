@@ -16,7 +16,8 @@ endif
 
 private_include = [program_include, kernel_include, include_directories('.')]
 library_sources = files(
-  'core/context.c', 'core/locks.c', 'core/meter.c', 'core/row_reader.c', 'core/rows.c',
+  'core/context.c', 'core/isa_choice.c', 'core/locks.c', 'core/meter.c', 'core/row_reader.c',
+  'core/rows.c',
   'sketch/append.c', 'sketch/bits.c', 'sketch/blocking.c', 'sketch/buckets.c',
   'sketch/circulant.c', 'sketch/countsketch.c', 'sketch/estimate.c', 'sketch/exact.c',
   'sketch/hadamard.c', 'sketch/kinds.c', 'sketch/matrix.c', 'sketch/methods.c',

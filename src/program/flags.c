@@ -36,8 +36,11 @@ static void parse_arguments(const program *program, const command *command, char
         if (!flag)
             die_of_usage("%s has no flag '%.*s'; see `%s %s --help`", command->name, SHOWN(name),
                          program->name, command->name);
-        if (flag_text(parsed, flag->name))
+        if (flag_text(parsed, flag->name) &&
+            !(flag->value && ends_with(span_of(flag->value), "...")))
             die_of_usage("--%s is given twice", flag->name);
+        if (parsed->flag_count == MAX_LIST)
+            die_of_usage("a command takes at most %d flags", MAX_LIST);
         if (flag->value ? !joined && !words[1] : joined)
             die_of_usage("--%s %s", flag->name, flag->value ? "needs a value" : "takes no value");
         parsed->names[parsed->flag_count] = flag->name;
@@ -63,6 +66,7 @@ static int run_command(const program *program, const command *command, char **wo
 
 int run_program(const program *program, int argc, char **argv) {
     program_name = program->name;
+    program_path = argv[0];
     if (argc < 2) {
         print_help(program, NULL, stderr);
         return EXIT_USAGE;
@@ -85,11 +89,15 @@ int run_program(const program *program, int argc, char **argv) {
     return status;
 }
 
-const char *flag_text(const arguments *arguments, const char *name) {
+const char *flag_text_at(const arguments *arguments, const char *name, size_t index) {
     for (size_t i = 0; i < arguments->flag_count; i++)
-        if (strcmp(arguments->names[i], name) == 0)
+        if (strcmp(arguments->names[i], name) == 0 && index-- == 0)
             return arguments->values[i];
     return NULL;
+}
+
+const char *flag_text(const arguments *arguments, const char *name) {
+    return flag_text_at(arguments, name, 0);
 }
 
 const char *required_flag(const arguments *arguments, const char *name) {

@@ -8,6 +8,8 @@
 ssk_context *context;
 io_context io;
 const char *program_name = "simsketch";
+const char *program_path;
+double progress_log_seconds;
 static bool progress_shown;
 
 void end_progress(void) {
@@ -35,15 +37,19 @@ void tell(const char *format, ...) {
 }
 
 void show_progress(const char *format, ...) {
-    if (!isatty(STDERR_FILENO))
-        return;
+    static double last_logged;
     char text[80];
     va_list values;
     va_start(values, format);
     vsnprintf(text, sizeof text, format, values);
     va_end(values);
-    fprintf(stderr, "\r\033[K%s", text);
-    progress_shown = true;
+    if (isatty(STDERR_FILENO)) {
+        fprintf(stderr, "\r\033[K%s", text);
+        progress_shown = true;
+    } else if (progress_log_seconds > 0 && seconds_now() - last_logged >= progress_log_seconds) {
+        tell("%s", text);
+        last_logged = seconds_now();
+    }
 }
 
 void quit(int exit_status, const char *format, ...) {

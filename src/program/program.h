@@ -14,7 +14,8 @@ enum { EXIT_USAGE = 2, MAX_LIST = 64 };
 /* Arrays of flags and of commands end with a zeroed entry. */
 typedef struct {
     const char *name;
-    const char *value; /* its name in the help; NULL for a switch */
+    const char
+        *value; /* its name in the help; NULL for a switch. With "...", the flag may repeat */
     const char *help;
 } flag;
 
@@ -50,6 +51,8 @@ void print_names(FILE *stream, const char *title, const char *(*name_at)(size_t)
 
 /* NULL if the flag is absent; "" for a switch that is present. */
 const char *flag_text(const arguments *arguments, const char *name);
+/* For a flag that may repeat. NULL past its last value. */
+const char *flag_text_at(const arguments *arguments, const char *name, size_t index);
 const char *required_flag(const arguments *arguments, const char *name);
 /* Whole numbers may be written 1e6. A given one must be at least `least`. */
 uint64_t flag_count(const arguments *arguments, const char *name, uint64_t least,
@@ -71,8 +74,11 @@ list flag_numbers(const arguments *arguments, const char *name, const char *fall
 bool list_has(const list *list, const char *item);
 
 extern const char *program_name;
+extern const char *program_path; /* as it was started */
 __attribute__((format(printf, 1, 2))) void tell(const char *format, ...);
-/* One line that overwrites itself, if stderr is a terminal. */
+/* One line that overwrites itself, if stderr is a terminal. A log gets a line every
+ * `progress_log_seconds`, unless that is 0. */
+extern double progress_log_seconds;
 __attribute__((format(printf, 1, 2))) void show_progress(const char *format, ...);
 void end_progress(void);
 __attribute__((format(printf, 2, 3))) noreturn void quit(int exit_status, const char *format, ...);

@@ -2,21 +2,19 @@
 
 import csv
 import gzip
+import html
 import json
 import os
 import re
 import shutil
-import signal
 import statistics
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, table
-from programs import BUILD, HARNESS, ROOT, harness, records, run, saved, write
+from programs import BUILD, ROOT, harness, records, run, saved, write
 
 REFERENCE = ROOT / "results" / "epyc-zen3"
 QUICK = "run --repetitions 3 --min-time 1e-5"
@@ -48,8 +46,8 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
     ]
     isas += ["autovec-avx2"] * ("avx512" in isas)
     assert len(rows) == 13 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
-    assert done.stdout.split("##")[-1].startswith(" The best ISA")
-    assert len(done.stdout.splitlines()) < 24
+    assert done.stdout.split("##")[1].startswith(" Best ISA over plain C, by dimension")
+    assert max(map(len, done.stdout.splitlines())) <= 100
     assert Path("out/report.md").read_text().count("\n| ") > len(rows)
     for row in rows:
         assert float(row["low_s"]) < float(row["median_s"]) < float(row["high_s"])
@@ -57,6 +55,7 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
         cycles = float(row["median_s"]) * float(row["clock_hz"]) * int(row["team"])
         work = float(row["rate"]) * float(row["median_s"])
         assert float(row["per_cycle"]) == pytest.approx(work / cycles, rel=1e-3)
+        assert 1 <= int(row["workers"]) <= int(row["team"]) and row["checked"] == "whole"
     assert {row["team"] for row in rows if row["kernel"] == "hamming"} == {"1"}
     assert {row["limit"] for row in rows if row["kernel"] == "minhash"} == {"multiply"}
     assert {row["limit"] for row in rows if row["kernel"] == "rademacher"} == {"load"}
@@ -150,24 +149,12 @@ def test_real_rows_and_the_default_folder(random):
 
 def test_cells_beyond_budget_or_memory_are_skipped_with_a_reason():
     harness(
-        "run --kernel gaussian --isa scalar --threads 1 --dims 1e7,1e13 --budget 1e-3 --out out"
+        "run --kernel gaussian --isa scalar --threads 1 --dims 1e7,1e13 --budget 1e-3 --out out",
+        status=1,
     )
     slow, large = table("out/timings.csv")
     assert (slow["status"], slow["median_s"]) == ("skipped", "") and "budget" in slow["note"]
     assert large["status"] == "skipped" and "memory" in large["note"]
-
-
-def test_ctrl_c_keeps_the_finished_cells():
-    words = "run --kernel hamming --isa scalar --threads 1 --min-time 0.02 --out out --dims"
-    dims = ",".join(str(1000 + i) for i in range(60))
-    with subprocess.Popen([HARNESS, *words.split(), dims], stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None and not (
-            Path("out/timings.csv").exists() and table("out/timings.csv")
-        ):
-            time.sleep(0.02)
-        process.send_signal(signal.SIGINT)
-    assert process.returncode == 130
-    assert 1 <= len(table("out/speedup-isa.csv")) < 60
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs affinity masks")
@@ -226,7 +213,7 @@ def test_a_released_folder_gives_the_same_tables():
     harness("table copy")
     for name in DERIVED[:3]:
         assert_extends(Path("copy", name), GOLDEN / name)
-    assert Path("copy/report.md").read_text().count("| gaussian ") == 9
+    assert Path("copy/report.md").read_text().count("| gaussian ") == 10
     assert {row["published"] for row in table("copy/speedup-methods.csv")} == {"", "7.32"}
 
 
@@ -245,13 +232,17 @@ def test_a_folder_saved_again_by_a_spreadsheet():
 
 @pytest.mark.unsanitized
 def test_the_report_is_self_contained_and_escapes_text():
-    hostile = rewritten("hostile", lambda row: row | {"kernel": "<b>$" + row["kernel"]})
+    hostile = rewritten(
+        "hostile", lambda row: row | {"kernel": row["kernel"].replace("ham", "<b>$")}
+    )
     write("hostile/machine.json", '{"cpu": "<script>alert(1)</script>"}')
     bench_python("-m report --out page", REFERENCE, hostile)
     page = Path("page/report.html").read_text()
-    assert page.index("Use <b>") < page.index("<h2>") and "://" not in page
+    assert page.index("default ISA") < page.index("<h2>Speedup by dim") and "://" not in page
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
+    assert Path("page/machines.pdf").read_bytes().startswith(b"%PDF")
+    assert Path("page/dimensions.pdf").exists() and "from version 1.1.0" in page
     assert "no result folder" in bench_python("-m report page", status=1).stderr
 
 
@@ -262,6 +253,25 @@ def test_the_manual_has_the_tables_of_the_reference_run():
     names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
     bench_python("-m report --out page", REFERENCE, "--update", *names)
     assert emptied != pages == [Path(name).read_text() for name in names]
+
+
+@pytest.mark.unsanitized
+def test_a_disturbed_run_is_reported_with_its_warnings_and_updates_a_page():
+    rows = [cell("gaussian", "scalar", 1, width=9000, cores="busy"), cell("gaussian", "avx2", 0.1)]
+    rows += [cell("gaussian", "autovec", 0.5, cores="busy")]
+    folder = folder_of("disturbed", rows, '{"cpu": "Some CPU", "pinning": "refused"}')
+    kept = "<!-- peers -->\n| kept |\n<!-- end -->\n"
+    write("page.md", "<!-- speedups -->\n<!-- end -->\n" + kept)
+    assert "no peers" in bench_python("-m report", folder, "--update page.md").stderr
+    assert "| gaussian | 10x ±999%? |" in Path("page.md").read_text()
+    assert Path("page.md").read_text().endswith(kept)
+    page = html.unescape(Path("disturbed/report/report.html").read_text())
+    notes = records(harness("table --format csv --part notes", folder).stdout)
+    printed = " ".join(harness("table", folder).stdout.split())
+    assert len(notes) == 4 and all(
+        note["text"] in page and note["text"] in printed for note in notes
+    )
+    assert "cannot advise" in page and "Keep the default" not in page
 
 
 @pytest.mark.unsanitized

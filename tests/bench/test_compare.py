@@ -1,7 +1,5 @@
 """`compare` and its gate, on folders whose differences are known."""
 
-import shutil
-
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, slowed, table
@@ -15,6 +13,8 @@ CELLS = [
     for dim in (10**5, 10**6, 10**7)
 ]
 NO_INTERVAL = {"low_s": "", "high_s": "", "cores": "", "clock_hz": ""}
+OF_1_1 = [{key: value for key, value in row.items() if key != "build"} for row in CELLS]
+OF_1_0 = [row | NO_INTERVAL for row in OF_1_1]
 
 
 def skipped(row):
@@ -26,14 +26,14 @@ def gate(change, status, cells=CELLS):
     return harness(GATE, folder_of("a", cells), folder_of("b", after), status=status).stderr
 
 
-@pytest.mark.parametrize("cells", [CELLS, [row | NO_INTERVAL for row in CELLS]], ids=["new", "old"])
+@pytest.mark.parametrize("cells", [CELLS, OF_1_1, OF_1_0], ids=["new", "1.1", "1.0"])
 @pytest.mark.parametrize(
     ("change", "words"),
     [
         (lambda r: skipped(r) if r["kernel"] == "gaussian" else r, "lost: 6"),
         (lambda r: None if r["isa"] == "avx2" else r, "lost: 9"),
         (lambda r: slowed(r, 2) if (r["kernel"], r["dim"]) == ("hamming", 1e7) else r, "slower: 2"),
-        (lambda r: slowed(r, 1.4) if r["dim"] == 1e7 else r, "A mean over cells"),
+        (lambda r: slowed(r, 1.4) if r["dim"] == 1e7 else r, "slower: 6"),
     ],
     ids=["skipped", "absent", "one problem", "one dim"],
 )
@@ -41,20 +41,17 @@ def test_what_fails_the_gate(change, words, cells):
     assert words in gate(change, 1, cells)
 
 
-def test_one_clearly_slower_cell_fails():
-    assert "clearly slower: 1;" in gate(lambda r: slowed(r, 1.26) if r == CELLS[0] else r, 1)
+@pytest.mark.parametrize(
+    ("factor", "status", "words"),
+    [(1.06, 0, "passes the gate"), (1.11, 0, "cannot tell: 1;"), (1.14, 1, "clearly slower: 1;")],
+)
+def test_ten_percent_means_ten_percent_for_any_cell(factor, status, words):
+    readers = [row | {"limit": "read", "min_s": row["median_s"]} for row in CELLS]
+    assert words in gate(lambda r: slowed(r, factor) if r == readers[0] else r, status, readers)
 
 
-def test_a_slowdown_within_the_luck_of_a_process_needs_a_whole_kernel():
-    assert "cannot tell: 1;" in gate(lambda r: slowed(r, 1.15) if r == CELLS[0] else r, 0)
-    shutil.rmtree("a")
-    shutil.rmtree("b")
-    assert "A mean" in gate(lambda r: slowed(r, 1.15) if r["kernel"] == "gaussian" else r, 1)
-
-
-def test_a_slow_cell_with_a_fast_visit_is_doubtful():
-    two_speeds = slowed(CELLS[0], 1.3) | {"min_s": CELLS[0]["median_s"]}
-    assert "cannot tell: 1;" in gate(lambda r: two_speeds if r == CELLS[0] else r, 0)
+def test_a_released_folder_is_allowed_the_luck_of_its_one_process():
+    assert "clearly slower: 0;" in gate(lambda row: slowed(row, 1.25), 0, OF_1_1)
 
 
 def test_a_small_change_passes():
@@ -71,12 +68,6 @@ def test_a_doubtful_cell_is_called_so():
 
 def test_a_lower_clock_is_not_a_slower_build():
     assert "passes the gate" in gate(lambda row: slowed(row, 1.2) | {"clock_hz": 2.5e9}, 0)
-
-
-def test_slower_memory_is_not_a_slower_build():
-    readers = [row | {"limit": "read"} for row in CELLS]
-    message = gate(lambda row: slowed(row, 1.3) | {"limit_rate": 2e9 / 1.3}, 0, readers)
-    assert "cannot tell: 18" in message
 
 
 def test_the_gate_tells_a_slower_build_from_noise():

@@ -2,10 +2,9 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "program/natural_order.h"
-#include "suites/sweep.h"
+#include "worker/protocol.h"
 
 #include <cmocka.h>
 
@@ -32,8 +31,8 @@ static void cores_come_before_their_siblings(void **state) {
     for (unsigned i = 0; i < 16; i++)
         assert_int_equal(topology.order[i], i);
     list all = default_thread_counts(&topology, 99), limited = default_thread_counts(&topology, 6);
-    assert_memory_equal(all.numbers, ((uint64_t[]){1, 2, 4, 8, 0}), 5 * sizeof(uint64_t));
-    assert_memory_equal(limited.numbers, ((uint64_t[]){1, 2, 4, 6, 0}), 5 * sizeof(uint64_t));
+    assert_memory_equal(all.numbers, ((uint64_t[]){1, 4, 8, 0}), 4 * sizeof(uint64_t));
+    assert_memory_equal(limited.numbers, ((uint64_t[]){1, 4, 6, 0}), 4 * sizeof(uint64_t));
     free_topology(&topology);
 }
 
@@ -43,8 +42,8 @@ static void a_restricted_set_is_respected(void **state) {
     assert_int_equal(topology.cores, 3);
     assert_int_equal(topology.cpus, 5);
     assert_memory_equal(topology.order, ((unsigned[]){1, 5, 14, 9, 13}), 5 * sizeof(unsigned));
-    assert_memory_equal(default_thread_counts(&topology, 99).numbers, ((uint64_t[]){1, 2, 3, 0}),
-                        4 * sizeof(uint64_t));
+    assert_memory_equal(default_thread_counts(&topology, 99).numbers, ((uint64_t[]){1, 3, 0}),
+                        3 * sizeof(uint64_t));
     free_topology(&topology);
 }
 
@@ -81,8 +80,8 @@ static void the_fastest_kind_comes_first_and_alone(void **state) {
     assert_string_equal(topology.kinds[0].name, "Cortex-A76");
     assert_memory_equal(topology.order, ((unsigned[]){4, 5, 6, 7, 0, 1, 2, 3}),
                         8 * sizeof(unsigned));
-    assert_memory_equal(default_thread_counts(&topology, 99).numbers, ((uint64_t[]){1, 2, 4, 0}),
-                        4 * sizeof(uint64_t));
+    assert_memory_equal(default_thread_counts(&topology, 99).numbers, ((uint64_t[]){1, 4, 0}),
+                        3 * sizeof(uint64_t));
     assert_string_equal(kinds_of_team(&topology, 4).text, "0");
     assert_string_equal(kinds_of_team(&topology, 5).text, "0+1");
     free_topology(&topology);
@@ -93,10 +92,58 @@ static void another_kind_or_all_can_be_chosen(void **state) {
     topology slow = big_little("cortex-a55"), all = big_little("all");
     assert_int_equal(slow.order[0], 0);
     assert_string_equal(kinds_of_team(&slow, 4).text, "1");
-    assert_memory_equal(default_thread_counts(&all, 99).numbers, ((uint64_t[]){1, 2, 4, 8, 0}),
-                        5 * sizeof(uint64_t));
+    assert_memory_equal(default_thread_counts(&all, 99).numbers, ((uint64_t[]){1, 4, 8, 0}),
+                        4 * sizeof(uint64_t));
     free_topology(&slow);
     free_topology(&all);
+}
+
+static topology described(const char *description) {
+    hwloc_topology_t hwloc;
+    assert_int_equal(hwloc_topology_init(&hwloc), 0);
+    assert_int_equal(hwloc_topology_set_synthetic(hwloc, description), 0);
+    assert_int_equal(hwloc_topology_load(hwloc), 0);
+    hwloc_cpuset_t all = hwloc_bitmap_alloc_full();
+    topology planned = plan_topology(hwloc, all, NULL);
+    hwloc_bitmap_free(all);
+    return planned;
+}
+
+#define TWO_EPYCS "package:2 group:4 [numa] l3:3(size=33554432) l2:8(size=1048576) core:1 pu:2"
+
+static void thread_counts_follow_the_topology(void **state) {
+    (void)state;
+    static const struct {
+        const char *machine;
+        uint64_t counts[6];
+    } cases[] = {
+        {TWO_EPYCS, {1, 8, 24, 96, 192}},
+        {"package:2 [numa] l3:6 core:8 pu:2", {1, 8, 48, 96}},
+        {"package:1 [numa] l3:1 l2:64 core:1 pu:1", {1, 64}}, /* a Graviton */
+        {"package:1 l2:3 core:4 pu:1", {1, 4, 12}},
+        {"core:1 pu:2", {1}},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        topology topology = described(cases[i].machine);
+        assert_memory_equal(default_thread_counts(&topology, 999).numbers, cases[i].counts,
+                            sizeof cases[i].counts);
+        free_topology(&topology);
+    }
+}
+
+static void a_worker_gets_the_same_topology(void **state) {
+    (void)state;
+    topology found = described(TWO_EPYCS), hybrid = big_little("1");
+    topology epycs = import_topology(export_topology(&found, &found.memory), false, "0"),
+             slow = import_topology(export_topology(&hybrid, &found.memory), false, "1");
+    assert_memory_equal(epycs.order, found.order, 384 * sizeof(unsigned));
+    assert_memory_equal(slow.order, hybrid.order, 8 * sizeof(unsigned));
+    for (size_t thread = 0; thread < 384; thread++)
+        assert_int_equal(node_of_thread(&epycs, thread)->logical_index, thread % 192 / 24);
+    assert_int_equal(cache_bytes_of_team(&epycs, 9), (2 * 32 + 9) << 20);
+    topology *all[] = {&found, &hybrid, &epycs, &slow};
+    for (size_t i = 0; i < COUNT_OF(all); i++)
+        free_topology(all[i]);
 }
 
 static void names_sort_as_in_glibc(void **state) {
@@ -117,75 +164,34 @@ static void names_sort_as_in_glibc(void **state) {
 #endif
 }
 
-/* Sweeps one small problem with `scalar` and `autovec`. */
-static timings sweep_of(const workload *workload, bool *failed) {
-    context = ssk_context_create();
-    sweep sweep = {
-        .topology = load_topology(NULL),
-        .folder = {P_tmpdir "/simsketch-test-XXXXXX"},
-        .isas = {2, {"scalar", "autovec"}, {0}},
-        .threads = {.count = 1, .numbers = {1}},
-        .repetitions = 2,
-        .budget = 100,
-        .sample_time = 1e-6,
-    };
-    assert_non_null(mkdtemp(sweep.folder.text));
-    add_workload(&sweep, workload, (shape){9000, 40, 2}, NULL);
-    measure_sweep(&sweep);
-    timings saved = read_timings(sweep.folder.text);
-    *failed = sweep.failed;
-    static const char *const files[] = {"timings.csv", "benchmark.json", "samples.csv.gz"};
-    for (size_t i = 0; i < COUNT_OF(files); i++)
-        assert_int_equal(unlink(path_in(sweep.folder.text, files[i]).text), 0);
-    rmdir(sweep.folder.text);
-    free_sweep(&sweep);
-    ssk_context_free(context);
-    return saved;
-}
-
-static const workload *sound;
-
-static ssk_status run_lazily(problem *problem) {
-    return strcmp(ssk_isa(context), "autovec") == 0 ? SSK_OK : sound->run(problem);
-}
-
-static void a_wrong_cell_gets_no_time_and_fails_the_run(void **state) {
-    (void)state;
-    workload faulty = *(sound = kernel_at(0));
-    faulty.run = run_lazily;
-    bool failed;
-    timings saved = sweep_of(&faulty, &failed);
-    assert_true(failed && is_ok(timing_at(&saved, 0)));
-    assert_string_equal(timing_at(&saved, 1)->status, "failed");
-    assert_true(isnan(timing_at(&saved, 1)->median_s));
-    ssk_discard(&saved.rows);
-}
-
 /* Every ISA overlooks the same half of its input, as a fault in the blocking would make it. */
-static ssk_status run_on_half(problem *problem) {
+static void run_on_half(problem *problem) {
     pool pool = {0};
-    size_t bytes = problem->input_bytes;
+    size_t bytes = problem->work.input_bytes;
     uint8_t *input = (uint8_t *)problem->input;
     const uint8_t *original = memcpy(take(&pool, bytes, 1), input, bytes);
     for (size_t part = 0; part < 8; part += 2)
         memset(input + bytes / 64 * 8 * part, 0, bytes / 64 * 8);
-    ssk_status status = sound->run(problem);
+    require(problem->workload->run(problem));
     memcpy(input, original, bytes);
     ssk_release(&pool);
-    return status;
 }
 
 static void a_fault_that_scalar_shares_is_caught(void **state) {
     (void)state;
-    for (size_t i = 0; (sound = kernel_at(i)); i++) {
-        workload faulty = *sound;
-        faulty.run = run_on_half;
-        bool failed;
-        timings saved = sweep_of(&faulty, &failed);
-        if (!failed || !strstr(timing_at(&saved, 0)->note, "naive"))
-            fail_msg("%s passed", sound->name);
-        ssk_discard(&saved.rows);
+    context = ssk_context_create();
+    test_own_build();
+    for (size_t i = 0; kernel_at(i); i++) {
+        const workload *kernel = kernel_at(i);
+        problem problem = begin_problem(kernel, (shape){9000, 40, 2, .top = USUAL_TOP}, NULL);
+        require(kernel->run(&problem));
+        assert_true(kernel->is_right(&problem));
+        run_on_half(&problem);
+        if (kernel->is_right(&problem))
+            fail_msg("%s passed", kernel->name);
+        end_problem(&problem);
     }
+    ssk_context_free(context);
 }
 
 int main(void) {
@@ -196,7 +202,8 @@ int main(void) {
         cmocka_unit_test(the_fastest_kind_comes_first_and_alone),
         cmocka_unit_test(another_kind_or_all_can_be_chosen),
         cmocka_unit_test(names_sort_as_in_glibc),
-        cmocka_unit_test(a_wrong_cell_gets_no_time_and_fails_the_run),
+        cmocka_unit_test(thread_counts_follow_the_topology),
+        cmocka_unit_test(a_worker_gets_the_same_topology),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -34,7 +34,7 @@ static sample *simulate(kernel_model model, pace_census *census) {
         samples[i] = (sample){.visit = i / SAMPLES_IN_VISIT,
                               .seconds = 10 * seconds,
                               .calls = 10,
-                              .canary = {pace, hertz},
+                              .canary = {pace, hertz, 0},
                               .stands_for = 1};
         count_pace(census, pace);
     }
@@ -68,13 +68,14 @@ TEST(a_speedup_is_that_of_a_quiet_core_and_its_interval_covers_it) {
 TEST(intervals_cover_the_median_at_every_count) {
     for (size_t count = 2; count <= 30; count++) {
         moments covered = {0};
-        for (size_t run = 0; run < 2000; run++) {
+        for (size_t run = 0; run < 4000; run++) {
             double seconds[30];
             for (size_t i = 0; i < count; i++)
                 seconds[i] = exp(0.1 * random_normal());
             observe(&covered, covers(median_interval(seconds, count), 1));
         }
-        assert_near(mean_of(covered), 0.96, 0.035);
+        /* The standard error is 0.0035. */
+        assert_true(mean_of(covered) > 0.94 && mean_of(covered) < 0.997);
     }
     assert_true(isnan(median_interval((const double[]){1}, 1).low));
 }
@@ -102,6 +103,20 @@ TEST(a_cell_that_never_ran_quietly_says_so) {
     assert_false(judge(simulate((kernel_model){1, 1, 1, 1}, &census), SAMPLES, NAN, HERTZ).quiet);
 }
 
+/* The canary itself reads as on a quiet core, since it runs between the pre-emptions. */
+TEST(a_preempted_sample_is_not_quiet) {
+    sample samples[2 * MIN_VISITS];
+    for (size_t i = 0; i < COUNT_OF(samples); i++)
+        samples[i] = (sample){.visit = i,
+                              .seconds = i < MIN_VISITS ? 10 : 1,
+                              .calls = 1,
+                              .canary = {QUIET_PACE, HERTZ, i < MIN_VISITS ? 0.9 : 0}};
+    verdict some = judge(samples, COUNT_OF(samples), QUIET_PACE, NAN),
+            all = judge(samples, MIN_VISITS, QUIET_PACE, NAN);
+    assert_true(some.quiet && some.seconds.value == 1);
+    assert_true(!all.quiet && all.seconds.low < 1.001);
+}
+
 TEST(a_lower_clock_of_the_kernels_own_is_not_scaled_away) {
     verdict throttled = measure((kernel_model){1, 1.2, 0.5, 0.8});
     assert_near(throttled.seconds.value, 1.25, 0.06);
@@ -119,9 +134,9 @@ TEST(rivals_are_compared_under_like_conditions) {
 
 TEST(slices_add_up_to_a_call) {
     const sample slices[] = {
-        {.seconds = 1, .calls = 0.25, .canary = {4, 1}},
-        {.seconds = 9, .calls = 0.25, .canary = {2, 1}},
-        {.seconds = 2, .calls = 0.25, .canary = {4, 1}},
+        {.seconds = 1, .calls = 0.25, .canary = {4, 1, 0}},
+        {.seconds = 9, .calls = 0.25, .canary = {2, 1, 0}},
+        {.seconds = 2, .calls = 0.25, .canary = {4, 1, 0}},
     };
     assert_near(judge(slices, COUNT_OF(slices), 4, NAN).seconds.value, 6, 1e-12);
 }
@@ -135,7 +150,7 @@ TEST(summaries_match_a_worked_example) {
 RUN_TESTS(CASE(a_speedup_is_that_of_a_quiet_core_and_its_interval_covers_it),
           CASE(intervals_cover_the_median_at_every_count),
           CASE(the_quiet_level_is_found_among_few_quiet_readings),
-          CASE(a_cell_that_never_ran_quietly_says_so),
+          CASE(a_cell_that_never_ran_quietly_says_so), CASE(a_preempted_sample_is_not_quiet),
           CASE(a_lower_clock_of_the_kernels_own_is_not_scaled_away),
           CASE(rivals_are_compared_under_like_conditions), CASE(slices_add_up_to_a_call),
           CASE(summaries_match_a_worked_example))

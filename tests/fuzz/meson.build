@@ -11,11 +11,16 @@ foreach format : [
     dependencies: [reader_dep, internal_dep],
   )
 endforeach
+executable('fuzz_isa', 'fuzz_isa.c', link_args: fuzzer, dependencies: public_dep)
 if have_bench
-  executable(
-    'fuzz_timings', 'fuzz_timings.c', program_sources,
-    c_args: '-Dexit=fuzz_exit',
-    link_args: fuzzer,
-    dependencies: harness_dep,
-  )
+  refusing = static_library('refusing', program_sources, c_args: '-Dexit=fuzz_exit', dependencies: reader_dep)
+  foreach name, file : {'timings': 'timings.csv', 'plan': 'plan.csv', 'samples': 'samples.csv.gz'}
+    executable(
+      'fuzz_' + name, 'fuzz_results.c',
+      c_args: '-DFUZZ_FILE="@0@"'.format(file),
+      link_whole: refusing,
+      link_args: fuzzer,
+      dependencies: harness_dep,
+    )
+  endforeach
 endif

@@ -1,5 +1,45 @@
 /* `check_dispatch ISA` also checks that ISA is the one chosen: for runs on emulated CPUs. */
+#include <stdlib.h>
+
 #include "support.h"
+
+static bool reads_as(const char *choice, const char *name) {
+    return ssk_set_isa(context, choice) == SSK_OK && strcmp(ssk_isa(context), name) == 0;
+}
+
+static void check_mixed_choices(void) {
+    report(reads_as("scalar, gaussian_8bit = autovec,signs=scalar", "scalar,gaussian-8bit=autovec"),
+           "a choice has one spelling");
+    const kernel_table *mixed = context->kernels;
+    report(mixed->gaussian_8bit.fill == ssk_kernel_table(ISA_AUTOVEC)->gaussian_8bit.fill &&
+               mixed->gaussian_8bit.fill != ssk_kernel_table(ISA_SCALAR)->gaussian_8bit.fill &&
+               mixed->hadamard.transform == ssk_kernel_table(ISA_SCALAR)->hadamard.transform,
+           "only the family that is named changes");
+    static const char *const wrong[][2] = {
+        {"", "unknown ISA"},
+        {"scalar,", "not one ISA"},
+        {"scalar,autovec", "not one ISA"},
+        {"signs=scalar=autovec", "not one ISA"},
+        {"scalar,sines=autovec", "hamming-sliced, "},
+        {"scalar,signs=sse9", "unknown ISA 'sse9'"},
+        {"signs=scalar,signs=scalar", "twice"},
+    };
+    for (size_t i = 0; i < COUNT_OF(wrong); i++)
+        report(ssk_set_isa(context, wrong[i][0]) == SSK_INVALID_ARGUMENT &&
+                   strstr(ssk_message(context), wrong[i][1]) && context->kernels == mixed,
+               "'%s' is refused", wrong[i][0]);
+}
+
+static void check_the_environment(void) {
+    setenv("SIMSKETCH_ISA", "scalar,text=autovec", 1);
+    report(reads_as(NULL, "scalar,text=autovec") && reads_as("autovec", "autovec"),
+           "SIMSKETCH_ISA sets the default alone");
+    setenv("SIMSKETCH_ISA", "sse9", 1);
+    report(ssk_set_isa(context, NULL) && strstr(ssk_message(context), "SIMSKETCH_ISA: unknown") &&
+               context->kernels->description == ssk_isa_description(NULL),
+           "a wrong SIMSKETCH_ISA is told, and leaves the best ISA");
+    unsetenv("SIMSKETCH_ISA");
+}
 
 int main(int argc, char **argv) {
     begin_test();
@@ -17,6 +57,8 @@ int main(int argc, char **argv) {
                    isa);
     }
     report(ssk_set_isa(context, "sse9") == SSK_INVALID_ARGUMENT, "an unknown ISA is refused");
+    check_mixed_choices();
+    check_the_environment();
     end_test();
     return finish_report();
 }

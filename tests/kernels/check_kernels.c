@@ -12,13 +12,15 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/sort.h"
 #include "cpu.h"
 #include "support.h"
 #include "trial.h"
 
 enum { SMALL_SIZES = 72, RANDOM_SIZES = 24, MAX_SIZES = 256, MAX_TABLES = 24 };
 
-void ssk_emulated_avx512_install_all(kernel_table *table),
+void ssk_rival_install_all(kernel_table *table),
+    ssk_emulated_avx512_install_all(kernel_table *table),
     ssk_emulated_avx512_vpopcnt_install_all(kernel_table *table);
 
 typedef struct {
@@ -37,6 +39,7 @@ typedef struct {
 } named_table;
 
 static struct {
+    const char *program;
     unsigned long long seed;
     bool brief;
     kernel_table portable;
@@ -45,23 +48,31 @@ static struct {
 } run;
 
 /* Kept up to date, so that a crash can print it too. */
-static char current_trial[320];
+static char current_trial[1024];
 
 static void tell_of_crash(int signal_number) {
-    if (write(STDERR_FILENO, current_trial, strlen(current_trial)) < 0)
+    static const char cause[] = "it crashed, as it would on touching memory outside its buffers\n";
+    if (write(STDERR_FILENO, current_trial, strlen(current_trial)) < 0 ||
+        write(STDERR_FILENO, cause, sizeof cause - 1) < 0)
         _exit(EXIT_FAILURE);
     signal(signal_number, SIG_DFL);
 }
 
-static buffer run_trial(const family *family, const check *check, const char *table_name,
-                        const kernel_table *kernels, size_t size, float_mix mix) {
+static trial run_trial(const family *family, const check *check, const char *table_name,
+                       const kernel_table *kernels, size_t size, float_mix mix) {
     static const char *const mixes[FLOAT_MIXES] = {"", ", on tiny floats", ", on uneven floats"};
-    snprintf(current_trial, sizeof current_trial,
-             "# %s fails %s.%s at size %zu%s. To replay it: check_kernels --seed %llu %s\n",
-             table_name, family->name, check->name, size, mixes[mix], run.seed, family->name);
+    snprintf(
+        current_trial, sizeof current_trial,
+        "# %s fails the check %s.%s at size %zu%s (to replay it: %s --seed %llu %s): ", table_name,
+        family->name, check->name, size, mixes[mix], run.program, run.seed, family->name);
     trial trial = {kernels, size, mix, .stream = stream_of(run.seed, size * FLOAT_MIXES + mix)};
     check->run(&trial);
-    return end_trial(&trial);
+    end_trial(&trial);
+    return trial;
+}
+
+static int compare_sizes(const void *a, const void *b) {
+    return COMPARE(*(const size_t *)a, *(const size_t *)b);
 }
 
 static size_t list_sizes(const check *check, size_t sizes[MAX_SIZES]) {
@@ -82,6 +93,8 @@ static size_t list_sizes(const check *check, size_t sizes[MAX_SIZES]) {
         size_t range = max_size((check->most - check->least) >> i % 6, 1);
         sizes[count++] = check->least + stream_key(run.seed, i) % range;
     }
+    /* The first failure is then the smallest. */
+    qsort(sizes, count, sizeof *sizes, compare_sizes);
     return count;
 }
 
@@ -92,19 +105,18 @@ static void compare_tables(const family *family, const check *check) {
         for (float_mix mix = 0; mix < (check->uses_floats ? FLOAT_MIXES : 1); mix++) {
             if (mix != ORDINARY_FLOATS && (i + mix) % (run.brief ? 8 : 2))
                 continue;
-            buffer expected = run_trial(family, check, "portable C", &run.portable, sizes[i], mix);
+            trial expected = run_trial(family, check, "portable C", &run.portable, sizes[i], mix);
             for (size_t t = 0; t < run.table_count; t++) {
                 const named_table *table = &run.tables[t];
-                buffer found =
-                    run_trial(family, check, table->name, &table->kernels, sizes[i], mix);
-                if (!failed[t] && (!found.size || found.size != expected.size ||
-                                   memcmp(found.data, expected.data, found.size) != 0)) {
-                    fputs(current_trial, stderr);
+                char place[256];
+                trial found = run_trial(family, check, table->name, &table->kernels, sizes[i], mix);
+                if (!failed[t] && find_difference(&expected, &found, place, sizeof place)) {
+                    fprintf(stderr, "%s%s\n", current_trial, place);
                     failed[t] = true;
                 }
-                ssk_discard(&found);
+                ssk_discard(&found.results);
             }
-            ssk_discard(&expected);
+            ssk_discard(&expected.results);
         }
     for (size_t t = 0; t < run.table_count; t++)
         report(!failed[t], "%s %s.%s", run.tables[t].name, family->name, check->name);
@@ -165,6 +177,11 @@ static void add_table(const char *isa, kernel_table kernels) {
 static void list_tables(bool with_emulated) {
     unsigned own = ssk_cpu_features();
     run.portable = ssk_kernels_for(ISA_SCALAR, 0);
+#ifdef CHECKS_RIVAL
+    run.tables[run.table_count++] = (named_table){"rival", ssk_kernels_for(ISA_AUTOVEC, own)};
+    ssk_rival_install_all(&run.tables->kernels);
+    return;
+#endif
     for (isa_index isa = 0; isa < ISA_COUNT; isa++)
         for (unsigned features = 0; features <= own; features = 2 * features + 1)
             add_table(known_isas[isa].name, ssk_kernels_for(isa, features));
@@ -184,6 +201,7 @@ static void list_tables(bool with_emulated) {
 int main(int argc, char **argv) {
     const char *only = NULL;
     bool under_qemu = false;
+    run.program = argv[0];
     run.seed = (unsigned long long)time(NULL);
     for (int i = 1; i < argc; i++) {
         if (strcmp(argv[i], "--seed") == 0 && i + 1 < argc)
@@ -198,6 +216,8 @@ int main(int argc, char **argv) {
     printf("# seed %llu\n", run.seed);
     signal(SIGSEGV, tell_of_crash);
     signal(SIGBUS, tell_of_crash);
+    signal(SIGILL, tell_of_crash);
+    signal(SIGFPE, tell_of_crash);
     /* qemu 7 reads 16 bytes for the float of a scalar multiply-add. */
     fence_slack = under_qemu ? 64 : 0;
     list_tables(!under_qemu);

@@ -1,10 +1,11 @@
+# The checker of a user's own kernels is built from these too.
 kernel_checks = files('check_kernels.c', 'trial.c', 'matrix_trials.c', 'scan_trials.c')
 foreach family, traits : families
   kernel_checks += files('families' / family + '.c')
 endforeach
 
 emulated_avx512 = []
-if host_machine.cpu_family() == 'x86_64' and cc.has_header('simde/x86/avx512.h', required: get_option('older_cpus'))
+if wanted['tests'].allowed() and host_machine.cpu_family() == 'x86_64' and cc.has_header('simde/x86/avx512.h', required: get_option('older_cpus'))
   foreach variant, flags : {'avx512': [], 'avx512_vpopcnt': ['-DWITH_VPOPCNTDQ']}
     emulated_avx512 += static_library(
       'emulated_' + variant, variant_parts[variant]['sources'],

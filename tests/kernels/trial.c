@@ -1,5 +1,6 @@
 #include "trial.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -92,6 +93,7 @@ void *new_output(trial *trial, size_t bytes, size_t alignment) {
         abort();
     size_t guarded = bytes + GUARD_BYTES * (1 + draw(trial) % 2);
     uint8_t *start = random_bytes(trial, guarded, alignment);
+    trial->output_bytes[trial->output_count] = bytes;
     trial->outputs[trial->output_count++] = (buffer){start, guarded, 0};
     return start + GUARD_BYTES;
 }
@@ -115,9 +117,51 @@ void clear_padding(void *words, size_t used, size_t stride) {
     memset((uint32_t *)words + used, 0, (stride - used) * sizeof(uint32_t));
 }
 
-buffer end_trial(trial *trial) {
+void end_trial(trial *trial) {
     for (size_t i = 0; i < trial->output_count; i++)
         if (!ssk_append(&trial->results, trial->outputs[i].data, trial->outputs[i].size))
             abort();
-    return trial->results;
+}
+
+static void describe_output(const trial *trial, size_t output, size_t at, const uint8_t *expected,
+                            const uint8_t *found, char *place, size_t bytes) {
+    size_t length = trial->output_bytes[output], offset = at - GUARD_BYTES, word = at / 4 * 4;
+    if (at < GUARD_BYTES || offset >= length)
+        snprintf(place, bytes, "it wrote to byte %td of output %zu, which has %zu bytes",
+                 (ptrdiff_t)offset, output + 1, length);
+    else if (length % 4)
+        snprintf(place, bytes,
+                 "byte %zu of the %zu in output %zu is 0x%02x, where plain C has 0x%02x", offset,
+                 length, output + 1, found[at], expected[at]);
+    else
+        snprintf(place, bytes,
+                 "word %zu of the %zu in output %zu is 0x%08x, where plain C has 0x%08x (as "
+                 "floats, %.9g and %.9g)",
+                 offset / 4, length / 4, output + 1, load_u32(found + word),
+                 load_u32(expected + word), load_float(found + word), load_float(expected + word));
+}
+
+bool find_difference(const trial *expected, const trial *found, char *place, size_t bytes) {
+    const uint8_t *ours = expected->results.data, *theirs = found->results.data;
+    size_t size = expected->results.size, at = 0, start = size;
+    if (!size || found->results.size != size) {
+        snprintf(place, bytes, "it gave %zu bytes of results, where plain C gave %zu",
+                 found->results.size, size);
+        return true;
+    }
+    if (memcmp(ours, theirs, size) == 0)
+        return false;
+    while (ours[at] == theirs[at])
+        at++;
+    for (size_t output = expected->output_count; output-- > 0;)
+        if (at >= (start -= expected->outputs[output].size)) {
+            describe_output(expected, output, at - start, ours + start, theirs + start, place,
+                            bytes);
+            return true;
+        }
+    at /= sizeof(double);
+    snprintf(place, bytes, "result %zu is %.17g, where plain C has %.17g", at + 1,
+             ((const double *)found->results.data)[at],
+             ((const double *)expected->results.data)[at]);
+    return true;
 }

@@ -22,6 +22,7 @@ typedef struct {
     uint64_t stream, draws;
     size_t arenas_used, output_count;
     buffer outputs[MAX_OUTPUTS], results;
+    size_t output_bytes[MAX_OUTPUTS]; /* without their guards */
 } trial;
 
 /* The checker tries the smallest sizes, the largest, and those at and beside each power of two and
@@ -61,8 +62,10 @@ void record(trial *trial, double result);
 /* Clears what lies between `used` and `stride` words, which a variant may leave or fill. */
 void clear_padding(void *words, size_t used, size_t stride);
 
-/* Returns all that the trial has recorded, for the caller to discard. */
-buffer end_trial(trial *trial);
+/* Adds the outputs to its results, which the caller must discard. */
+void end_trial(trial *trial);
+/* Whether two ended trials differ. If so, it says where they first do. */
+bool find_difference(const trial *expected, const trial *found, char *place, size_t bytes);
 
 /* ---- For the families with a full matrix. The trial's size is the number of rows. ---- */
 

@@ -45,7 +45,11 @@ static bool agrees_everywhere(ssk_options options, shape shape) {
                    shape.rows, shape.dim, shape.size);
             same = false;
         }
-    return same;
+    choose_random_isas();
+    if (same_rows(expected, 0, sketch(options, &dense)))
+        return same;
+    printf("# %s\n", ssk_isa(context));
+    return false;
 }
 
 int main(int argc, char **argv) {
@@ -55,7 +59,7 @@ int main(int argc, char **argv) {
         {26, 333, 65, 0},    {2, 4097, 8, 0},      {2, 9000, 70, 300}, {2, 300, 600, 0},
         {1700, 33, 20, 0},   {1, 131071, 65, 0},   {5, 131071, 7, 0},  {1, 900001, 3, 0},
         {1, 70001, 2100, 0}, {6, 300000, 16, 100}, {35, 700, 300, 40}, {41, 5000, 130, 0},
-        {9, 70001, 2100, 0}, {19, 40000, 5, 0},
+        {9, 70001, 2100, 0}, {19, 40000, 5, 0},    {1, 290001, 3, 0},  {1, 524289, 9, 0},
     };
     size_t shape_count = argc > 1 ? 7 : COUNT_OF(shapes);
     for (size_t m = 0; ssk_method_name(m); m++) {

@@ -1,19 +1,34 @@
 #include "families/common/inputs.h"
 
+#include "harness/team.h"
+
+typedef struct {
+    uint64_t *words; /* or else */
+    float *values;
+    size_t count, threads;
+} filling;
+
+static void fill_share(void *state, size_t member) {
+    filling all = *(const filling *)state;
+    range own = share_of(all.count, 1, all.threads, member);
+    for (size_t i = own.first; all.words && i < own.first + own.count; i++)
+        all.words[i] = stream_key(WORKLOAD_SEED, i);
+    for (size_t i = own.first; all.values && i < own.first + own.count; i++)
+        all.values[i] = (float)(stream_key(WORKLOAD_SEED, i) >> 40) * 0x1p-24f;
+}
+
 uint64_t *random_words(pool *pool, size_t count) {
-    uint64_t *words = take(pool, count, sizeof *words);
-#pragma omp parallel for num_threads((int)ssk_threads(context))
-    for (size_t i = 0; i < count; i++)
-        words[i] = stream_key(WORKLOAD_SEED, i);
-    return words;
+    filling all = {take(pool, count, sizeof *all.words), NULL, count,
+                   tested.threads(tested.context)};
+    on_team(all.threads, fill_share, &all);
+    return all.words;
 }
 
 float *random_floats(pool *pool, size_t count) {
-    float *values = take(pool, count, sizeof *values);
-#pragma omp parallel for num_threads((int)ssk_threads(context))
-    for (size_t i = 0; i < count; i++)
-        values[i] = (float)(stream_key(WORKLOAD_SEED, i) >> 40) * 0x1p-24f;
-    return values;
+    filling all = {NULL, take(pool, count, sizeof *all.values), count,
+                   tested.threads(tested.context)};
+    on_team(all.threads, fill_share, &all);
+    return all.values;
 }
 
 uint8_t *random_codes(pool *pool, size_t count, size_t bits) {
@@ -33,8 +48,8 @@ ssk_options options_of(const problem *problem) {
 
 void set_input(problem *problem, const void *input, size_t bytes) {
     problem->input = input;
-    problem->input_bytes = bytes;
-    problem->items = problem->demands[LIMIT_READ] = (double)bytes;
+    problem->work.input_bytes = bytes;
+    problem->work.items = problem->work.demands[LIMIT_READ] = (double)bytes;
 }
 
 void set_output(problem *problem, size_t count, size_t size) {
@@ -47,9 +62,9 @@ ssk_rows first_rows(const ssk_rows *data, size_t batch) {
 }
 
 void use_codes_of(problem *problem, ssk_rows rows) {
-    problem->sketching = sketch_once(options_of(problem), &rows);
+    problem->sketching = sketch_rows(options_of(problem), &rows);
     const ssk_sketches *sketches = problem->sketching.sketches;
-    set_input(problem, ssk_codes(sketches), ssk_count(sketches) * ssk_code_bytes(sketches));
+    set_input(problem, tested.codes(sketches), all_code_bytes(sketches));
 }
 
 double count_inputs(shape shape) {

@@ -1,11 +1,11 @@
 /* Making a problem's data, and the steps that most workloads have. */
 #pragma once
 
-#include "suites/workload.h"
+#include "families/common/workload.h"
 
 enum { WORKLOAD_SEED = 1 };
 
-/* These two are first touched by the threads that will read them. The floats are in [0, 1). */
+/* The floats are in [0, 1). */
 uint64_t *random_words(pool *pool, size_t count);
 float *random_floats(pool *pool, size_t count);
 uint8_t *random_codes(pool *pool, size_t count, size_t bits);

@@ -1,9 +1,9 @@
-/* What the workloads share that search codes for the best SCAN_TOP of each query. */
+/* What the workloads share that search codes for the best rows of each query. */
 #pragma once
 
 #include "families/common/inputs.h"
 
-enum { SCAN_TOP = 10, DATA_QUERIES = 64 };
+enum { DATA_QUERIES = 64 };
 
 /* Makes the base from these codes, and frees their pool. */
 void use_made_codes(problem *problem, const uint8_t *codes, size_t count, pool *pool);

@@ -16,12 +16,12 @@ void prepare_sketching(problem *problem, ssk_rows rows) {
     else
         set_input(problem, rows.indices, entries * sizeof *rows.indices);
     ssk_options options = options_of(problem);
-    problem->sketching = begin_sketching(&options, NULL);
+    problem->sketching = open_sketching(options, NULL);
 }
 
 /* Each row has equally many non-zeros, at random columns. */
-static ssk_rows random_sparse_rows(shape shape, double density, pool *pool) {
-    size_t length = max_size((size_t)(density * (double)shape.dim + 0.5), 1);
+static ssk_rows random_sparse_rows(shape shape, pool *pool) {
+    size_t length = max_size((size_t)(shape.density * (double)shape.dim + 0.5), 1);
     uint64_t *offsets = take(pool, shape.batch + 1, sizeof *offsets),
              *indices = random_words(pool, length * shape.batch),
              *spare = take(pool, length, sizeof *spare);
@@ -38,13 +38,12 @@ static ssk_rows random_sparse_rows(shape shape, double density, pool *pool) {
 
 void prepare_projection(problem *problem, const ssk_rows *data) {
     shape shape = problem->shape;
-    if (problem->workload->density > 0) {
-        prepare_sketching(problem,
-                          random_sparse_rows(shape, problem->workload->density, &problem->memory));
+    if (is_sparse(shape)) {
+        prepare_sketching(problem, random_sparse_rows(shape, &problem->memory));
         problem->shape = shape;
         return;
     }
-    problem->uneven = data && data->offsets;
+    problem->work.uneven = data && data->offsets;
     prepare_sketching(
         problem, data ? first_rows(data, shape.batch)
                       : ssk_dense_rows(random_floats(&problem->memory, shape.dim * shape.batch),
@@ -52,8 +51,8 @@ void prepare_projection(problem *problem, const ssk_rows *data) {
 }
 
 void count_products(problem *problem) {
-    problem->items = (double)entry_count(&problem->rows) * (double)problem->shape.size;
-    problem->demands[LIMIT_READ] = 0;
+    problem->work.items = (double)entry_count(&problem->rows) * (double)problem->shape.size;
+    problem->work.demands[LIMIT_READ] = 0;
 }
 
 size_t rows_sharing_entries(const problem *problem) {
@@ -73,19 +72,19 @@ size_t count_occupied_groups(const problem *problem, uint64_t columns) {
 void count_ring_entries(problem *problem, uint64_t run_columns, size_t rings) {
     if (!problem->rows.offsets)
         return;
-    problem->demands[LIMIT_KEYS] =
+    problem->work.demands[LIMIT_KEYS] =
         (double)(count_occupied_groups(problem, run_columns) + count_occupied_groups(problem, 64));
-    problem->demands[LIMIT_SCATTER] = (double)(entry_count(&problem->rows) * rings);
+    problem->work.demands[LIMIT_SCATTER] = (double)(entry_count(&problem->rows) * rings);
 }
 
 ssk_status run_sketching(problem *problem) {
-    ssk_sketches_clear(problem->sketching.sketches);
-    return ssk_sketch(context, problem->sketching.sketcher, &problem->rows,
-                      problem->sketching.sketches);
+    tested.sketches_clear(problem->sketching.sketches);
+    return tested.sketch(tested.context, problem->sketching.sketcher, &problem->rows,
+                         problem->sketching.sketches);
 }
 
 streams streams_of(const problem *problem) {
-    const ssk_options *options = ssk_sketches_options(problem->sketching.sketches);
+    const ssk_options *options = tested.sketches_options(problem->sketching.sketches);
     uint64_t seed = options->seed;
     return (streams){options,
                      stream_of(seed, 1),
@@ -116,7 +115,7 @@ expectation matrix_output(const streams *streams, entry_function *entry, row_vie
 bool holds_at_three_places(const problem *problem,
                            bool (*holds)(const struct problem *, size_t row, size_t output)) {
     size_t rows = problem->rows.count, size = problem->shape.size;
-    return ssk_count(problem->sketching.sketches) == rows && holds(problem, 0, 0) &&
+    return tested.count(problem->sketching.sketches) == rows && holds(problem, 0, 0) &&
            holds(problem, rows / 2, size / 2) && holds(problem, rows - 1, size - 1);
 }
 
@@ -141,9 +140,9 @@ static bool projection_holds(const problem *problem, size_t index, size_t output
     expectation expected = kernel->naive_output(&streams, row_at(&problem->rows, index), output);
     /* The least normal float covers sums that underflow. */
     double sum = expected.sum, tolerance = TOLERANCE * sqrt(expected.squares) + 0x1p-126;
-    if (ssk_codes_type(sketches) == SSK_BITS)
-        return fabs(sum) <= tolerance || bit_at(code_of(sketches, index), output) == (sum > 0);
-    return fabs(load_float(code_of(sketches, index) + 4 * output) - sum) <= tolerance;
+    if (tested.codes_type(sketches) == SSK_BITS)
+        return fabs(sum) <= tolerance || bit_at(tested_code(sketches, index), output) == (sum > 0);
+    return fabs(load_float(tested_code(sketches, index) + 4 * output) - sum) <= tolerance;
 }
 
 bool projection_is_right(const problem *problem) {

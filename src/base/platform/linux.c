@@ -12,6 +12,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/platform/cgroup.h"
 
 #ifdef __x86_64__
@@ -74,6 +75,14 @@ double ssk_memory_growth(double start) {
     return growth < 0 ? 0 : growth;
 }
 
+/* These are the most that glibc would raise them to by itself. */
+void ssk_keep_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
+
 void ssk_prefer_huge_pages(void *pages, size_t bytes) {
     madvise(pages, bytes, MADV_HUGEPAGE);
 }
@@ -92,6 +101,17 @@ bool ssk_name_file(int descriptor, const char *path) {
 
 bool ssk_reserve_file(int descriptor, size_t bytes) {
     return (errno = posix_fallocate(descriptor, 0, (off_t)bytes)) == 0;
+}
+
+thread_usage ssk_thread_usage(void) {
+    struct rusage usage = {0};
+    getrusage(RUSAGE_THREAD, &usage);
+    return (thread_usage){seconds_on(CLOCK_THREAD_CPUTIME_ID), usage.ru_nvcsw, usage.ru_nivcsw};
+}
+
+/* This stays the running program, even after a build has replaced its file. */
+const char *ssk_own_executable(void) {
+    return access("/proc/self/exe", X_OK) == 0 ? "/proc/self/exe" : NULL;
 }
 
 uint64_t ssk_arm_identity(unsigned cpu) {

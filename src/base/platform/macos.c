@@ -5,8 +5,11 @@
 #include <mach/mach.h>
 #include <math.h>
 #include <pthread/qos.h>
+#include <sys/resource.h>
 #include <sys/sysctl.h>
 #include <unistd.h>
+
+#include "base/clock.h"
 
 /* 0 if this version of the system lacks it. Some have 32 bits, which are the low ones. */
 static uint64_t number_called(const char *name) {
@@ -38,6 +41,8 @@ double ssk_watch_memory(void) {
 double ssk_memory_growth(double start) {
     return start;
 }
+
+void ssk_keep_freed_memory(void) {}
 
 void ssk_prefer_huge_pages(void *pages, size_t bytes) {
     (void)pages, (void)bytes;
@@ -74,6 +79,17 @@ platform_facts ssk_platform_facts(void) {
     size_t size = sizeof facts.name - 1;
     sysctlbyname("machdep.cpu.brand_string", facts.name, &size, NULL, 0);
     return facts;
+}
+
+/* The switches are counted only for the whole process. */
+thread_usage ssk_thread_usage(void) {
+    struct rusage usage = {0};
+    getrusage(RUSAGE_SELF, &usage);
+    return (thread_usage){seconds_on(CLOCK_THREAD_CPUTIME_ID), usage.ru_nvcsw, usage.ru_nivcsw};
+}
+
+const char *ssk_own_executable(void) {
+    return NULL;
 }
 
 uint64_t ssk_arm_identity(unsigned cpu) {

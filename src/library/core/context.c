@@ -37,44 +37,6 @@ const char *ssk_message(const ssk_context *context) {
     return context->message.text;
 }
 
-const char *ssk_isa_name(size_t index) {
-    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
-        if (known_isas[isa].rank && index-- == 0)
-            return known_isas[isa].name;
-    return NULL;
-}
-
-static isa_index best_isa(void) {
-    isa_index best = ISA_SCALAR;
-    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
-        if (ssk_kernel_table(isa) && known_isas[isa].rank > known_isas[best].rank)
-            best = isa;
-    return best;
-}
-
-const char *ssk_isa_description(const char *isa) {
-    const kernel_table *table = ssk_kernel_table(isa ? find_isa(isa) : best_isa());
-    return table ? table->description : NULL;
-}
-
-ssk_status ssk_set_isa(ssk_context *context, const char *isa) {
-    isa_index index = isa ? find_isa(isa) : best_isa();
-    if (index == ISA_COUNT)
-        return FAIL(context, SSK_INVALID_ARGUMENT, "unknown ISA '%s'; the best one here is %s", isa,
-                    known_isas[best_isa()].name);
-    if (!ssk_kernel_table(index))
-        return FAIL(context, SSK_UNSUPPORTED,
-                    "this CPU or operating system cannot run %s; the best ISA here is %s", isa,
-                    known_isas[best_isa()].name);
-    context->kernels = ssk_kernel_table(index);
-    context->isa = known_isas[index].name;
-    return SSK_OK;
-}
-
-const char *ssk_isa(const ssk_context *context) {
-    return context->isa;
-}
-
 /* OpenMP's own default follows OMP_NUM_THREADS and the affinity mask, but neither a quota nor
  * OMP_THREAD_LIMIT. */
 static size_t default_threads(void) {
@@ -98,6 +60,14 @@ size_t ssk_threads(const ssk_context *context) {
 
 size_t ssk_threads_used(const ssk_context *context) {
     return (size_t)context->threads_used;
+}
+
+size_t ssk_threads_that_worked(const ssk_context *context) {
+    size_t count = 0;
+    for (int word = 0; word * 64 < context->threads_used; word++)
+        count += (size_t)__builtin_popcountll(context->workers[word]);
+    /* A call that is too short to report anything has still run on its caller. */
+    return max_size(min_size(count, (size_t)context->threads_used), 1);
 }
 
 ssk_status ssk_copy_options(ssk_context *context, const void *given, void *copy, size_t size) {

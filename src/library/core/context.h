@@ -27,6 +27,7 @@ struct ssk_context {
     const kernel_table *kernels;
     const char *isa;
     int threads, threads_used;
+    _Atomic uint64_t workers[MAX_THREADS / 64]; /* a bit for each thread that has reported work */
     ssk_progress *progress;
     void *progress_user;
     text_scratch text;
@@ -45,9 +46,17 @@ static inline int team_for(const ssk_context *context, double cycles) {
 
 /* The same for the main part of a call, which ssk_threads_used then tells of. */
 static inline int main_team_for(ssk_context *context, double cycles) {
+    for (int word = 0; context->progress && word * 64 < context->threads; word++)
+        context->workers[word] = 0;
     return context->threads_used = team_for(context, cycles);
 }
 
 static inline size_t thread_number(void) {
     return (size_t)omp_get_thread_num();
+}
+
+/* For ssk_threads_that_worked. A caller's own team may have more threads than any of ours. */
+static inline void count_as_worker(ssk_context *context) {
+    if (context->progress)
+        context->workers[thread_number() % MAX_THREADS / 64] |= UINT64_C(1) << thread_number() % 64;
 }

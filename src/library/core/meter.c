@@ -23,7 +23,9 @@ void ssk_begin_meter(ssk_context *context, double total, meter *meter) {
 /* The thread's own rate tells how much work to gather for its next report. */
 void ssk_report_work(work_log *log) {
     meter *meter = log->meter;
-    const ssk_context *context = meter->context;
+    ssk_context *context = meter->context;
+    if (log->since == 0)
+        count_as_worker(context);
     double done = (double)(atomic_fetch_add(&meter->done, log->work) + log->work);
     double growth = fmin(SECONDS_BETWEEN_REPORTS / (seconds_now() - log->since), 4);
     log->enough = (size_t)((double)log->work * growth);

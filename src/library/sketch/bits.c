@@ -66,14 +66,20 @@ ssk_status ssk_hamming(ssk_context *context, const uint8_t *a, const uint8_t *b,
             distances[pair] = bytes ? hamming(a + pair * bytes, b + pair * bytes, bytes) : 0;
     } else if (pairs >= 4 * shares) {
 #pragma omp parallel for num_threads(team)
-        for (size_t pair = 0; pair < pairs; pair++)
-            distances[pair] = hamming(a + pair * bytes, b + pair * bytes, bytes);
+        for (size_t share = 0; share < shares; share++) {
+            range own = share_of(pairs, 1, shares, share);
+            count_as_worker(context);
+            for (size_t pair = own.first; pair < own.first + own.count; pair++)
+                distances[pair] = hamming(a + pair * bytes, b + pair * bytes, bytes);
+        }
     } else {
         for (size_t pair = 0; pair < pairs; pair++, a += bytes, b += bytes) {
             uint64_t distance = 0;
 #pragma omp parallel for reduction(+ : distance) num_threads(team)
             for (size_t share = 0; share < shares; share++) {
                 range own = share_of(bytes, 64, shares, share);
+                if (own.count)
+                    count_as_worker(context);
                 distance += hamming(a + own.first, b + own.first, own.count);
             }
             distances[pair] = distance;

@@ -69,6 +69,19 @@ static bool shares_entries(const plan *plan, size_t rows) {
             projection->shares_entries(plan->job->sketcher, rows, plan->dim));
 }
 
+/* A relay fixes each thread's share in advance, so it must save a tenth. A share is longer than a
+ * chunk, so that no chunk is cut twice. */
+static size_t relay_columns(const plan *plan, size_t team) {
+    const ssk_sketcher *sketcher = plan->job->sketcher;
+    size_t unit = max_size(sketcher->width, NORM_SPAN), share = plan->dim / team;
+    bool gains =
+        0.9 * (double)(divide_up(plan->chunks, team) * sketcher->chunk_columns) > (double)share;
+    return plan->projection->can_pause && plan->sharing == SHARE_CHUNKS && plan->block_rows == 1 &&
+                   plan->wave == plan->chunks && share >= sketcher->chunk_columns + unit && gains
+               ? unit
+               : 0;
+}
+
 void ssk_choose_blocks(plan *plan, size_t team) {
     plan->batched = shares_entries(plan, divide_up(plan->job->rows->count, team));
     size_t count = plan->job->rows->count, most = most_block_rows(plan);
@@ -77,5 +90,6 @@ void ssk_choose_blocks(plan *plan, size_t team) {
         even_block_rows(count, most, tile_of(plan), plan->sharing == SHARE_ROWS ? team : 1);
     plan->block_floats = floats_in_block(plan);
     plan->wave = plan->sharing == SHARE_CHUNKS ? chunks_in_wave(plan, team) : 1;
+    plan->relay_columns = relay_columns(plan, team);
     plan->measures_chunks = plan->kind->keeps_norms && plan->sharing != SHARE_OUTPUTS;
 }

@@ -24,6 +24,9 @@ typedef struct {
     size_t block_rows;
     size_t block_floats; /* in the sums of a block, with padding */
     size_t wave;         /* chunks whose sums are kept at a time */
+    /* If whole chunks would leave threads idle, each thread takes an equal run of columns instead.
+     * The runs are cut at multiples of this; otherwise it is 0. */
+    size_t relay_columns;
 } plan;
 
 void ssk_choose_blocks(plan *plan, size_t team);

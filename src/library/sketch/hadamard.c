@@ -54,4 +54,5 @@ const projection ssk_hadamard_projection = {
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
     .transform = transform,
+    .can_pause = true,
 };

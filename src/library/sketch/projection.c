@@ -1,4 +1,6 @@
 /* Takes any projection through its blocks and chunks, as blocking.h has planned them. */
+#include <sched.h>
+
 #include "sketch/blocking.h"
 
 typedef struct {
@@ -8,6 +10,8 @@ typedef struct {
     float *totals, *sums, *staging;
     double *norms; /* of a wave's spans, [span][vector] */
     uint64_t *spare;
+    void *baton;            /* in a relay: the scratch memory of the chunk that it hands on */
+    atomic_bool has_handed; /* that chunk on */
 } worker;
 
 static size_t spans_in_chunk(const plan *plan) {
@@ -17,16 +21,20 @@ static size_t spans_in_chunk(const plan *plan) {
 static dense_chunk chunk_at(const plan *plan, const worker *worker, const float *values,
                             size_t vectors, size_t index) {
     size_t length = plan->job->sketcher->chunk_columns, first = index * length;
-    return (dense_chunk){
-        values + first, plan->dim, vectors, first, min_size(length, plan->dim - first),
-        worker->outputs};
+    return (dense_chunk){values + first,
+                         plan->dim,
+                         vectors,
+                         first,
+                         min_size(length, plan->dim - first),
+                         .outputs = worker->outputs};
 }
 
 /* Takes the norm spans that start inside a chunk, while it is in cache. */
 static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *norms) {
     const kernel_table *kernels = plan->job->context->kernels;
     size_t start = round_up(chunk->first, NORM_SPAN) - chunk->first;
-    for (size_t span = 0; span < spans_in_chunk(plan); span++, start += NORM_SPAN)
+    size_t spans = chunk->resumes ? divide_up(chunk->columns, NORM_SPAN) : spans_in_chunk(plan);
+    for (size_t span = 0; span < spans; span++, start += NORM_SPAN)
         for (size_t v = 0; v < chunk->vectors; v++, norms++) {
             *norms = 0;
             if (start < chunk->columns) {
@@ -50,7 +58,8 @@ static void sum_block(const plan *plan, const projector *projector, const dense_
 
 static void sum_chunk(const plan *plan, const projector *projector, const dense_chunk *chunk,
                       float *sums, double *norms) {
-    memset(sums, 0, plan->block_floats * sizeof *sums);
+    if (!chunk->resumes)
+        memset(sums, 0, plan->block_floats * sizeof *sums);
     /* The norms read a block in order, which brings it into cache faster than its tiles would. */
     bool norms_first = chunk->vectors > 1;
     if (plan->measures_chunks && norms_first)
@@ -89,20 +98,67 @@ static void sum_alone(const plan *plan, worker *worker, const float *values, siz
     }
 }
 
+/* Some columns of one row, which lie in one chunk. A part of a chunk works in `baton`. */
+static void run_part(const plan *plan, worker *workers, const float *values, range part,
+                     void *baton) {
+    size_t length = plan->job->sketcher->chunk_columns, index = part.first / length;
+    dense_chunk chunk = chunk_at(plan, workers, values, 1, index);
+    size_t skipped = part.first - chunk.first;
+    projector projector = workers[thread_number()].projector;
+    chunk.resumes = skipped > 0;
+    chunk.pauses = skipped + part.count < chunk.columns;
+    chunk.values += skipped;
+    chunk.first = part.first;
+    chunk.columns = part.count;
+    projector.scratch = baton ? baton : projector.scratch;
+    run_chunk(plan, &projector, &chunk, workers->sums + index * plan->block_floats,
+              workers->norms + index * spans_in_chunk(plan) + skipped / NORM_SPAN);
+}
+
+/* A thread first begins the chunk that the next one will finish, and last finishes the chunk that
+ * the one before it began. So none has to wait, and each chunk is still summed in order. */
+static void run_relay_leg(const plan *plan, worker *workers, const float *values, size_t legs,
+                          size_t leg) {
+    size_t length = plan->job->sketcher->chunk_columns;
+    range own = share_of(plan->dim, plan->relay_columns, legs, leg);
+    size_t end = own.first + own.count, first_whole = min_size(round_up(own.first, length), end);
+    size_t end_of_whole = end == plan->dim ? end : end / length * length;
+    if (end_of_whole < end)
+        run_part(plan, workers, values, (range){end_of_whole, end - end_of_whole},
+                 workers[leg].baton);
+    workers[leg].has_handed = true;
+    for (size_t first = first_whole; first < end_of_whole; first += length)
+        run_part(plan, workers, values, (range){first, min_size(length, end - first)}, NULL);
+    if (own.first == first_whole)
+        return;
+    while (!workers[leg - 1].has_handed)
+        sched_yield();
+    run_part(plan, workers, values, (range){own.first, first_whole - own.first},
+             workers[leg - 1].baton);
+}
+
 static void share_chunks(const plan *plan, worker *workers, int team, const float *values,
                          size_t vectors, double *norms) {
     worker *lead = workers;
     size_t floats = vectors * plan->stride, slices = (size_t)team;
     size_t norms_in_chunk = spans_in_chunk(plan) * vectors;
     memset(lead->totals, 0, floats * sizeof *lead->totals);
+    for (size_t leg = 0; plan->relay_columns && leg < slices; leg++)
+        workers[leg].has_handed = false;
 #pragma omp parallel num_threads(team)
     for (size_t first = 0; first < plan->chunks; first += plan->wave) {
         size_t count = min_size(plan->wave, plan->chunks - first);
+        if (plan->relay_columns) {
+#pragma omp for schedule(static)
+            for (size_t leg = 0; leg < slices; leg++)
+                run_relay_leg(plan, workers, values, slices, leg);
+        } else {
 #pragma omp for schedule(guided)
-        for (size_t i = 0; i < count; i++) {
-            dense_chunk chunk = chunk_at(plan, lead, values, vectors, first + i);
-            run_chunk(plan, &workers[thread_number()].projector, &chunk,
-                      lead->sums + i * plan->block_floats, lead->norms + i * norms_in_chunk);
+            for (size_t i = 0; i < count; i++) {
+                dense_chunk chunk = chunk_at(plan, lead, values, vectors, first + i);
+                run_chunk(plan, &workers[thread_number()].projector, &chunk,
+                          lead->sums + i * plan->block_floats, lead->norms + i * norms_in_chunk);
+            }
         }
 #pragma omp for schedule(static)
         for (size_t slice = 0; slice < slices; slice++) {
@@ -220,6 +276,8 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
         workers[i].log.meter = &plan->job->meter;
         workers[i].outputs = plan->sharing == SHARE_OUTPUTS ? share_of(size, ROW_PADDING, team, i)
                                                             : (range){0, size};
+        if (plan->relay_columns)
+            workers[i].baton = ssk_take_raw(pool, 1, scratch_bytes);
         if (plan->sharing == SHARE_CHUNKS && i > 0)
             continue;
         workers[i].totals = ssk_take_raw(pool, plan->block_floats, sizeof(float));

@@ -23,6 +23,9 @@ typedef struct {
     uint64_t first;
     size_t columns;
     range outputs; /* whose sums are wanted; the first is a multiple of ROW_PADDING */
+    /* One chunk can be summed in two parts. The first pauses, and leaves its state in the scratch
+     * memory. The second resumes from that, and from the same sums. */
+    bool pauses, resumes;
 } dense_chunk;
 
 struct projection {
@@ -51,6 +54,7 @@ struct projection {
     bool (*shares_entries)(const ssk_sketcher *sketcher, size_t rows, size_t dim);
     bool has_matrix;     /* it meets each input with every output, and logs its own dense chunks */
     bool splits_outputs; /* a chunk may ask for only some of them */
+    bool can_pause;      /* at any multiple of both the width and NORM_SPAN */
 };
 
 /* An entry of a Gaussian panel costs about as much as 20 multiply-adds. */

@@ -21,7 +21,9 @@ void ssk_fold_chunk(const projector *projector, const dense_chunk *chunk, size_t
                     float scale, float *sums) {
     ring_keys keys = rings_of(projector->sketcher);
     size_t size = keys.size, stride = ring_slots(&keys);
-    float *slots = memset(projector->scratch, 0, keys.rings * stride * sizeof *slots);
+    float *slots = projector->scratch;
+    if (!chunk->resumes)
+        memset(slots, 0, keys.rings * stride * sizeof *slots);
     size_t inside = min_size(chunk->columns, chunk->dim - chunk->first -
                                                  min_size(FOLD_MARGIN, chunk->dim - chunk->first));
     for (size_t start = skipped, runs; start < chunk->columns; start += max_size(runs, 1) * size) {
@@ -33,7 +35,8 @@ void ssk_fold_chunk(const projector *projector, const dense_chunk *chunk, size_t
             add_run(projector, &keys, run, chunk->values + start,
                     min_size(size, chunk->columns - start));
     }
-    for (size_t ring = 0; ring < keys.rings; ring++, slots += stride, sums += size)
+    for (size_t ring = 0; !chunk->pauses && ring < keys.rings;
+         ring++, slots += stride, sums += size)
         for (size_t i = 0; i < size; i++)
             sums[i] += (slots[i] + slots[size + i]) * scale;
 }

@@ -24,7 +24,8 @@ class use:
     """Chooses the ISA or the thread count for the calling thread. No result depends on either.
 
     It holds from now on, or to the end of a `with` block. None leaves a choice as it is, while the
-    ISA "best" and 0 threads go back to the defaults.
+    ISA "best" and 0 threads go back to the defaults. Single families of kernels can have an ISA of
+    their own, as in "avx512,hadamard=avx2". SIMSKETCH_ISA sets the default in the same form.
     """
 
     def __init__(self, *, isa: str | None = None, threads: int | None = None) -> None:
@@ -41,5 +42,7 @@ class use:
         _native.choose(*self._former)
 
 
+# A wrong SIMSKETCH_ISA must not pass unnoticed.
+_native.choose(None, 0)
 _native.set_main_thread(threading.main_thread().ident or 0)
 os.register_at_fork(after_in_child=lambda: _native.set_main_thread(threading.get_ident()))

@@ -5,7 +5,7 @@
 #include "harness/layout.h"
 #include "harness/shim.h"
 #include "harness/watch.h"
-#include "suites/sweep.h"
+#include "worker/worker.h"
 
 enum {
     MAX_REPETITIONS = 3,
@@ -17,98 +17,97 @@ enum {
  * lets the clock recover from the wide vectors of the cell before. */
 enum { WARM_UP = 8, PATIENCE = 60, SLICE = 2, QUIET_CALLS = 2, QUIET_SLICES = 6 };
 
-#define SLICE_ABOVE_S 0.004
-/* A longer call is stopped when the visit is over, so that many more visits fit into the run. */
-#define STOP_ABOVE_S 0.03
 /* A user's long samples must not make every visit many times as long. */
 #define LONGEST_UNIT_S 0.001
+/* A longer call warms itself up. */
+#define WARM_UP_BELOW_S 0.1
 
 typedef struct {
-    sweep *sweep;
-    group *group;
-    cell *cell;
-    size_t number;
+    worker *worker;
+    const visit_plan *plan;
+    buffer *samples;
     double start, unit;
     double quiet_seconds;
-    sample quietest_of_rest;
     reading readings[2 * MAX_REPETITIONS];
     size_t reading_count;
 } visit;
 
-bool can_judge(const sweep *sweep, const cell *cell) {
-    return cell->team <= sweep->topology.first_kind_cores;
-}
-
-bool is_sliced(const sweep *sweep, const cell *cell) {
-    return !cell->is_probe && cell->call_s > fmax(SLICE_ABOVE_S, 4 * sweep->sample_time);
-}
-
-void enter_cell(const sweep *sweep, const cell *cell) {
-    if (!cell->is_probe)
-        must(ssk_set_isa(context, cell->row.isa));
-    use_threads(&sweep->topology, (size_t)cell->row.threads);
-}
-
 static reading read_cores(const visit *visit) {
-    return read_team(can_judge(visit->sweep, visit->cell) ? visit->cell->team : 1);
+    return read_team(visit->plan->level == 0 ? 1 : visit->plan->team);
 }
 
 static void add_sample(visit *visit, shim_result time, double calls, reading canary) {
-    sweep *sweep = visit->sweep;
-    sample taken = {visit->number,
-                    seconds_now() - sweep->started,
-                    time.seconds,
-                    time.cpu_seconds,
-                    calls,
-                    canary,
-                    1};
-    bool judged = can_judge(sweep, visit->cell);
-    if (judged)
-        count_pace(&sweep->census, canary.pace);
-    if (!judged || is_quiet(canary, sweep->level)) {
-        append(&visit->cell->samples, &taken, sizeof taken);
+    sample taken = {.seconds = time.seconds,
+                    .cpu_seconds = time.cpu_seconds,
+                    .calls = calls,
+                    .canary = canary,
+                    .stands_for = 1};
+    append(visit->samples, &taken, sizeof taken);
+    if (is_quiet(canary, visit->plan->level))
         visit->quiet_seconds += time.seconds;
-        return;
-    }
-    sample *rest = &visit->quietest_of_rest;
-    taken.stands_for = ++rest->stands_for;
-    if (taken.stands_for == 1 || canary.pace > rest->canary.pace)
-        *rest = taken;
 }
 
 /* Several cores are seldom quiet together, so a team waits longer. */
 static bool has_enough(const visit *visit, double quiet_units) {
-    double patience = PATIENCE * (visit->cell->team > 1 ? 3 : 1);
-    return interrupted || visit->quiet_seconds >= quiet_units * visit->unit ||
+    double patience = PATIENCE * (visit->plan->team > 1 ? 3 : 1);
+    return visit->quiet_seconds >= quiet_units * visit->unit ||
            seconds_now() - visit->start >= patience * visit->unit;
 }
 
 static void call(void *state) {
     const visit *visit = state;
-    if (visit->cell->is_probe)
-        run_probe(visit->group, visit->cell);
+    const visit_plan *plan = visit->plan;
+    problem *problem = &visit->worker->problem;
+    if (!plan->is_probe)
+        require(problem->workload->run(problem));
+    else if (plan->probe.limit == LIMIT_READ)
+        probe_read(problem->input, problem->work.input_bytes, (int)plan->probe.variant,
+                   (int)plan->team);
     else
-        must(visit->group->problem.workload->run(&visit->group->problem));
+        probe_arithmetic(plan->probe.limit, plan->probe.variant, (int)plan->team);
+}
+
+/* The arithmetic probes have no data to be cold. */
+static bool runs_cold(const visit *visit) {
+    return visit->worker->briefing.cold && visit->worker->problem.workload;
+}
+
+/* A cache keeps some lines through one pass over its size, so the sweep is several times that. */
+static void empty_caches(const visit *visit) {
+    enum { TIMES_THE_CACHES = 4 };
+    worker *worker = visit->worker;
+    const topology *topology = &worker->topology;
+    size_t team = visit->plan->team;
+    if (!worker->sweeper) {
+        size_t most = TIMES_THE_CACHES * cache_bytes_of_team(topology, topology->cpus);
+        worker->sweeper = memset(take(&worker->memory, most, 1), 1, most);
+    }
+    probe_read(worker->sweeper, TIMES_THE_CACHES * cache_bytes_of_team(topology, team), 0,
+               (int)team);
 }
 
 static void pause_for_canary(void *state) {
     visit *visit = state;
+    if (runs_cold(visit) && visit->reading_count % 2 == 0)
+        empty_caches(visit);
     if (visit->reading_count < COUNT_OF(visit->readings))
         visit->readings[visit->reading_count++] = read_cores(visit);
 }
 
 /* Returns the seconds of a call. */
 static double warm_up(visit *visit) {
+    double expected = visit->plan->call_s;
     size_t calls = 0;
+    if (expected > WARM_UP_BELOW_S)
+        return expected;
     for (; calls == 0 || seconds_now() - visit->start < WARM_UP * visit->unit; calls++)
         call(visit);
-    return (seconds_now() - visit->start) / (double)calls;
+    return fmin(expected, (seconds_now() - visit->start) / (double)calls);
 }
 
 static void time_whole_calls(visit *visit) {
-    const sweep *sweep = visit->sweep;
-    double call_s = fmax(fmin(visit->cell->call_s, warm_up(visit)), 2e-8);
-    double iterations = ceil(fmin(sweep->sample_time, sweep->budget / (MIN_VISITS + 1)) / call_s);
+    double call_s = fmax(warm_up(visit), 2e-8);
+    double iterations = runs_cold(visit) ? 1 : ceil(visit->worker->briefing.sample_time / call_s);
     double repetitions =
         fmin(ceil(QUIET_CALLS * visit->unit / (iterations * call_s)), MAX_REPETITIONS);
     shim_job job = {(int)repetitions, (int64_t)iterations, call, pause_for_canary, visit};
@@ -126,7 +125,6 @@ static void time_whole_calls(visit *visit) {
 
 typedef struct {
     visit *visit;
-    bool stops_early;
     double start, done; /* at the start of this slice */
     size_t reports, slices;
     reading before;
@@ -135,9 +133,10 @@ typedef struct {
 static void end_slice(slicer *slicer, double done) {
     double seconds = seconds_now() - slicer->start;
     reading after = read_cores(slicer->visit);
-    /* A call's set-up and finish would weigh too much among a few of its slices. */
-    bool inner = slicer->done > 0 && done < 1, whole = slicer->done == 0 && done == 1;
-    if (inner || whole || (done == 1 && !slicer->slices)) {
+    /* A call's set-up and finish count, except among a few of its slices, where they would weigh
+     * too much. */
+    bool inner = slicer->done > 0 && done < 1;
+    if (inner || !slicer->visit->plan->stops_early || (done == 1 && !slicer->slices)) {
         add_sample(slicer->visit, (shim_result){seconds, seconds}, done - slicer->done,
                    between(slicer->before, after));
         slicer->slices++;
@@ -153,52 +152,42 @@ static bool hear_progress(void *user, double done) {
     const visit *visit = slicer->visit;
     slicer->reports++;
     if (done <= slicer->done || done == 1 ||
-        seconds_now() - slicer->start < SLICE * visit->sweep->sample_time ||
-        (visit->cell->team > 1 && slicer->reports < MIN_TEAM_REPORTS))
-        return !interrupted;
+        seconds_now() - slicer->start < SLICE * visit->worker->briefing.sample_time ||
+        (visit->plan->team > 1 && slicer->reports < MIN_TEAM_REPORTS))
+        return true;
     end_slice(slicer, done);
-    return !slicer->stops_early || !slicer->slices || !has_enough(visit, QUIET_SLICES);
+    return !visit->plan->stops_early || !slicer->slices || !has_enough(visit, QUIET_SLICES);
 }
 
 static void time_slices(visit *visit) {
-    problem *problem = &visit->group->problem;
+    problem *problem = &visit->worker->problem;
     do {
-        slicer slicer = {
-            .visit = visit,
-            .stops_early = !problem->uneven && visit->cell->call_s > STOP_ABOVE_S,
-            .before = read_cores(visit),
-        };
-        ssk_set_progress(context, hear_progress, &slicer);
+        if (runs_cold(visit))
+            empty_caches(visit);
+        slicer slicer = {.visit = visit, .before = read_cores(visit)};
+        tested.set_progress(tested.context, hear_progress, &slicer);
         slicer.start = seconds_now();
         ssk_status status = problem->workload->run(problem);
         if (status != SSK_STOPPED) {
-            must(status);
+            require(status);
             end_slice(&slicer, 1);
         }
-        ssk_set_progress(context, NULL, NULL);
+        tested.set_progress(tested.context, NULL, NULL);
     } while (!has_enough(visit, QUIET_SLICES));
 }
 
 static void take_samples(void *state) {
     visit *visit = state;
-    if (is_sliced(visit->sweep, visit->cell))
-        time_slices(visit);
-    else
-        time_whole_calls(visit);
+    (visit->plan->sliced ? time_slices : time_whole_calls)(visit);
 }
 
-void visit_cell(sweep *sweep, group *group, cell *cell) {
-    const sample *earlier = cell->samples.data;
-    enter_cell(sweep, cell);
-    visit visit = {.sweep = sweep,
-                   .group = group,
-                   .cell = cell,
-                   .number = earlier ? earlier[sample_count(cell) - 1].visit + 1 : 0,
+void visit_cell(worker *worker, const visit_plan *plan, buffer *samples) {
+    const problem *problem = &worker->problem;
+    place_near_team(&worker->topology, problem->input, problem->work.input_bytes, plan->team);
+    visit visit = {.worker = worker,
+                   .plan = plan,
+                   .samples = samples,
                    .start = seconds_now(),
-                   .unit = fmin(sweep->sample_time, LONGEST_UNIT_S)};
-    in_shuffled_layout(visit.number, take_samples, &visit);
-    if (visit.quietest_of_rest.stands_for)
-        append(&cell->samples, &visit.quietest_of_rest, sizeof(sample));
-    cell->visit_s = seconds_now() - visit.start;
-    sweep->level = quiet_level(&sweep->census);
+                   .unit = fmin(worker->briefing.sample_time, LONGEST_UNIT_S)};
+    in_shuffled_layout(plan->layout, take_samples, &visit);
 }

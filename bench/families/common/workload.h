@@ -2,12 +2,28 @@
  * of kernels has its own in bench/families; docs/benchmarks.md says what their shapes mean. */
 #pragma once
 
+#include "harness/labels.h"
 #include "harness/probe.h"
-#include "program/sketching.h"
+#include "harness/tested.h"
+#include "program/io/text/span.h"
 
 typedef struct {
     uint64_t dim, size, batch;
+    uint64_t top;   /* the rows that a search finds for each query; otherwise 0 */
+    double density; /* of synthetic sparse rows; otherwise 0 */
 } shape;
+
+static inline bool is_sparse(shape shape) {
+    return shape.density > 0;
+}
+
+/* A workload's name with a shape: one row of a plan. */
+typedef struct {
+    label kernel;
+    shape shape;
+} task;
+
+bool is_same_task(const task *a, const task *b);
 
 typedef struct workload workload;
 typedef struct streams streams;
@@ -17,21 +33,27 @@ typedef struct {
     double sum, squares;
 } expectation;
 
+/* What one run of a problem does. */
+typedef struct {
+    double items;                /* in the workload's unit */
+    double demands[LIMIT_COUNT]; /* the least that it needs of each */
+    size_t input_bytes;
+    bool uneven; /* its start need not run at the rate of the rest */
+} problem_work;
+
 /* A workload's data, and where its result lands. */
 typedef struct problem {
     const workload *workload;
     shape shape;
+    problem_work work;
     pool memory;
     sketching sketching;
     ssk_sketches *queries;
     ssk_rows rows;
     const void *input; /* what the read limit is measured on */
-    size_t input_bytes;
-    void *output; /* with `rows`, their codes are output too */
+    void *output;      /* with `rows`, their codes are output too */
     size_t output_bytes;
-    double items;                /* in one run, in the workload's unit */
-    double demands[LIMIT_COUNT]; /* the least that one run needs of each */
-    bool uneven;                 /* its start need not run at the rate of the rest */
+    double setup_s, setup_bytes; /* in the methods suite */
 } problem;
 
 struct workload {
@@ -43,14 +65,16 @@ struct workload {
     ssk_status (*run)(problem *problem);
     /* Whether a few of the last run's outputs equal a naive computation's. */
     bool (*is_right)(const problem *problem);
+    double (*score)(problem *problem); /* the error of a method's angles */
     /* One output of a projection, computed naively, and the methods that keep its signs. */
     expectation (*naive_output)(const streams *streams, row_view row, size_t output);
     const char *sign_methods[2];
     /* Bytes of synthetic data and output, and the cost of a run in any unit. */
     double (*bytes)(shape shape), (*cost)(shape shape);
     shape batch_shape; /* of its batch cell in the default sweep, if it has one; no size */
-    double density;    /* of its synthetic rows; 0 for dense ones */
-    bool takes_sparse_rows;
+    /* The family that does a batch's work, if that is not the workload's own. */
+    const char *batch_family;
+    bool takes_sparse_rows, searches;
     bool ignores_size;
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
@@ -58,7 +82,17 @@ struct workload {
 /* NULL past the last. */
 const workload *kernel_at(size_t index);
 const char *kernel_name(size_t index);
+/* In any letter case. NULL if there is none. */
+const workload *kernel_named(span name);
+/* The family of kernels that does most of the work, with underscores as in its files' names. */
+const char *family_of(const workload *kernel, uint64_t batch);
+/* Sketching a pair of vectors, and estimating their angle. Its `method` is NULL unless the name
+ * is that of a method which can. */
+workload pair_workload(const char *name);
+/* It points into the task, whose name must be known. */
+workload workload_of(const task *task, bool of_methods);
+/* The memory that a synthetic problem needs. */
+double bytes_of_problem(const workload *workload, shape shape);
 
 problem begin_problem(const workload *workload, shape shape, const ssk_rows *data);
-/* Frees its data, and keeps what describes it. */
 void end_problem(problem *problem);

@@ -1,0 +1,76 @@
+#include "families/common/workload.h"
+
+#include <math.h>
+
+#include "build_info.h"
+
+/* The build lists the families that have a file in bench/families. Each ends with an empty row. */
+#define FAMILY(name) extern const workload name##_workloads[];
+TIMED_FAMILIES
+#undef FAMILY
+
+static const struct {
+    const char *name;
+    const workload *workloads;
+} families[] = {
+#define FAMILY(name) {#name, name##_workloads},
+    TIMED_FAMILIES};
+
+const workload *kernel_at(size_t index) {
+    for (size_t i = 0; i < COUNT_OF(families); i++)
+        for (const workload *kernel = families[i].workloads; kernel->name; kernel++)
+            if (index-- == 0)
+                return kernel;
+    return NULL;
+}
+
+const char *kernel_name(size_t index) {
+    return kernel_at(index) ? kernel_at(index)->name : NULL;
+}
+
+const workload *kernel_named(span name) {
+    size_t index = 0;
+    while (kernel_at(index) && !equals(name, kernel_name(index)))
+        index++;
+    return kernel_at(index);
+}
+
+const char *family_of(const workload *kernel, uint64_t batch) {
+    if (batch > 1 && kernel->batch_family)
+        return kernel->batch_family;
+    for (size_t i = 0; i < COUNT_OF(families); i++)
+        for (const workload *own = families[i].workloads; own->name; own++)
+            if (own == kernel)
+                return families[i].name;
+    return NULL;
+}
+
+workload workload_of(const task *task, bool of_methods) {
+    return of_methods ? pair_workload(task->kernel) : *kernel_named(span_of(task->kernel));
+}
+
+bool is_same_task(const task *a, const task *b) {
+    return strcmp(a->kernel, b->kernel) == 0 && a->shape.dim == b->shape.dim &&
+           a->shape.size == b->shape.size && a->shape.batch == b->shape.batch &&
+           a->shape.top == b->shape.top && a->shape.density == b->shape.density;
+}
+
+/* A sparse entry is held with its index, and beside a second value. */
+double bytes_of_problem(const workload *workload, shape shape) {
+    if (is_sparse(shape))
+        shape.dim = (uint64_t)fmin(4 * shape.density * (double)shape.dim, 0x1p63) + 1;
+    return workload->bytes(shape);
+}
+
+problem begin_problem(const workload *workload, shape shape, const ssk_rows *data) {
+    problem made = {.workload = workload, .shape = shape};
+    workload->prepare(&made, data);
+    return made;
+}
+
+void end_problem(problem *problem) {
+    tested.sketches_free(problem->queries);
+    problem->queries = NULL;
+    close_sketching(&problem->sketching);
+    ssk_release(&problem->memory);
+}

@@ -1,0 +1,15 @@
+/* Names that are held by value, so that they can be copied, saved and sent. */
+#pragma once
+
+#include <stdio.h>
+
+typedef char label[48];
+/* An ISA's name, or a choice of one for each family. */
+typedef char isa_label[448];
+
+/* The name of the build that the harness is linked with. */
+#define OWN_BUILD "default"
+
+enum { USUAL_TOP = 10 };
+
+#define SET_TEXT(field, ...) snprintf(field, sizeof(field), __VA_ARGS__)

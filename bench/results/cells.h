@@ -1,0 +1,20 @@
+/* A row of timings as cells of a table. */
+#pragma once
+
+#include "results/grid.h"
+#include "results/timings.h"
+
+/* The kernel, with an unusual top, and with its size if `all` is given and has other sizes of it.
+ */
+void add_name(grid *grid, const timings *all, const timing *row);
+/* That, and then its input. */
+void add_problem(grid *grid, const timings *all, const timing *row);
+/* Its dim, size and batch. */
+void add_shape(grid *grid, const timing *row);
+/* "?" if either row is doubtful. */
+const char *mark_for(const timing *a, const timing *b);
+/* How many times faster `row` is. The cell is empty unless both were timed. */
+void add_speedup(grid *grid, const timing *baseline, const timing *row);
+void add_throughput(grid *grid, const timing *row);
+/* Its work in a cycle, and its share of the limit. */
+void add_efficiency(grid *grid, const timing *row);

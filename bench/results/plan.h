@@ -1,0 +1,37 @@
+/* A plan: the problems that a run times. plan.csv has one in each row. */
+#pragma once
+
+#include "families/common/workload.h"
+
+enum { USUAL_DIM = 1000000, USUAL_SIZE = 128, METHOD_SIZE = 1000, SPARSE_BATCH = 32 };
+
+typedef struct {
+    bool of_methods;
+    bool on_data; /* the user's rows decide each dim, and a batch of 0 takes them all */
+    buffer tasks;
+} plan;
+
+static inline size_t task_count(const plan *plan) {
+    return plan->tasks.size / sizeof(task);
+}
+
+static inline const task *task_at(const plan *plan, size_t index) {
+    return (const task *)plan->tasks.data + index;
+}
+
+/* Clears what the workload does not use. False if the plan then has that task already. */
+bool add_task(plan *plan, const workload *workload, shape shape);
+/* Adds the rows of a file, or exits and names the first bad one. */
+void read_plan(plan *plan, const char *path);
+void write_plan(const plan *plan, const char *folder);
+
+#define SPARSE_MARK "-sparse-"
+
+typedef struct {
+    label text;
+} cell_name;
+
+/* A task's density goes into the name of its cells, as in "rademacher-sparse-0.01". */
+cell_name name_of_cells(const task *task);
+/* The kernel in such a name, or NULL. It also writes the density, or 0. */
+const workload *kernel_of_cells(const char *name, double *density);

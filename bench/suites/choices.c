@@ -1,0 +1,162 @@
+/* The plan that the flags ask for. */
+#include <stdlib.h>
+
+#include "suites/sweep.h"
+
+/* The sparse cells of the default sweep: 200 non-zeros a row. */
+static const shape usual_sparse_shape = {.dim = 1000000, .batch = 200, .density = 2e-4};
+
+static void refuse_flags(const arguments *arguments, const char *const *names, const char *reason) {
+    for (; *names; names++)
+        if (flag_text(arguments, *names))
+            die_of_usage("--%s %s", *names, reason);
+}
+
+static list choose_sizes(const arguments *arguments, uint64_t usual) {
+    list sizes = flag_numbers(arguments, "size", "");
+    for (size_t i = 0; i < sizes.count; i++)
+        if (sizes.numbers[i] > SSK_MAX_SIZE)
+            die_of_usage("--size is at most %d", SSK_MAX_SIZE);
+    return sizes.count ? sizes : (list){.count = 1, .numbers = {usual}};
+}
+
+static void plan_methods(plan *plan, const arguments *arguments) {
+    list names = flag_list(arguments, "method",
+                           "srp,cbe,mle,superbit,cssrp-l2,cssrp-l5,cssrp-l10,srp-rademacher,cssrp-"
+                           "rotated,srp-hadamard");
+    list dims = flag_numbers(arguments, "dims",
+                             flag_text(arguments, "quick") ? "1e5" : "1e5,5e5,1e6,1e7"),
+         sizes = choose_sizes(arguments, METHOD_SIZE);
+    for (size_t i = 0; i < dims.count * sizes.count; i++)
+        for (size_t m = 0; m <= names.count; m++) {
+            /* The others' ratios are against cssrp. */
+            workload method = pair_workload(m ? names.items[m - 1] : "cssrp");
+            if (!method.method)
+                die_of_usage("'%s' is not a method that estimates angles", method.name);
+            add_task(
+                plan, &method,
+                (shape){dims.numbers[i / sizes.count], sizes.numbers[i % sizes.count], .batch = 2});
+        }
+}
+
+static size_t choose_densities(const arguments *arguments, double *densities) {
+    list texts = flag_list(arguments, "density", "1");
+    for (size_t i = 0; i < texts.count; i++) {
+        char *end;
+        densities[i] = strtod(texts.items[i], &end);
+        if (*end || !(densities[i] > 0 && densities[i] <= 1))
+            die_of_usage("--density takes shares above 0 and up to 1, not '%s'", texts.items[i]);
+    }
+    return texts.count;
+}
+
+/* A family's name has hyphens on the command line, and underscores in its files' names. */
+static bool runs_on_family(const workload *kernel, const char *family) {
+    label wanted;
+    SET_TEXT(wanted, "%s", family);
+    for (char *c = wanted; (c = strchr(c, '-'));)
+        *c = '_';
+    return strcmp(family_of(kernel, 1), wanted) == 0 || strcmp(family_of(kernel, 2), wanted) == 0;
+}
+
+static size_t choose_kernels(const arguments *arguments, const workload **chosen) {
+    list names = flag_list(arguments, "kernel", ""), families = flag_list(arguments, "family", "");
+    size_t count = 0;
+    if (names.count && families.count)
+        die_of_usage("give --kernel or --family, not both");
+    for (; count < names.count; count++) {
+        if (!(chosen[count] = kernel_named(span_of(names.items[count]))))
+            die_of_usage("unknown kernel '%s'; `simsketch-bench --help` lists them",
+                         names.items[count]);
+        if (flag_text(arguments, "density") && !chosen[count]->takes_sparse_rows)
+            die_of_usage("--density goes with the projections, not with %s", chosen[count]->name);
+    }
+    for (size_t i = 0; !names.count && kernel_at(i); i++) {
+        bool wanted = !families.count;
+        for (size_t f = 0; f < families.count; f++)
+            wanted |= runs_on_family(kernel_at(i), families.items[f]);
+        if (wanted && (kernel_at(i)->takes_sparse_rows || !flag_text(arguments, "density")))
+            chosen[count++] = kernel_at(i);
+    }
+    if (!count)
+        die_of_usage("no workload times --family %s; --kernel can name those that use it",
+                     flag_text(arguments, "family"));
+    return count;
+}
+
+static void add_for_each_top(plan *plan, const workload *kernel, shape shape, const list *tops) {
+    for (size_t i = 0; i < max_size(tops->count, 1); i++) {
+        shape.top = tops->count ? tops->numbers[i] : USUAL_TOP;
+        add_task(plan, kernel, shape);
+    }
+}
+
+static void add_usual_shapes(plan *plan, const workload *kernel, uint64_t size, const list *tops) {
+    shape batch = kernel->batch_shape, sparse = usual_sparse_shape;
+    batch.size = sparse.size = size;
+    if (batch.batch)
+        add_for_each_top(plan, kernel, batch, tops);
+    if (kernel->takes_sparse_rows && kernel->nonzeros <= 1)
+        add_task(plan, kernel, sparse);
+}
+
+static void plan_kernels(plan *plan, const arguments *arguments) {
+    bool has_density = flag_text(arguments, "density"), searches = false;
+    double densities[MAX_LIST];
+    size_t density_count = choose_densities(arguments, densities);
+    const workload *kernels[MAX_LIST];
+    size_t kernel_count = choose_kernels(arguments, kernels);
+    list dims =
+             flag_numbers(arguments, "dims", flag_text(arguments, "quick") ? "1e6" : "1e5,1e6,1e7"),
+         sizes = choose_sizes(arguments, USUAL_SIZE), tops = flag_numbers(arguments, "top", ""),
+         batches = flag_numbers(arguments, "batch", "");
+    bool usual_shapes =
+        !plan->on_data && !has_density && !flag_text(arguments, "dims") && !batches.count;
+    if (plan->on_data)
+        dims = (list){.count = 1};
+    if (!batches.count)
+        batches = (list){.count = 1, .numbers = {has_density ? SPARSE_BATCH : !plan->on_data}};
+    for (size_t k = 0; k < kernel_count * density_count; k++) {
+        const workload *kernel = kernels[k / density_count];
+        searches |= kernel->searches;
+        for (size_t i = 0; i < dims.count * sizes.count * batches.count; i++) {
+            shape shape = {dims.numbers[i / batches.count / sizes.count],
+                           sizes.numbers[i / batches.count % sizes.count],
+                           batches.numbers[i % batches.count],
+                           .density = densities[k % density_count]};
+            add_for_each_top(plan, kernel, shape, &tops);
+        }
+        for (size_t i = 0; usual_shapes && i < sizes.count; i++)
+            add_usual_shapes(plan, kernel, sizes.numbers[i], &tops);
+    }
+    if (tops.count && !searches)
+        die_of_usage("--top goes with the kernels that search");
+}
+
+void choose_plan(sweep *sweep, const arguments *arguments) {
+    typedef const char *const names[];
+    plan *plan = &sweep->plan;
+    const char *file = flag_text(arguments, "plan");
+    plan->on_data = flag_text(arguments, "input");
+    if (plan->of_methods)
+        refuse_flags(arguments,
+                     (names){"kernel", "family", "batch", "top", "density", "input", NULL},
+                     "does not go with --suite methods");
+    else
+        refuse_flags(arguments, (names){"method", NULL}, "goes with --suite methods");
+    if (plan->on_data)
+        refuse_flags(
+            arguments, (names){"dims", "density", NULL},
+            "does not go with --input, where the file decides it; --batch limits its rows");
+    if (flag_text(arguments, "resume")) {
+        read_plan(plan, path_in(flag_text(arguments, "resume"), "plan.csv").text);
+    } else if (file) {
+        refuse_flags(
+            arguments,
+            (names){"kernel", "family", "method", "dims", "size", "batch", "top", "density", NULL},
+            "does not go with --plan, whose rows decide it");
+        read_plan(plan, file);
+    } else {
+        (plan->of_methods ? plan_methods : plan_kernels)(plan, arguments);
+    }
+}

@@ -1,0 +1,170 @@
+/* One turn of a group: a fresh worker makes its problem, and visits its cells. */
+#include "base/platform.h"
+#include "suites/sweep.h"
+
+enum { MAX_PASSES = 4 };
+
+#define SLICE_ABOVE_S 0.004
+/* A longer call is stopped when the visit is over, so that many more visits fit into the run. */
+#define STOP_ABOVE_S 0.03
+/* A fixed time may be exceeded by this factor, to finish what has begun. */
+#define OVERRUN 1.1
+#define LEAST_PATIENCE_S 120
+
+turn begin_turn(sweep *sweep, const contestant *build, group *group) {
+    const topology *topology = &sweep->topology;
+    const char *executable = ssk_own_executable() ? ssk_own_executable() : program_path;
+    turn begun = {
+        sweep, group,
+        .process = {.briefing = {.is_this_system = hwloc_topology_is_thissystem(topology->hwloc),
+                                 .of_methods = sweep->plan.of_methods,
+                                 .cold = sweep->cold,
+                                 .sample_time = sweep->sample_time},
+                    .topology = topology,
+                    .xml = sweep->xml,
+                    .executable = sweep->emulator ? NULL : executable}};
+    briefing *briefing = &begun.process.briefing;
+    check_unchanged(build);
+    SET_TEXT(briefing->library, "%s", build->library);
+    SET_TEXT(briefing->cpu_kind, "%zu", topology->first_kind);
+    if (group && *group->task.kernel)
+        briefing->data = sweep->data;
+    return begun;
+}
+
+void finish_turn(turn *turn) {
+    end_process(&turn->process);
+    ssk_discard(&turn->samples);
+}
+
+request request_for(const turn *turn, const char *isa, size_t threads) {
+    const sweep *sweep = turn->sweep;
+    request made = {.setting.threads = threads, .on_data = sweep->plan.on_data};
+    SET_TEXT(made.setting.isa, "%s", isa);
+    if (!turn->group)
+        return made;
+    made.task = turn->group->task;
+    made.maker.threads = widest_team(sweep);
+    if (sweep->plan.of_methods) {
+        const timing *own = &cell_at(turn->group, 0)->row;
+        SET_TEXT(made.maker.isa, "%s", own->isa);
+        made.maker.threads = (size_t)own->threads;
+    }
+    return made;
+}
+
+static double seconds_left(const sweep *sweep) {
+    return sweep->schedule.keeps_time ? OVERRUN * sweep->schedule.seconds - elapsed(sweep)
+                                      : INFINITY;
+}
+
+bool must_stop(const sweep *sweep) {
+    return interrupted || seconds_left(sweep) <= 0;
+}
+
+bool ask(turn *turn, cell *cell, const request *request, reply *answer) {
+    const sweep *sweep = turn->sweep;
+    group *group = turn->group;
+    if (must_stop(sweep))
+        return false;
+    double patience = fmin(2 * fmax(sweep->budget, LEAST_PATIENCE_S), seconds_left(sweep));
+    *answer = ask_process(&turn->process, request, patience, &turn->samples);
+    if (answer->outcome == FAILED && cell && !must_stop(sweep))
+        fail_cell(cell, "%s", answer->reason);
+    if (answer->outcome == LACKING && cell)
+        skip_cell(cell, "%s", answer->reason);
+    if (answer->outcome != DONE)
+        return false;
+    if (answer->making_s > 0 && is_same_task(&request->task, &group->task) &&
+        request->on_data == sweep->plan.on_data) {
+        turn->making_s = answer->making_s;
+        group->work = answer->work;
+        if (answer->setup_s > 0) {
+            timing *row = &cell_at(group, 0)->row;
+            append(&group->setups, &answer->setup_s, sizeof(double));
+            row->extra_bytes = fmax(row->extra_bytes, answer->setup_bytes);
+        }
+    }
+    return true;
+}
+
+/* The quiet samples are kept, and the quietest of the others stands for them all. */
+static void keep_samples(turn *turn, cell *cell, size_t visit) {
+    sweep *sweep = turn->sweep;
+    sample *samples = turn->samples.data, *end = samples + turn->samples.size / sizeof *samples;
+    sample *quietest_of_rest = NULL;
+    size_t rest = 0;
+    bool judged = can_judge(sweep, cell);
+    for (const sample *one = samples; judged && one < end; one++)
+        count_pace(&sweep->census, one->canary.pace);
+    sweep->level = quiet_level(&sweep->census);
+    for (sample *one = samples; one < end; one++) {
+        one->visit = visit;
+        one->at = elapsed(sweep);
+        if (!judged || is_quiet(one->canary, sweep->level))
+            append(&cell->samples, one, sizeof *one);
+        else if (!rest++ || quietness(one->canary) > quietness(quietest_of_rest->canary))
+            quietest_of_rest = one;
+    }
+    if (rest) {
+        quietest_of_rest->stands_for = rest;
+        append(&cell->samples, quietest_of_rest, sizeof *quietest_of_rest);
+    }
+}
+
+static void visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
+    const sweep *sweep = turn->sweep;
+    bool is_checked_whole = cell->is_probe || cell->row.whole_s > 0;
+    request request =
+        request_for(turn, cell->is_probe ? "" : cell->row.isa, (size_t)cell->row.threads);
+    request.kind = VISIT;
+    request.visit = (visit_plan){
+        .is_probe = cell->is_probe,
+        .probe = cell->probe,
+        .team = cell->team,
+        .call_s = cell->call_s,
+        .level = can_judge(sweep, cell) ? sweep->level : 0,
+        .sliced = !cell->is_probe && sweep->can_slice &&
+                  cell->call_s > fmax(SLICE_ABOVE_S, 4 * sweep->sample_time),
+        .stops_early =
+            cell->call_s > STOP_ABOVE_S && !(turn->group->work.uneven && is_checked_whole),
+        .layout = layout,
+    };
+    reply answer;
+    if (!ask(turn, cell, &request, &answer))
+        return;
+    SET_TEXT(cell->row.timed, "%s%s", sweep->cold ? "cold " : "",
+             request.visit.sliced ? "slices" : "calls");
+    const sample *first = turn->samples.data;
+    if (!is_checked_whole) {
+        cell->team = answer.team;
+        cell->call_s = visit_count(cell) ? fmin(cell->call_s, first->seconds / first->calls)
+                                         : first->seconds / first->calls;
+    }
+    keep_samples(turn, cell, number);
+}
+
+/* Each pass starts at another cell, so that none always follows the same one. A problem that is
+ * slow to make gets several passes, to repay that. */
+void visit_group(turn *turn, uint64_t seed) {
+    const group *group = turn->group;
+    size_t count = cell_count(group);
+    pool pool = {0};
+    size_t *numbers = take(&pool, count, sizeof *numbers);
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = visit_count(cell_at(group, i));
+    double start = seconds_now();
+    for (size_t pass = 0;
+         pass == 0 || (pass < MAX_PASSES && seconds_now() - start < 2 * turn->making_s); pass++) {
+        uint64_t key = stream_key(seed, pass);
+        for (size_t step = 0; step < count; step++) {
+            size_t i = (key / 2 % count + (key % 2 ? count - step : step)) % count;
+            cell *cell = cell_at(group, i);
+            if (is_live(cell) && cell->team && cell->credit >= 1)
+                visit(turn, cell, numbers[i], stream_key(key, i));
+        }
+    }
+    EACH_CELL (cell, group)
+        cell->credit -= cell->credit >= 1;
+    ssk_release(&pool);
+}

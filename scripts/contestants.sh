@@ -1,0 +1,69 @@
+# shellcheck shell=bash disable=SC2154
+# The builds that scripts/bench races. Each function adds flags for the harness to `contestants`.
+
+contestants=()
+library=so
+[[ $(uname -s) == Darwin ]] && library=dylib
+
+# add_contestant NAME LIBRARY
+add_contestant() {
+    local name=${1//[^A-Za-z0-9._+-]/-}
+    [[ $name == [A-Za-z0-9]* ]] || name=x$name
+    contestants+=(--build "${name:0:47}=$2")
+}
+
+# build_library FOLDER SOURCES [COMPILER]
+build_library() (
+    if [[ -n ${3-} ]]; then
+        unset CXX
+        use_compiler "$3"
+    fi
+    sources=$2 build "$1" -Dfftw=auto -Dlapack=auto -Dprograms=disabled -Dbench=disabled -Dtests=disabled
+)
+
+# Prints a folder with the files of a revision. A commit never changes, so its folder is kept.
+export_revision() {
+    local commit folder
+    commit=$(git -C "$root" rev-parse --quiet --verify --end-of-options "$1^{commit}") ||
+        fail "--against: git knows no revision '$1'"
+    folder=$root/build/revisions/$commit
+    if [[ ! -d $folder ]]; then
+        rm -rf "$folder.partial" && mkdir -p "$folder.partial"
+        git -C "$root" archive "$commit" | tar -x -C "$folder.partial" && mv "$folder.partial" "$folder"
+    fi
+    echo "$folder"
+}
+
+# add_builds REVISION [COMPILER]: the revision, if it is not empty, and then the working tree.
+add_builds() {
+    local compiler=${2-} tag earlier folder=$release
+    tag=${compiler##*/} && tag=${tag//[^A-Za-z0-9._+-]/-}
+    if [[ -n $1 ]]; then
+        earlier=$(export_revision "$1") || exit
+        build_library "$earlier/build/library$tag" "$earlier" "$compiler" || fail "$1 does not build"
+        add_contestant "$1${tag:+-$tag}" "$earlier/build/library$tag/src/libsimsketch.$library"
+    fi
+    if [[ -n $compiler ]]; then
+        folder=$root/build/library-$tag
+        build_library "$folder" "$root" "$compiler" || fail "the library does not build with $compiler"
+    fi
+    add_contestant "${tag:-current}" "$folder/src/libsimsketch.$library"
+}
+
+# Builds and checks the file in `rival`, and sets `rival_families`.
+add_rival() {
+    local name=${rival##*/} family output
+    read -ra rival_families <"$release/bench/rival/families.txt"
+    ((${#rival_families[@]})) ||
+        fail "$name defines no INSTALL(FAMILY) for a family in kernels/families; examples/rival shows how"
+    say "building $name"
+    quietly "$meson" compile -C "$release" rival:shared_library check_rival || fail "$name does not build"
+    for family in "${rival_families[@]}"; do
+        output=$("$release/bench/rival/check_rival" "$family" 2>&1) && continue
+        sed -n 's/^# rival /The rival /p' <<<"$output" >&2
+        fail "$name is wrong, so it is not timed. tests/kernels/families/$family.c has those checks"
+    done
+    say "$name gives the same bytes as plain C"
+    name=${name%.c}
+    add_contestant "${name/#current/rival}" "$release/bench/rival/librival.$library"
+}

@@ -1,0 +1,84 @@
+"""The tables across dimensions, threads and machines, in each format."""
+
+import json
+
+import pytest
+
+from folders import cell, folder_of
+from programs import ROOT, harness, records
+
+REFERENCE = ROOT / "results" / "epyc-zen3"
+KERNELS = ["signs", "minhash", "countsketch-rotated", "hamming", "gaussian"]
+HOSTILE = "=a|b_ & <i>*$x^2$* \\input{f} 100% [1]"
+
+
+def machine(name, pace=1, threads=192, **facts):
+    """Plain C takes a second. The ISA is as many times faster as the exponent, plus 1 in a team."""
+    rows = [
+        cell(kernel, isa, seconds / pace / team, 10**exponent, width=0.001, threads=team)
+        for kernel in KERNELS
+        for exponent in (5, 6, 7)
+        for team in (1, 4, threads)
+        for isa, seconds in (("scalar", 1), ("avx2", 1 / (exponent + (team > 1))))
+    ]
+    return folder_of(name, rows, json.dumps({"cpu": name, "version": "1.2.0"} | facts))
+
+
+def first_table(markdown):
+    lines = markdown.split("##")[1].splitlines()
+    return [[c.strip() for c in line.split("|")[1:-1]] for line in lines if line[:2] == "| "]
+
+
+def test_the_summary_opens_with_kernels_down_and_dimensions_across():
+    printed = harness("table", machine("server")).stdout
+    titles, *rows = first_table(printed)
+    assert titles == ["kernel"] + [f"1e{e} ({team})" for team in (1, 192) for e in (5, 6, 7)]
+    assert [r[0] for r in rows] == [
+        "gaussian",
+        "hamming",
+        "minhash",
+        "signs",
+        "countsketch-rotated",
+    ]
+    assert rows[0][1:] == [f"{ratio}.00x ±1%" for ratio in (5, 6, 7, 6, 7, 8)]
+    assert max(map(len, printed.split("## The set-up")[0].split("## Every")[0].splitlines())) <= 100
+
+
+def test_machines_stand_in_columns_each_with_its_own_cores():
+    folders = machine("a", label="Server"), machine("b", 2, threads=8), machine("c", version="9")
+    done = harness("compare", *folders)
+    titles, *rows = first_table(done.stdout)
+    assert titles == ["kernel", "input", "threads", "Server", "b", "c"] and len(rows) == 30
+    assert rows[0][:5] == ["gaussian", "1e5", "1", "avx2 200 ms", "avx2 100 ms, 2.00x ±1%"]
+    assert rows[15][2:5] == ["all", "avx2 (192) 868 us", "avx2 (8) 10.4 ms, 0.0833x ±1%"]
+    assert done.stdout.count("##") == 1 and done.stderr.count("from version") == 1
+    assert "Cell by cell" in harness("compare --all", *folders).stdout
+
+
+def test_three_default_runs_fit_on_a_few_screens():
+    assert len(harness("compare", REFERENCE, REFERENCE, REFERENCE).stdout.splitlines()) < 150
+
+
+def test_several_folders_make_one_csv():
+    one, two = machine("a", label=HOSTILE), machine("b")
+    alone, both = (records(harness("table --format csv", *f).stdout) for f in ([two], [one, two]))
+    assert alone == records(harness("table --csv", two).stdout) and "machine" not in alone[0]
+    assert both == [row | {"machine": name} for name in ("'" + HOSTILE, "b") for row in alone]
+    assert harness("compare --format csv a b").stdout == harness("compare --csv a b").stdout
+
+
+@pytest.mark.parametrize("command", ["table", "compare"])
+def test_a_label_stays_text(command):
+    folders = machine("a", label=HOSTILE), machine("b")
+    markdown = harness(command, "--format markdown", *folders).stdout
+    assert r"=a\|b\_ \& \<i\>\*\$x^2\$\* \\input{f} 100% \[1\]" in markdown
+    latex = harness(command, "--format latex", *folders).stdout
+    assert r"{*}\$x\textasciicircum{}2\${*} \textbackslash{}input\{f\} 100\% {[}1{]}" in latex
+    assert latex.count(r"\toprule") == latex.count(r"\bottomrule") > 0 and latex.isascii()
+
+
+def test_wrong_formats_and_parts_are_refused():
+    folder = machine("a")
+    assert "markdown, csv or latex" in harness("table --format html", folder, status=2).stderr
+    assert "--csv" in harness("table --format latex --csv", folder, status=2).stderr
+    assert "unknown part" in harness("table --part nothing", folder, status=2).stderr
