@@ -35,6 +35,6 @@ size_t probe_vector_bytes(const char *isa);
 double probe_arithmetic(limit limit, size_t vector_bytes, int threads);
 
 /* No one way of reading is the fastest at every size, so the limit is the best of these. */
-enum { READ_PATTERNS = 3 };
+enum { READ_PATTERNS = 4 };
 /* Reads the bytes once, each thread its share. The result only keeps the reads alive. */
 uint64_t probe_read(const void *data, size_t bytes, int pattern, int threads);

@@ -1,6 +1,7 @@
 /* Built with contraction on, so that a multiply and an addition are one fused instruction. */
 #include "harness/probe_loops.h"
 
+#include <stdbool.h>
 #include <string.h>
 
 #include "base/random.h"
@@ -20,7 +21,7 @@ enum { LANES = VECTOR_BYTES / 4, STEPS = 1 << 14, STEP_BYTES = 256, BUCKETS = 10
 
 /* Reads `streams` equal parts of the data side by side. */
 static inline __attribute__((always_inline)) uint64_t
-read_streams(const uint8_t *data, size_t bytes, size_t streams, size_t ahead) {
+read_streams(const uint8_t *data, size_t bytes, size_t streams, size_t ahead, bool into_l1) {
     size_t step = STEP_BYTES / streams, part = bytes / STEP_BYTES * step;
     words seen[STEP_BYTES / 64] = {{0}};
     for (size_t i = 0; i < part; i += step) {
@@ -28,9 +29,12 @@ read_streams(const uint8_t *data, size_t bytes, size_t streams, size_t ahead) {
             size_t at = vector * VECTOR_BYTES;
             const uint8_t *from = data + at / step * part + i + at % step;
             words loaded;
-            if (ahead && at % 64 == 0)
-                // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the end
-                __builtin_prefetch((const void *)((uintptr_t)from + ahead), 0, 2);
+            // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the end
+            const void *coming = (const void *)((uintptr_t)from + ahead);
+            if (ahead && at % 64 == 0 && into_l1)
+                __builtin_prefetch(coming, 0, 3);
+            else if (ahead && at % 64 == 0)
+                __builtin_prefetch(coming, 0, 2);
             memcpy(&loaded, from, sizeof loaded);
             seen[at / 64] ^= loaded;
         }
@@ -46,15 +50,19 @@ read_streams(const uint8_t *data, size_t bytes, size_t streams, size_t ahead) {
 }
 
 static uint64_t read_plainly(const uint8_t *data, size_t bytes) {
-    return read_streams(data, bytes, 2, 0);
+    return read_streams(data, bytes, 2, 0, false);
 }
 
 static uint64_t read_ahead(const uint8_t *data, size_t bytes) {
-    return read_streams(data, bytes, 1, 4096);
+    return read_streams(data, bytes, 1, 4096, false);
+}
+
+static uint64_t read_into_l1(const uint8_t *data, size_t bytes) {
+    return read_streams(data, bytes, 1, 4096, true);
 }
 
 static uint64_t read_in_four(const uint8_t *data, size_t bytes) {
-    return read_streams(data, bytes, 4, 1024);
+    return read_streams(data, bytes, 4, 1024, false);
 }
 
 static double multiply_add(void) {
@@ -286,7 +294,7 @@ static double shuffle(void) {
 }
 
 const probe_loops PROBE_LOOPS = {
-    {read_plainly, read_ahead, read_in_four},
+    {read_plainly, read_ahead, read_in_four, read_into_l1},
     {
         [LIMIT_FMA] = multiply_add,
         [LIMIT_NORMALS] = make_normals,

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 BUILD = Path(os.environ["SIMSKETCH_BUILD"])
-READ_PATTERNS = 3
+READ_PATTERNS = 4
 SAMPLE_SECONDS = 0.0005
 
 

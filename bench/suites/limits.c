@@ -56,15 +56,11 @@ void add_probes(sweep *sweep, group *group) {
         }
 }
 
-/* The seconds that a cell's demand takes at a probe's rate. A probe that never ran quietly gets the
- * benefit of the doubt, so that it stays a limit. */
-static double seconds_needed(const group *group, const cell *kernel, const cell *probe) {
-    interval seconds = probe->verdict.seconds;
-    bool doubtful = !probe->verdict.quiet && kernel->verdict.quiet && seconds.low > 0;
-    double units =
-        probe->probe.limit == LIMIT_READ ? (double)group->work.input_bytes : probe->units;
-    return group->work.demands[probe->probe.limit] / units *
-           (doubtful ? seconds.low : seconds.value);
+/* The seconds that the group's demand takes at a probe's rate. */
+static double seconds_needed(const group *group, const cell *probe) {
+    limit limit = probe->probe.limit;
+    double units = limit == LIMIT_READ ? (double)group->work.input_bytes : probe->units;
+    return group->work.demands[limit] / units * probe->verdict.seconds.value;
 }
 
 /* The fastest way to supply one limit, or NULL. */
@@ -76,7 +72,7 @@ static cell *best_probe(const sweep *sweep, const group *group, const cell *kern
     EACH_CELL (probe, probes)
         if (serves(probe, limit, kernel->team) && probe->verdict.visits &&
             (limit == LIMIT_READ || probe->probe.variant == probe_vector_bytes(kernel->row.isa)) &&
-            (!best || seconds_needed(group, kernel, probe) < seconds_needed(group, kernel, best)))
+            (!best || seconds_needed(group, probe) < seconds_needed(group, best)))
             best = probe;
     return best;
 }
@@ -85,8 +81,7 @@ static cell *binding_probe(const sweep *sweep, const group *group, const cell *k
     cell *binding = NULL;
     for (limit limit = 0; limit < LIMIT_COUNT; limit++) {
         cell *probe = best_probe(sweep, group, kernel, limit);
-        if (probe && (!binding || seconds_needed(group, kernel, probe) >
-                                      seconds_needed(group, kernel, binding)))
+        if (probe && (!binding || seconds_needed(group, probe) > seconds_needed(group, binding)))
             binding = probe;
     }
     return binding;
@@ -107,8 +102,9 @@ void mark_binding_probes(sweep *sweep) {
 
 void find_limit(const sweep *sweep, const group *group, const cell *kernel, timing *row) {
     const cell *probe = binding_probe(sweep, group, kernel);
-    if (probe) {
+    if (probe)
         SET_TEXT(row->limit, "%s", limit_name(probe->probe.limit));
-        row->limit_rate = round(group->work.items / seconds_needed(group, kernel, probe));
-    }
+    /* A probe that never ran quietly is no limit. */
+    if (probe && probe->verdict.quiet)
+        row->limit_rate = round(group->work.items / seconds_needed(group, probe));
 }

@@ -153,9 +153,9 @@ void visit_group(turn *turn, uint64_t seed) {
     size_t *numbers = take(&pool, count, sizeof *numbers);
     for (size_t i = 0; i < count; i++)
         numbers[i] = visit_count(cell_at(group, i));
-    double start = seconds_now();
-    for (size_t pass = 0;
-         pass == 0 || (pass < MAX_PASSES && seconds_now() - start < 2 * turn->making_s); pass++) {
+    bool is_hurried = turn->sweep->schedule.keeps_time && numbers[0] < MIN_VISITS;
+    double end = is_hurried ? 0 : seconds_now() + turn->making_s;
+    for (size_t pass = 0; pass == 0 || (pass < MAX_PASSES && seconds_now() < end); pass++) {
         uint64_t key = stream_key(seed, pass);
         for (size_t step = 0; step < count; step++) {
             size_t i = (key / 2 % count + (key % 2 ? count - step : step)) % count;
