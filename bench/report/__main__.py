@@ -21,8 +21,11 @@ STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem;
        color: #1a1a1a; background: white }
 h2 { margin: 2.2rem 0 0.2rem } p { margin: 0.2rem 0 0.8rem; color: #444 }
-.alarm, .warning { color: inherit; background: #fff3d6; border-left: 4px solid #d55e00; padding: 0.4rem 0.8rem }
-.alarm { font-weight: bold } .advice { font-size: 1.25rem; color: inherit } img { max-width: 100% } .scroll { overflow-x: auto }
+.alarm, .warning { color: inherit; background: #fff3d6;
+                   border-left: 4px solid #d55e00; padding: 0.4rem 0.8rem }
+.alarm { font-weight: bold }
+.advice { font-size: 1.25rem; color: inherit }
+img { max-width: 100% } .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }
 th, td { padding: 0.2rem 0.7rem; text-align: left; border-bottom: 1px solid #ddd }
 .number { text-align: right; white-space: nowrap }

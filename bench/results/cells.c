@@ -8,7 +8,7 @@ void add_name(grid *grid, const timings *all, const timing *row) {
             is_method(other) == is_method(row))
             SET_TEXT(size.text, ", size %.0f", row->size);
     }
-    if (row->top > 0 && row->top != USUAL_TOP)
+    if (row->top > 0 && row->top != (double)USUAL_TOP)
         SET_TEXT(top.text, ", top %.0f", row->top);
     add_cell(grid, "%s%s%s", row->kernel, size.text, top.text);
 }

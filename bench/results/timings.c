@@ -33,7 +33,7 @@ timing blank_timing(void) {
 
 /* Released folders have no such column. */
 static double top_of(const timing *row) {
-    return row->top > 0 ? row->top : USUAL_TOP;
+    return row->top > 0 ? row->top : (double)USUAL_TOP;
 }
 
 bool same_variant(const timing *a, const timing *b) {

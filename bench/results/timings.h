@@ -53,10 +53,14 @@ static inline const timing *timing_at(const timings *all, size_t index) {
     return (const timing *)all->rows.data + index;
 }
 
+/* The first after NULL, and NULL after the last. */
+static inline const timing *timing_after(const timings *all, const timing *previous) {
+    size_t index = previous ? (size_t)(previous - timing_at(all, 0)) + 1 : 0;
+    return index < timing_count(all) ? timing_at(all, index) : NULL;
+}
+
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is declared here
-#define EACH_TIMING(name, all)                                                                    \
-    for (const timing *name = (all)->rows.data; name && name < timing_at(all, timing_count(all)); \
-         (name)++)
+#define EACH_TIMING(name, all) for (const timing *name = NULL; ((name) = timing_after(all, name));)
 
 static inline bool is_ok(const timing *row) {
     return row && strcmp(row->status, "ok") == 0;

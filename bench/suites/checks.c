@@ -30,7 +30,7 @@ static double cost_of(const workload *workload, shape shape) {
 /* A method's set-up can grow faster than its size, so that stays. */
 static shape trial_of(const sweep *sweep, shape shape) {
     if (is_sparse(shape))
-        shape.density = fmin(shape.density, TRIAL_NONZEROS / (double)shape.dim);
+        shape.density = fmin(shape.density, (double)TRIAL_NONZEROS / (double)shape.dim);
     else
         shape.dim = min_size(shape.dim, TRIAL_DIM);
     shape.size = sweep->plan.of_methods ? shape.size : min_size(shape.size, TRIAL_SIZE);

@@ -30,14 +30,14 @@ static cell *add_probe(group *group, probe_kind kind, size_t team) {
 }
 
 cell *probe_named(group *group, const char *name, size_t team) {
-    bool reads = *group->task.kernel;
-    for (limit limit = reads ? LIMIT_READ : LIMIT_READ + 1;
-         limit < (reads ? LIMIT_READ + 1 : LIMIT_COUNT); limit++)
-        for (size_t variant = reads ? 0 : 16;
-             variant < (reads ? READ_PATTERNS : probe_vector_bytes(NULL) + 1);
-             variant += reads ? 1 : variant)
-            if (strcmp(name_of_probe((probe_kind){limit, variant}).text, name) == 0)
-                return add_probe(group, (probe_kind){limit, variant}, team);
+    for (limit limit = 0; limit < LIMIT_COUNT; limit++)
+        for (size_t variant = 0; variant <= probe_vector_bytes(NULL); variant++) {
+            probe_kind kind = {limit, variant};
+            bool exists = limit == LIMIT_READ ? has_problem(group) && variant < READ_PATTERNS
+                                              : !has_problem(group) && variant >= 16;
+            if (exists && strcmp(name_of_probe(kind).text, name) == 0)
+                return add_probe(group, kind, team);
+        }
     return NULL;
 }
 

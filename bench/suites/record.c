@@ -15,7 +15,7 @@
 static timing timed_row(const sweep *sweep, const group *group, const cell *cell) {
     const verdict *verdict = &cell->verdict;
     timing row = cell->row;
-    SET_TEXT(row.status, "ok");
+    *row.note = '\0';
     row.median_s = verdict->seconds.value;
     row.low_s = verdict->seconds.low;
     row.high_s = verdict->seconds.high;
@@ -61,9 +61,12 @@ static void record_timings(const sweep *sweep) {
     timings all = {0};
     for (size_t i = 0; i < group_count(sweep); i++)
         EACH_CELL (cell, group_at(sweep, i)) {
-            if (cell->is_probe || (is_live(cell) && !(cell->verdict.visits && cell->team)))
+            bool is_timed = is_live(cell) && cell->verdict.visits && cell->team;
+            if (cell->is_probe || (is_live(cell) && !is_timed && !cell->is_resumed))
                 continue;
-            timing row = is_live(cell) ? timed_row(sweep, group_at(sweep, i), cell) : cell->row;
+            timing row = is_timed ? timed_row(sweep, group_at(sweep, i), cell) : cell->row;
+            if (is_live(cell))
+                SET_TEXT(row.status, "ok");
             append(&all.rows, &row, sizeof row);
         }
     atomic_file file = begin_result(sweep->folder.text, "timings.csv");
@@ -133,7 +136,7 @@ static void write_visits(FILE *stream, const cell *cell, const char **separator)
     const timing *row = &cell->row;
     const sample *samples = cell->samples.data;
     char name[1024], top[32] = "", build[64] = "";
-    if (row->top > 0 && row->top != USUAL_TOP)
+    if (row->top > 0 && row->top != (double)USUAL_TOP)
         SET_TEXT(top, "/top:%.0f", row->top);
     if (strcmp(row->build, OWN_BUILD) != 0)
         SET_TEXT(build, "/build:%s", row->build);

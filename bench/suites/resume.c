@@ -99,7 +99,8 @@ static double load_samples(sweep *sweep) {
     sheet file;
     double lasted = 0;
     open_sheet(&file, path.text, &sample_layout);
-    for (sample_row row; next_sample(&file, &row); lasted = fmax(lasted, row.at_s)) {
+    for (sample_row row; next_sample(&file, &row);) {
+        lasted = fmax(lasted, row.at_s);
         cell *cell = cell_of_sample(sweep, &row);
         if (!cell || row.visit > (double)visit_count(cell) ||
             row.visit + 1 < (double)visit_count(cell))
@@ -131,8 +132,12 @@ static void keep_finished_rows(const sweep *sweep, const timings *saved, size_t 
         }
         EACH_CELL (cell, group) {
             const timing *row = find_timing(saved, &cell->row, (cell_change){0});
-            if (row && ((is_finished && was_timed) || has_failed(row)))
+            bool stays = row && ((is_finished && was_timed) || has_failed(row));
+            cell->is_resumed = is_ok(row) && !stays;
+            if (stays || cell->is_resumed)
                 cell->row = *row;
+            if (cell->is_resumed)
+                *cell->row.status = '\0';
         }
     }
 }

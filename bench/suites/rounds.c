@@ -106,7 +106,7 @@ static double take_turn(sweep *sweep, group *group, uint64_t seed) {
 static size_t fewest_visits(const group *group) {
     size_t fewest = SIZE_MAX;
     EACH_CELL (cell, group)
-        if (is_live(cell) && (!cell->is_probe || !*group->task.kernel))
+        if (is_live(cell) && (!cell->is_probe || !has_problem(group)))
             fewest = min_size(fewest, visit_count(cell));
     return fewest == SIZE_MAX ? 0 : fewest;
 }

@@ -55,8 +55,8 @@ static void add_isa(sweep *sweep, const char *isa) {
     must(ssk_set_isa(context, isa));
     if (sweep->isas.count == MAX_LIST)
         die_of_usage("--isa takes up to %d values", MAX_LIST);
-    if (!has_isa(sweep, ssk_isa(context)))
-        SET_TEXT(sweep->isas.names[sweep->isas.count++], "%s", ssk_isa(context));
+    SET_TEXT(sweep->isas.names[sweep->isas.count], "%s", ssk_isa(context));
+    sweep->isas.count += !has_isa(sweep, ssk_isa(context));
 }
 
 static void add_named_isas(sweep *sweep, const char *text) {

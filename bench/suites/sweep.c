@@ -14,7 +14,7 @@ static group *add_group(sweep *sweep, const contestant *build) {
 cell *add_cell_to(group *group, const char *isa, size_t threads) {
     cell made = {.row = blank_timing()};
     timing *row = &made.row;
-    SET_TEXT(row->kernel, "%s", *group->task.kernel ? name_of_cells(&group->task).text : "machine");
+    SET_TEXT(row->kernel, "%s", has_problem(group) ? name_of_cells(&group->task).text : "machine");
     SET_TEXT(row->isa, "%s", isa);
     SET_TEXT(row->build, "%s", group->build->name);
     row->threads = (double)threads;
@@ -77,12 +77,12 @@ static shape settle_shape(const sweep *sweep, const task *task) {
 }
 
 /* Different tasks can settle on one problem, such as batches beyond the rows that there are. */
-static bool has_problem(const sweep *sweep, const task *task, shape shape) {
+static bool is_listed(const sweep *sweep, task settled, shape shape) {
+    settled.shape = shape;
     for (size_t i = 1; i < group_count(sweep); i++) {
-        const group *other = group_at(sweep, i);
-        if (strcmp(other->task.kernel, task->kernel) == 0 && other->shape.dim == shape.dim &&
-            other->shape.size == shape.size && other->shape.batch == shape.batch &&
-            other->shape.top == shape.top && other->shape.density == shape.density)
+        task other = group_at(sweep, i)->task;
+        other.shape = group_at(sweep, i)->shape;
+        if (is_same_task(&other, &settled))
             return true;
     }
     return false;
@@ -109,15 +109,16 @@ void list_cells(sweep *sweep) {
     for (size_t i = 0; i < task_count(&sweep->plan); i++) {
         const task *task = task_at(&sweep->plan, i);
         shape shape = settle_shape(sweep, task);
-        for (size_t build = 0, count = has_problem(sweep, task, shape) ? 0 : sweep->build_count;
-             build < count; build++)
+        if (is_listed(sweep, *task, shape))
+            continue;
+        for (size_t build = 0; build < sweep->build_count; build++)
             add_cells(sweep, task, shape, &sweep->builds[build]);
     }
 }
 
 bool has_live_cell(const group *group) {
     EACH_CELL (cell, group)
-        if (is_live(cell) && (!cell->is_probe || !*group->task.kernel))
+        if (is_live(cell) && (!cell->is_probe || !has_problem(group)))
             return true;
     return false;
 }

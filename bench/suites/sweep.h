@@ -28,9 +28,10 @@ typedef struct cell {
     probe_kind probe;
     double units; /* that an arithmetic probe does in a call */
 
-    size_t team;   /* the threads that really run; 0 until it is checked */
-    double call_s; /* roughly */
-    double credit; /* a visit is due when this reaches 1 */
+    bool is_resumed; /* its row is that of an earlier run, until it is checked again */
+    size_t team;     /* the threads that really run; 0 until it is checked */
+    double call_s;   /* roughly */
+    double credit;   /* a visit is due when this reaches 1 */
     buffer samples;
     verdict verdict;
 } cell;
@@ -85,6 +86,10 @@ static inline size_t group_count(const sweep *sweep) {
 
 static inline group *group_at(const sweep *sweep, size_t index) {
     return ((group **)sweep->groups.data)[index];
+}
+
+static inline bool has_problem(const group *group) {
+    return *group->task.kernel;
 }
 
 static inline size_t cell_count(const group *group) {

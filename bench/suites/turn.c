@@ -1,8 +1,11 @@
 /* One turn of a group: a fresh worker makes its problem, and visits its cells. */
+#include <stdlib.h>
+
 #include "base/platform.h"
+#include "base/sort.h"
 #include "suites/sweep.h"
 
-enum { MAX_PASSES = 4 };
+enum { MAX_PASSES = 4, HURRIED_PASSES = 2, LEAST_QUIET_SAMPLES = 3 };
 
 #define SLICE_ABOVE_S 0.004
 /* A longer call is stopped when the visit is over, so that many more visits fit into the run. */
@@ -27,7 +30,7 @@ turn begin_turn(sweep *sweep, const contestant *build, group *group) {
     check_unchanged(build);
     SET_TEXT(briefing->library, "%s", build->library);
     SET_TEXT(briefing->cpu_kind, "%zu", topology->first_kind);
-    if (group && *group->task.kernel)
+    if (group && has_problem(group))
         briefing->data = sweep->data;
     return begun;
 }
@@ -88,31 +91,39 @@ bool ask(turn *turn, cell *cell, const request *request, reply *answer) {
     return true;
 }
 
-/* The quiet samples are kept, and the quietest of the others stands for them all. */
-static void keep_samples(turn *turn, cell *cell, size_t visit) {
-    sweep *sweep = turn->sweep;
-    sample *samples = turn->samples.data, *end = samples + turn->samples.size / sizeof *samples;
-    sample *quietest_of_rest = NULL;
-    size_t rest = 0;
-    bool judged = can_judge(sweep, cell);
-    for (const sample *one = samples; judged && one < end; one++)
-        count_pace(&sweep->census, one->canary.pace);
-    sweep->level = quiet_level(&sweep->census);
-    for (sample *one = samples; one < end; one++) {
-        one->visit = visit;
-        one->at = elapsed(sweep);
-        if (!judged || is_quiet(one->canary, sweep->level))
-            append(&cell->samples, one, sizeof *one);
-        else if (!rest++ || quietness(one->canary) > quietness(quietest_of_rest->canary))
-            quietest_of_rest = one;
-    }
-    if (rest) {
-        quietest_of_rest->stands_for = rest;
-        append(&cell->samples, quietest_of_rest, sizeof *quietest_of_rest);
-    }
+static int quietest_first(const void *a, const void *b) {
+    return COMPARE(quietness(((const sample *)b)->canary), quietness(((const sample *)a)->canary));
 }
 
-static void visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
+/* The quiet samples are kept, and the quietest of the others stands for them all. One or two quiet
+ * samples among busy ones are often disturbed as well, and so count as busy. Returns whether any
+ * were kept. */
+static bool keep_samples(turn *turn, cell *cell, size_t visit) {
+    sweep *sweep = turn->sweep;
+    sample *samples = turn->samples.data;
+    size_t count = turn->samples.size / sizeof *samples, quiet = 0;
+    bool judged = can_judge(sweep, cell);
+    for (size_t i = 0; i < count; i++) {
+        samples[i].visit = visit;
+        samples[i].at = elapsed(sweep);
+        if (judged)
+            count_pace(&sweep->census, samples[i].canary.pace);
+    }
+    sweep->level = quiet_level(&sweep->census);
+    qsort(samples, count, sizeof *samples, quietest_first);
+    while (quiet < count && (!judged || is_quiet(samples[quiet].canary, sweep->level)))
+        quiet++;
+    size_t kept = quiet >= min_size(LEAST_QUIET_SAMPLES, count / 2 + 1) ? quiet : 0;
+    append(&cell->samples, samples, kept * sizeof *samples);
+    if (kept < count) {
+        samples[quiet].stands_for = count - kept;
+        append(&cell->samples, &samples[quiet], sizeof *samples);
+    }
+    return kept;
+}
+
+/* Returns whether the cell needs no other try. */
+static bool visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
     const sweep *sweep = turn->sweep;
     bool is_checked_whole = cell->is_probe || cell->row.whole_s > 0;
     request request =
@@ -132,7 +143,7 @@ static void visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
     };
     reply answer;
     if (!ask(turn, cell, &request, &answer))
-        return;
+        return true;
     SET_TEXT(cell->row.timed, "%s%s", sweep->cold ? "cold " : "",
              request.visit.sliced ? "slices" : "calls");
     const sample *first = turn->samples.data;
@@ -141,27 +152,30 @@ static void visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
         cell->call_s = visit_count(cell) ? fmin(cell->call_s, first->seconds / first->calls)
                                          : first->seconds / first->calls;
     }
-    keep_samples(turn, cell, number);
+    return keep_samples(turn, cell, number);
 }
 
-/* Each pass starts at another cell, so that none always follows the same one. A problem that is
- * slow to make gets several passes, to repay that. */
+/* Each pass starts at another cell, so that none always follows the same one. A later pass tries
+ * the cells again that met a busy core. It takes them all while that repays the making of the
+ * problem. */
 void visit_group(turn *turn, uint64_t seed) {
     const group *group = turn->group;
     size_t count = cell_count(group);
     pool pool = {0};
     size_t *numbers = take(&pool, count, sizeof *numbers);
+    bool *was_quiet = take(&pool, count, sizeof *was_quiet);
     for (size_t i = 0; i < count; i++)
         numbers[i] = visit_count(cell_at(group, i));
     bool is_hurried = turn->sweep->schedule.keeps_time && numbers[0] < MIN_VISITS;
-    double end = is_hurried ? 0 : seconds_now() + turn->making_s;
-    for (size_t pass = 0; pass == 0 || (pass < MAX_PASSES && seconds_now() < end); pass++) {
+    double repaid = is_hurried ? 0 : seconds_now() + turn->making_s / 2;
+    for (size_t pass = 0; pass < (is_hurried ? HURRIED_PASSES : MAX_PASSES); pass++) {
         uint64_t key = stream_key(seed, pass);
+        bool takes_all = seconds_now() < repaid;
         for (size_t step = 0; step < count; step++) {
             size_t i = (key / 2 % count + (key % 2 ? count - step : step)) % count;
             cell *cell = cell_at(group, i);
-            if (is_live(cell) && cell->team && cell->credit >= 1)
-                visit(turn, cell, numbers[i], stream_key(key, i));
+            if (is_live(cell) && cell->team && cell->credit >= 1 && (takes_all || !was_quiet[i]))
+                was_quiet[i] |= visit(turn, cell, numbers[i], stream_key(key, i));
         }
     }
     EACH_CELL (cell, group)

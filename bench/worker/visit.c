@@ -8,14 +8,15 @@
 #include "worker/worker.h"
 
 enum {
-    MAX_REPETITIONS = 3,
+    /* The median of fewer is too often spoilt by a disturbance that the canary missed. */
+    QUIET_SAMPLES = 5,
     /* Other threads are between two reports when a slice ends, which blurs a short one. */
     MIN_TEAM_REPORTS = 12,
 };
 
 /* These are in units of the least length of a sample, which is 0.25 ms by default. Warming up also
  * lets the clock recover from the wide vectors of the cell before. */
-enum { WARM_UP = 8, PATIENCE = 60, SLICE = 2, QUIET_CALLS = 2, QUIET_SLICES = 6 };
+enum { WARM_UP = 8, PATIENCE = 60, FIRST_PATIENCE = 24, SLICE = 2 };
 
 /* A user's long samples must not make every visit many times as long. */
 #define LONGEST_UNIT_S 0.001
@@ -27,8 +28,8 @@ typedef struct {
     const visit_plan *plan;
     buffer *samples;
     double start, unit;
-    double quiet_seconds;
-    reading readings[2 * MAX_REPETITIONS];
+    size_t quiet_samples;
+    reading readings[2 * QUIET_SAMPLES];
     size_t reading_count;
 } visit;
 
@@ -43,14 +44,15 @@ static void add_sample(visit *visit, shim_result time, double calls, reading can
                     .canary = canary,
                     .stands_for = 1};
     append(visit->samples, &taken, sizeof taken);
-    if (is_quiet(canary, visit->plan->level))
-        visit->quiet_seconds += time.seconds;
+    visit->quiet_samples += is_quiet(canary, visit->plan->level);
 }
 
-/* Several cores are seldom quiet together, so a team waits longer. */
-static bool has_enough(const visit *visit, double quiet_units) {
-    double patience = PATIENCE * (visit->plan->team > 1 ? 3 : 1);
-    return visit->quiet_seconds >= quiet_units * visit->unit ||
+/* Several cores are seldom quiet together, so a team waits longer. A visit without any quiet sample
+ * gives up early, since the cell is tried again later. */
+static bool has_enough(const visit *visit) {
+    double patience =
+        (visit->quiet_samples ? PATIENCE : FIRST_PATIENCE) * (visit->plan->team > 1 ? 1.5 : 1);
+    return visit->quiet_samples >= QUIET_SAMPLES ||
            seconds_now() - visit->start >= patience * visit->unit;
 }
 
@@ -100,7 +102,7 @@ static double warm_up(visit *visit) {
     size_t calls = 0;
     if (expected > WARM_UP_BELOW_S)
         return expected;
-    for (; calls == 0 || seconds_now() - visit->start < WARM_UP * visit->unit; calls++)
+    for (; calls == 0 || seconds_now() - visit->start < (double)WARM_UP * visit->unit; calls++)
         call(visit);
     return fmin(expected, (seconds_now() - visit->start) / (double)calls);
 }
@@ -109,10 +111,10 @@ static void time_whole_calls(visit *visit) {
     double call_s = fmax(warm_up(visit), 2e-8);
     double iterations = runs_cold(visit) ? 1 : ceil(visit->worker->briefing.sample_time / call_s);
     double repetitions =
-        fmin(ceil(QUIET_CALLS * visit->unit / (iterations * call_s)), MAX_REPETITIONS);
+        fmin(ceil((double)PATIENCE * visit->unit / (iterations * call_s)), QUIET_SAMPLES);
     shim_job job = {(int)repetitions, (int64_t)iterations, call, pause_for_canary, visit};
     do {
-        shim_result results[MAX_REPETITIONS];
+        shim_result results[QUIET_SAMPLES];
         visit->reading_count = 0;
         size_t count = shim_time(&job, results);
         if (count != (size_t)job.repetitions || visit->reading_count != 2 * count)
@@ -120,7 +122,7 @@ static void time_whole_calls(visit *visit) {
         for (size_t i = 0; i < count; i++)
             add_sample(visit, results[i], iterations,
                        between(visit->readings[2 * i], visit->readings[2 * i + 1]));
-    } while (!has_enough(visit, QUIET_CALLS));
+    } while (!has_enough(visit));
 }
 
 typedef struct {
@@ -152,11 +154,11 @@ static bool hear_progress(void *user, double done) {
     const visit *visit = slicer->visit;
     slicer->reports++;
     if (done <= slicer->done || done == 1 ||
-        seconds_now() - slicer->start < SLICE * visit->worker->briefing.sample_time ||
+        seconds_now() - slicer->start < (double)SLICE * visit->worker->briefing.sample_time ||
         (visit->plan->team > 1 && slicer->reports < MIN_TEAM_REPORTS))
         return true;
     end_slice(slicer, done);
-    return !visit->plan->stops_early || !slicer->slices || !has_enough(visit, QUIET_SLICES);
+    return !visit->plan->stops_early || !slicer->slices || !has_enough(visit);
 }
 
 static void time_slices(visit *visit) {
@@ -173,7 +175,7 @@ static void time_slices(visit *visit) {
             end_slice(&slicer, 1);
         }
         tested.set_progress(tested.context, NULL, NULL);
-    } while (!has_enough(visit, QUIET_SLICES));
+    } while (!has_enough(visit));
 }
 
 static void take_samples(void *state) {

@@ -1,4 +1,4 @@
-"""Racing builds in worker processes. Nothing here asserts a speed that a planted fault does not decide."""
+"""Racing builds in worker processes. Only a planted fault decides a speed here."""
 
 import json
 import os

@@ -55,9 +55,12 @@ static void check_batch(const ssk_sketches *all, size_t query_count, ssk_measure
     ssk_sketches queries = ssk_view(all, ssk_count(all) - query_count, query_count);
     const ssk_hit *expected = sort_estimates(&base, &queries, measure, MOST);
     ssk_hit *hits = allocate(query_count * MOST, sizeof *hits);
-    for (size_t isa = 0; ssk_isa_name(isa); isa++)
+    /* After each ISA come mixtures of them. */
+    for (size_t isa = 0; isa == 0 || ssk_isa_name(isa - 1); isa++)
         for (size_t t = 0; t < COUNT_OF(tops) && ssk_set_isa(context, ssk_isa_name(isa)) == SSK_OK;
              t++) {
+            if (!ssk_isa_name(isa))
+                choose_random_isas();
             must(ssk_set_threads(context, 1 + (isa + t) % 2));
             must(ssk_search(context, &base, &queries, measure, tops[t], hits));
             for (size_t i = 0; i < query_count * tops[t]; i++) {
