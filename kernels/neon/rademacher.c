@@ -14,56 +14,64 @@ static inline uint8x16x2_t tabulate(const float *x) {
                            vreinterpretq_u8_f32(vaddq_f32(front, signed_pairs(x, 2, LANES)))}};
 }
 
-/* Register i of the result holds byte i of each of 16 words. */
-static inline void split_bytes(const uint8x16_t words[QUARTERS], uint8x16_t planes[4]) {
-    uint8x16x2_t front = vuzpq_u8(words[0], words[1]), back = vuzpq_u8(words[2], words[3]);
-    UNROLLED for (size_t odd = 0; odd < 2; odd++) {
-        planes[odd] = vuzp1q_u8(front.val[odd], back.val[odd]);
-        planes[odd + 2] = vuzp2q_u8(front.val[odd], back.val[odd]);
-    }
-}
+/* The 16 sums of a quad as four planes of bytes: those of their low halves, and of their high ones.
+ */
+typedef struct {
+    uint8x16x2_t low, high;
+} quad_table;
 
-/* All 16 sums are kept as four planes of bytes. Then a nibble is a TBL index as it
- * stands, four lookups serve 16 rows, and zips put the floats together again. */
-static inline void pick_strip(const uint8x16_t planes[4], uint8x16_t nibbles,
-                              float32x4_t picks[QUARTERS]) {
-    uint8x16x2_t even = vzipq_u8(vqtbl1q_u8(planes[0], nibbles), vqtbl1q_u8(planes[2], nibbles));
-    uint8x16x2_t odd = vzipq_u8(vqtbl1q_u8(planes[1], nibbles), vqtbl1q_u8(planes[3], nibbles));
-    UNROLLED for (size_t half = 0; half < 2; half++) {
-        picks[2 * half] = vreinterpretq_f32_u8(vzip1q_u8(even.val[half], odd.val[half]));
-        picks[2 * half + 1] = vreinterpretq_f32_u8(vzip2q_u8(even.val[half], odd.val[half]));
-    }
-}
-
-static inline void tabulate_planes(const float *x, uint8x16_t planes[4]) {
+static inline quad_table tabulate_planes(const float *x) {
+    const uint8x16_t firsts = {0, 4, 8, 12, 16, 20, 24, 28, 0, 4, 8, 12, 16, 20, 24, 28};
     uint8x16x2_t lower = tabulate(x);
-    uint8x16_t sign = vreinterpretq_u8_u32(vdupq_n_u32(0x80000000));
-    const uint8x16_t sums[QUARTERS] = {lower.val[0], lower.val[1], veorq_u8(lower.val[0], sign),
-                                       veorq_u8(lower.val[1], sign)};
-    split_bytes(sums, planes);
+    uint8x16_t negated = vcombine_u8(vdup_n_u8(0), vdup_n_u8(0x80));
+    return (quad_table){{{vqtbl2q_u8(lower, firsts), vqtbl2q_u8(lower, firsts + 1)}},
+                        {{vqtbl2q_u8(lower, firsts + 2), vqtbl2q_u8(lower, firsts + 3) ^ negated}}};
 }
 
-static void project(const matrix_patch *patch, const float *x, float *sums) {
-    uint8x16_t tables[PANEL_QUADS][4];
-    for (size_t quad = 0; quad < patch->columns / 4; quad++)
-        tabulate_planes(x + 4 * quad, tables[quad]);
-    for (size_t row = 0; row < patch->rows; row += STRIP_ROWS) {
-        float32x4_t held[QUARTERS], first[QUARTERS], second[QUARTERS];
-        UNROLLED for (size_t q = 0; q < QUARTERS; q++) held[q] = vld1q_f32(sums + row + q * LANES);
-        for (size_t group = 0; group < patch->columns / SIGN_COLUMNS; group++) {
-            uint8x16_t words[QUARTERS], bytes[4];
-            UNROLLED for (size_t q = 0; q < QUARTERS; q++) words[q] = vreinterpretq_u8_u32(
-                fine_words(patch->row_keys, row + q * LANES, patch->column_keys[group]));
-            split_bytes(words, bytes);
+/* Each row has its nibble in two bytes, and the second of those points into the next plane. So two
+ * look-ups serve eight rows, and zips put the floats together. */
+static inline float32x4x2_t pick_sums(const quad_table *table, uint8x16_t places) {
+    uint16x8x2_t sums = vzipq_u16(vreinterpretq_u16_u8(vqtbl2q_u8(table->low, places)),
+                                  vreinterpretq_u16_u8(vqtbl2q_u8(table->high, places)));
+    return (float32x4x2_t){
+        {vreinterpretq_f32_u16(sums.val[0]), vreinterpretq_f32_u16(sums.val[1])}};
+}
+
+static void project(const matrix_patch *given, const float *x, float *restrict sums) {
+    enum { OCTETS = STRIP_ROWS / 8 };
+    const matrix_patch patch = *given;
+    const uint8x16_t doubled = {0, 0, 4, 4, 8, 8, 12, 12, 16, 16, 20, 20, 24, 24, 28, 28};
+    quad_table tables[PANEL_QUADS];
+    for (size_t quad = 0; quad < patch.columns / 4; quad++)
+        tables[quad] = tabulate_planes(x + 4 * quad);
+    uint8x16_t places[OCTETS];
+    UNROLLED for (size_t o = 0; o < OCTETS; o++) places[o] =
+        vreinterpretq_u8_u16(vdupq_n_u16(0x1000));
+    for (size_t row = 0; row < patch.rows; row += STRIP_ROWS) {
+        floats held[QUARTERS];
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++) held[q] =
+            load_floats(sums + row + q * LANES);
+        for (size_t group = 0; group < patch.columns / SIGN_COLUMNS; group++) {
+            uint8x16x2_t words[OCTETS];
+            UNROLLED for (size_t q = 0; q < QUARTERS; q++) words[q / 2].val[q % 2] =
+                vreinterpretq_u8_u32(
+                    fine_words(patch.row_keys, row + q * LANES, patch.column_keys[group]));
             UNROLLED for (size_t byte = 0; byte < 4; byte++) {
-                size_t quad = group * NIBBLES + 2 * byte;
-                pick_strip(tables[quad], vandq_u8(bytes[byte], vdupq_n_u8(15)), first);
-                pick_strip(tables[quad + 1], vshrq_n_u8(bytes[byte], 4), second);
-                UNROLLED for (size_t q = 0; q < QUARTERS; q++) held[q] =
-                    vaddq_f32(held[q], vaddq_f32(first[q], second[q]));
+                const quad_table *pair = tables + group * NIBBLES + 2 * byte;
+                UNROLLED for (size_t o = 0; o < OCTETS; o++) {
+                    /* Both steps leave the upper nibbles of `places` as they are. */
+                    uint8x16_t bytes = vqtbl2q_u8(words[o], doubled + (uint8_t)byte);
+                    places[o] = vsriq_n_u8(places[o], bytes, 4);
+                    float32x4x2_t second = pick_sums(pair + 1, places[o]);
+                    float32x4x2_t first =
+                        pick_sums(pair, vbslq_u8(vdupq_n_u8(15), bytes, places[o]));
+                    UNROLLED for (size_t half = 0; half < 2; half++) held[2 * o + half] +=
+                        first.val[half] + second.val[half];
+                }
             }
         }
-        UNROLLED for (size_t q = 0; q < QUARTERS; q++) vst1q_f32(sums + row + q * LANES, held[q]);
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++)
+            store_floats(sums + row + q * LANES, held[q]);
     }
 }
 
