@@ -72,8 +72,6 @@ studies = static_library(
   dependencies: [program_dep, bench_needs],
 )
 
-bench_needs += dependency('dl')
-
 # The peers suite measures with these too.
 statistics_sources = files('harness/samples.c', 'harness/schedule.c', 'harness/statistics.c')
 measuring_sources = statistics_sources + files('harness/probe.c', 'harness/team.c', 'harness/watch.c')
@@ -111,6 +109,6 @@ shared_module(
   'peer_support', measuring_sources, 'peers/short_calls.c', 'peers/support.c',
   link_with: [probe_loops, base_library, shared_simsketch],
   include_directories: program_include,
-  dependencies: [base_dependencies, dependency('dl')],
+  dependencies: base_dependencies,
   build_by_default: not is_static,
 )

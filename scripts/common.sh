@@ -15,7 +15,7 @@ build_packages=(
 )
 optional_packages=(libfftw3-dev libopenblas-openmp-dev)
 clang_packages=(clang libomp-dev libclang-rt-dev)
-newest_clang=clang-22
+newest_clang=clang-22 newest_gcc=16
 # On an Arm host the ordinary compiler already has the name aarch64-linux-gnu-gcc.
 cross_packages=(gcc)
 if [[ $(uname -m) == x86_64 ]]; then

@@ -49,8 +49,26 @@ use_compiler() {
     clang=$($CC -E -P -x c - <<<__clang_major__ | tr -d '[:space:]')
     [[ $clang =~ ^[0-9]+$ ]] || return 0
     has_openmp || find_openmp_for_clang "$clang"
-    if ((clang >= 18)) && [[ $(meson --version) =~ ^1\.[0-3]\. ]]; then
-        # Older versions of Meson fail their own checks with it.
-        install_python meson && meson=$venv/bin/meson
+}
+
+# Prints the path of the newest GCC, made to use this system's headers and libraries in place of conda's.
+install_newest_gcc() {
+    local folder=$root/build/gcc-$newest_gcc triplet language
+    triplet=$(uname -m)-linux-gnu
+    if [[ ! -x $folder/system/g++ ]]; then
+        if ! command -v micromamba >/dev/null || [[ $triplet != x86_64* || ! -d /usr/lib/$triplet ]]; then
+            say "GCC $newest_gcc needs micromamba, on Debian or Ubuntu for x86-64"
+            return 77
+        fi
+        say "installing GCC $newest_gcc from conda-forge into ${folder#"$root"/}"
+        rm -rf "$folder"
+        quietly micromamba create -y -p "$folder" -c conda-forge "gxx_impl_linux-64=$newest_gcc" || return
+        mkdir "$folder/system"
+        for language in gcc g++; do
+            printf '#!/bin/sh\nexec "%s" --sysroot=/ -idirafter /usr/include/%s -B/usr/lib/%s -Wl,-rpath-link,/usr/lib/%s "$@"\n' \
+                "$folder/bin/x86_64-conda-linux-gnu-$language" "$triplet" "$triplet" "$triplet" >"$folder/system/$language"
+            chmod +x "$folder/system/$language"
+        done
     fi
+    echo "$folder/system/gcc"
 }

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2030,SC2031
 # The builds that scripts/bench races. Each function adds flags for the harness to `contestants`.
 
 contestants=()
@@ -17,6 +17,10 @@ build_library() (
     if [[ -n ${3-} ]]; then
         unset CXX
         use_compiler "$3"
+    fi
+    # With an older Meson, the released build files cannot find a new compiler's OpenMP.
+    if [[ $2 != "$root" && -n ${CC-} && $(meson --version) =~ ^1\.[0-9]\. ]]; then
+        install_python meson && meson=$venv/bin/meson
     fi
     sources=$2 build "$1" -Dfftw=auto -Dlapack=auto -Dprograms=disabled -Dbench=disabled -Dtests=disabled
 )

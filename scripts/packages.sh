@@ -104,7 +104,12 @@ run_installer() {
             as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@"
         fi
         ;;
-    dnf) as_root dnf install -q -y "$@" ;;
+    dnf)
+        local builders
+        # RHEL and its rebuilds keep ninja and Meson in a repository that is off by default.
+        builders=$(dnf repolist -q --disabled | awk '$1 ~ /^(crb|powertools|ol[0-9]+_codeready_builder|codeready-builder-for-rhel-[0-9]+-[a-z0-9_]+(-rhui)?-rpms)$/ { print $1; exit }')
+        as_root dnf install -q -y ${builders:+"--enablerepo=$builders"} "$@"
+        ;;
     apk) as_root apk add -q "$@" ;;
     brew) brew install -q "$@" ;;
     *) false ;;

@@ -27,6 +27,9 @@ check_installation() {
     readelf -d "$prefix/lib/libsimsketch.so" | grep -F '[libsimsketch.so.1]' >/dev/null || fail "$1: wrong soname"
     nm -D --defined-only "$prefix/lib/libsimsketch.so" | awk '{ print $3 }' | LC_ALL=C sort |
         diff - <(LC_ALL=C sort "$source"/tests/golden/symbols*.txt) || fail "$1: the exported symbols changed"
+    if nm -D --undefined-only "$prefix/lib/libsimsketch.so" | grep -E '@G?OMP_[5-9]'; then
+        fail "$1: the library needs a newer libgomp than PyTorch 2.5 loads"
+    fi
     if nm -g --defined-only "$prefix/lib/libsimsketch.a" | awk 'NF == 3 { print $3 }' | grep -v '^ssk_\|^\.gomp'; then
         fail "$1: the static library has symbols without the prefix"
     fi

@@ -18,13 +18,13 @@ jobs:
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: scripts/test
       - if: ${{ !cancelled() }}
         run: scripts/bench --quick --out results/local/${{ matrix.runner }} | tee -a "$GITHUB_STEP_SUMMARY"
         shell: bash
       - if: ${{ !cancelled() }}
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.runner }}
           path: results/local/${{ matrix.runner }}
@@ -35,12 +35,12 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v8
         with:
           path: folders
-      - run: scripts/bench compare folders/ubuntu-24.04 folders/ubuntu-24.04-arm folders/macos-latest --out comparison.csv >comparison.md
-      - uses: actions/upload-artifact@v4
+      - run: scripts/bench compare folders/* --out comparison.csv >comparison.md
+      - uses: actions/upload-artifact@v7
         with:
           name: comparison
           path: comparison.*

@@ -21,11 +21,11 @@ static double quantile_by_bisection(double tail) {
 static double normal_quantile(double count) {
     static double table[OCTAVES][QUANTILES_IN_OCTAVE + 1];
     int exponent;
-    double position = (2 * frexp(count, &exponent) - 1) * QUANTILES_IN_OCTAVE;
+    double position = (2 * frexp(count, &exponent) - 1) * (double)QUANTILES_IN_OCTAVE;
     double *octave = table[exponent - 1];
     for (int i = QUANTILES_IN_OCTAVE; octave[0] == 0 && i >= 0; i--)
-        octave[i] =
-            quantile_by_bisection(ldexp(1 + (double)i / QUANTILES_IN_OCTAVE, exponent - 33));
+        octave[i] = quantile_by_bisection(
+            ldexp(1 + (double)i / (double)QUANTILES_IN_OCTAVE, exponent - 33));
     size_t below = (size_t)position;
     return octave[below] + (position - (double)below) * (octave[below + 1] - octave[below]);
 }

@@ -74,7 +74,7 @@ static double multiply_add(void) {
             KEEP(sums[chain]);
         }
     }
-    return (double)STEPS * CHAINS * LANES;
+    return (double)STEPS * (double)CHAINS * (double)LANES;
 }
 
 /* The steps of an entry, but each on its own inputs, so that none waits for another. */
@@ -97,7 +97,7 @@ static double make_normals(void) {
             KEEP(sums[power]);
         }
     }
-    return (double)STEPS * LANES;
+    return (double)STEPS * (double)LANES;
 }
 
 /* The steps of a fine word, with the keys' loads left out. */
@@ -122,7 +122,7 @@ static double make_byte_normals(void) {
             KEEP(sums[byte]);
         }
     }
-    return 4.0 * STEPS * LANES;
+    return 4.0 * (double)STEPS * (double)LANES;
 }
 
 static double hash_words(void) {
@@ -136,7 +136,7 @@ static double hash_words(void) {
             KEEP(sums[chain]);
         }
     }
-    return (double)STEPS * LANES;
+    return (double)STEPS * (double)LANES;
 }
 
 /* Vectors of 16 bytes have no 64-bit multiply, and are too narrow to make up for that. */
@@ -169,7 +169,7 @@ static double look_up_and_add(void) {
             KEEP(sums[chain]);
         }
     }
-    return (double)STEPS / 4 * CHAINS * LANES;
+    return (double)STEPS / 4 * (double)CHAINS * (double)LANES;
 }
 
 static double load_and_add(void) {
@@ -182,7 +182,7 @@ static double load_and_add(void) {
             sums[chain] = sum;
         }
     }
-    return (double)STEPS * CHAINS * LANES;
+    return (double)STEPS * (double)CHAINS * (double)LANES;
 }
 
 /* No two additions meet in a bucket, so none waits for another. */
@@ -200,7 +200,7 @@ static double scatter(void) {
         }
     }
     __asm__ volatile("" : : "r"(sums) : "memory");
-    return 8.0 * STEPS;
+    return 8.0 * (double)STEPS;
 }
 
 /* As `scatter`, with a vector for each bucket. */
@@ -217,7 +217,7 @@ static double add_to_lines(void) {
             *(floats *)((float *)lines + places[i]) += column;
     }
     __asm__ volatile("" : : "r"(lines) : "memory");
-    return 4.0 * STEPS * LANES;
+    return 4.0 * (double)STEPS * (double)LANES;
 }
 
 static double add_planes(void) {
@@ -228,7 +228,7 @@ static double add_planes(void) {
         EACH (i, COUNTERS)
             counters[i] = add_two_planes(counters[i], planes[2 * i], planes[2 * i + 1]);
     }
-    return (double)STEPS * COUNTERS * 8 * VECTOR_BYTES;
+    return (double)STEPS * (double)COUNTERS * 8 * VECTOR_BYTES;
 }
 
 static double gather(void) {
@@ -241,7 +241,7 @@ static double gather(void) {
         for (size_t i = 0; i < BUCKETS; i++)
             __asm__ volatile("" : : "r"(table[places[i]]));
     }
-    return 8.0 * STEPS;
+    return 8.0 * (double)STEPS;
 }
 
 static inline words lower_hash(words least, words element, words key) {
@@ -274,7 +274,7 @@ static inline __attribute__((always_inline)) double fold(words (*step_of)(words,
             KEEP(results[chain]);
         }
     }
-    return (double)STEPS * FOLDS * LANES;
+    return (double)STEPS * (double)FOLDS * (double)LANES;
 }
 
 static double multiply(void) {

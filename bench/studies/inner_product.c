@@ -48,7 +48,7 @@ static void measure(const study_run *run, const contender *contender, size_t one
     for (size_t i = 0; i < OVERLAPS; i++) {
         summary error = summarise(errors + i * trials, trials);
         WRITE_ROW(run, contender->label, (double)budget, (double)size, (double)stored_bits,
-                  (double)ones / DIM, overlaps[i], (double)trials, error.mean,
+                  (double)ones / (double)DIM, overlaps[i], (double)trials, error.mean,
                   error.standard_error);
     }
     ssk_release(&pool);

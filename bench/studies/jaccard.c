@@ -47,7 +47,7 @@ static void measure(const study_run *run, const char *method, size_t bits, const
         double luck = bits < 32 ? ldexp(1, -(int)bits) : 0, agree = luck + (1 - luck) * exact[set];
         WRITE_ROW(run, method, (double)length, SIZE, (double)bits, exact[set], (double)trials,
                   error.mean, error.standard_error, error.variance, 2 * error.rms * error.rms_error,
-                  agree * (1 - agree) / (SIZE * (1 - luck) * (1 - luck)));
+                  agree * (1 - agree) / ((double)SIZE * (1 - luck) * (1 - luck)));
     }
     ssk_release(&pool);
 }

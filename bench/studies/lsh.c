@@ -13,7 +13,7 @@ static ssk_rows make_rows(const family *family, pool *pool) {
     float *values = take(pool, LEVELS + 1, DIM * sizeof *values);
     for (size_t level = 0; level <= LEVELS; level++) {
         float *row = values + level * DIM;
-        double similarity = 1 - (double)level / LEVELS;
+        double similarity = 1 - (double)level / (double)LEVELS;
         if (strcmp(family->method, "srp") == 0) {
             row[0] = (float)similarity;
             row[1] = (float)sqrt(1 - similarity * similarity);

@@ -115,11 +115,12 @@ static void measure(const study_run *run, const family *family, size_t rows) {
     race(run, entrants, COUNT_OF(entrants));
     duel querying = outcome_of_race(&entrants[0], &entrants[2]);
     double build_s = outcome_of_race(&entrants[1], &entrants[1]).fast.seconds.value;
-    double recall = (double)task.found / QUERIES;
+    double recall = (double)task.found / (double)QUERIES;
     WRITE_ROW(run, family->method, (double)rows, (double)family->size, family->threshold,
               (double)task.bands.rows, (double)task.bands.tables, (double)family->probes,
-              (double)ssk_threads(context), QUERIES, recall, sqrt(recall * (1 - recall) / QUERIES),
-              (double)task.candidates / QUERIES, build_s, querying.fast.seconds.value,
+              (double)ssk_threads(context), QUERIES, recall,
+              sqrt(recall * (1 - recall) / (double)QUERIES),
+              (double)task.candidates / (double)QUERIES, build_s, querying.fast.seconds.value,
               querying.slow.seconds.value, WITH_ENDS(querying.speedup), family->exact);
     ssk_release(&pool);
     end_race(entrants, COUNT_OF(entrants));

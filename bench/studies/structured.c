@@ -48,7 +48,7 @@ static void measure(const study_run *run, const char *method, const layout *layo
     snprintf(label, sizeof label, "%s,%s", method, layout->label);
     WRITE_ROW(run, label, (double)layout->count, SIZE, (double)trials, error.mean,
               error.standard_error, error.rms, error.rms_error,
-              sqrt(ANGLE * (M_PI - ANGLE) / SIZE));
+              sqrt(ANGLE * (M_PI - ANGLE) / (double)SIZE));
     ssk_release(&memory);
 }
 

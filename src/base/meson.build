@@ -3,8 +3,8 @@
 base_flags = []
 
 # OpenBLAS is loaded at run time, by the first of these names that has LAPACK in it. Fedora has no
-# openblas.pc, and its OpenMP build is libopenblaso.
-blas_names = ['libopenblaso.so.0', 'libopenblas.so.0']
+# openblas.pc, and its OpenMP build is libopenblaso. Alpine's has the version 3.
+blas_names = ['libopenblaso.so.0', 'libopenblas.so.3', 'libopenblas.so.0']
 if host_machine.system() == 'darwin'
   blas_names = ['libopenblas.dylib']
 endif
@@ -18,11 +18,18 @@ if openblas.found()
   base_flags += '-DBLAS_LIBRARIES="' + '","'.join(blas_names) + '"'
 endif
 
+# An older Meson refuses a version of OpenMP that it has not heard of, as clang 18 and GCC 16 have.
+openmp = dependency('openmp', required: false)
+if not openmp.found()
+  cc.has_header('omp.h', args: '-fopenmp', required: true)
+  openmp = declare_dependency(compile_args: '-fopenmp', link_args: '-fopenmp')
+endif
+
 base_dependencies = [
   cc.find_library('m'),
   dependency('threads'),
-  dependency('openmp'),
-  openblas.found() ? dependency('dl') : [],
+  openmp,
+  dependency('dl'),
 ]
 base_library = static_library(
   'base',

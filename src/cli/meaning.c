@@ -83,7 +83,7 @@ static void check_as_places(const input *input, const value_census *census, bool
                advice_for(census));
     else if (census->are_whole && census->padded_rows == census->rows && census->rows >= 3 &&
              census->most > (float)input->rows.dim)
-        object(input, stops && census->most >= SMALLEST_VOCABULARY,
+        object(input, stops && census->most >= (float)SMALLEST_VOCABULARY,
                "this measure sees only which values are zero, and these look like padded lists",
                "if the numbers are themselves the elements, pass --as sets");
 }

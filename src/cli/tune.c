@@ -29,7 +29,7 @@ static int run(const arguments *arguments) {
         count, background, chance * count, chance * count * (count - 1) / 2);
     puts("bands,rows,entries,similarity,probability,expected_candidates");
     for (int step = 0; step <= CURVE_STEPS; step++) {
-        double similarity = (double)step / CURVE_STEPS;
+        double similarity = (double)step / (double)CURVE_STEPS;
         chance = ssk_lsh_chance(blank, &bands, similarity);
         printf("%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%g,%.6g,%.6g\n", bands.tables, bands.rows,
                bands.tables * bands.rows, similarity, chance, chance * count);

@@ -58,7 +58,7 @@ void show_reading(reading_notes *notes, uint64_t rows, uint64_t bytes, uint64_t 
     if (now - notes->last_shown < 0.2)
         return;
     notes->last_shown = now;
-    char remaining[48] = "";
+    char remaining[64] = "";
     if (bytes && total >= bytes) {
         uint64_t seconds = (uint64_t)((double)(total - bytes) / rate + 0.5);
         snprintf(remaining, sizeof remaining, ", %" PRIu64 "%%, %" PRIu64 ":%02" PRIu64 " left",

@@ -82,7 +82,7 @@ TEST(pruning_keeps_twins_and_reports_exact_peaks) {
         oracle oracle = {.trains = &trains, .max_lag = 4};
         must(ssk_xcorr(context, &trains, &options, check_peak, &oracle));
         assert_int_equal(oracle.last.a, UNITS - 2);
-        assert_in_range(oracle.visits, 2, UNITS * (UNITS - 1) / 3);
+        assert_true(oracle.visits >= 2 && oracle.visits <= UNITS * (UNITS - 1) / 3);
     }
 }
 

@@ -43,13 +43,13 @@ static void await_step(void) {
 void __wrap_ssk_report_work(work_log *log);
 
 void __wrap_ssk_report_work(work_log *log) {
-    double even = log->meter->total / THREADS;
+    double even = log->meter->total / (double)THREADS;
     pthread_mutex_lock(&lock);
     double own = (double)(work_of[thread_number()] += log->work);
     all_work += log->work;
     log->work = 0;
     last_report = seconds_on(CLOCK_REALTIME);
-    while (own > even * (double)step / STEPS)
+    while (own > even * (double)step / (double)STEPS)
         await_step();
     pthread_mutex_unlock(&lock);
 }
@@ -77,8 +77,8 @@ static bool is_shared_evenly(const workload *kernel, size_t number) {
     /* A call that reports no work splits it evenly in advance, and counts its own threads. */
     double excess = all_work ? (double)(most * THREADS) / (double)all_work : 1;
     working = all_work ? working : ssk_threads_that_worked(context);
-    bool is_even =
-        excess <= MOST_OF_AN_EVEN_SHARE && (double)working * MOST_OF_AN_EVEN_SHARE >= THREADS;
+    bool is_even = excess <= MOST_OF_AN_EVEN_SHARE &&
+                   (double)working * MOST_OF_AN_EVEN_SHARE >= (double)THREADS;
     printf("%s %zu - %s: %zu threads work, and the busiest has %.2f of an even share\n",
            is_even ? "ok" : "not ok", number, kernel->name, working, excess);
     end_problem(&problem);

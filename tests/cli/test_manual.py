@@ -6,12 +6,13 @@ import sys
 
 import pytest
 
-from programs import ROOT, TOOL, run
+from programs import FASHION_MNIST, ROOT, TOOL, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.unsanitized
+@pytest.mark.skipif(not FASHION_MNIST.exists(), reason="needs Debian's dataset-fashion-mnist")
 def test_every_command_of_the_tool_page_runs():
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tool.md").read_text(), re.DOTALL)
     environment = os.environ | {"PATH": f"{TOOL.parent}:{os.environ['PATH']}"}

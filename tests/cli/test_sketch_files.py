@@ -1,5 +1,6 @@
 """sketch, merge, info and estimate."""
 
+import os
 import resource
 import subprocess
 from pathlib import Path
@@ -147,10 +148,10 @@ def test_help_has_an_example_for_each_command(program):
 
 
 def test_a_failed_write_to_standard_output_is_a_failure():
-    with Path("/dev/full").open("w") as full:
+    with Path(os.devnull).open() as read_only:
         assert (
             subprocess.run(
-                [TOOL, "tune", "--threshold", "0.5"], stdout=full, check=False
+                [TOOL, "tune", "--threshold", "0.5"], stdout=read_only, check=False
             ).returncode
             == 1
         )

@@ -38,7 +38,7 @@ TEST(normal_is_the_quantile_function) {
 TEST(gaussian_has_normal_moments_and_tails) {
     enum { SIZE = 1024, COLUMNS = 4096, SEEDS = 8 };
     moments powers[4] = {{0}};
-    double beyond[6] = {0}, total = (double)SIZE * COLUMNS * SEEDS;
+    double beyond[6] = {0}, total = (double)SIZE * (double)COLUMNS * (double)SEEDS;
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const float *entries = columns_of("gaussian", SIZE, seed, 0, 1, COLUMNS);
         for (size_t i = 0; i < (size_t)SIZE * COLUMNS; i++) {
@@ -69,7 +69,7 @@ TEST(sums_of_ten_million_ones_are_independent_normals) {
         const float *sums = ssk_codes(sketch(options_for(projections[m], SIZE, 1), &row));
         moments scaled = {0};
         for (size_t i = 0; i < SIZE; i++)
-            observe(&scaled, sums[i] / sqrt((double)DIM / SIZE));
+            observe(&scaled, sums[i] / sqrt((double)DIM / (double)SIZE));
         assert_mean(scaled, 0);
         assert_variance(scaled, 1);
     }
@@ -92,10 +92,11 @@ TEST(rows_are_uncorrelated_over_ten_million_columns) {
             differing[row] += __builtin_popcount(base ^ fine_word((row_keys){low, high}, row, key));
     }
     for (size_t row = 33; row < ROWS; row++)
-        assert_near(differing[row] / (32.0 * KEYS), 0.5, 4.5 * 0.5 / sqrt(32.0 * KEYS));
+        assert_near(differing[row] / (32.0 * (double)KEYS), 0.5,
+                    4.5 * 0.5 / sqrt(32.0 * (double)KEYS));
     /* Such near twins occur once in 1e8 pairs of rows. */
     for (size_t row = 0; row < 32; row++)
-        assert_near(differing[row] / (32.0 * KEYS), 0.5, 0.05);
+        assert_near(differing[row] / (32.0 * (double)KEYS), 0.5, 0.05);
 }
 
 /* All pairs of rows at once: an entry of G Gᵀ / n off the diagonal has variance 1 / n. */

@@ -40,7 +40,7 @@ export zig out release
 } | xargs -L1 -P"$(nproc)" bash -c 'compile "$@"' compile
 
 cd "$out"
-rm bench-{peers,estimates}-*.o
+rm bench-{peers,model,rival}-*.o
 others='^_(gz|inflate|crc32|ZSTD_|utf8proc_|iconv|json_|hwloc_|fftwf?_|omp_|__kmpc_|_Z)'
 for program in src-cli bench; do
     "$zig" cc -target aarch64-macos kernels-*.o src-{base,library,program}-*.o "$program"-*.o \

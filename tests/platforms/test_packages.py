@@ -19,6 +19,7 @@ def install(manager, packages, installer_status=0):
             f"""#!/bin/sh
             case $1 in
             -q | info | list) eval "test \\${{$#}} = meson" ;;
+            repolist) printf '%s\\n' 'crb-debuginfo  CRB - Debug' 'crb  Rocky Linux 9 - CRB' ;;
             --prefix) echo /opt/homebrew ;;
             *) echo "$*" >>installed; exit {installer_status} ;;
             esac""",
@@ -40,7 +41,7 @@ def install(manager, packages, installer_status=0):
 @pytest.mark.parametrize(
     ("manager", "command"),
     [
-        ("dnf", "install -q -y gcc-c++ google-benchmark-devel"),
+        ("dnf", "install -q -y --enablerepo=crb gcc-c++ google-benchmark-devel"),
         ("apk", "add -q g++ benchmark-dev"),
         ("brew", "install -q google-benchmark"),
     ],

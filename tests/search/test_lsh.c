@@ -97,8 +97,8 @@ TEST(planted_pairs_fall_on_the_right_side_of_the_threshold) {
     }
     double chance = ssk_lsh_chance(sketches, &bands, 0.8);
     assert_true(chance >= 0.9);
-    assert_near((double)found.count / (0.5 * PAIRS), chance,
-                4.5 * sqrt(chance * (1 - chance) / (0.5 * PAIRS)));
+    assert_near((double)found.count / (0.5 * (double)PAIRS), chance,
+                4.5 * sqrt(chance * (1 - chance) / (0.5 * (double)PAIRS)));
 }
 
 TEST(sampled_bits_follow_the_worked_case) {

@@ -66,9 +66,9 @@ TEST(sparse_rows_err_as_under_the_gaussian) {
             observe(&norms, estimate(sketch(options_for("gaussian-8bit", SIZE, seed), &pair), 0, 0,
                                      SSK_INNER_PRODUCT));
         }
-        assert_true(mean_of(squares) < 1.05 * 1.05 * 60 * DEGREE * 120 * DEGREE / SIZE);
+        assert_true(mean_of(squares) < 1.05 * 1.05 * 60 * DEGREE * 120 * DEGREE / (double)SIZE);
         assert_mean(norms, 1);
-        assert_variance(norms, 2.0 / SIZE);
+        assert_variance(norms, 2.0 / (double)SIZE);
     }
 }
 
@@ -86,9 +86,9 @@ TEST(entries_are_uncorrelated) {
             double products = 0, squares = 0;
             for (const float *entry = entries + row; entry + later < entries + SIZE * COLUMNS;
                  entry += SIZE) {
-                products += SIZE * (double)entry[0] * entry[later];
-                squares += (SIZE * (double)entry[0] * entry[0] - 1) *
-                           (SIZE * (double)entry[later] * entry[later] - 1) / 2;
+                products += (double)SIZE * (double)entry[0] * entry[later];
+                squares += ((double)SIZE * (double)entry[0] * entry[0] - 1) *
+                           ((double)SIZE * (double)entry[later] * entry[later] - 1) / 2;
             }
             assert_near(products / sqrt(COLUMNS), 0, 5);
             assert_near(squares / sqrt(COLUMNS), 0, 5);

@@ -76,7 +76,7 @@ static void check_projection(const char *floats, const char *signs, matrix_entry
         for (size_t i = 0; i < rows->count * SIZE; i++) {
             row_view x = row_at(rows, i / SIZE);
             assert_near(values[i], product(entry, i % SIZE, SIZE, x),
-                        1e-5 * sqrt((double)x.count / SIZE) + 1e-6);
+                        1e-5 * sqrt((double)x.count / (double)SIZE) + 1e-6);
             assert_int_equal(bit_at(code_at(bits, i / SIZE), i % SIZE), values[i] >= 0);
         }
     }
@@ -158,7 +158,7 @@ TEST(flyhash_keeps_the_most_active_cells) {
     ssk_rows row = random_rows(1, DIM, 0);
     double activity[SIZE] = {0}, mean = 0, connections = 0;
     for (size_t c = 0; c < DIM; c++)
-        mean += (((float *)row.values)[c] += 3) / DIM;
+        mean += (((float *)row.values)[c] += 3) / (float)DIM;
     for (size_t i = 0; i < SIZE * DIM; i++)
         if (gaussian_entry(i / DIM, i % DIM, 1) > UPPER_DECILE) {
             activity[i / DIM] += row.values[i % DIM] - mean;

@@ -109,7 +109,7 @@ static void check_minhash(const char *method, size_t length, size_t shift, uint6
     options.bits = bits;
     double jaccard = exact(&sets, 0, 1, SSK_JACCARD), luck = bits < 32 ? ldexp(1, -(int)bits) : 0;
     double agree = luck + (1 - luck) * jaccard,
-           variance = agree * (1 - agree) / SIZE / pow(1 - luck, 2);
+           variance = agree * (1 - agree) / (double)SIZE / pow(1 - luck, 2);
     moments estimates = across_seeds(options, &sets, SSK_JACCARD, 1000);
     assert_mean(estimates, jaccard);
     /* The fast form samples without replacement, which can only lower the variance. */
@@ -213,7 +213,7 @@ TEST(mle_maximises_the_likelihood) {
         double low = fabs(alpha - beta), high = fmin(alpha + beta, 2 * M_PI - alpha - beta),
                best = -INFINITY, best_angle = 0;
         for (int step = 1; step < STEPS; step++) {
-            double angle = low + (high - low) * step / STEPS;
+            double angle = low + (high - low) * step / (double)STEPS;
             double likelihood = counts[0] * log(angle + alpha - beta) +
                                 counts[1] * log(angle - alpha + beta) +
                                 counts[2] * log(alpha + beta - angle) +
@@ -221,7 +221,7 @@ TEST(mle_maximises_the_likelihood) {
             best_angle = likelihood > best ? angle : best_angle;
             best = fmax(best, likelihood);
         }
-        assert_near(estimate(sketches, a, a + 1, SSK_ANGLE), best_angle, M_PI / STEPS);
+        assert_near(estimate(sketches, a, a + 1, SSK_ANGLE), best_angle, M_PI / (double)STEPS);
     }
 }
 

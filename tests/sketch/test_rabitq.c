@@ -118,7 +118,7 @@ TEST(reranking_is_nearly_exact_from_few_rows_however_it_is_shared) {
         must(ssk_set_threads(context, 1));
         must(ssk_rerank(context, base, &rows, 0, queries, &asked, measure, TOP, whole, &rescored));
         assert_true(recall_of(&all, whole, measure) > 0.98);
-        assert_in_range(rescored, QUERIES * TOP, QUERIES * ROWS / 8);
+        assert_true(rescored >= QUERIES * TOP && rescored <= QUERIES * ROWS / 8);
         for (size_t i = 0; i < QUERIES * TOP; i++)
             assert_near(whole[i].value, exact(&all, ROWS + i / TOP, whole[i].row, measure), 0);
         must(ssk_set_isa(context, "scalar"));

@@ -60,7 +60,7 @@ static void throw_all(uint64_t seed, uint64_t column, float weight, size_t size,
         one.shift[0] = shift_of(UNIT - strip),
         one.covered[0] = depth ? UINT32_MAX : (uint32_t)ldexp(fraction, 31);
         one.start[0] = (float)(cell * CELL_AREA), one.gaps[0] = 0;
-        for (uint64_t draw = 0; one.gaps[0] < CELL_AREA; draw += 3) {
+        for (uint64_t draw = 0; one.gaps[0] < (float)CELL_AREA; draw += 3) {
             column_key draws[3];
             for (size_t d = 0; d < 3; d++)
                 draws[d] = column_key_at(stream_of(seed, STREAM_COLUMNS), draw + d);

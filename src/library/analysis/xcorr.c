@@ -39,7 +39,7 @@ static void find_peak(const correlator *correlator, ssk_peak *peak) {
 /* Finishes the batch: counts each pair unless a tile has, then visits the peaks in order. */
 static ssk_status flush_batch(xcorr_run *run, bool counted) {
     const correlator *correlator = &run->correlator;
-#pragma omp parallel for schedule(guided) num_threads(correlator->context->threads)
+#pragma omp parallel for schedule(guided) num_threads(whole_team(correlator->context))
     for (size_t i = 0; i < run->batch; i++) {
         ssk_peak *peak = &run->peaks[i];
         if (!counted) {

@@ -118,7 +118,7 @@ static ssk_status count_tile(const correlator *correlator, size_t first, size_t 
     ssk_unlock_libraries();
     bool planned = state->forward && state->backward;
     int previous = ssk_set_blas_threads(1);
-#pragma omp parallel num_threads(correlator->context->threads)
+#pragma omp parallel num_threads(whole_team(correlator->context))
     for (size_t first_b = first; planned && first_b < all; first_b += state->side) {
         size_t units_b = min_size(state->side, all - first_b);
         sum_products(correlator, first, units, first_b, units_b);

@@ -75,7 +75,7 @@ static ssk_status count_tile(const correlator *correlator, size_t first, size_t 
     const ssk_rows *trains = &correlator->trains;
     const timeline *line = correlator->state;
     narrow_to_tile(correlator, first, units);
-#pragma omp parallel for schedule(dynamic) num_threads(correlator->context->threads)
+#pragma omp parallel for schedule(dynamic) num_threads(whole_team(correlator->context))
     for (size_t a = first; a < first + units; a++) {
         uint32_t *own = counts + (a - first) * trains->count * correlator->lags;
         for (size_t i = trains->offsets[a]; i < trains->offsets[a + 1]; i++) {

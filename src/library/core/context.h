@@ -9,6 +9,7 @@
 
 #include "base/failure.h"
 #include "base/memory.h"
+#include "core/locks.h"
 #include "kernels.h"
 
 enum { MAX_THREADS = 4096 };
@@ -37,11 +38,15 @@ struct ssk_context {
 /* Copies a caller's options struct, which may come from an older or a newer header. */
 ssk_status ssk_copy_options(ssk_context *context, const void *given, void *copy, size_t size);
 
+static inline int whole_team(const ssk_context *context) {
+    return ssk_has_lost_its_pool ? 1 : context->threads;
+}
+
 /* The team for a job of about `cycles` cycles. It is all threads or one, because a team of any
  * other size makes OpenMP drop the pool's threads and their pinning. Even a team of one costs
  * libgomp a system call at each barrier, so calls that can be short keep it out of the region. */
 static inline int team_for(const ssk_context *context, double cycles) {
-    return cycles < 3e4 ? 1 : context->threads;
+    return cycles < 3e4 ? 1 : whole_team(context);
 }
 
 /* The same for the main part of a call, which ssk_threads_used then tells of. */

@@ -102,7 +102,7 @@ static ssk_status run_waves(ssk_context *context, const lsh_pass *pass, verifier
 ssk_status ssk_run_pass(ssk_context *context, lsh_pass *pass) {
     const ssk_sketches *base = pass->index->sketches;
     size_t queries = pass->queries->count;
-    int team = queries > 1 ? context->threads : 1;
+    int team = queries > 1 ? whole_team(context) : 1;
     faulty_rows faulty = NO_FAULTY_ROWS;
     pool pool = {0};
     hit_range *ranges = ssk_take_raw(&pool, min_size(WAVE_QUERIES, queries), sizeof *ranges);

@@ -39,13 +39,13 @@ double ssk_lsh_chance(const ssk_sketches *sketches, const ssk_lsh_options *optio
 /* Where no banding reaches the recall, the choice stays at a scan of all pairs. */
 static void choose_bands(const ssk_sketches *sketches, ssk_lsh_options *options) {
     double entry = family_of(sketches)->entry_chance(sketches, options->threshold);
-    double entries =
-        family_of(sketches)->samples_bits ? SAMPLED_ENTRIES : (double)sketches->options.size;
+    double entries = family_of(sketches)->samples_bits ? (double)SAMPLED_ENTRIES
+                                                       : (double)sketches->options.size;
     options->tables = 1;
     for (size_t rows = 1; rows <= longest_key(sketches); rows++) {
         double table = table_chance(entry, rows, options->probes);
         double tables = table == 1 ? 1 : ceil(log1p(-options->recall) / log1p(-table));
-        if (table == 0 || tables > MAX_TUNED_TABLES || tables * (double)rows > entries)
+        if (table == 0 || tables > (double)MAX_TUNED_TABLES || tables * (double)rows > entries)
             break;
         options->rows = rows;
         options->tables = (uint64_t)tables;

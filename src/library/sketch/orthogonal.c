@@ -44,7 +44,7 @@ static ssk_status sum_gram(ssk_context *context, const ssk_sketcher *sketcher, d
                            pool *pool) {
     size_t size = sketcher->blank->options.size, dim = sketcher->blank->options.dim;
     size_t width = min_size(GRAM_COLUMNS, dim), span = width * FLOAT_SUM_PANELS;
-    int team = dim > span ? context->threads : 1;
+    int team = dim > span ? whole_team(context) : 1;
     float *panels = ssk_take_raw(pool, (size_t)team * width, size * sizeof *panels);
     float *sums = ssk_take(pool, (size_t)team * size, size * sizeof *sums);
     if (pool->failed)
@@ -76,7 +76,7 @@ static ssk_status sum_gram(ssk_context *context, const ssk_sketcher *sketcher, d
 /* For LAPACK, which may use all the context's threads. Returns what `end_factoring` needs. */
 static int begin_factoring(const ssk_context *context) {
     ssk_lock_libraries();
-    return ssk_set_blas_threads(context->threads);
+    return ssk_set_blas_threads(whole_team(context));
 }
 
 static void end_factoring(int previous) {

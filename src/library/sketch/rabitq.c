@@ -48,8 +48,8 @@ static double largest_entry(const float *values, size_t tables) {
 /* Opposite signs get opposite entries, so rounding adds no bias. */
 static void tabulate(const float *values, size_t code_bytes, rabitq_query *query) {
     double largest = largest_entry(values, 2 * code_bytes);
-    double scale = largest > 0 ? TABLE_MIDDLE / largest : 0;
-    query->step = (float)(largest / TABLE_MIDDLE);
+    double scale = largest > 0 ? (double)TABLE_MIDDLE / largest : 0;
+    query->step = (float)(largest / (double)TABLE_MIDDLE);
     memset(query->tables, 0, rabitq_query_bytes(code_bytes) - sizeof *query);
     for (uint8_t *table = query->tables; table < query->tables + code_bytes * BYTE_TABLES;
          table += 16, values += 4)
@@ -57,7 +57,7 @@ static void tabulate(const float *values, size_t code_bytes, rabitq_query *query
             double sum = 0;
             for (unsigned bit = 0; bit < 4; bit++)
                 sum += negate_if(values[bit], ~nibble >> bit);
-            table[nibble] = (uint8_t)(sum * scale + (TABLE_MIDDLE + 0.5));
+            table[nibble] = (uint8_t)(sum * scale + ((double)TABLE_MIDDLE + 0.5));
             table[15 - nibble] = (uint8_t)(2 * TABLE_MIDDLE - table[nibble]);
         }
 }

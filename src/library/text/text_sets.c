@@ -66,7 +66,8 @@ ssk_status ssk_text_sets(ssk_context *context, const ssk_text *texts, size_t cou
     size_t work = 0;
     for (size_t row = 0; row < count; row++)
         work += work_of(texts[row]);
-    size_t team = (size_t)team_for(context, count > 1 ? CYCLES_FOR_A_BYTE * (double)work : 0);
+    size_t team =
+        (size_t)team_for(context, count > 1 ? (double)CYCLES_FOR_A_BYTE * (double)work : 0);
     context->text.offsets.size = 0;
     uint64_t *offsets = ssk_extend(&context->text.offsets, count + 1, sizeof *offsets);
     pool pool = {0};
