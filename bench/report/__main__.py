@@ -18,7 +18,7 @@ from report import kernel_plots, plots, tables
 from report.results import BadResults, Results, ask_harness, parse_table
 
 STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem;
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem;
        color: #1a1a1a; background: white }
 h2 { margin: 2.2rem 0 0.2rem } p { margin: 0.2rem 0 0.8rem; color: #444 }
 .alarm, .warning { color: inherit; background: #fff3d6;
@@ -28,6 +28,7 @@ h2 { margin: 2.2rem 0 0.2rem } p { margin: 0.2rem 0 0.8rem; color: #444 }
 img { max-width: 100% } .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }
 th, td { padding: 0.2rem 0.7rem; text-align: left; border-bottom: 1px solid #ddd }
+td:first-child { white-space: nowrap }
 .number { text-align: right; white-space: nowrap }
 """
 

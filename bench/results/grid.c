@@ -149,18 +149,28 @@ static void print_markdown(const laid_out *table, size_t most_width) {
     } while (next < grid->columns);
 }
 
+static void print_latex_row(const laid_out *table, size_t row) {
+    size_t columns = table->grid->columns;
+    for (size_t column = 0; column < columns; column++)
+        fprintf(table->stream, "%s%s", table->cells[row * columns + column],
+                column + 1 < columns ? " & " : " \\\\\n");
+}
+
+/* A float cannot cross a page, so a long table goes on in another. */
 static void print_latex(const laid_out *table, const char *caption) {
-    const grid *grid = table->grid;
-    fprintf(table->stream, "\n\\begin{table}\n\\centering\n\\caption{%s}\n\\begin{tabular}{",
-            caption);
-    for (size_t column = 0; column < grid->columns; column++)
-        fputc(grid->numeric[column] ? 'r' : 'l', table->stream);
-    fputs("}\n\\toprule\n", table->stream);
-    for (size_t cell = 1; cell <= grid->cells; cell++)
-        fprintf(table->stream, "%s%s%s", table->cells[cell - 1],
-                cell % grid->columns ? " & " : " \\\\\n",
-                cell == grid->columns ? "\\midrule\n" : "");
-    fputs("\\bottomrule\n\\end{tabular}\n\\end{table}\n", table->stream);
+    enum { ROWS_ON_A_PAGE = 36 };
+    for (size_t first = 1; first < table->rows; first += ROWS_ON_A_PAGE) {
+        fprintf(table->stream, "\n\\begin{table}\n\\centering\n\\caption{%s%s}\n\\begin{tabular}{",
+                caption, first > 1 ? " (continued)" : "");
+        for (size_t column = 0; column < table->grid->columns; column++)
+            fputc(table->grid->numeric[column] ? 'r' : 'l', table->stream);
+        fputs("}\n\\toprule\n", table->stream);
+        print_latex_row(table, 0);
+        fputs("\\midrule\n", table->stream);
+        for (size_t row = first; row < min_size(first + ROWS_ON_A_PAGE, table->rows); row++)
+            print_latex_row(table, row);
+        fputs("\\bottomrule\n\\end{tabular}\n\\end{table}\n", table->stream);
+    }
 }
 
 static void print_csv(const laid_out *table) {
