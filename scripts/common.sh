@@ -62,7 +62,7 @@ configure() {
     local folder=$1 from=${sources:-$root} wanted toolchain
     shift
     wanted=$(echo "$*" "$from"/kernels/*/*.c "$from"/bench/families/*.c)
-    toolchain=${CC-}${CXX-}${CFLAGS-}${CXXFLAGS-}${CPPFLAGS-}${LDFLAGS-}
+    toolchain=${meson#meson}${CC-}${CXX-}${CFLAGS-}${CXXFLAGS-}${CPPFLAGS-}${LDFLAGS-}
     if [[ -f $folder/build.ninja && $(cat "$folder/toolchain" 2>/dev/null) == "$toolchain" ]]; then
         [[ $(cat "$folder/options" 2>/dev/null) == "$wanted" ]] && return
         say "configuring ${folder#"$root"/} again"

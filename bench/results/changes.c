@@ -244,10 +244,10 @@ static bool conclude(const comparison *pair) {
     const char *name = pair->other->path;
     const size_t *counts = pair->outcomes;
     fflush(stdout);
-    for (const result_folder *side = pair->base; side;
-         side = side == pair->base ? pair->other : NULL)
-        if (emulator_of(side->machine))
-            tell("warning: %s was emulated by %s", side->path, emulator_of(side->machine));
+    const result_folder *const sides[] = {pair->base, pair->other};
+    for (size_t i = 0; i < COUNT_OF(sides); i++)
+        if (emulator_of(sides[i]->machine))
+            tell("warning: %s was emulated by %s", sides[i]->path, emulator_of(sides[i]->machine));
     if (!pair->common)
         tell("%s and %s have no cell in common", pair->base->path, name);
     if (has_failed_cell(pair->other))

@@ -24,8 +24,8 @@ enum { RUNTIME_SURVIVES_FORKS = true };
 static pool_pauser *const linked_pauser = NULL;
 #else
 enum { RUNTIME_SURVIVES_FORKS = false };
-extern pool_pauser linked_pauser __asm__("omp_pause_resource_all")
-    __attribute__((weak, visibility("hidden")));
+extern pool_pauser linked_pauser __asm__("omp_pause_resource_all") __attribute__((weak));
+__asm__(".weak omp_pause_resource_all\n.hidden omp_pause_resource_all");
 #endif
 
 static pool_pauser *pauser;
