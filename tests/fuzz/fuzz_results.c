@@ -19,7 +19,26 @@ noreturn void fuzz_exit(int status);
 
 static jmp_buf refused;
 
+/* An open sheet holds enough memory to end a long run, so a refusal closes it. */
+static sheet *open_one;
+
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the linker's --wrap chooses the names
+__typeof__(open_sheet) __real_open_sheet, __wrap_open_sheet;
+__typeof__(close_sheet) __real_close_sheet, __wrap_close_sheet;
+
+void __wrap_open_sheet(sheet *sheet, const char *path, const sheet_layout *layout) {
+    __real_open_sheet(open_one = sheet, path, layout);
+}
+
+void __wrap_close_sheet(sheet *sheet) {
+    __real_close_sheet(sheet);
+    open_one = NULL;
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl*)
+
 void fuzz_exit(int status) {
+    if (open_one)
+        close_sheet(open_one);
     longjmp(refused, status);
 }
 
@@ -66,13 +85,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     FILE *file = fopen(path_in(folder, FUZZ_FILE).text, "w");
     if (!file || fwrite(data, 1, size, file) != size)
         abort();
-    int first_free = fileno(file);
     fclose(file);
     if (setjmp(refused) == 0)
         (strcmp(FUZZ_FILE, "plan.csv") == 0    ? try_plan
          : strcmp(FUZZ_FILE, SAMPLE_FILE) == 0 ? try_samples
                                                : try_timings)(folder, size);
-    else
-        close(first_free);
     return 0;
 }

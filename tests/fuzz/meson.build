@@ -19,7 +19,7 @@ if have_bench
       'fuzz_' + name, 'fuzz_results.c',
       c_args: '-DFUZZ_FILE="@0@"'.format(file),
       link_whole: refusing,
-      link_args: fuzzer,
+      link_args: fuzzer + ['-Wl,--wrap=open_sheet,--wrap=close_sheet'],
       dependencies: harness_dep,
     )
   endforeach
