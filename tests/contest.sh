@@ -45,8 +45,8 @@ while read -r file message; do
     fi
     expect printed.txt "$message"
 done <<'CASES'
-short.c hamming.distance at size 1 .*result [0-9]+ is [0-9]+, where plain C has
-long.c hamming.distance at size 1 .*(crashed|plain C has)
+short.c hamming.distance at size [0-9]+ .*result [0-9]+ is [0-9]+, where plain C has
+long.c hamming.distance at size [0-9]+ .*(crashed|plain C has)
 broken.c broken.c:[0-9]+:.*undeclared
 unrelated.c defines no INSTALL
 CASES
