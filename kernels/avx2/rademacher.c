@@ -75,6 +75,33 @@ ALWAYS_INLINE void transpose_square(const float *from, size_t from_stride, float
 
 #include "generic/rademacher_batch.h"
 
+/* A rotation and a mask give the line's place in bytes. An index would take twice the steps. */
+static inline const float *line_for(const line table[16], uint32_t word, size_t quad) {
+    size_t turn = (4 * quad - 6) % 32;
+    uint32_t place = (word >> turn | word << (32 - turn)) & 15 * sizeof(line);
+    return (const void *)((const char *)table + place);
+}
+
+static inline void add_row(line tables[NIBBLES][16], uint32_t word, line *sums) {
+    floats held[LINE_PARTS];
+    UNROLLED for (size_t p = 0; p < LINE_PARTS; p++) held[p] =
+        load_floats(sums->values + p * LANES);
+    UNROLLED for (size_t quad = 0; quad < NIBBLES; quad += 2) {
+        const float *first = line_for(tables[quad], word, quad),
+                    *second = line_for(tables[quad + 1], word, quad + 1);
+        UNROLLED for (size_t p = 0; p < LINE_PARTS; p++) held[p] +=
+            load_floats(first + p * LANES) + load_floats(second + p * LANES);
+    }
+    UNROLLED for (size_t p = 0; p < LINE_PARTS; p++)
+        store_floats(sums->values + p * LANES, held[p]);
+}
+
+static inline void add_lines(line tables[NIBBLES][16], const uint32_t *words, size_t rows,
+                             line *sums) {
+    for (size_t row = 0; row < rows; row++)
+        add_row(tables, words[row], sums + row);
+}
+
 void INSTALL(rademacher)(rademacher_kernels *kernels) {
     kernels->matrix.project = project;
     kernels->matrix.multiply = multiply;

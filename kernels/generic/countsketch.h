@@ -1,4 +1,4 @@
-/* The steps of a count-sketch that are scalar on every ISA. */
+/* The steps of a count-sketch that stay scalar. */
 #pragma once
 
 #include "variant.h"

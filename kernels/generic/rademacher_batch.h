@@ -1,6 +1,7 @@
 /* A ±1 batch without a permute of 16 floats. The tile's vectors lie across the lanes, so each of a
  * quad's sums is a cache line, and a row picks one with a plain load. The panel is scalar/'s. The
- * file that includes this supplies LANES, `floats`, its load and store, and `transpose_square`. */
+ * file that includes this supplies LANES, `floats`, its load and store, and `transpose_square`. It
+ * defines `add_lines` afterwards. */
 #pragma once
 
 #include "generic/rademacher.h"
@@ -38,31 +39,9 @@ static inline void tabulate_lines(const line x[4], line table[16]) {
     }
 }
 
-/* A rotation and a mask give the line's place in bytes. An index would take twice the steps. */
-static inline const float *line_for(const line table[16], uint32_t word, size_t quad) {
-    size_t turn = (4 * quad - 6) % 32;
-    uint32_t place = (word >> turn | word << (32 - turn)) & 15 * sizeof(line);
-    const float *found = (const void *)((const char *)table + place);
-#ifdef __aarch64__
-    /* Else GCC adds the offset of each part by an instruction of its own. */
-    __asm__("" : "+r"(found));
-#endif
-    return found;
-}
-
-static inline void add_lines(line tables[NIBBLES][16], uint32_t word, line *sums) {
-    floats held[LINE_PARTS];
-    UNROLLED for (size_t p = 0; p < LINE_PARTS; p++) held[p] =
-        load_floats(sums->values + p * LANES);
-    UNROLLED for (size_t quad = 0; quad < NIBBLES; quad += 2) {
-        const float *first = line_for(tables[quad], word, quad),
-                    *second = line_for(tables[quad + 1], word, quad + 1);
-        UNROLLED for (size_t p = 0; p < LINE_PARTS; p++) held[p] +=
-            load_floats(first + p * LANES) + load_floats(second + p * LANES);
-    }
-    UNROLLED for (size_t p = 0; p < LINE_PARTS; p++)
-        store_floats(sums->values + p * LANES, held[p]);
-}
+/* Adds to each row's sums the lines that the nibbles of its word pick. */
+static inline void add_lines(line tables[NIBBLES][16], const uint32_t *words, size_t rows,
+                             line *sums);
 
 static void multiply(const matrix_patch *patch, const void *panel, const float *tile,
                      size_t vectors, float *sums, size_t stride) {
@@ -76,8 +55,7 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
             to_lines(tile + group * SIGN_COLUMNS, PANEL_COLUMNS, SIGN_COLUMNS, inputs);
             for (size_t quad = 0; quad < NIBBLES; quad++)
                 tabulate_lines(inputs + 4 * quad, tables[quad]);
-            for (size_t row = 0; row < rows; row++)
-                add_lines(tables, words[row], held + row);
+            add_lines(tables, words, rows, held);
         }
         from_lines(held, rows, sums + first, stride);
     }

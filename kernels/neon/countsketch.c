@@ -1,24 +1,42 @@
 #include "generic/countsketch.h"
 #include "lanes.h"
 
-static inline void assign(uint32x4_t words, float32x4_t inputs, uint32_t buckets, uint32_t *targets,
-                          float *values) {
-    uint32x4_t slots = reduce_words(words, 2 * buckets);
-    vst1q_u32(targets, vshrq_n_u32(slots, 1));
-    vst1q_f32(values, xor_bits(inputs, vshlq_n_u32(slots, 31)));
+/* A multiply-add by 1 takes its value from any lane. Compilers move the lane out first. */
+#define ADD_LANE(lane) \
+    __asm__("fmla %s0, %s1, %2.s[" #lane "]" : "+w"(sums[at[lane]]) : "w"(1.0f), "w"(values))
+
+/* Asking for all the targets at once makes their loads pairs. */
+ALWAYS_INLINE void add_lanes(const uint32_t *targets, floats values, float *sums) {
+    size_t at[LANES] = {targets[0], targets[1], targets[2], targets[3]};
+    __asm__("" : "+r"(at[0]), "+r"(at[1]), "+r"(at[2]), "+r"(at[3]));
+    ADD_LANE(0);
+    ADD_LANE(1);
+    ADD_LANE(2);
+    ADD_LANE(3);
 }
 
 static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
                     float *sums) {
     uint32_t targets[HASH_COLUMNS];
     float values[HASH_COLUMNS];
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        assign(coarse_words(lanes, i, key), vld1q_f32(x + i), buckets, targets + i, values + i);
-    if (i < count)
-        assign(coarse_words(lanes, i, key), vreinterpretq_f32_u32(load_partial(x + i, count - i)),
-               buckets, targets + i, values + i);
-    scatter_add(targets, values, count, sums);
+    size_t whole = count - count % STRIP_ROWS;
+    for (size_t i = 0; i < whole; i += STRIP_ROWS) {
+        uint32x4_t slots[QUARTERS];
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++) slots[q] =
+            reduce_words(coarse_words(lanes, i + q * LANES, key), 2 * buckets);
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++)
+            vst1q_u32(targets + i + q * LANES, vshrq_n_u32(slots[q], 1));
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++)
+            store_floats(values + i + q * LANES,
+                         xor_bits(load_floats(x + i + q * LANES), vshlq_n_u32(slots[q], 31)));
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < whole; i += LANES)
+        add_lanes(targets + i, load_floats(values + i), sums);
+    for (size_t i = whole; i < count; i++) {
+        uint32_t slot = reduce_word(coarse_word(lanes, i, key), 2 * buckets);
+        sums[slot / 2] += negate_if(x[i], slot);
+    }
 }
 
 static void place_run(row_keys lanes, column_key key, size_t count, uint32_t first,

@@ -75,16 +75,23 @@ static void project(const matrix_patch *given, const float *x, float *restrict s
     }
 }
 
+/* The sign is the parity of up to four bits of the coarse word. The multiplication adds the bytes'
+ * counts of them up in the top bit. */
 static void add_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
                        float *sums) {
-    sign_shifts shifts = shifts_of(column);
-#pragma GCC unroll 2
-    for (size_t row = 0; row < rows; row += LANES) {
-        uint32x4_t words = fine_words(keys, row, key);
-        uint32x4_t signs = vshlq_u32(words, vdupq_n_s32((int32_t)shifts.quad)) ^
-                           vshlq_u32(words, vdupq_n_s32((int32_t)shifts.own));
-        store_floats(sums + row, load_floats(sums + row) +
-                                     xor_bits(vdupq_n_f32(x), signs & vdupq_n_u32(0x80000000)));
+    uint32_t bits = UINT32_C(1) << column | UINT32_C(1) << (column | 3);
+    const uint32x4_t wanted = vdupq_n_u32(bits ^ bits << 15);
+    for (size_t row = 0; row < rows; row += STRIP_ROWS) {
+        floats held[QUARTERS];
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++) {
+            uint8x16_t counts =
+                vcntq_u8(vreinterpretq_u8_u32(coarse_words(keys, row + q * LANES, key) & wanted));
+            floats parities = vreinterpretq_f32_u32(vreinterpretq_u32_u8(counts) * 0x80808080);
+            floats signs = vbslq_f32(vdupq_n_u32(0x80000000), parities, vdupq_n_f32(1));
+            held[q] = multiply_add(signs, x, load_floats(sums + row + q * LANES));
+        }
+        UNROLLED for (size_t q = 0; q < QUARTERS; q++)
+            store_floats(sums + row + q * LANES, held[q]);
     }
 }
 
@@ -97,6 +104,38 @@ ALWAYS_INLINE void transpose_square(const float *from, size_t from_stride, float
 }
 
 #include "generic/rademacher_batch.h"
+
+ALWAYS_INLINE void load_line(const line *from, floats parts[LINE_PARTS]) {
+    UNROLLED for (size_t p = 0; p < LINE_PARTS; p++) parts[p] =
+        load_floats(from->values + p * LANES);
+}
+
+/* With the tables' starts and the mask hidden from the compiler, an address is a shifted AND and an
+ * addition. */
+static inline void add_lines(line tables[NIBBLES][16], const uint32_t *words, size_t rows,
+                             line *sums) {
+    const char *starts[NIBBLES];
+    uint64_t mask = 15 * sizeof(line);
+    __asm__("" : "+r"(mask));
+    UNROLLED for (size_t quad = 0; quad < NIBBLES; quad++) {
+        starts[quad] = (const char *)tables[quad];
+        __asm__("" : "+r"(starts[quad]));
+    }
+    for (size_t row = 0; row < rows; row++) {
+        uint64_t word = words[row];
+        floats held[LINE_PARTS], picked[2][LINE_PARTS];
+        load_line(sums + row, held);
+        UNROLLED for (size_t quad = 0; quad < NIBBLES; quad += 2) {
+            UNROLLED for (size_t i = quad; i < quad + 2; i++) {
+                uint64_t place = (i < 2 ? word << (6 - 4 * i) : word >> (4 * i - 6)) & mask;
+                load_line((const void *)(starts[i] + place), picked[i % 2]);
+            }
+            UNROLLED for (size_t p = 0; p < LINE_PARTS; p++) held[p] += picked[0][p] + picked[1][p];
+        }
+        UNROLLED for (size_t p = 0; p < LINE_PARTS; p++)
+            store_floats(sums[row].values + p * LANES, held[p]);
+    }
+}
 
 void INSTALL(rademacher)(rademacher_kernels *kernels) {
     kernels->matrix.project = project;
