@@ -14,6 +14,11 @@ AS_JUMPS = {
     "aarch64": ((r"^bl\b", "b"), (r"^blr\b", "br")),
     "x86_64": ((r"^(notrack\s+)?callq?\b", "jmp"), (r"^retq\b.*", "jmp .")),
 }
+# LLVM's Neoverse N1 lacks these forms, and would make them up to four times too cheap.
+AS_PLAIN_FORMS = (
+    (r"^((mul|ml[as])\s+v\d+(\.\w+), .*, v\d+)\.[hs]\[\d\]$", r"\1\3"),
+    (r"^([su]cvtf\s+v.*), #\w+$", r"\1"),
+)
 
 
 class Verdict(NamedTuple):
@@ -22,16 +27,16 @@ class Verdict(NamedTuple):
     busy: float  # the share of the cycles that it works in
 
 
-def without_addresses(text: str, architecture: str) -> str:
+def as_modelled(text: str, architecture: str) -> str:
     text = re.sub(r"\s*(//|# ).*", "", text)
     text = re.sub(r"0x[0-9a-f]+ <.*>$", ".", text)
-    for pattern, replacement in AS_JUMPS[architecture]:
+    for pattern, replacement in AS_JUMPS[architecture] + AS_PLAIN_FORMS:
         text = re.sub(pattern, replacement, text)
     return text
 
 
 def simulate(instructions: list[str], architecture: str, core: str, mca: str) -> Verdict:
-    plain = {text: without_addresses(text, architecture) for text in set(instructions)}
+    plain = {text: as_modelled(text, architecture) for text in set(instructions)}
     command = [mca, f"-mtriple={architecture}", f"-mcpu={core}", "-iterations=1", "-json"]
     command += ["-instruction-info=false", "-skip-unsupported-instructions=lack-sched"]
     source = "\n".join(plain[text] for text in instructions)
