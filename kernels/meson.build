@@ -12,6 +12,7 @@ families = {
   'hamming': ['popcnt', 'vpopcnt'],
   'hamming_sliced': [],
   'rabitq': [],
+  'rabitq_levels': [],
   'minhash': [],
   'minhash_weighted': [],
   'minhash_scan': ['popcnt'],

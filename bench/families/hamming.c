@@ -84,6 +84,7 @@ static bool hits_are_right(const problem *problem) {
 const workload hamming_workloads[] = {
     {
         .name = "hamming",
+        .dim_counts_bits = true,
         .method = "srp-rademacher",
         .unit = "B/s",
         .prepare = prepare_hamming,

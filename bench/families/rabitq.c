@@ -45,22 +45,47 @@ static bool hits_are_right(const problem *problem) {
     return hits_are_best(problem, estimated_key, false);
 }
 
+/* The error bound of the signs may rule out a few rows that belong among the hits. */
+static bool refined_hits_are_right(const problem *problem) {
+    size_t count = tested.count(problem->sketching.sketches), nearer = 0;
+    size_t top = min_size(problem->shape.top, count);
+    const ssk_hit *hits = problem->output;
+    for (size_t rank = 0; rank < top; rank++)
+        if (hits[rank].row >= count ||
+            hits[rank].value != estimated_key(problem, 0, hits[rank].row) ||
+            (rank &&
+             (hits[rank].row == hits[rank - 1].row || hits[rank].value < hits[rank - 1].value)))
+            return false;
+    for (size_t row = 0; row < count; row++)
+        nearer += estimated_key(problem, 0, row) < hits[top - 1].value;
+    return nearer <= top + top / 2 + 2;
+}
+
 static double rabitq_bytes(shape shape) {
     return bit_search_bytes(shape) + 48 * (double)shape.dim;
 }
 
+static double refined_bytes(shape shape) {
+    return rabitq_bytes(shape) + (double)shape.dim * ((double)shape.size * 3 / 8 + 4);
+}
+
+#define RABITQ_SEARCH                                                                \
+    .method = "rabitq", .unit = "B/s", .prepare = prepare_search, .run = run_search, \
+    .searches = true, .cost = count_entries, .batch_shape = {.dim = 100000, .batch = 96}
+
 const workload rabitq_workloads[] = {
     {
         .name = "rabitq-topk",
-        .method = "rabitq",
-        .unit = "B/s",
-        .prepare = prepare_search,
-        .run = run_search,
-        .searches = true,
+        RABITQ_SEARCH,
         .is_right = hits_are_right,
         .bytes = rabitq_bytes,
-        .cost = count_entries,
-        .batch_shape = {.dim = 100000, .batch = 96},
+    },
+    {
+        .name = "rabitq-b4-topk",
+        RABITQ_SEARCH,
+        .bits = 4,
+        .is_right = refined_hits_are_right,
+        .bytes = refined_bytes,
     },
     {0},
 };

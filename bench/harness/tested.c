@@ -60,7 +60,7 @@ void require(ssk_status status) {
         quit(status == SSK_INVALID_ARGUMENT ? EXIT_USAGE : 1, "%s", tested.message(tested.context));
 }
 
-const char *lack_of(const char *method) {
+const char *lack_of(const char *method, uint64_t bits) {
     size_t index = 0;
     while (tested.method_name(index) && strcmp(tested.method_name(index), method) != 0)
         index++;
@@ -68,9 +68,12 @@ const char *lack_of(const char *method) {
         return "this build does not have the method";
     ssk_options options = options_for(method, 1, 0);
     options.dim = 1;
+    options.bits = bits;
     ssk_sketcher *sketcher = NULL;
     ssk_status status = tested.sketcher_create(tested.context, &options, &sketcher);
     tested.sketcher_free(sketcher);
+    if (bits && status == SSK_INVALID_ARGUMENT)
+        return "this build does not have the method with several bits";
     return status == SSK_UNSUPPORTED ? tested.message(tested.context) : NULL;
 }
 

@@ -36,8 +36,8 @@ const char *test_library(const char *path);
 
 /* Gives up unless the tested build's status is SSK_OK. */
 void require(ssk_status status);
-/* Why the build cannot run the method, or NULL. */
-const char *lack_of(const char *method);
+/* Why the build cannot run the method with these `bits`, or NULL. */
+const char *lack_of(const char *method, uint64_t bits);
 
 /* A method that takes a reference finds it from `sample`, which may otherwise be NULL. */
 sketching open_sketching(ssk_options options, const ssk_rows *sample);

@@ -52,8 +52,7 @@ static void trace_calls(const workload *kernel, shape shape, const char *isas) {
 static void trace_workload(const workload *kernel, const char *isas) {
     bool has_matrix = kernel->cost == count_entries && !kernel->searches;
     shape single = {has_matrix ? MATRIX_DIM : LONG_DIM, SIZE, 1, .top = USUAL_TOP}, batch = single;
-    /* These count their dim in bits, or in the entries of their codes. */
-    if (kernel->dim_counts_entries || (kernel->ignores_size && !strcmp(kernel->name, "hamming")))
+    if (kernel->dim_counts_entries || kernel->dim_counts_bits)
         single.dim *= 16;
     batch.batch = kernel->batch_shape.batch;
     batch.dim = has_matrix ? BATCH_MATRIX_DIM
@@ -75,7 +74,7 @@ int main(int argc, char **argv) {
             die_of_usage("unknown kernel '%s'", argv[i]);
     for (size_t k = 0; kernel_at(k); k++)
         if ((argc == 2 || is_one_of(span_of(kernel_name(k)), (const char *const *)argv + 2)) &&
-            !lack_of(kernel_at(k)->method))
+            !lack_of(kernel_at(k)->method, kernel_at(k)->bits))
             trace_workload(kernel_at(k), argv[1]);
     ssk_context_free(context);
     return 0;

@@ -13,30 +13,48 @@ static inline __m256i nibbles_of(__m256i bytes, size_t high) {
     return _mm256_and_si256(high ? shift_down(bytes, 4) : bytes, splat(0x0f0f0f0f));
 }
 
+/* Under the intrinsics' own type, GCC would copy each sum on every turn of a loop. */
+typedef uint16_t halves __attribute__((vector_size(32)));
+
 /* Pairs of bytes are added as they are. The odd bytes' own sums take them apart at the end. */
 typedef struct {
-    __m256i pairs, odd;
+    halves pairs, odd;
 } tally;
 
 static inline void add_entries(tally *tally, const __m256i entries[4]) {
     __m256i bytes = _mm256_add_epi8(_mm256_add_epi8(entries[0], entries[1]),
                                     _mm256_add_epi8(entries[2], entries[3]));
-    tally->pairs = _mm256_add_epi16(tally->pairs, bytes);
-    tally->odd = _mm256_add_epi16(tally->odd, shift_down(bytes, 8));
+    tally->pairs += (halves)bytes;
+    tally->odd += (halves)shift_down(bytes, 8);
 }
 
 static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
-    __m256i even = _mm256_sub_epi16(tally.pairs, _mm256_slli_epi16(tally.odd, 8));
-    const __m128i parts[4] = {_mm256_castsi256_si128(even), _mm256_castsi256_si128(tally.odd),
-                              _mm256_extracti128_si256(even, 1),
-                              _mm256_extracti128_si256(tally.odd, 1)};
+    __m256i even = (__m256i)(tally.pairs - (tally.odd << 8)), odd = (__m256i)tally.odd;
+    const __m128i parts[4] = {_mm256_castsi256_si128(even), _mm256_castsi256_si128(odd),
+                              _mm256_extracti128_si256(even, 1), _mm256_extracti128_si256(odd, 1)};
     UNROLLED for (size_t i = 0; i < 4; i++, sums += LANES) {
         __m256i wide = _mm256_cvtepu16_epi32(parts[i]);
         store(sums, continues ? _mm256_add_epi32(wide, load(sums)) : wide);
     }
 }
 
+enum { TILE_QUERIES = 4, TILE_PARTS = 1 };
+
 #include "generic/rabitq.h"
+
+static inline floats load_sums(const uint32_t *sums) {
+    return _mm256_cvtepi32_ps(load(sums));
+}
+
+static inline floats fused(floats a, floats b, floats addend) {
+    return _mm256_fmadd_ps(a, b, addend);
+}
+
+static inline uint32_t lanes_within(floats keys, float bound) {
+    return (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps(keys, _mm256_set1_ps(bound), _CMP_NGT_UQ));
+}
+
+#include "generic/rabitq_screen.h"
 
 /* The compiler crosses the halves of a register six times for this, which is slow on Zen. */
 static void unzip(const rabitq_factors *factors, size_t count, row_terms *terms) {
@@ -62,5 +80,6 @@ void INSTALL(rabitq)(rabitq_kernels *kernels) {
     kernels->scan = scan;
     kernels->spread = spread;
     kernels->scan_spread = scan_spread;
+    kernels->screen = screen;
     kernels->unzip = unzip;
 }

@@ -11,6 +11,7 @@ enum {
     TABLE_ROWS = 64,   /* a scan takes its codes in groups of this many */
     TABLE_PIECE = 16,  /* and reads them in pieces of this many bytes */
     SPREAD_MAX_BYTES = 512,
+    SPREAD_QUERIES = 4, /* share the loads of spread codes */
     SCREEN_ROWS = 512,
 };
 
@@ -55,18 +56,26 @@ typedef struct {
 } query_terms;
 
 typedef struct {
+    uint32_t row;
+    float key;
+} survivor;
+
+typedef struct {
     table_scan *scan;
     /* Spreads codes of at most SPREAD_MAX_BYTES out, a nibble to a byte, for many calls of
-     * `scan_spread`. Both are NULL where that gains nothing. */
+     * `scan_spread`. `nibbles` is aligned to 64. Both are NULL where that gains nothing. */
     void (*spread)(const uint8_t *codes, size_t count, size_t bytes, uint8_t *nibbles);
-    table_scan *scan_spread;
+    /* As `scan`, for several queries. Their sums lie SCREEN_ROWS apart. */
+    void (*scan_spread)(const uint8_t *const tables[SPREAD_QUERIES], const uint8_t *nibbles,
+                        size_t count, size_t bytes, uint32_t *sums);
 
     /* Fills all the terms but the errors. */
     void (*unzip)(const rabitq_factors *factors, size_t count, row_terms *terms);
     void (*find_errors)(row_terms *terms, size_t count, size_t bits);
     /* Makes them those of rows of length 1, within 1e-6. */
     void (*normalise)(row_terms *terms, size_t count);
-    /* Writes the keys, and returns whether any is not above the bound. */
-    bool (*any_within)(const row_terms *rows, const uint32_t *sums, size_t count,
-                       const query_terms *query, float bound, float *keys);
+    /* Lists the rows whose keys are not above the bound, in order, and returns their number. It may
+     * fuse its multiply-adds, and read the terms and sums up to a multiple of TABLE_ROWS. */
+    size_t (*screen)(const row_terms *rows, const uint32_t *sums, size_t count,
+                     const query_terms *query, float bound, survivor *survivors);
 } rabitq_kernels;

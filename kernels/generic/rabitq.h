@@ -1,8 +1,8 @@
 /* The loops of a table scan. The file that includes this supplies its `bytes.h`, INTERLEAVED,
- * `nibbles_of`, and a `tally` with `add_entries` and `write_sums`. */
+ * TILE_QUERIES, TILE_PARTS, `nibbles_of`, and a `tally` with `add_entries` and `write_sums`. */
 #pragma once
 
-enum { PARTS = TABLE_ROWS / VECTOR_CODES, UNROLLING = 4 / PARTS };
+enum { PARTS = TABLE_ROWS / VECTOR_CODES };
 
 /* Sums over this many bytes of a code fit 16 bits. */
 enum { TABLE_RUN_BYTES = 512 };
@@ -48,22 +48,47 @@ static void spread(const uint8_t *codes, size_t count, size_t bytes, uint8_t *ni
     }
 }
 
-static void scan_spread(const uint8_t *tables, const uint8_t *nibbles, size_t count, size_t bytes,
-                        uint32_t *sums) {
-    for (size_t first = 0; first < count; first += TABLE_ROWS) {
-        const uint8_t *group = nibbles + 2 * round_up(bytes, TABLE_PIECE) * first;
-        tally tallies[PARTS] = {0};
-#pragma GCC unroll UNROLLING
-        for (size_t nibble = 0; nibble < 2 * bytes; nibble += 4) {
-            UNROLLED for (size_t p = 0; p < PARTS; p++) {
-                byte_vector entries[4];
+/* GCC would load it again for each use. */
+static inline byte_vector load_once(const uint8_t *aligned) {
+    return *(const volatile byte_vector *)(const void *)aligned;
+}
+
+/* Each table that is loaded serves `parts` vectors of codes, and each of those TILE_QUERIES. */
+ALWAYS_INLINE void scan_tile(const uint8_t *const *tables, const uint8_t *nibbles, size_t bytes,
+                             size_t parts, uint32_t *sums) {
+    size_t group_bytes = 2 * round_up(bytes, TABLE_PIECE) * TABLE_ROWS;
+    tally tallies[TILE_QUERIES][TILE_PARTS] = {0};
+    for (size_t nibble = 0; nibble < 2 * bytes; nibble += 4, nibbles += 4 * TABLE_ROWS) {
+        byte_vector codes[TILE_PARTS][4], entries[4];
+        UNROLLED for (size_t i = 0; i < 4 * parts; i++) codes[i / 4][i % 4] =
+            load_once(nibbles + i / 4 / PARTS * group_bytes + i / 4 % PARTS * VECTOR_CODES +
+                      i % 4 * TABLE_ROWS);
+        UNROLLED for (size_t q = 0; q < TILE_QUERIES; q++) {
+            UNROLLED for (size_t p = 0; p < parts; p++) {
                 UNROLLED for (size_t i = 0; i < 4; i++) entries[i] =
-                    look_up(tables + 16 * (nibble + i),
-                            load_bytes(group + (nibble + i) * TABLE_ROWS + p * VECTOR_CODES));
-                add_entries(&tallies[p], entries);
+                    look_up(tables[q] + 16 * (nibble + i), codes[p][i]);
+                add_entries(&tallies[q][p], entries);
             }
         }
-        UNROLLED for (size_t p = 0; p < PARTS; p++)
-            write_sums(tallies[p], false, sums + first + p * VECTOR_CODES);
+    }
+    UNROLLED for (size_t q = 0; q < TILE_QUERIES; q++) {
+        UNROLLED for (size_t p = 0; p < parts; p++) {
+            write_sums(tallies[q][p], false, sums + q * SCREEN_ROWS + p * VECTOR_CODES);
+        }
+    }
+}
+
+static void scan_spread(const uint8_t *const tables[SPREAD_QUERIES], const uint8_t *nibbles,
+                        size_t count, size_t bytes, uint32_t *sums) {
+    enum { TILE_ROWS = TILE_PARTS * VECTOR_CODES };
+    size_t row_bytes = 2 * round_up(bytes, TABLE_PIECE);
+    for (size_t q = 0; q < SPREAD_QUERIES; q += TILE_QUERIES, sums += TILE_QUERIES * SCREEN_ROWS) {
+        size_t first = 0;
+        for (; first + TILE_ROWS <= count; first += TILE_ROWS)
+            scan_tile(tables + q,
+                      nibbles + first / TABLE_ROWS * TABLE_ROWS * row_bytes + first % TABLE_ROWS,
+                      bytes, TILE_PARTS, sums + first);
+        if (TILE_ROWS / TABLE_ROWS > 1 && first < count)
+            scan_tile(tables + q, nibbles + first * row_bytes, bytes, PARTS, sums + first);
     }
 }

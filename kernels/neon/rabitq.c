@@ -24,10 +24,27 @@ static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
         vst1q_u32(sums, continues ? vaddq_u32(wide[i], vld1q_u32(sums)) : wide[i]);
 }
 
+enum { TILE_QUERIES = 4, TILE_PARTS = 2 };
+
 #include "generic/rabitq.h"
+
+static inline floats load_sums(const uint32_t *sums) {
+    return vcvtq_f32_u32(vld1q_u32(sums));
+}
+
+static inline floats fused(floats a, floats b, floats addend) {
+    return vfmaq_f32(addend, a, b);
+}
+
+static inline uint32_t lanes_within(floats keys, float bound) {
+    return vaddvq_u32(~vcgtq_f32(keys, vdupq_n_f32(bound)) & (uint32x4_t){1, 2, 4, 8});
+}
+
+#include "generic/rabitq_screen.h"
 
 void INSTALL(rabitq)(rabitq_kernels *kernels) {
     kernels->scan = scan;
     kernels->spread = spread;
     kernels->scan_spread = scan_spread;
+    kernels->screen = screen;
 }

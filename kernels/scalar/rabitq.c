@@ -30,9 +30,9 @@ static void normalise(row_terms *terms, size_t count) {
     }
 }
 
-ALWAYS_INLINE bool screen(const row_terms *rows, const uint32_t *sums, size_t count,
-                          query_terms query, bool is_distance, bool has_errors, float bound,
-                          float *restrict keys) {
+ALWAYS_INLINE bool any_within(const row_terms *rows, const uint32_t *sums, size_t count,
+                              query_terms query, bool is_distance, bool has_errors, float bound,
+                              float *restrict keys) {
     uint32_t above = 0;
     for (size_t i = 0; i < count; i++) {
         float apart = rows->along[i] - query.along, sum = (float)(int32_t)sums[i];
@@ -45,13 +45,21 @@ ALWAYS_INLINE bool screen(const row_terms *rows, const uint32_t *sums, size_t co
     return above < count;
 }
 
-static bool any_within(const row_terms *rows, const uint32_t *sums, size_t count,
-                       const query_terms *query, float bound, float *keys) {
-    if (query->reach != 0)
-        return query->is_distance ? screen(rows, sums, count, *query, true, true, bound, keys)
-                                  : screen(rows, sums, count, *query, false, true, bound, keys);
-    return query->is_distance ? screen(rows, sums, count, *query, true, false, bound, keys)
-                              : screen(rows, sums, count, *query, false, false, bound, keys);
+static size_t screen(const row_terms *rows, const uint32_t *sums, size_t count,
+                     const query_terms *query, float bound, survivor *restrict survivors) {
+    float keys[SCREEN_ROWS];
+    bool any =
+        query->reach != 0
+            ? (query->is_distance ? any_within(rows, sums, count, *query, true, true, bound, keys)
+                                  : any_within(rows, sums, count, *query, false, true, bound, keys))
+            : (query->is_distance
+                   ? any_within(rows, sums, count, *query, true, false, bound, keys)
+                   : any_within(rows, sums, count, *query, false, false, bound, keys));
+    size_t found = 0;
+    for (size_t i = 0; any && i < count; i++)
+        if (!(keys[i] > bound))
+            survivors[found++] = (survivor){(uint32_t)i, keys[i]};
+    return found;
 }
 
 void INSTALL(rabitq)(rabitq_kernels *kernels) {
@@ -59,5 +67,5 @@ void INSTALL(rabitq)(rabitq_kernels *kernels) {
     kernels->unzip = unzip;
     kernels->find_errors = find_errors;
     kernels->normalise = normalise;
-    kernels->any_within = any_within;
+    kernels->screen = screen;
 }

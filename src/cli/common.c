@@ -16,7 +16,7 @@ const flag method_flags[] = {
     {"size", "K", "outputs, bits, hashes or samples in a sketch (rabitq: about the columns)"},
     {"seed", "S", "(0)"},
     {"nonzeros", "L", "countsketch and cssrp: entries in a column (1)"},
-    {"bits", "B", "MinHash: 1, 2, 3, 4, 8, 16 or 32 bits an entry (32)"},
+    {"bits", "B", "MinHash: 1, 2, 3, 4, 8, 16 or 32 an entry (32); rabitq: 1 to 8 a value (1)"},
     {"winners", "W", "flyhash: cells that become 1 (5% of the size)"},
     {"dim", "D", "the number of columns or bits, where the file does not state it"},
     {0},

@@ -112,10 +112,10 @@ static void search_batch(search *search) {
     print_hits(search, hits, count);
 }
 
-/* A precise query takes four bytes for each bit of a code. */
+/* A precise query takes up to seven bytes for each bit of a code. */
 static size_t batch_queries(const search *search) {
     bool precise = method_has(ssk_sketches_options(search->base)->method, SSK_TAKES_CENTRE);
-    size_t query_bytes = ssk_code_bytes(search->base) * (precise ? 32 : 1);
+    size_t query_bytes = ssk_code_bytes(search->base) * (precise ? 56 : 1);
     return min_size(divide_up(BATCH_HITS, max_size(search->shortlist, 64)),
                     divide_up(64 << 20, query_bytes));
 }
@@ -171,9 +171,11 @@ static void search_sketches(search *search, const input *file) {
     if (search->data_path)
         die_of_usage("--rerank needs the queries themselves, not their sketches");
     must_for(file->name, ssk_check_compatible(context, search->base, all));
-    if (method_has(ssk_sketches_options(all)->method, SSK_TAKES_CENTRE))
-        tell("warning: sketched queries have one bit a value; the rows themselves find more of the "
-             "true neighbours");
+    const ssk_options *options = ssk_sketches_options(all);
+    if (method_has(options->method, SSK_TAKES_CENTRE))
+        tell("warning: sketched queries have %s a value; the rows themselves find more of the "
+             "true neighbours",
+             options->bits ? "only a few bits" : "one bit");
     size_t step = batch_queries(search);
     for (size_t first = 0; first < ssk_count(all); first += step) {
         ssk_sketches *part = slice_of(all, first, min_size(step, ssk_count(all) - first));

@@ -198,6 +198,7 @@ typedef enum {
     SSK_TAKES_CENTRE = 1 << 7,        /* as its reference; and ssk_rerank can bound its error */
     SSK_TAKES_WEIGHTS = 1 << 8,       /* so no value may be negative */
     SSK_GAINS_FROM_BATCHES = 1 << 9,  /* dense rows of one call share the making of its matrix */
+    SSK_TAKES_VALUE_BITS = 1 << 10,   /* as its `bits`, of which a code holds only the signs */
 } ssk_trait;
 
 /* The method's ssk_trait flags, whether or not this build can run it. */
@@ -214,7 +215,8 @@ typedef struct {
     uint64_t seed;
     uint64_t dim;      /* required by the methods marked SSK_NEEDS_DIM; else a check */
     uint64_t nonzeros; /* countsketch, cssrp: entries in a column (1) */
-    uint64_t bits;     /* MinHash: 1, 2, 3, 4, 8, 16 or 32 bits an entry (32) */
+    uint64_t bits;     /* MinHash: 1, 2, 3, 4, 8, 16 or 32 bits an entry (32). rabitq: 1 to 8 bits a
+                          value; the default of 1 reads back as 0 */
     uint64_t winners;  /* flyhash: cells that become 1 (5% of size) */
     /* `dim` values, copied. For mle see ssk_principal_direction. For rabitq it is the centre: give
      * ssk_mean_row of the rows to be searched, since NULL stands for the origin. */
@@ -349,7 +351,8 @@ typedef struct {
 } ssk_hit;
 
 /* The exact `top` nearest sketches for each query, nearest first, into hits[query * top + rank].
- * `top` is at most ssk_count(base). */
+ * `top` is at most ssk_count(base). Under rabitq with several bits, a row is left out if the error
+ * bound of its signs rules it out, which is seldom wrong. */
 SSK_API ssk_status ssk_search(ssk_context *context, const ssk_sketches *base,
                               const ssk_sketches *queries, ssk_measure measure, size_t top,
                               ssk_hit *hits);

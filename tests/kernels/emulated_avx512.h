@@ -43,6 +43,12 @@ static inline __mmask32 emulated_unequal_halves(emulated a, emulated b) {
     return mask;
 }
 
+static inline __m512i emulated_high_products(emulated a, emulated b) {
+    for (size_t i = 0; i < 32; i++)
+        a.halves[i] = (uint16_t)((uint32_t)a.halves[i] * b.halves[i] >> 16);
+    return a.integers;
+}
+
 static inline __m512 emulated_convert(emulated a) {
     EACH_LANE a.values[i] = (float)(int32_t)a.words[i];
     return a.floats;
@@ -108,6 +114,7 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
 #undef _mm512_maskz_loadu_epi32
 #undef _mm512_maskz_loadu_epi8
 #undef _mm512_maskz_loadu_ps
+#undef _mm512_mulhi_epu16
 #undef _mm512_reduce_add_epi32
 #undef _mm512_reduce_min_epu32
 #undef _mm512_shuffle_f32x4
@@ -131,6 +138,7 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
 #define _mm512_maskz_loadu_epi32(mask, from) load_masked(from, mask, 4).integers
 #define _mm512_maskz_loadu_epi8(mask, from) load_masked(from, mask, 1).integers
 #define _mm512_maskz_loadu_ps(mask, from) load_masked(from, mask, 4).floats
+#define _mm512_mulhi_epu16(a, b) emulated_high_products(WORDS(a), WORDS(b))
 #define _mm512_reduce_add_epi32(a) emulated_sum(WORDS(a))
 #define _mm512_reduce_min_epu32(a) emulated_least(WORDS(a))
 #define _mm512_shuffle_f32x4(a, b, order) emulated_shuffle_quarters(VALUES(a), VALUES(b), order)

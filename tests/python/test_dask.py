@@ -1,6 +1,7 @@
 """Results over partitions equal those of one process."""
 
 import os
+import pickle
 import signal
 from dataclasses import astuple
 from pathlib import Path
@@ -44,6 +45,17 @@ def test_an_array(method, random):
         astuple(simsketch.dask.search(parts, queries, 30).compute()),
         astuple(whole.search(queries, 30)),
     )
+
+
+def test_codes_of_several_bits(random):
+    rows, queries = np.split(clustered_rows(random, 720, 40), [700])
+    sketcher = Sketcher("rabitq", bits=6).fitted(rows[:99])
+    parts = simsketch.dask.partitions(sketcher, dask.array.from_array(rows, (50, 40)))
+    whole = sketcher.sketch(rows)
+    assert pickle.dumps(simsketch.concatenate(dask.compute(*parts))) == pickle.dumps(whole)
+    found, alone = simsketch.dask.search(parts, queries).compute(), whole.search(queries)
+    assert (found.values <= alone.values).all()
+    assert (found.rows == alone.rows).mean() > 0.95
 
 
 def test_reranking(random):

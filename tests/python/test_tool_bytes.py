@@ -39,7 +39,12 @@ def test_every_method(method, is_sparse, random):
 
 @pytest.mark.parametrize(
     ("method", "option", "value"),
-    [("countsketch", "nonzeros", 4), ("minhash", "bits", 3), ("flyhash", "winners", 9)],
+    [
+        ("countsketch", "nonzeros", 4),
+        ("minhash", "bits", 3),
+        ("flyhash", "winners", 9),
+        ("rabitq", "bits", 5),
+    ],
 )
 def test_options(method, option, value, random):
     rows = (random.random((9, 300)) < 0.3).astype("f4")

@@ -9,7 +9,7 @@ typedef struct {
 } shape;
 
 static bool same_rows(const ssk_sketches *expected, size_t first, const ssk_sketches *actual) {
-    for (section s = SECTION_CODES; s <= SECTION_FACTORS; s++) {
+    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s)) {
         size_t bytes = ssk_row_bytes(expected, s);
         if (bytes && memcmp((char *)expected->sections[s].data + first * bytes,
                             actual->sections[s].data, actual->count * bytes) != 0)
@@ -76,6 +76,8 @@ int main(int argc, char **argv) {
             options.nonzeros =
                 has_trait(method, SSK_TAKES_NONZEROS) ? min_size(1 + i % 4, options.size) : 0;
             options.bits = has_trait(method, SSK_TAKES_BITS) && i % 2 ? 1 + i / 3 % 4 : 0;
+            if (has_trait(method, SSK_TAKES_VALUE_BITS))
+                options.bits = 1 + 3 * i % 8;
             passed = agrees_everywhere(options, shapes[i]) && passed;
             end_test();
         }

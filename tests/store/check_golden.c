@@ -160,6 +160,9 @@ int main(int argc, char **argv) {
           .shingle_unit = SSK_WORDS | SSK_NORMALIZED,
           .shingle_width = 2}},
         {"minhash-tokens", {.method = "minhash", .size = SIZE, .shingle_unit = SSK_GIVEN_SETS}},
+        {"rabitq-b2", {.method = "rabitq", .size = SIZE, .bits = 2}},
+        {"rabitq-b5", {.method = "rabitq", .size = 0, .bits = 5}},
+        {"rabitq-b8", {.method = "rabitq", .size = 0, .bits = 8}},
     };
     if (argc < 2)
         return 2;

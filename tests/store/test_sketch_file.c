@@ -36,9 +36,9 @@ TEST(newer_and_inconsistent_files_are_refused) {
     header->header_checksum = checksum_of_header(header);
     assert_refused(ssk_parse_sketch_file(context, header, size, &sketches), SSK_INVALID_DATA,
                    "do not match");
-    header->version = 3;
+    header->version = 4;
     assert_refused(ssk_parse_sketch_file(context, header, size, &sketches), SSK_UNSUPPORTED,
-                   "version 3");
+                   "version 4");
 }
 
 TEST(a_file_changes_only_on_commit) {

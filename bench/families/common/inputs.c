@@ -43,6 +43,7 @@ ssk_options options_of(const problem *problem) {
     ssk_options options =
         options_for(problem->workload->method, problem->shape.size, WORKLOAD_SEED);
     options.nonzeros = min_size(problem->workload->nonzeros, options.size);
+    options.bits = problem->workload->bits;
     return options;
 }
 

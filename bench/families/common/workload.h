@@ -58,7 +58,7 @@ typedef struct problem {
 
 struct workload {
     const char *name, *method;
-    uint64_t nonzeros;
+    uint64_t nonzeros, bits;
     const char *unit;
     /* Sets the shape from `data`, or makes data of the shape if that is NULL. */
     void (*prepare)(problem *problem, const ssk_rows *data);
@@ -75,7 +75,7 @@ struct workload {
     /* The family that does a batch's work, if that is not the workload's own. */
     const char *batch_family;
     bool takes_sparse_rows, searches;
-    bool ignores_size;
+    bool ignores_size, dim_counts_bits;
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
 

@@ -71,7 +71,7 @@ static void offer_rows(code_block *block, size_t query) {
 }
 
 const scanner *ssk_scan_bits(search *search, pool *pool) {
-    static const scanner of_bits = {ssk_begin_distance_tile, begin_block, offer_rows};
+    static const scanner of_bits = {ssk_begin_distance_tile, begin_block, offer_rows, NULL};
     (void)pool;
     ssk_plan_distances(search);
     return &of_bits;

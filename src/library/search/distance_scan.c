@@ -57,7 +57,8 @@ void ssk_offer_distances(code_block *block, size_t query) {
 }
 
 const scanner *ssk_scan_by_distance(search *search, pool *pool) {
-    static const scanner by_distance = {ssk_begin_distance_tile, begin_block, ssk_offer_distances};
+    static const scanner by_distance = {ssk_begin_distance_tile, begin_block, ssk_offer_distances,
+                                        NULL};
     ssk_plan_distances(search);
     const scanner *join = ssk_scan_by_join(search, pool);
     return join ? join : &by_distance;

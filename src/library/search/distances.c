@@ -47,7 +47,7 @@ void ssk_plan_distances(search *search) {
     static const distance_source of_codes = {.next_run = ssk_scan_codes},
                                  of_planes = {.next_run = scan_planes};
     const ssk_sketches *base = search->base;
-    if (base->options.bits > 1 && base->options.bits < 32) {
+    if (entry_bits(base) > 1 && entry_bits(base) < 32) {
         search->source = &of_planes;
         search->source_bytes =
             (search->block_codes + 1) * merged_bytes(base) + base->code_bytes + PLANE_PIECE;

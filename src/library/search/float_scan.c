@@ -151,8 +151,8 @@ static void scan_together(code_block *block) {
 }
 
 const scanner *ssk_scan_floats(search *search, pool *pool) {
-    static const scanner alone = {begin_queries, NULL, scan_alone},
-                         together = {begin_panels, scan_together, NULL};
+    static const scanner alone = {begin_queries, .scan = scan_alone},
+                         together = {begin_panels, .begin_block = scan_together};
     if (slack_of(search) > 0.01)
         return ssk_scan_by_estimate(search, pool);
     size_t panel_bytes = panel_floats(search, search->base->options.size) * sizeof(float);

@@ -184,7 +184,7 @@ static void join_or_scan(code_block *block) {
 }
 
 const scanner *ssk_scan_by_join(search *search, pool *pool) {
-    static const scanner by_join = {begin_tile, join_or_scan, NULL};
+    static const scanner by_join = {begin_tile, .begin_block = join_or_scan};
     (void)pool;
     size_t size = search->base->options.size, queries = search->tile_queries;
     /* The filter lets about one entry in 100 pass by chance. */

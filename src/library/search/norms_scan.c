@@ -66,7 +66,7 @@ static void offer_signs_with_norms(code_block *block, size_t query) {
 
 const scanner *ssk_scan_signs_with_norms(search *search, pool *pool) {
     static const scanner with_norms = {ssk_begin_distance_tile, begin_signs_with_norms,
-                                       offer_signs_with_norms};
+                                       offer_signs_with_norms, NULL};
     ssk_plan_distances(search);
     ssk_tabulate_cosines(search, pool);
     return &with_norms;

@@ -1,24 +1,48 @@
 /* Scanning RaBitQ codes. A precise query looks each code up in its tables, a screen in floats drops
- * the rows that cannot enter its best, and the few others get their estimate. */
+ * the rows that cannot enter its best, and the few others get their estimate. With
+ * several bits a value, the screen allows for the error of the signs, and the others are refined.
+ */
 #include "search/distances.h"
-#include "sketch/rabitq.h"
+#include "search/rabitq_refine.h"
 
-enum { MIN_SPREAD_QUERIES = 4, SPREAD_BYTES = 16384, SINGLE_BLOCK_BYTES = 4096 };
+enum { MIN_SPREAD_QUERIES = 3, SPREAD_BYTES = 65536, SINGLE_BLOCK_BYTES = 4096 };
 
-/* Gao and Long's choice: about 97% of the errors stay below this many standard deviations. */
-#define BOUND_DEVIATIONS 1.9
 /* Far more than floats lose in the screen, so it drops no row that could enter. */
 #define SLACK 1e-5
 
+/* What the screen needs of one query. */
+typedef struct {
+    bounded_query bounded;
+    query_terms terms;
+    double worst; /* of its best so far, when `bound` was found */
+    float bound;
+} screened_query;
+
 typedef struct {
     row_terms terms;
-    _Alignas(64) float keys[SCREEN_ROWS];
+    _Alignas(64) uint32_t sums[SPREAD_QUERIES][SCREEN_ROWS];
+    survivor survivors[SCREEN_ROWS];
+    screened_query queries[MAX_TILE_QUERIES];
+    waiting_pairs waiting;
     _Alignas(64) uint8_t nibbles[];
 } workspace;
 
 static bool spreads(const search *search) {
     return search->kernels->rabitq.spread && search->tile_queries >= MIN_SPREAD_QUERIES &&
            search->base->code_bytes <= SPREAD_MAX_BYTES;
+}
+
+/* Stored rows that serve as queries are decoded into the end of the scratch. One more query's
+ * room before them is spare. */
+static rabitq_query *decoded_query(const code_block *block, size_t place) {
+    const search *search = block->search;
+    char *end = (char *)block->scratch + search->scratch_bytes;
+    return (void *)(end - (place + 1) * rabitq_query_bytes(&search->base->options));
+}
+
+static void end_tile(code_block *block) {
+    workspace *space = block->scratch;
+    ssk_refine_waiting(block, &space->waiting);
 }
 
 /* The kernels take whole groups and read whole pieces, which near the end would leave the codes. */
@@ -36,9 +60,13 @@ static void begin_block(code_block *block) {
     workspace *space = block->scratch;
     const rabitq_kernels *screen = &search->kernels->rabitq;
     screen->unzip(factors_at(base, block->first), block->count, &space->terms);
+    for (size_t row = block->count; row % TABLE_ROWS; row++) {
+        put_factors((rabitq_factors){0}, row, &space->terms);
+        space->terms.error[row] = 0;
+    }
     if (search->measure == SSK_COSINE || search->measure == SSK_ANGLE)
         screen->normalise(&space->terms, block->count);
-    if (search->reranks)
+    if (uses_bound(search))
         screen->find_errors(&space->terms, block->count, base->options.size);
     block->transposed = spreads(search) ? kernel_rows(block) : 0;
     if (block->transposed)
@@ -46,28 +74,9 @@ static void begin_block(code_block *block) {
                                        base->code_bytes, space->nibbles);
 }
 
-static void fill_sums(code_block *block, const uint8_t *tables) {
-    const rabitq_kernels *kernels = &block->search->kernels->rabitq;
-    const workspace *space = block->scratch;
-    const uint8_t *codes = code_at(block->search->base, block->first);
-    size_t bytes = block->search->base->code_bytes, done = block->transposed;
-    if (done)
-        kernels->scan_spread(tables, space->nibbles, done, bytes, block->distances);
-    else
-        kernels->scan(tables, codes, done = kernel_rows(block), bytes, block->distances);
-    for (; done < block->count; done++)
-        block->distances[done] = table_sum(tables, codes + done * bytes, bytes);
-}
-
-/* Times a row's error term, this bounds the error of the residuals' inner product. */
-static double reach_of(const search *search, const rabitq_query *query) {
-    return search->reranks ? BOUND_DEVIATIONS * query->factors.length /
-                                 sqrt((double)rotated_length(&search->base->options) - 1)
-                           : 0;
-}
-
 /* Keys are the negated inner product, the same over the row's length, or the squared distance. */
-static query_terms terms_of(const search *search, const rabitq_query *query) {
+static query_terms terms_of(const search *search, bounded_query bounded) {
+    const rabitq_query *query = bounded.query;
     bool distance = search->measure == SSK_EUCLIDEAN;
     float times = distance ? 2 : 1;
     double middle = middle_sum(search->base->code_bytes);
@@ -76,13 +85,13 @@ static query_terms terms_of(const search *search, const rabitq_query *query) {
         .along = query->factors.along,
         .zero = (float)(middle * (1 - SLACK) - 1),
         .step = times * query->step,
-        .reach = times * (float)(reach_of(search, query) * (1 + 100 * SLACK)),
+        .reach = times * (float)(bounded.reach * (1 + 100 * SLACK)),
     };
 }
 
 /* The key that a row must not be above, to beat the worst of the best so far. */
-static float screen_bound(const search *search, const rabitq_factors *query, const heap *best) {
-    double worst = heap_bound(best), rest = square_of(query->length), key = worst, size = 0;
+static float screen_bound(const search *search, const rabitq_factors *query, double worst) {
+    double rest = square_of(query->length), key = worst, size = 0;
     if (isinf(worst))
         return INFINITY;
     if (search->measure == SSK_EUCLIDEAN)
@@ -93,16 +102,71 @@ static float screen_bound(const search *search, const rabitq_factors *query, con
     return (float)(key + SLACK * (fabs(key) + size) + 0x1p-120);
 }
 
+static void begin_tile(code_block *block) {
+    const search *search = block->search;
+    workspace *space = block->scratch;
+    space->waiting.count = 0;
+    for (size_t i = 0; i < search->tile_queries; i++) {
+        const rabitq_query *query = factors_at(search->queries, search->first_query + i);
+        if (!search->queries->of_queries) {
+            ssk_decode_query(search->queries, search->first_query + i,
+                             (void *)decoded_query(block, search->tile_queries),
+                             decoded_query(block, i));
+            query = decoded_query(block, i);
+        }
+        bounded_query bounded = bound_query(search, query);
+        space->queries[i] =
+            (screened_query){bounded, terms_of(search, bounded), INFINITY, INFINITY};
+    }
+}
+
+static screened_query *screened_at(const code_block *block, size_t index) {
+    return ((workspace *)block->scratch)->queries + (index - block->search->first_query);
+}
+
+static float current_bound(const code_block *block, size_t index) {
+    screened_query *own = screened_at(block, index);
+    double worst = heap_bound(heap_for(block, index));
+    if (worst != own->worst)
+        own->bound = screen_bound(block->search, &own->bounded.query->factors, own->worst = worst);
+    return own->bound;
+}
+
+/* Spread codes are scanned for several queries, when the first of those has its turn. */
+static const uint32_t *find_sums(const code_block *block, size_t index) {
+    const search *search = block->search;
+    const rabitq_kernels *kernels = &search->kernels->rabitq;
+    workspace *space = block->scratch;
+    size_t bytes = search->base->code_bytes, done = block->transposed,
+           place = index - search->first_query;
+    const uint8_t *codes = code_at(search->base, block->first),
+                  *own = space->queries[place].bounded.query->tables;
+    uint32_t *sums = space->sums[done ? place % SPREAD_QUERIES : 0];
+    if (!done) {
+        kernels->scan(own, codes, done = kernel_rows(block), bytes, sums);
+    } else if (place % SPREAD_QUERIES == 0) {
+        const uint8_t *tables[SPREAD_QUERIES];
+        for (size_t q = 0; q < SPREAD_QUERIES; q++)
+            tables[q] =
+                space->queries[min_size(place + q, search->tile_queries - 1)].bounded.query->tables;
+        kernels->scan_spread(tables, space->nibbles, done, bytes, *space->sums);
+    }
+    for (; done % TABLE_ROWS || done < block->count; done++)
+        sums[done] = done < block->count ? table_sum(own, codes + done * bytes, bytes) : 0;
+    return sums;
+}
+
 static void consider(code_block *block, size_t index, size_t row, uint32_t sum) {
     const search *search = block->search;
-    const rabitq_query *query = factors_at(search->queries, index);
+    const bounded_query *query = &screened_at(block, index)->bounded;
+    if (search->ranks_roughly) {
+        workspace *space = block->scratch;
+        ssk_refine_later(block, &space->waiting, (waiting_pair){query, index, row, sum});
+        return;
+    }
     const rabitq_factors *factors = factors_at(search->base, row);
-    double product = residual_product(query, factors, sum, search->base->code_bytes);
-    if (search->reranks)
-        product += reach_of(search, query) *
-                   sqrt(fabs((double)search->base->options.size * square_of(factors->slope) -
-                             square_of(factors->length)));
-    double value = rabitq_value(&query->factors, factors, product, search->measure);
+    double value = rabitq_value(&query->query->factors, factors,
+                                largest_product(search, query, factors, sum), search->measure);
     reranker *reranker = block->reranker;
     if (reranker) {
         if (nearness_key(search->measure, value) > heap_bound(heap_for(block, index)) ||
@@ -113,44 +177,21 @@ static void consider(code_block *block, size_t index, size_t row, uint32_t sum) 
     offer_value(block, index, row, value);
 }
 
-/* As `next_below`. */
-static size_t next_within(const float *keys, size_t from, size_t count, float bound) {
-    enum { RUN = 16 };
-    for (; from + RUN <= count; from += RUN) {
-        uint32_t above = 0;
-#pragma GCC unroll 1
-        for (size_t i = 0; i < RUN; i++)
-            above += keys[from + i] > bound;
-        if (above < RUN)
-            break;
-    }
-    while (from < count && keys[from] > bound)
-        from++;
-    return from;
-}
-
 static void scan_screened(code_block *block, size_t index) {
-    const search *search = block->search;
-    const rabitq_query *query = factors_at(search->queries, index);
     workspace *space = block->scratch;
-    fill_sums(block, query->tables);
-    query_terms terms = terms_of(search, query);
-    float bound = screen_bound(search, &query->factors, heap_for(block, index));
-    if (!search->kernels->rabitq.any_within(&space->terms, block->distances, block->count, &terms,
-                                            bound, space->keys))
-        return;
-    for (size_t i = 0; (i = next_within(space->keys, i, block->count, bound)) < block->count; i++) {
-        consider(block, index, block->first + i, block->distances[i]);
-        bound = screen_bound(search, &query->factors, heap_for(block, index));
-    }
+    const uint32_t *sums = find_sums(block, index);
+    size_t count = block->search->kernels->rabitq.screen(
+        &space->terms, sums, block->count, &screened_at(block, index)->terms,
+        current_bound(block, index), space->survivors);
+    for (const survivor *one = space->survivors; one < space->survivors + count; one++)
+        if (!(one->key > current_bound(block, index)))
+            consider(block, index, block->first + one->row, sums[one->row]);
 }
 
 static void scan_unscreened(code_block *block, size_t index) {
-    const rabitq_query *query = factors_at(block->search->queries, index);
-    block->transposed = 0;
-    fill_sums(block, query->tables);
+    const uint32_t *sums = find_sums(block, index);
     for (size_t i = 0; i < block->count; i++)
-        consider(block, index, block->first + i, block->distances[i]);
+        consider(block, index, block->first + i, sums[i]);
 }
 
 static void scan_by_hamming(code_block *block, size_t index) {
@@ -168,14 +209,14 @@ static void scan_by_hamming(code_block *block, size_t index) {
 
 /* One query waits for memory, and short blocks keep the codes and the factors both coming. */
 const scanner *ssk_scan_rabitq(search *search, pool *pool) {
-    static const scanner screened = {NULL, begin_block, scan_screened},
-                         unscreened = {.scan = scan_unscreened},
+    static const scanner screened = {begin_tile, begin_block, scan_screened, end_tile},
+                         unscreened = {begin_tile, NULL, scan_unscreened, end_tile},
                          by_hamming = {ssk_begin_distance_tile, ssk_begin_distance_block,
-                                       scan_by_hamming};
+                                       scan_by_hamming, NULL};
     const ssk_sketches *base = search->base, *queries = search->queries;
     if (!queries->of_queries && base->of_queries)
         return ssk_scan_by_estimate(search, pool);
-    if (!queries->of_queries) {
+    if (!queries->of_queries && !has_levels(&base->options)) {
         ssk_plan_distances(search);
         ssk_tabulate_cosines(search, pool);
         return &by_hamming;
@@ -186,6 +227,9 @@ const scanner *ssk_scan_rabitq(search *search, pool *pool) {
                                    min_size(SCREEN_ROWS, MAX_BLOCK_CODES));
     search->scratch_bytes =
         sizeof(workspace) + (spreads(search) ? 2 * padded * search->block_codes : 0);
+    if (!queries->of_queries)
+        search->scratch_bytes += (search->tile_queries + 1) * rabitq_query_bytes(&base->options);
+    search->ranks_roughly = has_levels(&base->options) && !search->reranks;
     return base->of_queries || base->may_have_extreme_rows || queries->may_have_extreme_rows
                ? &unscreened
                : &screened;

@@ -56,4 +56,6 @@ void ssk_scan_rows(code_block start, range rows) {
             search->scanner->scan(block, search->first_query + i);
         log_work(&log, block->count * search->tile_queries);
     }
+    if (search->scanner->end_tile)
+        search->scanner->end_tile(block);
 }

@@ -27,6 +27,7 @@ struct search {
     const ssk_sketches *base, *queries;
     ssk_measure measure;
     bool reranks;
+    bool ranks_roughly; /* the heaps' keys are not quite the hits' values */
     const scanner *scanner;
     size_t block_codes, scratch_bytes; /* the scanner's choices */
     const distance_source *source;
@@ -52,11 +53,12 @@ typedef struct {
 } code_block;
 
 struct scanner {
-    /* Each of the three may be NULL. The second may shorten the block. */
+    /* Each of these may be NULL. The second may shorten the block. */
     void (*begin_tile)(code_block *block);
     void (*begin_block)(code_block *block);
     /* Offers the block's rows to one query's best. */
     void (*scan)(code_block *block, size_t query);
+    void (*end_tile)(code_block *block);
 };
 
 scan_chooser ssk_scan_by_distance, ssk_scan_signs_with_norms, ssk_scan_by_estimate, ssk_scan_rabitq,

@@ -34,6 +34,8 @@ static void merge_shares(const search *search, const tile_memory *memory, size_t
         hits[query * memory->top + rank] =
             ssk_describe_hit(search->kernels, search->queries, query, search->base,
                              heap_pop(best).item, search->measure);
+    if (search->ranks_roughly)
+        ssk_sort_hits(hits + query * memory->top, memory->top, search->measure);
 }
 
 static void search_tile(const search *search, const tile_memory *memory, ssk_hit *hits) {

@@ -41,7 +41,7 @@ ssk_status ssk_check_comparison(ssk_context *context, const ssk_sketches *a, con
 
 uint32_t ssk_code_distance(const kernel_table *kernels, const ssk_sketches *sketches,
                            const uint8_t *a, const uint8_t *b) {
-    size_t bits = sketches->options.bits;
+    size_t bits = entry_bits(sketches);
     uint32_t distance;
     if (bits == 32)
         return kernels->minhash_scan.scan(a, b, 1, sketches->code_bytes, &distance);

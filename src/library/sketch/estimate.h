@@ -57,8 +57,8 @@ static inline double angle_of_distance(double distance, double size) {
 
 /* How often entries agree between unrelated rows. */
 static inline double chance_agreement(const ssk_sketches *sketches) {
-    size_t bits = sketches->options.bits;
-    return bits == 32 ? 0 : ldexp(1, -(int)max_size(bits, 1));
+    size_t bits = entry_bits(sketches);
+    return bits == 32 ? 0 : ldexp(1, -(int)bits);
 }
 
 estimator ssk_estimate_floats, ssk_estimate_signs, ssk_estimate_mle, ssk_estimate_bits,

@@ -35,10 +35,11 @@ typedef struct {
     bool centres_rows; /* a projection subtracts each row's mean first */
     size_t (*code_bytes)(const ssk_options *options);
     size_t factor_bytes;
-    size_t (*query_bytes)(
-        size_t code_bytes); /* in place of the factors; NULL if no query differs */
-    code_writer *write;     /* NULL if no projection makes it */
-    code_checker *check;    /* NULL if it cannot come ready-made */
+    size_t (*refinement_bytes)(const ssk_options *options); /* NULL if it has none */
+    /* In place of the factors; NULL if no query differs. */
+    size_t (*query_bytes)(const ssk_options *options);
+    code_writer *write;  /* NULL if no projection makes it */
+    code_checker *check; /* NULL if it cannot come ready-made */
 
     unsigned measures;
     ssk_measure default_measure;

@@ -93,10 +93,11 @@ const code_kind ssk_mle_codes = {
 
 const code_kind ssk_rabitq_codes = {
     .type = SSK_BITS,
-    .traits = SSK_TAKES_CENTRE | SSK_NEEDS_DIM,
+    .traits = SSK_TAKES_CENTRE | SSK_TAKES_VALUE_BITS | SSK_NEEDS_DIM,
     .keeps_norms = true,
     .code_bytes = bit_bytes,
     .factor_bytes = sizeof(rabitq_factors),
+    .refinement_bytes = ssk_refinement_bytes,
     .query_bytes = rabitq_query_bytes,
     .measures = GEOMETRY | MEASURE(AGREEMENT),
     .default_measure = SSK_EUCLIDEAN,

@@ -15,7 +15,7 @@ typedef struct {
     const ssk_rows *rows;
     uint8_t *codes;
     double *squared_norms;
-    uint8_t *factors;
+    uint8_t *factors, *refinements;
     bool of_queries;
     size_t starved_rows;
     atomic_size_t first_overflow; /* a row whose sums are not finite, or SIZE_MAX */
@@ -63,13 +63,19 @@ typedef enum {
     SECTION_FACTORS,       /* for each row, what the kind's estimator needs besides */
     SECTION_ID_ENDS,       /* where each id ends in the text, after its NUL */
     SECTION_ID_TEXT,
+    SECTION_REFINEMENTS, /* rabitq: for each row, the bits beyond its signs */
     SECTION_COUNT,
 } section;
+
+/* From SECTION_CODES on, steps through the sections that hold equal bytes for each row. */
+static inline section next_row_section(section which) {
+    return which == SECTION_FACTORS ? SECTION_REFINEMENTS : which + 1;
+}
 
 struct ssk_sketches {
     ssk_options options;
     const method *method;
-    size_t code_bytes, count, starved_rows;
+    size_t code_bytes, refinement_bytes, count, starved_rows;
     bool may_have_zero_rows;
     bool may_have_extreme_rows; /* too long or too short for arithmetic in floats */
     bool of_queries;            /* that keep their precision, among their factors */
@@ -133,6 +139,16 @@ static inline const void *factors_at(const ssk_sketches *sketches, size_t row) {
            row * ssk_row_bytes(sketches, SECTION_FACTORS);
 }
 
+static inline const uint8_t *refinement_at(const ssk_sketches *sketches, size_t row) {
+    return (const uint8_t *)sketches->sections[SECTION_REFINEMENTS].data +
+           row * sketches->refinement_bytes;
+}
+
+/* The width of an entry in a code of bits or hashes. */
+static inline size_t entry_bits(const ssk_sketches *sketches) {
+    return sketches->method->kind->type == SSK_HASHES ? sketches->options.bits : 1;
+}
+
 static inline bool has_reference(const method *method) {
     return has_trait(method, SSK_NEEDS_REFERENCE | SSK_TAKES_CENTRE);
 }
@@ -159,7 +175,7 @@ static inline uint32_t entry_at(const ssk_sketches *sketches, const uint8_t *cod
     if (sketches->options.bits == 32)
         return load_u32(code + 4 * index);
     uint32_t entry = 0;
-    for (size_t plane = 0; plane < max_size(sketches->options.bits, 1); plane++)
+    for (size_t plane = 0; plane < entry_bits(sketches); plane++)
         entry |= (uint32_t)bit_at(code + plane * divide_up(sketches->options.size, 8), index)
                  << plane;
     return entry;

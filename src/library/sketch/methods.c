@@ -102,6 +102,18 @@ static ssk_status settle_shape(ssk_context *context, const method *method, ssk_o
     return SSK_OK;
 }
 
+/* Under rabitq, one bit is recorded as 0, as it is in version 2 of the file. */
+static ssk_status settle_bits(ssk_context *context, const method *method, uint64_t *bits) {
+    if (has_trait(method, SSK_TAKES_VALUE_BITS)) {
+        *bits = *bits == 1 ? 0 : *bits;
+        return settle(context, method, "bits", bits, true, 0, MOST_VALUE_BITS);
+    }
+    TRY(settle(context, method, "bits", bits, has_trait(method, SSK_TAKES_BITS), 32, 32));
+    if (*bits > 4 && *bits & (*bits - 1))
+        return FAIL(context, SSK_INVALID_ARGUMENT, "'bits' must be 1, 2, 3, 4, 8, 16 or 32");
+    return SSK_OK;
+}
+
 ssk_status ssk_settle_options(ssk_context *context, ssk_options *options, const method **found) {
     const method *method;
     TRY(look_up(context, options->method, &method));
@@ -111,9 +123,7 @@ ssk_status ssk_settle_options(ssk_context *context, ssk_options *options, const 
                has_trait(method, SSK_TAKES_NONZEROS), 1, options->size));
     TRY(settle(context, method, "winners", &options->winners, has_trait(method, SSK_TAKES_WINNERS),
                max_size((options->size + 10) / 20, 1), options->size));
-    TRY(settle(context, method, "bits", &options->bits, has_trait(method, SSK_TAKES_BITS), 32, 32));
-    if (options->bits > 4 && options->bits & (options->bits - 1))
-        return FAIL(context, SSK_INVALID_ARGUMENT, "'bits' must be 1, 2, 3, 4, 8, 16 or 32");
+    TRY(settle_bits(context, method, &options->bits));
     *found = method;
     return SSK_OK;
 }

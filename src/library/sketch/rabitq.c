@@ -46,11 +46,12 @@ static double largest_entry(const float *values, size_t tables) {
 }
 
 /* Opposite signs get opposite entries, so rounding adds no bias. */
-static void tabulate(const float *values, size_t code_bytes, rabitq_query *query) {
+static void tabulate(const float *values, const ssk_options *options, rabitq_query *query) {
+    size_t code_bytes = divide_up(options->size, 8);
     double largest = largest_entry(values, 2 * code_bytes);
     double scale = largest > 0 ? (double)TABLE_MIDDLE / largest : 0;
     query->step = (float)(largest / (double)TABLE_MIDDLE);
-    memset(query->tables, 0, rabitq_query_bytes(code_bytes) - sizeof *query);
+    memset(query->tables, 0, table_bytes(options));
     for (uint8_t *table = query->tables; table < query->tables + code_bytes * BYTE_TABLES;
          table += 16, values += 4)
         for (unsigned nibble = 0; nibble < 8; nibble++) {
@@ -60,6 +61,33 @@ static void tabulate(const float *values, size_t code_bytes, rabitq_query *query
             table[nibble] = (uint8_t)(sum * scale + ((double)TABLE_MIDDLE + 0.5));
             table[15 - nibble] = (uint8_t)(2 * TABLE_MIDDLE - table[nibble]);
         }
+}
+
+void ssk_decode_query(const ssk_sketches *sketches, size_t row, float *spare, rabitq_query *query) {
+    fixed_query *fixed = fixed_part(query, &sketches->options);
+    query->factors = *(const rabitq_factors *)factors_at(sketches, row);
+    ssk_decode_levels(sketches, row, fixed);
+    for (size_t i = 0; i < 8 * sketches->code_bytes; i++)
+        spare[i] = fixed->values[i];
+    tabulate(spare, &sketches->options, query);
+    query->step = (float)fmin(query->step * fixed->step, FLT_MAX);
+}
+
+static size_t residual_bytes(const ssk_options *options) {
+    return round_up(rotated_length(options), 16) * sizeof(float);
+}
+
+static void complete_query(float *residual, const ssk_options *options, rabitq_query *query) {
+    size_t size = options->size;
+    memset(residual + size, 0, (round_up(size, 8) - size) * sizeof *residual);
+    tabulate(residual, options, query);
+    if (!has_levels(options))
+        return;
+    fixed_query *fixed = fixed_part(query, options);
+    int64_t sum = 0;
+    for (size_t i = 0; i < size; i++)
+        sum += fixed->values[i];
+    fixed->sum = sum;
 }
 
 static void sketch_row(sketch_job *job, size_t index, void *scratch) {
@@ -83,29 +111,41 @@ static void sketch_row(sketch_job *job, size_t index, void *scratch) {
     }
 
     double kept = kernels->vectors.absolute_sum(residual, size);
-    size_t stride =
-        job->of_queries ? rabitq_query_bytes(blank->code_bytes) : sizeof(rabitq_factors);
+    size_t stride = job->of_queries ? rabitq_query_bytes(&blank->options) : sizeof(rabitq_factors);
     void *factors = job->factors + index * stride;
     *(rabitq_factors *)factors = (rabitq_factors){
         along, (float)sqrt(square), kept > 0 ? (float)fmin(square / kept, FLT_MAX) : 0};
-    if (job->of_queries) {
-        memset(residual + size, 0, (8 * blank->code_bytes - size) * sizeof *residual);
-        tabulate(residual, blank->code_bytes, factors);
+    if (has_levels(&blank->options)) {
+        void *fixed = job->of_queries ? fixed_part(factors, &blank->options)
+                                      : (void *)((char *)scratch + residual_bytes(&blank->options));
+        ssk_refine_row(kernels, &blank->options, (rotated_row){residual, square, kept}, fixed,
+                       job->refinements + index * blank->refinement_bytes);
     }
+    if (job->of_queries)
+        complete_query(residual, &blank->options, factors);
 }
 
 ssk_status ssk_sketch_rabitq(sketch_job *job) {
-    size_t length = rotated_length(&job->sketcher->blank->options);
-    return ssk_sketch_each_row(job, sketch_row, round_up(length, 8) * sizeof(float),
-                               4 * (double)job->rows->count * (double)length);
+    const ssk_options *options = &job->sketcher->blank->options;
+    return ssk_sketch_each_row(job, sketch_row,
+                               residual_bytes(options) + ssk_fixed_query_bytes(options),
+                               4 * (double)job->rows->count * (double)rotated_length(options));
 }
 
-/* Without a precise side, the angle between the residuals is read from their Hamming distance. */
+/* Between two rows of one bit, the angle of the residuals is read from their Hamming distance. */
 double ssk_estimate_rabitq(code_pair pair, ssk_measure measure) {
     if (pair.b->of_queries && !pair.a->of_queries)
         pair = (code_pair){pair.kernels, pair.b, pair.a, pair.row_b, pair.row_a, pair.distance};
     const void *query = factors_at(pair.a, pair.row_a);
     const rabitq_factors *a = query, *b = factors_at(pair.b, pair.row_b);
+    if (has_levels(&pair.a->options)) {
+        double product =
+            pair.a->of_queries
+                ? ssk_refined_product(pair.kernels, fixed_part(query, &pair.a->options), pair.b,
+                                      pair.row_b)
+                : ssk_stored_product(pair);
+        return rabitq_value(a, b, possible_product(a, b, product), measure);
+    }
     const uint8_t *code = code_at(pair.b, pair.row_b);
     size_t bytes = pair.b->code_bytes;
     if (pair.a->of_queries) {

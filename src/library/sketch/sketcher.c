@@ -163,6 +163,7 @@ static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher
         .codes = end_of(sketches, SECTION_CODES),
         .squared_norms = end_of(sketches, SECTION_SQUARED_NORMS),
         .factors = end_of(sketches, SECTION_FACTORS),
+        .refinements = end_of(sketches, SECTION_REFINEMENTS),
         .of_queries = sketches->of_queries,
     };
     TRY(run_job(&job));

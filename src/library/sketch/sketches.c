@@ -11,7 +11,9 @@ ssk_status ssk_new_sketches(ssk_context *context, const ssk_options *options,
     ssk_sketches made = {.options = *options};
     TRY(ssk_settle_options(context, &made.options, &made.method));
     made.options.reference = NULL;
-    made.code_bytes = made.method->kind->code_bytes(&made.options);
+    const code_kind *kind = made.method->kind;
+    made.code_bytes = kind->code_bytes(&made.options);
+    made.refinement_bytes = kind->refinement_bytes ? kind->refinement_bytes(&made.options) : 0;
     if (!(*sketches = malloc(sizeof made)))
         return out_of_memory(context);
     **sketches = made;
@@ -81,15 +83,16 @@ void ssk_sketches_clear(ssk_sketches *sketches) {
 size_t ssk_row_bytes(const ssk_sketches *sketches, section which) {
     const code_kind *kind = sketches->method->kind;
     if (which == SECTION_FACTORS)
-        return sketches->of_queries ? kind->query_bytes(sketches->code_bytes) : kind->factor_bytes;
+        return sketches->of_queries ? kind->query_bytes(&sketches->options) : kind->factor_bytes;
     return which == SECTION_CODES           ? sketches->code_bytes
            : which == SECTION_SQUARED_NORMS ? sizeof(double)
+           : which == SECTION_REFINEMENTS   ? sketches->refinement_bytes
                                             : 0;
 }
 
 static void set_count(ssk_sketches *sketches, size_t count) {
     sketches->count = count;
-    for (section s = SECTION_CODES; s <= SECTION_FACTORS; s++)
+    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
         sketches->sections[s].size = count * ssk_row_bytes(sketches, s);
 }
 
@@ -152,7 +155,7 @@ ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
         {"seed", x->seed, y->seed},
         {"dim", x->dim ? x->dim : y->dim, y->dim ? y->dim : x->dim},
         {"nonzeros", x->nonzeros, y->nonzeros},
-        {"bits", x->bits, y->bits},
+        {"bits", max_size(x->bits, 1), max_size(y->bits, 1)},
         {"winners", x->winners, y->winners},
         {"normalisation", x->shingle_unit / SSK_NORMALIZED, y->shingle_unit / SSK_NORMALIZED},
         {"shingle unit", x->shingle_unit, y->shingle_unit},

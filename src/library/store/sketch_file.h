@@ -6,7 +6,7 @@
 
 #define SKETCH_FILE_MAGIC "\x89SSK\r\n\x1a\n"
 
-enum { NEWEST_FILE_VERSION = 2, SECTION_ALIGNMENT = 64 };
+enum { NEWEST_FILE_VERSION = 3, SECTION_ALIGNMENT = 64 };
 
 typedef struct {
     char magic[8];
@@ -15,7 +15,7 @@ typedef struct {
     uint64_t size, seed, dim, nonzeros, bits, winners, shingle_unit, shingle_width;
     uint64_t count, starved_rows;
     uint64_t section_bytes[SECTION_COUNT];
-    uint64_t reserved[7];
+    uint64_t reserved[6];
     uint64_t body_checksum, header_checksum;
 } sketch_file_header;
 
@@ -27,6 +27,8 @@ static inline uint64_t checksum_of_header(const sketch_file_header *header) {
 
 /* The oldest that can hold these sketches, so that older readers open all that they can. */
 static inline uint64_t file_version_for(const ssk_sketches *sketches) {
+    if (sketches->refinement_bytes)
+        return 3;
     bool has_new_unit = sketches->options.shingle_unit > SSK_CHARACTERS;
     return has_trait(sketches->method, SSK_TAKES_CENTRE) || has_new_unit ? 2 : 1;
 }

@@ -63,7 +63,7 @@ static bool sections_are_sound(const ssk_sketches *sketches) {
     const buffer *sections = sketches->sections;
     size_t references = has_reference(sketches->method), bytes;
     size_t reference_codes = has_trait(sketches->method, SSK_NEEDS_REFERENCE);
-    for (section s = SECTION_CODES; s <= SECTION_FACTORS; s++)
+    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
         if (__builtin_mul_overflow(sketches->count, ssk_row_bytes(sketches, s), &bytes) ||
             sections[s].size != bytes)
             return false;

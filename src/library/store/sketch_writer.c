@@ -91,7 +91,7 @@ ssk_status ssk_writer_append(ssk_context *context, ssk_writer *writer,
                        writer->header.section_bytes[SECTION_ID_TEXT];
         TRY(extend_section(context, writer, SECTION_ID_ENDS, &end, sizeof end));
     }
-    for (section s = SECTION_CODES; s <= SECTION_FACTORS; s++)
+    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
         TRY(extend_section(context, writer, s, sections[s].data, sections[s].size));
     TRY(extend_section(context, writer, SECTION_ID_TEXT, id_text(sketches).data,
                        id_text(sketches).size));

@@ -122,7 +122,7 @@ class Sketches:
         """A read-only view with a row for each sketch, which keeps its memory alive.
 
         Projections are float32, and MinHash is uint32. All else is uint8, laid out as in a sketch
-        file: bits are packed lowest first.
+        file: bits are packed lowest first. Of rabitq, these are the sign bits alone.
         """
         return self._codes(writable=False)
 

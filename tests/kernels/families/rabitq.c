@@ -1,23 +1,32 @@
 #include "kernels/trial.h"
 
-/* The second tables have only the largest entry, which finds an overflow. */
+/* Tables of only the largest entry find an overflow. */
+static const uint8_t *random_tables(trial *trial, size_t bytes, size_t queries) {
+    size_t padded = round_up(bytes, TABLE_PIECE) * BYTE_TABLES;
+    uint8_t *tables = random_bytes(trial, queries * padded, 1);
+    for (size_t i = 0; i < queries * padded; i++)
+        tables[i] = i % padded >= bytes * BYTE_TABLES ? 0
+                    : i < padded                      ? 2 * TABLE_MIDDLE
+                                                      : tables[i] % (2 * TABLE_MIDDLE + 1);
+    return tables;
+}
+
 static void try_tables(trial *trial, bool spread) {
     const rabitq_kernels *kernels = &trial->kernels->rabitq;
     size_t bytes = trial->size, padded = round_up(bytes, TABLE_PIECE);
-    size_t count = TABLE_ROWS * (1 + draw(trial) % 2);
-    uint8_t *tables = random_bytes(trial, padded * BYTE_TABLES, 1);
+    size_t count = TABLE_ROWS * (1 + draw(trial) % 3), queries = spread ? SPREAD_QUERIES : 2;
+    const uint8_t *tables[SPREAD_QUERIES] = {random_tables(trial, bytes, queries)};
     const uint8_t *codes = random_bytes(trial, count * bytes + padded - bytes, 1);
-    uint8_t *nibbles = random_bytes(trial, spread ? 2 * count * padded : 0, 1);
-    if ((spread = spread && kernels->spread))
+    uint8_t *nibbles = random_bytes(trial, spread ? 2 * count * padded : 0, 64);
+    uint32_t *sums = new_output(trial, queries * SCREEN_ROWS * sizeof *sums, sizeof *sums);
+    for (size_t q = 0; q < queries; q++) {
+        tables[q] = tables[0] + q * padded * BYTE_TABLES;
+        if (!spread || !kernels->spread)
+            kernels->scan(tables[q], codes, count, bytes, sums + q * SCREEN_ROWS);
+    }
+    if (spread && kernels->spread) {
         kernels->spread(codes, count, bytes, nibbles);
-    for (size_t largest = 0; largest < 2; largest++) {
-        for (size_t i = 0; i < padded * BYTE_TABLES; i++)
-            tables[i] = i >= bytes * BYTE_TABLES ? 0
-                        : largest                ? 2 * TABLE_MIDDLE
-                                                 : tables[i] % (2 * TABLE_MIDDLE + 1);
-        uint32_t *sums = new_output(trial, count * sizeof *sums, sizeof *sums);
-        (spread ? kernels->scan_spread : kernels->scan)(tables, spread ? nibbles : codes, count,
-                                                        bytes, sums);
+        kernels->scan_spread(tables, nibbles, count, bytes, sums);
     }
 }
 
@@ -29,30 +38,42 @@ static void try_scan_spread(trial *trial) {
     try_tables(trial, true);
 }
 
-static void try_screen(trial *trial) {
+static void try_terms(trial *trial) {
     const rabitq_kernels *kernels = &trial->kernels->rabitq;
     size_t count = trial->size;
-    uint32_t *sums = random_bytes(trial, 4 * count, 4);
-    for (size_t i = 0; i < count; i++)
-        sums[i] %= 4000;
     row_terms *rows = new_output(trial, sizeof *rows, 64);
     kernels->unzip((const void *)random_floats(trial, 3 * count), count, rows);
+    if (draw(trial) % 2)
+        kernels->normalise(rows, count);
+    kernels->find_errors(rows, count, 64);
+}
+
+/* Small whole numbers leave nothing to round, so fusing changes no key. None is 0, of either sign.
+ */
+static void try_screen(trial *trial) {
+    size_t count = trial->size, padded = round_up(count, TABLE_ROWS);
+    uint32_t *sums = random_bytes(trial, 4 * padded, 4);
+    row_terms *rows = random_bytes(trial, sizeof *rows, 64);
+    for (size_t i = 0; i < padded; i++) {
+        sums[i] %= 4000;
+        rows->along[i] = (float)(draw(trial) % 40) - 20;
+        rows->length[i] = (float)(draw(trial) % 30);
+        rows->slope[i] = (float)(2 * (draw(trial) % 4) + 1);
+        rows->error[i] = (float)(draw(trial) % 50);
+    }
     for (size_t way = 0; way < 4; way++) {
-        query_terms query = {way & 1, 0.7f, 2000, 1e-3f, way & 2 ? 0.1f : 0};
-        if (way == 2)
-            kernels->normalise(rows, count);
-        kernels->find_errors(rows, count, 64);
-        float *keys = new_sums(trial, count), least = 0;
-        record(trial, kernels->any_within(rows, sums, count, &query, -9, keys));
-        for (size_t i = 0; i < count; i++)
-            least = i == 0 || keys[i] < least ? keys[i] : least;
-        record(trial, kernels->any_within(rows, sums, count, &query, least, keys));
+        query_terms query = {way & 1, 3, 1999.5f, 0.5f, way & 2 ? 2.0f : 0};
+        float bound = (float)(draw(trial) % 9000) - 7000.25f;
+        survivor *found = new_output(trial, count * sizeof *found, sizeof(float));
+        record(trial,
+               (double)trial->kernels->rabitq.screen(rows, sums, count, &query, bound, found));
     }
 }
 
 const check rabitq_checks[] = {
     {"scan", try_scan, .least = 1, .most = 1100, .edges = {528}},
     {"scan_spread", try_scan_spread, .least = 1, .most = SPREAD_MAX_BYTES},
+    {"terms", try_terms, .most = SCREEN_ROWS},
     {"screen", try_screen, .most = SCREEN_ROWS},
     {0},
 };

@@ -114,7 +114,7 @@ def search(
     """The Neighbours among all partitions. Every worker gets the queries, and no sketch moves.
 
     Given the sketched data as `rerank`, each partition reranks a shortlist of its own. That can
-    find nearer rows than a single process does.
+    find nearer rows than a single process does, and so can rabitq with several bits.
     """
     shared = delayed(Queries(queries)).rows
     parts = blocks_of(parts)

@@ -32,12 +32,31 @@ def test_the_centre_is_the_mean_of_a_sorted_file_or_pipe(random):
     assert "one bit a value" in tool("search file.ssk part.ssk").stderr
 
 
-def test_only_rabitq_needs_the_newer_file_version(random):
-    for method, version in ("rabitq", 2), ("srp-hadamard", 1), ("minhash-weighted", 1):
+def test_only_rabitq_needs_the_newer_file_versions(random):
+    for method, version in (
+        ("rabitq", 2),
+        ("rabitq --bits 1", 2),
+        ("rabitq --bits 2", 3),
+        ("srp-hadamard", 1),
+        ("minhash-weighted", 1),
+    ):
         tool(
-            "sketch --size 8 -o out.ssk --method", method, saved("rows.npy", random.random((2, 3)))
+            f"sketch --size 8 -o out.ssk --method {method}",
+            saved("rows.npy", random.random((2, 3))),
         )
         assert Path("out.ssk").read_bytes()[8] == version
+
+
+def test_shards_of_several_bits_merge_into_the_bytes_of_one_run(random):
+    rows = random.normal(size=(9000, 50))
+    tool("sketch --method rabitq --bits 3 -o whole.ssk", saved("rows.npy", rows))
+    for name, part in ("a", rows[:5]), ("b", rows[5:]):
+        tool(f"sketch --like whole.ssk -o {name}.ssk", saved("part.npy", part))
+    tool("merge a.ssk b.ssk -o merged.ssk")
+    assert Path("merged.ssk").read_bytes() == Path("whole.ssk").read_bytes()
+    assert info("merged.ssk")["bits"] == "3"
+    assert found_ids("merged.ssk a.ssk --top 1").ravel().tolist() == list(range(5))
+    assert "at most 8" in tool("sketch rows.npy --method rabitq --bits 9 -o c.ssk", status=2).stderr
 
 
 def test_sign_methods_notice_data_far_from_the_origin(random):
@@ -80,6 +99,13 @@ def test_recall_on_fashion_mnist():
         assert recall(found_ids(flags), score) > 0.75
         assert recall(found_ids(flags, "--rerank base.npy"), score) > 0.995
         assert recall(found_ids(flags, "--rerank base.npy --shortlist 50"), score) > 0.99
+    for bits, least in (2, 0.86), (4, 0.95), (8, 0.99):
+        tool(f"sketch base.npy --method rabitq --bits {bits} -o base.ssk")
+        for measure, score in scores.items():
+            assert recall(found_ids(f"base.ssk queries.npy --measure {measure}"), score) > least
+        assert (
+            recall(found_ids("base.ssk queries.npy --rerank base.npy"), scores["euclidean"]) > 0.995
+        )
 
 
 def test_weighted_pairs_and_search():
