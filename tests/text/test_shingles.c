@@ -145,6 +145,26 @@ TEST(dropping_repeats_keeps_one_of_each) {
     assert_int_equal(ssk_drop_repeats(context, (uint64_t[]){2, 1}, elements, 1), SSK_INVALID_DATA);
 }
 
+/* Few repeats are found by the filter, and many by the table alone. */
+TEST(long_sets_lose_their_repeats_too) {
+    static const size_t repeats[] = {0, 1, 300, 2000, 30000};
+    for (size_t c = 0; c < COUNT_OF(repeats); c++) {
+        size_t kinds = 20001 + c, count = kinds + repeats[c];
+        uint64_t offsets[] = {0, count}, *elements = allocate(count, sizeof *elements);
+        uint8_t *seen = allocate(kinds, 1);
+        for (size_t i = 0; i < count; i++) {
+            size_t place = stream_key(c, i) % (i + 1),
+                   kind = i < kinds ? i : stream_key(9, i) % kinds;
+            elements[i] = elements[place];
+            elements[place] = mix64(kind) << 16 | kind;
+        }
+        must(ssk_drop_repeats(context, offsets, elements, 1));
+        assert_int_equal(offsets[1], kinds);
+        for (size_t i = 0; i < kinds; i++)
+            assert_int_equal(seen[(uint16_t)elements[i]]++, 0);
+    }
+}
+
 TEST(what_is_not_utf8_cannot_be_normalized) {
     static const char *const texts[] = {"a\xff", "\xe0\x80\x80", "\xed\xa0\x80", "\xc3"};
     const char *normal;
@@ -157,4 +177,5 @@ TEST(what_is_not_utf8_cannot_be_normalized) {
 RUN_TESTS(CASE(shingles_are_those_of_the_definition_on_every_isa),
           CASE(words_whose_hashes_crowd_together_are_still_one_set),
           CASE(many_texts_give_the_sets_of_each_on_any_threads),
-          CASE(dropping_repeats_keeps_one_of_each), CASE(what_is_not_utf8_cannot_be_normalized))
+          CASE(dropping_repeats_keeps_one_of_each), CASE(long_sets_lose_their_repeats_too),
+          CASE(what_is_not_utf8_cannot_be_normalized))

@@ -66,6 +66,7 @@ static void sketch_alone(const sketch_job *job, size_t index, uint32_t *minima, 
         return;
     row_view row = row_at(job->rows, index);
     size_t elements = 0;
+    prefetch_next_code(job, index);
     memset(minima, 0xff, padded * sizeof *minima);
     for (size_t first = 0; first < row.count; first += PIECE)
         elements += lower_minima(job, row, first, minima, log);

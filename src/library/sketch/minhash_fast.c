@@ -180,6 +180,7 @@ static void sketch_fast(sketch_job *job, size_t index, void *scratch) {
     size_t size = job->sketcher->blank->options.size, elements = 0;
     uint64_t *bins = memset(scratch, 0xff, size * sizeof *bins);
     uint32_t *minima = (void *)(bins + round_up(size, ROW_PADDING));
+    prefetch_next_code(job, index);
     if (row.count && !try_low_words(job, row, bins, &elements))
         elements = throw_rounds(job, row, bins);
     for (size_t i = 0; i < size; i++)

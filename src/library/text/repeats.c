@@ -3,7 +3,8 @@
 #include "base/sort.h"
 #include "core/context.h"
 
-enum { FEWEST_SLOT_BITS = 12, LONGEST_HASHED = 1 << 26, PREFETCH_SLOTS = 16, AT_ONCE = 4 };
+enum { FEWEST_SLOT_BITS = 12, LONGEST_HASHED = 1 << 26, PREFETCH_SLOTS = 16, AT_ONCE = 8 };
+enum { SHORTEST_FILTERED = 1 << 14, FILTER_SPARSITY_BITS = 4 };
 
 /* A sparse table has few collisions, which are mispredicted. A large one must spare the cache. */
 static int slot_bits_for(size_t count) {
@@ -71,13 +72,69 @@ static bool keep_by_hashing(uint64_t *values, size_t *count, text_scratch *scrat
 }
 
 /* Returns how many are left; 0 if memory is short. */
-static size_t keep_distinct(uint64_t *values, size_t count, text_scratch *scratch) {
+static size_t keep_exactly(uint64_t *values, size_t count, text_scratch *scratch) {
     if (count <= LONGEST_HASHED && prepare_slots(scratch, count) &&
         keep_by_hashing(values, &count, scratch))
         return count;
     scratch->units.size = 0;
     uint64_t *spare = ssk_extend(&scratch->units, count, sizeof *spare);
     return spare ? ssk_sort_distinct(values, count, spare) : 0;
+}
+
+static inline bool has_bit(const uint64_t *words, size_t slot) {
+    return words[slot / 64] >> slot % 64 & 1;
+}
+
+static inline void add_bit(uint64_t *words, size_t slot) {
+    words[slot / 64] |= UINT64_C(1) << slot % 64;
+}
+
+/* A long set's table would not fit the cache, but a filter of bits does. It finds a few suspects,
+ * among which is every repeat. Returns false as soon as there are too many. */
+static bool mark_suspects(const uint64_t *values, size_t count, int bits, uint64_t *restrict seen,
+                          uint64_t *restrict suspected) {
+    for (size_t first = 0, found = 0; first < count; first += AT_ONCE) {
+        size_t slots[AT_ONCE];
+        for (size_t i = 0; i < AT_ONCE; i++)
+            slots[i] = slot_of(values[min_size(first + i, count - 1)], bits);
+#pragma GCC unroll AT_ONCE
+        for (size_t i = 0; i < AT_ONCE; i++) {
+            if (__builtin_expect(has_bit(seen, slots[i]), 0)) {
+                add_bit(suspected, slots[i]);
+                if (++found > first / 8 + 64)
+                    return false;
+            }
+            add_bit(seen, slots[i]);
+        }
+    }
+    return true;
+}
+
+/* Moves the values that may have an equal to the end, and returns how many stand before them. */
+static size_t clear_most(uint64_t *values, size_t count, text_scratch *scratch) {
+    int bits = 64 - __builtin_clzll(count) + FILTER_SPARSITY_BITS;
+    size_t words = (size_t)1 << (bits - 6), cleared = count;
+    scratch->units.size = 0;
+    uint64_t *seen = ssk_extend(&scratch->units, 2 * words, sizeof *seen);
+    if (!seen || !mark_suspects(values, count, bits, memset(seen, 0, 2 * words * sizeof *seen),
+                                seen + words))
+        return 0;
+    for (size_t i = count; i-- > 0;) {
+        uint64_t value = values[i];
+        if (__builtin_expect(has_bit(seen + words, slot_of(value, bits)), 0)) {
+            values[i] = values[--cleared];
+            values[cleared] = value;
+        }
+    }
+    return cleared;
+}
+
+static size_t keep_distinct(uint64_t *values, size_t count, text_scratch *scratch) {
+    size_t cleared = count >= SHORTEST_FILTERED && count < LONGEST_HASHED
+                         ? clear_most(values, count, scratch)
+                         : 0;
+    size_t kept = cleared < count ? keep_exactly(values + cleared, count - cleared, scratch) : 0;
+    return kept || cleared == count ? cleared + kept : 0;
 }
 
 ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,

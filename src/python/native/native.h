@@ -1,11 +1,10 @@
-/* What the files of the extension share. It sees only Python's stable ABI and simsketch.h.
+/* What the files of the extension share. Of the library, it sees only simsketch.h.
  *
  * The library's objects travel as capsules, and never change once Python has handed them to a user.
  * A function that returns false or NULL has set an exception. */
 #pragma once
 
 #define PY_SSIZE_T_CLEAN
-#define Py_LIMITED_API 0x030b0000
 #include <Python.h>
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "native.h"
 
 /* Strings lie all over the heap, and waiting for them would be most of the cost. */
-enum { PREFETCH_TOKENS = 32, PREFETCH_ROWS = 8, HASHED_AT_ONCE = 16 };
+enum { PREFETCH_TOKENS = 64, PREFETCH_ROWS = 8, HASHED_AT_ONCE = 32 };
 /* A batch this long stays in the cache. */
 enum { BATCH_ELEMENTS = 1 << 15, LARGEST_KEPT_BATCH = 1 << 20 };
 
@@ -22,9 +22,9 @@ static PyObject *next_row(const gathering *batch) {
     size_t row = batch->first + batch->count;
     bool is_full = batch->count >= batch->threads &&
                    element_count(batch) + batch->count >= BATCH_ELEMENTS * batch->threads;
-    return is_full || row >= (size_t)PyList_Size(batch->rows)
+    return is_full || row >= (size_t)PyList_GET_SIZE(batch->rows)
                ? NULL
-               : PyList_GetItem(batch->rows, (Py_ssize_t)row);
+               : PyList_GET_ITEM(batch->rows, (Py_ssize_t)row);
 }
 
 static bool end_row(gathering *batch) {
@@ -59,18 +59,25 @@ static bool plain_element(PyObject *token, uint64_t *element) {
 
 /* ---- Lists of plain tokens. No Python code runs here, so borrowed references hold. ---- */
 
+/* A list is found through one miss of the cache, and its items through another. */
+static void prefetch_rows(const gathering *batch) {
+    size_t later = batch->first + batch->count + PREFETCH_ROWS;
+    if (later + PREFETCH_ROWS >= (size_t)PyList_GET_SIZE(batch->rows))
+        return;
+    PyObject *const *rows = PySequence_Fast_ITEMS(batch->rows);
+    __builtin_prefetch(rows[later + PREFETCH_ROWS]);
+    for (size_t item = 0; PyList_CheckExact(rows[later]) && item < 32; item += 8)
+        __builtin_prefetch((void *)((uintptr_t)((PyListObject *)rows[later])->ob_item + 8 * item));
+}
+
 static bool list_addresses(gathering *batch) {
     for (PyObject *row; (row = next_row(batch)) && PyList_CheckExact(row);) {
-        Py_ssize_t later = (Py_ssize_t)(batch->first + batch->count + PREFETCH_ROWS);
-        if (later < PyList_Size(batch->rows))
-            __builtin_prefetch(PyList_GetItem(batch->rows, later));
-        Py_ssize_t length = PyList_Size(row);
-        uint64_t *addresses = allocate_block(&batch->elements, (size_t)length, sizeof *addresses);
-        if (!addresses)
-            return false;
-        for (Py_ssize_t i = 0; i < length; i++)
-            addresses[i] = (uintptr_t)PyList_GetItem(row, i);
-        if (!end_row(batch))
+        prefetch_rows(batch);
+        size_t length = (size_t)PyList_GET_SIZE(row);
+        uint64_t *addresses = allocate_block(&batch->elements, length, sizeof *addresses);
+        if (addresses && length)
+            memcpy(addresses, PySequence_Fast_ITEMS(row), length * sizeof *addresses);
+        if (!addresses || !end_row(batch))
             return false;
     }
     return true;
@@ -91,9 +98,18 @@ static size_t replace_strings(uint64_t *elements, size_t count) {
         __builtin_prefetch(later);
         __builtin_prefetch(later + 63);
         PyObject *token = object_at(elements[found]);
-        if (!PyUnicode_CheckExact(token) || !(texts[found].bytes = PyUnicode_AsUTF8AndSize(
-                                                  token, (Py_ssize_t *)&texts[found].length)))
+        if (!PyUnicode_CheckExact(token))
             break;
+        /* Such a string's bytes follow its header, and are UTF-8 as they stand. */
+        const PyASCIIObject *header = (const PyASCIIObject *)token;
+        if (__builtin_expect(PyUnicode_IS_COMPACT_ASCII(token), 1)) {
+            texts[found] = (ssk_text){(const char *)(header + 1), (size_t)header->length};
+            continue;
+        }
+        Py_ssize_t length;
+        if (!(texts[found].bytes = PyUnicode_AsUTF8AndSize(token, &length)))
+            break;
+        texts[found].length = (size_t)length;
     }
     ssk_tokens(texts, found, elements);
     return found;

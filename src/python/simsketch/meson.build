@@ -16,12 +16,10 @@ foreach name : [
   native_sources += files('../native' / name + '.c')
 endforeach
 
-# Named by hand, since Meson before 1.3 knows nothing of the stable ABI.
-shared_module(
+python.extension_module(
   '_native', native_sources,
-  name_prefix: '',
-  name_suffix: 'abi3.so',
-  c_args: cc.get_supported_arguments('-fno-plt'),
+  # Python's inline functions would check each token's type again.
+  c_args: ['-DNDEBUG', cc.get_supported_arguments('-fno-plt')],
   # The package brings its own copy of the library, which must not meet another.
   link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
   link_with: static_simsketch,
@@ -29,7 +27,7 @@ shared_module(
   dependencies: [python_headers, library_dependencies],
   gnu_symbol_visibility: 'hidden',
   install: true,
-  install_dir: package_folder,
+  subdir: 'simsketch',
   install_tag: 'python-runtime',
 )
 
