@@ -46,19 +46,25 @@ static bool hits_are_right(const problem *problem) {
 }
 
 /* The error bound of the signs may rule out a few rows that belong among the hits. */
-static bool refined_hits_are_right(const problem *problem) {
+static bool refined_hits_hold(const problem *problem, size_t query) {
     size_t count = tested.count(problem->sketching.sketches), nearer = 0;
     size_t top = min_size(problem->shape.top, count);
-    const ssk_hit *hits = problem->output;
-    for (size_t rank = 0; rank < top; rank++)
-        if (hits[rank].row >= count ||
-            hits[rank].value != estimated_key(problem, 0, hits[rank].row) ||
-            (rank &&
-             (hits[rank].row == hits[rank - 1].row || hits[rank].value < hits[rank - 1].value)))
+    const ssk_hit *hits = (const ssk_hit *)problem->output + query * top;
+    for (const ssk_hit *hit = hits; hit < hits + top; hit++) {
+        bool is_in_order = hit == hits || hit[-1].value < hit->value ||
+                           (hit[-1].value == hit->value && hit[-1].row < hit->row);
+        if (!is_in_order || hit->row >= count ||
+            hit->value != estimated_key(problem, query, hit->row))
             return false;
+    }
     for (size_t row = 0; row < count; row++)
-        nearer += estimated_key(problem, 0, row) < hits[top - 1].value;
-    return nearer <= top + top / 2 + 2;
+        nearer += estimated_key(problem, query, row) < hits[top - 1].value;
+    return nearer <= top + top / 5;
+}
+
+static bool refined_hits_are_right(const problem *problem) {
+    size_t last = problem->shape.batch - 1;
+    return refined_hits_hold(problem, 0) && (last == 0 || refined_hits_hold(problem, last));
 }
 
 static double rabitq_bytes(shape shape) {

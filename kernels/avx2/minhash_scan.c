@@ -73,8 +73,11 @@ static uint32_t scan_narrow(const uint8_t *query, const uint8_t *codes, size_t c
 
 typedef uint32_t word_vector __attribute__((vector_size(32)));
 
-static inline uint32_t odd_lanes(word_vector words) {
-    return (uint32_t)_mm256_movemask_ps((floats)(words << 31));
+static inline uint32_t odd_lanes(const word_vector words[32 / LANES]) {
+    uint32_t bits = 0;
+    UNROLLED for (size_t v = 0; v < 32 / LANES; v++) bits |=
+        (uint32_t)_mm256_movemask_ps((floats)(words[v] << 31)) << v * LANES;
+    return bits;
 }
 
 #include "generic/minhash_scan.h"

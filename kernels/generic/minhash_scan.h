@@ -1,5 +1,6 @@
 /* The filter of a MinHash join, in vectors. The file that includes this supplies LANES, the type
- * `word_vector` of that many 32-bit lanes, and `odd_lanes`, which gathers their lowest bits.
+ * `word_vector` of that many 32-bit lanes, and `odd_lanes`, which gathers the lowest bits of 32
+ * lanes.
  *
  * The filter's words are fetched one at a time, because gathers are slow on many CPUs. */
 #pragma once
@@ -41,10 +42,15 @@ static size_t filter(entry_filter filter, const uint8_t *entries, size_t count,
     }
     for (size_t first = 0; first < whole; first += RUN) {
         uint64_t held = 0;
-        UNROLLED for (size_t i = 0; i < RUN; i += LANES) {
-            word_vector picks = hashes_at(entries + 4 * (first + i)) >> (filter.shift - 10),
-                        word = words[(first + i) / LANES];
-            held |= (uint64_t)odd_lanes(word >> (picks & 31) & word >> (picks >> 5 & 31)) << i;
+        UNROLLED for (size_t half = 0; half < RUN; half += 32) {
+            word_vector tests[32 / LANES];
+            UNROLLED for (size_t v = 0; v < 32 / LANES; v++) {
+                size_t i = first + half + v * LANES;
+                word_vector picks = hashes_at(entries + 4 * i) >> (filter.shift - 10),
+                            word = words[i / LANES];
+                tests[v] = word >> (picks & 31) & word >> (picks >> 5 & 31);
+            }
+            held |= (uint64_t)odd_lanes(tests) << half;
         }
         found += list_ones(held, first, positions + found);
     }

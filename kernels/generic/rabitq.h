@@ -53,7 +53,7 @@ static inline byte_vector load_once(const uint8_t *aligned) {
     return *(const volatile byte_vector *)(const void *)aligned;
 }
 
-/* Each table that is loaded serves `parts` vectors of codes, and each of those TILE_QUERIES. */
+/* A table that is loaded serves `parts` vectors of codes, and those serve TILE_QUERIES queries. */
 ALWAYS_INLINE void scan_tile(const uint8_t *const *tables, const uint8_t *nibbles, size_t bytes,
                              size_t parts, uint32_t *sums) {
     size_t group_bytes = 2 * round_up(bytes, TABLE_PIECE) * TABLE_ROWS;

@@ -30,8 +30,7 @@ static inline floats look_up(uint8x16x2_t table, uint8x16_t bytes) {
 
 typedef struct {
     floats tails[QUARTERS];
-    /* Byte i has three ones if tail i is in the core, then its octave there, then two other bits.
-     */
+    /* For each tail: three ones if it is in the core, its octave there, and two other bits. */
     uint8x16_t places;
 } strip_draws;
 

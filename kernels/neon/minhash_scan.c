@@ -59,8 +59,11 @@ static uint32_t scan_narrow(const uint8_t *query, const uint8_t *codes, size_t c
 
 typedef uint32x4_t word_vector;
 
-static inline uint32_t odd_lanes(word_vector words) {
-    return vaddvq_u32(vtstq_u32(words, vdupq_n_u32(1)) & (word_vector){1, 2, 4, 8});
+/* Each vector is shifted in as a nibble, so that only one sum crosses the lanes. */
+static inline uint32_t odd_lanes(const word_vector words[32 / LANES]) {
+    word_vector nibbles = words[7];
+    UNROLLED for (size_t v = 1; v < 8; v++) nibbles = vsliq_n_u32(words[7 - v], nibbles, 4);
+    return vaddvq_u32((nibbles & 0x11111111) << (word_vector){0, 1, 2, 3});
 }
 
 #include "generic/minhash_scan.h"

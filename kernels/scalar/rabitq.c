@@ -45,6 +45,22 @@ ALWAYS_INLINE bool any_within(const row_terms *rows, const uint32_t *sums, size_
     return above < count;
 }
 
+/* Whole runs are passed over in vectors. */
+static size_t next_within(const float *keys, size_t from, size_t count, float bound) {
+    enum { RUN = 16 };
+    for (; from + RUN <= count; from += RUN) {
+        uint32_t above = 0;
+#pragma GCC unroll 1
+        for (size_t i = 0; i < RUN; i++)
+            above += keys[from + i] > bound;
+        if (above < RUN)
+            break;
+    }
+    while (from < count && keys[from] > bound)
+        from++;
+    return from;
+}
+
 static size_t screen(const row_terms *rows, const uint32_t *sums, size_t count,
                      const query_terms *query, float bound, survivor *restrict survivors) {
     float keys[SCREEN_ROWS];
@@ -56,9 +72,8 @@ static size_t screen(const row_terms *rows, const uint32_t *sums, size_t count,
                    ? any_within(rows, sums, count, *query, true, false, bound, keys)
                    : any_within(rows, sums, count, *query, false, false, bound, keys));
     size_t found = 0;
-    for (size_t i = 0; any && i < count; i++)
-        if (!(keys[i] > bound))
-            survivors[found++] = (survivor){(uint32_t)i, keys[i]};
+    for (size_t i = 0; any && (i = next_within(keys, i, count, bound)) < count; i++)
+        survivors[found++] = (survivor){(uint32_t)i, keys[i]};
     return found;
 }
 

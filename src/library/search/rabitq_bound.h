@@ -1,4 +1,4 @@
-/* How far the signs' estimate of an inner product may lie below the truth. */
+/* How near a row can be to a query, going by its signs: exactly, and in the screen's floats. */
 #pragma once
 
 #include "search/scan.h"
@@ -34,4 +34,35 @@ static inline double largest_product(const search *search, const bounded_query *
     return product +
            bounded->reach * sqrt(fabs((double)search->base->options.size * square_of(row->slope) -
                                       square_of(row->length)));
+}
+
+/* Far more than floats lose in the screen, so it drops no row that could enter. */
+#define SLACK 1e-5
+
+/* Keys are the negated inner product, the same over the row's length, or the squared distance. */
+static inline query_terms screen_terms(const search *search, bounded_query bounded) {
+    const rabitq_query *query = bounded.query;
+    bool distance = search->measure == SSK_EUCLIDEAN;
+    float times = distance ? 2 : 1;
+    double middle = middle_sum(search->base->code_bytes);
+    return (query_terms){
+        .is_distance = distance,
+        .along = query->factors.along,
+        .zero = (float)(middle * (1 - SLACK) - 1),
+        .step = times * query->step,
+        .reach = times * (float)(bounded.reach * (1 + 100 * SLACK)),
+    };
+}
+
+/* The key that a row must not be above, to beat the worst of the best so far. */
+static inline float screen_bound(const search *search, const rabitq_factors *query, double worst) {
+    double rest = square_of(query->length), key = worst, size = 0;
+    if (isinf(worst))
+        return INFINITY;
+    if (search->measure == SSK_EUCLIDEAN)
+        key = worst * worst - (size = rest);
+    else if (search->measure != SSK_INNER_PRODUCT)
+        key = (search->measure == SSK_ANGLE ? -cos(worst) : worst) *
+              (size = sqrt(square_of(query->along) + rest));
+    return (float)(key + SLACK * (fabs(key) + size) + 0x1p-120);
 }

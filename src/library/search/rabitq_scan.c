@@ -1,14 +1,10 @@
 /* Scanning RaBitQ codes. A precise query looks each code up in its tables, a screen in floats drops
- * the rows that cannot enter its best, and the few others get their estimate. With
- * several bits a value, the screen allows for the error of the signs, and the others are refined.
- */
+ * the rows that cannot enter its best, and the few others get their estimate. With several bits a
+ * value, the screen allows for the error of the signs, and the others are refined. */
 #include "search/distances.h"
 #include "search/rabitq_refine.h"
 
 enum { MIN_SPREAD_QUERIES = 3, SPREAD_BYTES = 65536, SINGLE_BLOCK_BYTES = 4096 };
-
-/* Far more than floats lose in the screen, so it drops no row that could enter. */
-#define SLACK 1e-5
 
 /* What the screen needs of one query. */
 typedef struct {
@@ -40,11 +36,6 @@ static rabitq_query *decoded_query(const code_block *block, size_t place) {
     return (void *)(end - (place + 1) * rabitq_query_bytes(&search->base->options));
 }
 
-static void end_tile(code_block *block) {
-    workspace *space = block->scratch;
-    ssk_refine_waiting(block, &space->waiting);
-}
-
 /* The kernels take whole groups and read whole pieces, which near the end would leave the codes. */
 static size_t kernel_rows(const code_block *block) {
     size_t bytes = block->search->base->code_bytes,
@@ -74,34 +65,6 @@ static void begin_block(code_block *block) {
                                        base->code_bytes, space->nibbles);
 }
 
-/* Keys are the negated inner product, the same over the row's length, or the squared distance. */
-static query_terms terms_of(const search *search, bounded_query bounded) {
-    const rabitq_query *query = bounded.query;
-    bool distance = search->measure == SSK_EUCLIDEAN;
-    float times = distance ? 2 : 1;
-    double middle = middle_sum(search->base->code_bytes);
-    return (query_terms){
-        .is_distance = distance,
-        .along = query->factors.along,
-        .zero = (float)(middle * (1 - SLACK) - 1),
-        .step = times * query->step,
-        .reach = times * (float)(bounded.reach * (1 + 100 * SLACK)),
-    };
-}
-
-/* The key that a row must not be above, to beat the worst of the best so far. */
-static float screen_bound(const search *search, const rabitq_factors *query, double worst) {
-    double rest = square_of(query->length), key = worst, size = 0;
-    if (isinf(worst))
-        return INFINITY;
-    if (search->measure == SSK_EUCLIDEAN)
-        key = worst * worst - (size = rest);
-    else if (search->measure != SSK_INNER_PRODUCT)
-        key = (search->measure == SSK_ANGLE ? -cos(worst) : worst) *
-              (size = sqrt(square_of(query->along) + rest));
-    return (float)(key + SLACK * (fabs(key) + size) + 0x1p-120);
-}
-
 static void begin_tile(code_block *block) {
     const search *search = block->search;
     workspace *space = block->scratch;
@@ -116,8 +79,13 @@ static void begin_tile(code_block *block) {
         }
         bounded_query bounded = bound_query(search, query);
         space->queries[i] =
-            (screened_query){bounded, terms_of(search, bounded), INFINITY, INFINITY};
+            (screened_query){bounded, screen_terms(search, bounded), INFINITY, INFINITY};
     }
+}
+
+static void end_tile(code_block *block) {
+    workspace *space = block->scratch;
+    ssk_refine_waiting(block, &space->waiting);
 }
 
 static screened_query *screened_at(const code_block *block, size_t index) {

@@ -2,7 +2,7 @@
 #include "native.h"
 
 /* Strings lie all over the heap, and waiting for them would be most of the cost. */
-enum { PREFETCH_TOKENS = 64, PREFETCH_ROWS = 8, HASHED_AT_ONCE = 32 };
+enum { PREFETCH_TOKENS = 64, PREFETCH_ROWS = 8, PREFETCH_ITEMS = 32, HASHED_AT_ONCE = 32 };
 /* A batch this long stays in the cache. */
 enum { BATCH_ELEMENTS = 1 << 15, LARGEST_KEPT_BATCH = 1 << 20 };
 
@@ -66,7 +66,7 @@ static void prefetch_rows(const gathering *batch) {
         return;
     PyObject *const *rows = PySequence_Fast_ITEMS(batch->rows);
     __builtin_prefetch(rows[later + PREFETCH_ROWS]);
-    for (size_t item = 0; PyList_CheckExact(rows[later]) && item < 32; item += 8)
+    for (size_t item = 0; PyList_CheckExact(rows[later]) && item < PREFETCH_ITEMS; item += 8)
         __builtin_prefetch((void *)((uintptr_t)((PyListObject *)rows[later])->ob_item + 8 * item));
 }
 

@@ -82,7 +82,7 @@ static ssk_status read_entry(const archive *archive, uint64_t *offset, zip_entry
 ssk_status read_zip_directory(reader *reader, int descriptor, uint64_t size, buffer *entries) {
     archive archive = {reader, descriptor, size,
                        ssk_take(&reader->memory, LOCATOR_BYTES + END_BYTES + LONGEST_FIELD, 1)};
-    uint64_t offset, count;
+    uint64_t offset = 0, count = 0;
     if (!archive.spare)
         return out_of_memory(reader->context);
     TRY(find_directory(&archive, &offset, &count));
