@@ -18,10 +18,11 @@ CORES = {
     "x86_64": ("skylake-avx512", "znver1", "znver3", "znver5"),
 }
 ISAS = {"aarch64": "scalar,autovec,neon", "x86_64": "scalar,autovec,avx2"}
-# qemu has no AVX-512, so `autovec` is the compiler's AVX2 there.
+# qemu has no AVX-512, so `autovec` is the compiler's AVX2 there. Without ERMS, the C library
+# fills and copies in vectors, and not by one instruction that qemu logs for each byte.
 EMULATORS = {
     "aarch64": ["qemu-aarch64", "-cpu", "neoverse-n1"],
-    "x86_64": ["qemu-x86_64", "-cpu", "Haswell"],
+    "x86_64": ["qemu-x86_64", "-cpu", "Haswell,-erms"],
 }
 COLUMNS = (
     "kernel,isa,core,batch,cycles,vs_scalar,vs_autovec,"
@@ -38,7 +39,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--kernel", default="", help="a list (all)")
     parser.add_argument("--revision", help="model this git revision's library (the working tree's)")
     parser.add_argument(
-        "--timings", type=Path, metavar="DIR", help="add this run's vs_scalar, and the error"
+        "--timings",
+        action="append",
+        default=[],
+        metavar="CORE=DIR",
+        help="add the vs_scalar of a run on that core, and the model's error; it may repeat",
     )
     parser.add_argument(
         "--profile", action="store_true", help="tell where each call's instructions are"
@@ -47,8 +52,11 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if not set(arguments.core.split(",")) <= set(every_core.split(",")):
         parser.error(f"--core takes some of {every_core}")
-    if arguments.timings and "," in arguments.core:
-        parser.error("--timings needs the one --core that they were taken on")
+    arguments.timings = dict(given.partition("=")[::2] for given in arguments.timings)
+    if not all(
+        core in arguments.core.split(",") and path for core, path in arguments.timings.items()
+    ):
+        parser.error("--timings takes CORE=DIR, with one of the modelled cores")
     return arguments
 
 
@@ -96,9 +104,10 @@ def add_ratios(rows: list[Row]) -> None:
             row[f"vs_{rival}"] = round(theirs / float(row["cycles"]), 2)
 
 
-def with_errors(rows: list[Row], folder: Path) -> list[Row]:
-    """Each row meets the run's smallest problem of its kind on one thread, which is in cache."""
-    command = [os.environ["MODEL_HARNESS"], "table", "--part=speedup-isa.csv", "--", str(folder)]
+def timed_ratios(folder: str) -> dict[tuple[str, str, bool], float]:
+    """By kernel, ISA and whether the call is a batch. They are of the run's smallest such problem
+    on one thread, which is in cache, and of its first build."""
+    command = [os.environ["MODEL_HARNESS"], "table", "--part=speedup-isa.csv", "--", folder]
     done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if done.returncode:
         raise ModelError(f"{folder} cannot be read")
@@ -107,25 +116,28 @@ def with_errors(rows: list[Row], folder: Path) -> list[Row]:
         for r in csv.DictReader(done.stdout.splitlines())
         if r["threads"] == "1" and r["vs_scalar"]
     ]
-    has_held_autovec = any(r["isa"] == "autovec-avx2" for r in timed)
-    ratios = {
-        (r["kernel"], r["isa"], r["batch"] == "1"): float(r["vs_scalar"])
-        for r in sorted(timed, key=lambda r: -int(r["dim"]))
+    # On a CPU with AVX-512, `autovec` has wider vectors than the model's.
+    if any(r["isa"] in ("autovec-avx2", "avx512") for r in timed):
+        timed = [
+            r | {"isa": r["isa"].removesuffix("-avx2")} for r in timed if r["isa"] != "autovec"
+        ]
+    return {
+        (r["kernel"], r["isa"], r["batch"] != "1"): float(r["vs_scalar"])
+        for r in sorted(timed, key=lambda r: int(r["dim"]))[::-1]
     }
-    compared: list[Row] = []
+
+
+def add_errors(rows: list[Row], timed: dict[str, dict[tuple[str, str, bool], float]]) -> None:
     for row in rows:
-        isa = "autovec-avx2" if row["isa"] == "autovec" and has_held_autovec else row["isa"]
-        ratio = ratios.get((str(row["kernel"]), str(isa), row["batch"] == "1"))
-        if ratio and isa != "scalar":
-            error = round(float(row["vs_scalar"]) / ratio, 2)
-            compared.append(
-                row | {"timed_vs_scalar": round(ratio, 2), "modelled_over_timed": error}
-            )
-    return compared
+        cell = str(row["kernel"]), str(row["isa"]), row["batch"] != "1"
+        ratio = timed.get(str(row["core"]), {}).get(cell)
+        if ratio and row["isa"] != "scalar":
+            row["timed_vs_scalar"] = round(ratio, 2)
+            row["modelled_over_timed"] = round(float(row["vs_scalar"]) / ratio, 2)
 
 
 def write(rows: list[Row], columns: list[str], path: Path | None) -> None:
-    lines = [columns, *([str(row[column]) for column in columns] for row in rows)]
+    lines = [columns, *([str(row.get(column, "")) for column in columns] for row in rows)]
     text = "".join(",".join(line) + "\n" for line in lines)
     if path:
         partial = path.with_name(path.name + ".partial")
@@ -137,13 +149,14 @@ def write(rows: list[Row], columns: list[str], path: Path | None) -> None:
 
 def main() -> None:
     arguments, columns = parse_arguments(), COLUMNS.split(",")
+    timed = {core: timed_ratios(folder) for core, folder in arguments.timings.items()}
     rows: list[Row] = []
     for architecture, known in CORES.items():
         if cores := [core for core in known if core in arguments.core.split(",")]:
             rows += model_architecture(architecture, cores, arguments)
     add_ratios(rows)
-    if arguments.timings:
-        rows = with_errors(rows, arguments.timings)
+    if timed:
+        add_errors(rows, timed)
         columns += ["timed_vs_scalar", "modelled_over_timed"]
     write(rows, columns, arguments.out)
 

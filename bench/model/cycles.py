@@ -19,6 +19,8 @@ AS_PLAIN_FORMS = (
     (r"^((mul|ml[as])\s+v\d+(\.\w+), .*, v\d+)\.[hs]\[\d\]$", r"\1\3"),
     (r"^([su]cvtf\s+v.*), #\w+$", r"\1"),
 )
+# qemu logs each step of these, and the model would charge 100 cycles for each.
+AS_ONE_STEP = ((r"^rep\s+(stos|movs).*", "movq %rax, (%rdi)"),)
 
 
 class Verdict(NamedTuple):
@@ -30,7 +32,7 @@ class Verdict(NamedTuple):
 def as_modelled(text: str, architecture: str) -> str:
     text = re.sub(r"\s*(//|# ).*", "", text)
     text = re.sub(r"0x[0-9a-f]+ <.*>$", ".", text)
-    for pattern, replacement in AS_JUMPS[architecture] + AS_PLAIN_FORMS:
+    for pattern, replacement in AS_JUMPS[architecture] + AS_PLAIN_FORMS + AS_ONE_STEP:
         text = re.sub(pattern, replacement, text)
     return text
 
