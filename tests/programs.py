@@ -50,6 +50,11 @@ def harness(*arguments, **options):
     return run(HARNESS, *arguments, **options)
 
 
+def bench_python(*arguments, **options):
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench"), "SIMSKETCH_BUILD": str(BUILD)}
+    return run(sys.executable, *arguments, env=environment, **options)
+
+
 def records(text):
     return list(csv.DictReader(io.StringIO(text, newline="")))
 

@@ -33,7 +33,7 @@ VISIT_SECONDS = (0.02, 0.1)
 SETTLE_SECONDS = 0.15
 QUALITY_SEEDS = 100
 
-MODULES = {"scikit-learn": "sklearn", "faiss-cpu": "faiss"}
+MODULES = {"scikit-learn": "sklearn", "faiss-cpu": "faiss", "mkl-random": "mkl_random"}
 SOURCE_BUILD = " from source"
 
 
@@ -50,6 +50,7 @@ class Entrant:
     score: float = math.nan
     score_error: float = math.nan
     memory: float = math.nan
+    setup_s: float = math.nan  # of making what it stores
 
 
 @dataclass
@@ -81,14 +82,16 @@ def peer(
     quality: Callable[[Any], float],
     stored_bytes: int = 0,
 ) -> Entrant:
-    """`prepare` gets the imported package, does the untimed set-up, and returns the timed call."""
+    """`prepare` gets the imported package, does the set-up, and returns the timed call."""
     try:
-        run = prepare(import_peer(name))
+        package, start = import_peer(name), time.perf_counter()
+        run = prepare(package)
     except ImportError:
         return Entrant(name, None, quality, note="cannot be installed")
     except MemoryError:
         return Entrant(name, None, quality, note="does not fit in memory")
-    return Entrant(name, run, quality, stored_bytes)
+    setup_s = time.perf_counter() - start if stored_bytes else math.nan
+    return Entrant(name, run, quality, stored_bytes, setup_s=setup_s)
 
 
 def status_bytes(path: str, key: str) -> int:
@@ -151,8 +154,8 @@ def time_entrants(entrants: list[Entrant], threads: int, visits: int) -> None:
 
 
 def describe(contest: Contest, entrant: Entrant) -> dict[str, Any]:
-    fields = ("name", "note", "rated", "samples", "score", "score_error", "memory")
-    return {name: getattr(entrant, name) for name in fields} | {
+    fields = "name note rated samples score score_error memory stored_bytes setup_s"
+    return {name: getattr(entrant, name) for name in fields.split()} | {
         "version": version_of(entrant.name),
         "acceptable": entrant.name == READ_LIMIT or contest.acceptable(entrant.score),
     }

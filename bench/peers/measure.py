@@ -10,6 +10,8 @@ from ctypes import c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from report.figures import Interval
+
 BUILD = Path(os.environ["SIMSKETCH_BUILD"])
 READ_PATTERNS = 4
 SAMPLE_SECONDS = 0.0005
@@ -83,6 +85,12 @@ def judge(peer: list[Sample], ours: list[Sample], level: float) -> Duel:
     ]
     support.judge_rows(*sides[0], *sides[1], c_double(level), results)
     return Duel(*results)
+
+
+def median_of(figures: Sequence[float]) -> Interval:
+    results = doubles([0.0] * len(Interval._fields))
+    support.judge_figures(doubles(figures), c_size_t(len(figures)), results)
+    return Interval(*results)
 
 
 def read_once(address: int, size: int, pattern: int, threads: int) -> None:

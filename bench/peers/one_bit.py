@@ -87,12 +87,16 @@ def contest(workload: str, ours: list[Entrant], peers: list[Entrant]) -> Contest
     return Contest(workload, "recall@10", lambda recall: recall > 0.2, ours, peers)
 
 
-def scan(threads: int) -> Iterator[Contest]:
+def million_embeddings(threads: int) -> Task:
     """There are too few real embeddings, so each row is the sum of two."""
     rows = datasets.embeddings()
     picks = np.random.default_rng(1).integers(len(rows), size=(2, 10**6 + 128))
     mixed = datasets.unit_rows(rows[picks[0]] + rows[picks[1]])
-    task = Task(mixed[128:], mixed[:128], threads)
+    return Task(mixed[128:], mixed[:128], threads)
+
+
+def scan(threads: int) -> Iterator[Contest]:
+    task = million_embeddings(threads)
     for queries in task.queries, task.queries[:1]:
         rivals = [task.faiss(kind, queries, TOP) for kind in FAISS_INDEXES]
         yield contest(

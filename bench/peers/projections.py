@@ -16,6 +16,7 @@ from peers.scans import read_limits
 from simsketch import Sketcher, Sketches
 
 SIZE, BITS, PAIRS = 1000, 1024, 500
+DRAWN_AT_ONCE = 32000  # these stay in cache
 METHODS = "rademacher", "gaussian", "gaussian-8bit"
 
 
@@ -38,12 +39,29 @@ def projection_contest(workload: str, method: str, rows: Array, peers: list[Entr
     return Contest(workload, "norm error", lambda error: error < 0.2, [ours], peers)
 
 
-def stored_matrix(method: str, rows: Array, _: Any) -> Callable[[], Any]:
+def normals_from(mkl_random: Any) -> Callable[[int], Array]:
+    """MKL's fastest generator of full quality. It gives only doubles."""
+    return partial(mkl_random.MKLRandomState(2, brng="SFMT19937").standard_normal)
+
+
+def fastest_normals() -> Callable[[int], Array]:
+    try:
+        return normals_from(import_peer("mkl-random"))
+    except ImportError:
+        random = np.random.default_rng(2)
+        return lambda count: random.standard_normal(count, np.float32)
+
+
+def random_signs() -> Callable[[int], Array]:
+    draw = np.random.default_rng(2).bytes
+    return lambda count: 2 * np.unpackbits(np.frombuffer(draw(count // 8), "u1")).view("i1") - 1
+
+
+def stored_matrix(draw: Callable[[int], Array], rows: Array, _: Any) -> Callable[[], Any]:
     require_memory(4 * SIZE * rows.shape[1])
-    matrix = np.random.default_rng(2).standard_normal((SIZE, rows.shape[1]), dtype="f4")
-    if method == "rademacher":
-        np.sign(matrix, out=matrix)
-    matrix *= SIZE**-0.5
+    matrix = np.empty((SIZE, rows.shape[1]), "f4")
+    for block in matrix.reshape(-1, DRAWN_AT_ONCE):
+        np.multiply(draw(DRAWN_AT_ONCE), np.float32(SIZE**-0.5), out=block)
     return (lambda: matrix @ rows[0]) if len(rows) == 1 else (lambda: rows @ matrix.T)
 
 
@@ -51,7 +69,8 @@ def dense(threads: int) -> Iterator[Contest]:
     shapes = (1, 10**6), (256, 10**5)
     for method, (count, dim) in itertools.product(METHODS, shapes):
         rows = uniform_rows(count, dim)
-        prepare, quality = partial(stored_matrix, method, rows), partial(norm_error, rows)
+        draw = random_signs() if method == "rademacher" else fastest_normals()
+        prepare, quality = partial(stored_matrix, draw, rows), partial(norm_error, rows)
         yield projection_contest(
             f"{method}: {count} x {dim:.0e} to {SIZE}".replace("e+0", "e"),
             method,
@@ -68,9 +87,18 @@ def from_nothing(threads: int) -> Iterator[Contest]:
         projection = importlib.import_module("sklearn.random_projection").GaussianRandomProjection
         return lambda: projection(SIZE, random_state=1).fit_transform(rows)
 
+    def block_by_block(mkl_random: Any) -> Any:
+        draw, columns = normals_from(mkl_random), DRAWN_AT_ONCE // SIZE
+        blocks = np.split(rows.astype("f8"), rows.shape[1] // columns, axis=1)
+        sums = sum(block @ draw(DRAWN_AT_ONCE).reshape(columns, SIZE) for block in blocks)
+        return sums * SIZE**-0.5
+
     quality = partial(norm_error, rows)
-    rival = peer("scikit-learn", fit_and_transform, quality)
-    contest = projection_contest("gaussian: a pair of 1e6 from nothing", "gaussian", rows, [rival])
+    rivals = [
+        peer("scikit-learn", fit_and_transform, quality),
+        peer("mkl-random in blocks", lambda package: partial(block_by_block, package), quality),
+    ]
+    contest = projection_contest("gaussian: a pair of 1e6 from nothing", "gaussian", rows, rivals)
     contest.ours[0].run = lambda: Sketcher("gaussian", SIZE, seed=1).sketch(rows)
     yield contest
 

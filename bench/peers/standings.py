@@ -3,27 +3,52 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Iterator
 from typing import Any
 
-from peers.measure import Sample, judge, quiet_level
+from peers.measure import Duel, Sample, judge, median_of, quiet_level
+from report.figures import Interval
 from report.tables import READ_LIMIT
 
 COLUMNS = (
     "workload,peer,version,threads,peer_s,ours_s,speedup,peer_bytes,ours_bytes,quality,"
     "peer_quality,ours_quality,ours,isa,target,peer_spread,ours_spread,peer_repetitions,note,"
-    "speedup_low,speedup_high,cores,rated,peer_quality_se,ours_quality_se"
+    "speedup_low,speedup_high,cores,rated,peer_quality_se,ours_quality_se,"
+    "processes,peer_stored_bytes,peer_setup_s,calls_to_pay_off,ours_stored_bytes"
 )
 
 Row = dict[str, Any]
 
 
-def visits_of(entrant: Row) -> int:
-    return len({sample.visit for sample in entrant["samples"]})
+def pooled(duels: list[Duel]) -> Duel:
+    """Each process has its own luck, so each gives one ratio. A few can agree by chance, and the
+    interval is never narrower than their own intervals allow."""
+    typical = Duel(*map(statistics.median, zip(*duels, strict=True)))
+    if len(duels) == 1:
+        return typical
+    speedup = median_of([duel.speedup for duel in duels])
+    widths = [width for duel in duels if (width := Interval(*duel[:3]).half_width()) > 0]
+    least = (1 + statistics.median(widths or [0])) ** len(duels) ** -0.5
+    return typical._replace(
+        speedup_low=min(speedup.low, speedup.value / least),
+        speedup_high=max(speedup.high, speedup.value * least),
+        quiet=min(duel.quiet for duel in duels),
+    )
+
+
+def stored_costs(rival: Row, duel: Duel) -> Row:
+    """A peer that is slower on each call never makes up for its set-up."""
+    setup_s, saved_s = statistics.median(rival["setups"]), duel.ours_s * (1 - duel.speedup)
+    costs = {"peer_stored_bytes": rival["stored_bytes"], "peer_setup_s": setup_s}
+    pays_off = saved_s > 0 and setup_s > 0
+    return costs | ({"calls_to_pay_off": math.ceil(setup_s / saved_s)} if pays_off else {})
 
 
 def result_row(rival: Row, ours: Row, level: float) -> Row:
-    duel = judge(rival["samples"] or ours["samples"], ours["samples"], level)
+    passes = list(zip(rival["passes"], ours["passes"], strict=True))
+    duels = [judge(theirs, own, level) for theirs, own in passes if theirs]
+    duel = pooled(duels or [judge(own, own, level) for _, own in passes])
     row = {
         "peer": rival["name"],
         "version": rival["version"],
@@ -33,18 +58,22 @@ def result_row(rival: Row, ours: Row, level: float) -> Row:
         "ours_bytes": ours["memory"],
         "ours_quality": ours["score"],
         "ours_quality_se": ours["score_error"],
+        "ours_stored_bytes": ours["stored_bytes"] or math.nan,
         "rated": int(ours["rated"]),
         "note": rival["note"],
     }
-    if not rival["samples"]:
+    if not duels:
         return row
+    if rival["stored_bytes"]:
+        row |= stored_costs(rival, duel)
     row |= {
         "peer_s": duel.peer_s,
         "peer_spread": duel.peer_spread,
         "peer_bytes": rival["memory"],
         "peer_quality": rival["score"],
         "peer_quality_se": rival["score_error"],
-        "peer_repetitions": visits_of(rival),
+        "peer_repetitions": sum(len({sample.visit for sample in one}) for one in rival["passes"]),
+        "processes": len(duels),
         "cores": "quiet" if duel.quiet else "mixed",
     }
     if not rival["acceptable"]:
@@ -61,15 +90,14 @@ class Standings:
         self.paces: list[float] = []
 
     def add(self, held: Row, threads: int, isa: str) -> None:
-        """The first pass gives the quality and the memory; later ones only add visits."""
-        pooled = self.contests.setdefault((held["workload"], threads, isa), held)
+        """The first pass gives the quality and the memory; later ones only add times."""
+        first = self.contests.setdefault((held["workload"], threads, isa), held)
         for side in "ours", "peers":
-            for entrant, again in zip(pooled[side], held[side], strict=True):
-                earlier = [] if entrant is again else entrant["samples"]
-                first = earlier[-1].visit + 1 if earlier else 0
-                added = [Sample(first + visit, *rest) for visit, *rest in again["samples"]]
-                entrant["samples"] = earlier + added
-                self.paces += [sample.pace for sample in added]
+            for entrant, again in zip(first[side], held[side], strict=True):
+                samples = [Sample(*sample) for sample in again["samples"]]
+                entrant.setdefault("passes", []).append(samples)
+                entrant.setdefault("setups", []).append(again["setup_s"])
+                self.paces += [sample.pace for sample in samples]
 
     def rows(self) -> Iterator[Row]:
         level = quiet_level(self.paces)

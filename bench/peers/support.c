@@ -10,6 +10,8 @@ double level_of_paces(const double *paces, size_t count);
 /* Writes: the speedup and its ends; the seconds and the spread of each side; whether quiet. */
 void judge_rows(const double *slow, size_t slow_count, const double *fast, size_t fast_count,
                 double level, double results[8]);
+/* Writes the median and its ends. */
+void judge_figures(const double *figures, size_t count, double results[3]);
 
 double level_of_paces(const double *paces, size_t count) {
     pace_census census = {0};
@@ -46,4 +48,11 @@ void judge_rows(const double *slow, size_t slow_count, const double *fast, size_
     *results = duel.quiet;
     free(slower);
     free(faster);
+}
+
+void judge_figures(const double *figures, size_t count, double results[3]) {
+    interval median = median_interval(figures, count);
+    results[0] = median.value;
+    results[1] = median.low;
+    results[2] = median.high;
 }

@@ -49,6 +49,7 @@ def shown(part: str) -> Callable[[Results], tables.Table]:
 MARKED_TABLES = {part: shown(part) for part in ("speedups", "kernels", "builds", "vectorisers")} | {
     "headline": tables.headline,
     "peers": tables.peers,
+    "recalls": tables.recalls,
 }
 SECTIONS = [
     Section(
@@ -96,6 +97,12 @@ SECTIONS = [
         "One bit a dimension, one thread. A line starts with the codes alone; its later points "
         "rescore a shortlist, or the rows within the error bound.",
         plots.recall_against_speed,
+    ),
+    Section(
+        "recalls",
+        "Recall with several bits",
+        "Of the top 10, and the bytes a row.",
+        table=tables.recalls,
     ),
     Section("unrated", "Peers without a ratio", "", table=tables.unrated_peers),
     Section(

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 
 from report.figures import figure, ratio
 from report.results import Results, Row, grouped
 
 Table = list[list[str]]
 READ_LIMIT = "read bandwidth"
+RECALL_ROWS = 50000  # that the contests of several bits search
 HEADLINES = (
     "rademacher: 1 x 1e6 to 1000",
     "gaussian: 256 x 1e5 to 1000",
@@ -46,6 +48,15 @@ def our_name(row: Row, rows: list[Row]) -> str:
     )
 
 
+def note_on(row: Row) -> str:
+    notes = [row.text("note")] if row.text("note") else []
+    if row["peer_setup_s"] > 0:
+        calls = row["calls_to_pay_off"]
+        outcome = f"pays off after {figure(calls)} calls" if calls > 0 else "never pays off"
+        notes.append(f"stores {figure(row['peer_stored_bytes'] / 1e6, ' MB')}, which {outcome}")
+    return "; ".join(notes)
+
+
 def peer_table(rows: list[Row], details: bool) -> Table:
     table = [["Workload", "Ours", "Peer", "Speedup", "Cores", "Note"]] + [
         [
@@ -54,7 +65,7 @@ def peer_table(rows: list[Row], details: bool) -> Table:
             row.text("peer"),
             ratio(row.interval("speedup")),
             row.text("cores"),
-            row.text("note"),
+            note_on(row),
         ]
         for row in rows
     ]
@@ -63,6 +74,21 @@ def peer_table(rows: list[Row], details: bool) -> Table:
 
 def peers(results: Results) -> Table:
     return peer_table(contested_rows(results), details=True)
+
+
+def recalls(results: Results) -> Table:
+    """Each entrant's recall with several bits, and the bytes that it stores for a row."""
+    pattern = re.compile(r"rabitq with (\d) bits, \d+ queries: (.*)")
+    cells: dict[tuple[str, str], dict[str, str]] = {}
+    for row in results.table("speedup-peers.csv"):
+        found = pattern.fullmatch(row.text("workload"))
+        for side in ("ours", "peer") if found else ():
+            if found and (stored := row[f"{side}_stored_bytes"] / RECALL_ROWS) > 0:
+                cell = f"{row[f'{side}_quality']:.3f} at {stored:.0f} B"
+                cells.setdefault((found[2], found[1]), {})[row.text(side)] = cell
+    names = list(dict.fromkeys(name for entrants in cells.values() for name in entrants))
+    body = [[*key, *(own.get(name, "") for name in names)] for key, own in cells.items()]
+    return [["Rows", "Bits", *names], *body]
 
 
 def unrated_peers(results: Results) -> Table:
