@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, table
-from programs import BUILD, ROOT, harness, records, run, saved, write
+from programs import ROOT, bench_python, harness, records, saved, write
 
 REFERENCE = ROOT / "results" / "epyc-zen3"
 QUICK = "run --repetitions 3 --min-time 1e-5"
@@ -25,11 +25,6 @@ DERIVED = ["speedup-isa.csv", "speedup-threads.csv", "speedup-methods.csv", "rep
 
 def machine(**options):
     return {row["property"]: row["value"] for row in records(harness("info", **options).stdout)}
-
-
-def bench_python(*arguments, **options):
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "bench"), "SIMSKETCH_BUILD": str(BUILD)}
-    return run(sys.executable, *arguments, env=environment, **options)
 
 
 def assert_extends(path, released):
@@ -247,11 +242,18 @@ def test_the_report_is_self_contained_and_escapes_text():
 
 
 @pytest.mark.unsanitized
-def test_the_manual_has_the_tables_of_the_reference_run():
-    pages = [(ROOT / name).read_text() for name in ("README.md", "docs/peers.md")]
+@pytest.mark.parametrize(
+    ("folder", "names"),
+    [
+        (REFERENCE, ["README.md", "docs/peers.md"]),
+        (ROOT / "results/epyc-zen5", ["docs/results.md"]),
+    ],
+)
+def test_the_manual_has_the_tables_of_its_runs(folder, names):
+    pages = [(ROOT / name).read_text() for name in names]
     emptied = [re.sub(r"(-->\n)(\|.*\n)+", r"\1", page) for page in pages]
     names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
-    bench_python("-m report --out page", REFERENCE, "--update", *names)
+    bench_python("-m report --out page", folder, "--update", *names)
     assert emptied != pages == [Path(name).read_text() for name in names]
 
 
