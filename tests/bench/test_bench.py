@@ -40,7 +40,7 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
         key[4:] for key, value in machine().items() if key[:4] == "isa_" and value != "unsupported"
     ]
     isas += ["autovec-avx2"] * ("avx512" in isas)
-    assert len(rows) == 13 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
+    assert len(rows) == 14 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
     assert done.stdout.split("##")[1].startswith(" Best ISA over plain C, by dimension")
     assert max(map(len, done.stdout.splitlines())) <= 100
     assert Path("out/report.md").read_text().count("\n| ") > len(rows)

@@ -60,7 +60,7 @@ def test_unlike_and_damaged_files_are_refused_by_name():
     tool("sketch --method srp --size 8 --seed 1 -o b.ssk rows")
     assert "b.ssk does not match a.ssk" in tool("merge a.ssk b.ssk -o c.ssk", status=1).stderr
     data = Path("a.ssk").read_bytes()
-    for bad, cause in (data[:-1], "truncated"), (data[:8] + b"\3" + data[9:], "newer"):
+    for bad, cause in (data[:-1], "truncated"), (data[:8] + b"\4" + data[9:], "newer"):
         message = tool("search", write("bad.ssk", bad), "rows", status=1).stderr
         assert "bad.ssk: " in message and cause in message
     assert not Path("c.ssk").exists()

@@ -59,6 +59,12 @@ static bool plain_element(PyObject *token, uint64_t *element) {
 
 /* ---- Lists of plain tokens. No Python code runs here, so borrowed references hold. ---- */
 
+static PyObject *object_at(uint64_t address) {
+    PyObject *object;
+    memcpy(&object, &address, sizeof address);
+    return object;
+}
+
 /* A list is found through one miss of the cache, and its items through another. */
 static void prefetch_rows(const gathering *batch) {
     size_t later = batch->first + batch->count + PREFETCH_ROWS;
@@ -67,7 +73,7 @@ static void prefetch_rows(const gathering *batch) {
     PyObject *const *rows = PySequence_Fast_ITEMS(batch->rows);
     __builtin_prefetch(rows[later + PREFETCH_ROWS]);
     for (size_t item = 0; PyList_CheckExact(rows[later]) && item < PREFETCH_ITEMS; item += 8)
-        __builtin_prefetch((void *)((uintptr_t)((PyListObject *)rows[later])->ob_item + 8 * item));
+        __builtin_prefetch(object_at((uintptr_t)((PyListObject *)rows[later])->ob_item + 8 * item));
 }
 
 static bool list_addresses(gathering *batch) {
@@ -81,12 +87,6 @@ static bool list_addresses(gathering *batch) {
             return false;
     }
     return true;
-}
-
-static PyObject *object_at(uint64_t address) {
-    PyObject *object;
-    memcpy(&object, &address, sizeof address);
-    return object;
 }
 
 /* Stops at the first that is no plain string. Returns how many it replaced. */

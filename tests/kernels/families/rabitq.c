@@ -4,10 +4,11 @@
 static const uint8_t *random_tables(trial *trial, size_t bytes, size_t queries) {
     size_t padded = round_up(bytes, TABLE_PIECE) * BYTE_TABLES;
     uint8_t *tables = random_bytes(trial, queries * padded, 1);
-    for (size_t i = 0; i < queries * padded; i++)
-        tables[i] = i % padded >= bytes * BYTE_TABLES ? 0
-                    : i < padded                      ? 2 * TABLE_MIDDLE
-                                                      : tables[i] % (2 * TABLE_MIDDLE + 1);
+    for (uint8_t *own = tables; own < tables + queries * padded; own += padded)
+        for (size_t i = 0; i < padded; i++)
+            own[i] = i >= bytes * BYTE_TABLES ? 0
+                     : own == tables          ? 2 * TABLE_MIDDLE
+                                              : own[i] % (2 * TABLE_MIDDLE + 1);
     return tables;
 }
 
