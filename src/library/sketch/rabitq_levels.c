@@ -34,12 +34,13 @@ static trial choose_step(const kernel_table *kernels, const ssk_options *options
         [8] = {0, 1, 0.006},
     };
     size_t bits = options->bits;
-    double middle = ranges[bits].of_mean * mean_magnitude + ranges[bits].of_largest * LARGEST_FIXED;
+    double middle =
+        ranges[bits].of_mean * mean_magnitude + ranges[bits].of_largest * (double)LARGEST_FIXED;
     trial best = {.nearness = -1};
     for (int side = -1; side <= 1; side++) {
         double range = middle * (1 + side * ranges[bits].spread);
         uint16_t multiplier =
-            (uint16_t)(range > LEVEL_RANGE + 1 ? 0x1p16 * LEVEL_RANGE / range : UINT16_MAX);
+            (uint16_t)(range > LEVEL_RANGE + 1 ? 0x1p16 * (double)LEVEL_RANGE / range : UINT16_MAX);
         level_fit fit = kernels->rabitq_levels.fit(fixed, options->size, multiplier, bits - 1);
         double nearness = (double)fit.product * (double)fit.product / (double)fit.square;
         if (nearness > best.nearness)
