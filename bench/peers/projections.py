@@ -40,8 +40,8 @@ def projection_contest(workload: str, method: str, rows: Array, peers: list[Entr
 
 
 def normals_from(mkl_random: Any) -> Callable[[int], Array]:
-    """MKL's fastest generator of full quality. It gives only doubles."""
-    return partial(mkl_random.MKLRandomState(2, brng="SFMT19937").standard_normal)
+    """MKL's SFMT19937 is about as fast, and its others are slower. It gives only doubles."""
+    return partial(mkl_random.MKLRandomState(2, brng="ARS5").standard_normal)
 
 
 def fastest_normals() -> Callable[[int], Array]:
