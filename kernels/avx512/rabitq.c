@@ -38,7 +38,7 @@ static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
     }
 }
 
-enum { TILE_QUERIES = 4, TILE_PARTS = 2 };
+enum { TILE_PARTS = 2 };
 
 #include "generic/rabitq.h"
 

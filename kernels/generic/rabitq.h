@@ -1,5 +1,5 @@
 /* The loops of a table scan. The file that includes this supplies its `bytes.h`, INTERLEAVED,
- * TILE_QUERIES, TILE_PARTS, `nibbles_of`, and a `tally` with `add_entries` and `write_sums`. */
+ * TILE_PARTS, `nibbles_of`, and a `tally` with `add_entries` and `write_sums`. */
 #pragma once
 
 enum { PARTS = TABLE_ROWS / VECTOR_CODES };
@@ -53,17 +53,17 @@ static inline byte_vector load_once(const uint8_t *aligned) {
     return *(const volatile byte_vector *)(const void *)aligned;
 }
 
-/* A table that is loaded serves `parts` vectors of codes, and those serve TILE_QUERIES queries. */
+/* A loaded table serves `parts` vectors of codes, and those serve SPREAD_QUERIES queries. */
 ALWAYS_INLINE void scan_tile(const uint8_t *const *tables, const uint8_t *nibbles, size_t bytes,
                              size_t parts, uint32_t *sums) {
     size_t group_bytes = 2 * round_up(bytes, TABLE_PIECE) * TABLE_ROWS;
-    tally tallies[TILE_QUERIES][TILE_PARTS] = {0};
+    tally tallies[SPREAD_QUERIES][TILE_PARTS] = {0};
     for (size_t nibble = 0; nibble < 2 * bytes; nibble += 4, nibbles += 4 * TABLE_ROWS) {
         byte_vector codes[TILE_PARTS][4], entries[4];
         UNROLLED for (size_t i = 0; i < 4 * parts; i++) codes[i / 4][i % 4] =
             load_once(nibbles + i / 4 / PARTS * group_bytes + i / 4 % PARTS * VECTOR_CODES +
                       i % 4 * TABLE_ROWS);
-        UNROLLED for (size_t q = 0; q < TILE_QUERIES; q++) {
+        UNROLLED for (size_t q = 0; q < SPREAD_QUERIES; q++) {
             UNROLLED for (size_t p = 0; p < parts; p++) {
                 UNROLLED for (size_t i = 0; i < 4; i++) entries[i] =
                     look_up(tables[q] + 16 * (nibble + i), codes[p][i]);
@@ -71,7 +71,7 @@ ALWAYS_INLINE void scan_tile(const uint8_t *const *tables, const uint8_t *nibble
             }
         }
     }
-    UNROLLED for (size_t q = 0; q < TILE_QUERIES; q++) {
+    UNROLLED for (size_t q = 0; q < SPREAD_QUERIES; q++) {
         UNROLLED for (size_t p = 0; p < parts; p++) {
             write_sums(tallies[q][p], false, sums + q * SCREEN_ROWS + p * VECTOR_CODES);
         }
@@ -82,13 +82,11 @@ static void scan_spread(const uint8_t *const tables[SPREAD_QUERIES], const uint8
                         size_t count, size_t bytes, uint32_t *sums) {
     enum { TILE_ROWS = TILE_PARTS * VECTOR_CODES };
     size_t row_bytes = 2 * round_up(bytes, TABLE_PIECE);
-    for (size_t q = 0; q < SPREAD_QUERIES; q += TILE_QUERIES, sums += TILE_QUERIES * SCREEN_ROWS) {
-        size_t first = 0;
-        for (; first + TILE_ROWS <= count; first += TILE_ROWS)
-            scan_tile(tables + q,
-                      nibbles + first / TABLE_ROWS * TABLE_ROWS * row_bytes + first % TABLE_ROWS,
-                      bytes, TILE_PARTS, sums + first);
-        if (TILE_ROWS / TABLE_ROWS > 1 && first < count)
-            scan_tile(tables + q, nibbles + first * row_bytes, bytes, PARTS, sums + first);
-    }
+    size_t first = 0;
+    for (; first + TILE_ROWS <= count; first += TILE_ROWS)
+        scan_tile(tables,
+                  nibbles + first / TABLE_ROWS * TABLE_ROWS * row_bytes + first % TABLE_ROWS, bytes,
+                  TILE_PARTS, sums + first);
+    if (TILE_ROWS / TABLE_ROWS > 1 && first < count)
+        scan_tile(tables, nibbles + first * row_bytes, bytes, PARTS, sums + first);
 }

@@ -57,13 +57,6 @@ static inline uint32x4_t reduce_words(uint32x4_t words, uint32_t range) {
                       vreinterpretq_u32_u64(vmull_high_n_u32(words, range)));
 }
 
-/* TBL looks up bytes. This turns the index of a float into the indices of its four bytes. */
-static inline uint8x16_t float_bytes(uint32x4_t indices) {
-    const uint8x16_t lowest = {0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12};
-    uint8x16_t starts = vqtbl1q_u8(vreinterpretq_u8_u32(vshlq_n_u32(indices, 2)), lowest);
-    return vorrq_u8(starts, vreinterpretq_u8_u32(vdupq_n_u32(0x03020100)));
-}
-
 /* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance. */
 ALWAYS_INLINE uint32_t scan_by_lanes(uint32x4_t (*partial)(const uint8_t *, const uint8_t *,
                                                            size_t),

@@ -24,7 +24,7 @@ static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
         vst1q_u32(sums, continues ? vaddq_u32(wide[i], vld1q_u32(sums)) : wide[i]);
 }
 
-enum { TILE_QUERIES = 4, TILE_PARTS = 2 };
+enum { TILE_PARTS = 2 };
 
 #include "generic/rabitq.h"
 
