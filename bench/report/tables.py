@@ -81,9 +81,10 @@ def recalls(results: Results) -> Table:
     pattern = re.compile(r"rabitq with (\d) bits, \d+ queries: (.*)")
     cells: dict[tuple[str, str], dict[str, str]] = {}
     for row in results.table("speedup-peers.csv"):
-        found = pattern.fullmatch(row.text("workload"))
-        for side in ("ours", "peer") if found else ():
-            if found and (stored := row[f"{side}_stored_bytes"] / RECALL_ROWS) > 0:
+        if not (found := pattern.fullmatch(row.text("workload"))):
+            continue
+        for side in "ours", "peer":
+            if (stored := row[f"{side}_stored_bytes"] / RECALL_ROWS) > 0:
                 cell = f"{row[f'{side}_quality']:.3f} at {stored:.0f} B"
                 cells.setdefault((found[2], found[1]), {})[row.text(side)] = cell
     names = list(dict.fromkeys(name for entrants in cells.values() for name in entrants))

@@ -16,8 +16,8 @@ typedef struct {
     /* minima[i] = min(minima[i], (low[i] | 1) * element + high[i]) over the elements. */
     void (*lower_minima)(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
                          uint32_t *minima);
-    /* Applies a bijection that makes the low bits of a minimum random. */
-    void (*scramble)(uint32_t *values, size_t count);
+    /* Applies a bijection that makes the low bits of a minimum random. The arrays are apart. */
+    void (*scramble)(const uint32_t *minima, size_t count, uint32_t *entries);
 
     /* Each element's word in one round. */
     void (*first_words)(row_keys elements, size_t count, column_key round, uint32_t *words);

@@ -55,12 +55,12 @@ static void flag_below(const uint32_t *words, size_t count, uint32_t factor, uin
 }
 
 /* The constants are Chris Wellons's. */
-static void scramble(uint32_t *values, size_t count) {
+static void scramble(const uint32_t *minima, size_t count, uint32_t *restrict entries) {
     for (size_t i = 0; i < count; i++) {
-        uint32_t value = values[i];
+        uint32_t value = minima[i];
         value = (value ^ (value >> 16)) * WORD_MULTIPLIER;
         value = (value ^ (value >> 15)) * UINT32_C(0x846ca68b);
-        values[i] = value ^ (value >> 16);
+        entries[i] = value ^ (value >> 16);
     }
 }
 

@@ -51,3 +51,8 @@ static inline range share_of(size_t count, size_t unit, size_t shares, size_t in
     size_t first = min_size(unit * (each * index + min_size(index, longer)), count);
     return (range){first, min_size(unit * (each + (index < longer)), count - first)};
 }
+
+/* The value must not be 0. */
+static inline size_t bit_length(uint64_t value) {
+    return 64 - (size_t)__builtin_clzll(value);
+}

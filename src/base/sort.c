@@ -14,10 +14,6 @@ static void insertion_sort(const uint64_t *from, size_t count, uint64_t *to) {
     }
 }
 
-static unsigned bit_length(uint64_t value) {
-    return 64 - (unsigned)__builtin_clzll(value);
-}
-
 /* Spreads the values over about twice as many buckets by their highest differing bits. Few then
  * share a bucket, so one insertion pass finishes. Each level settles six bits or more. */
 void ssk_sort(uint64_t *values, size_t count, uint64_t *spare) {

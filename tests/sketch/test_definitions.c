@@ -174,8 +174,9 @@ TEST(flyhash_keeps_the_most_active_cells) {
     }
 }
 
-static uint32_t scrambled(uint32_t value) {
-    context->kernels->minhash.scramble(&value, 1);
+static uint32_t scrambled(uint32_t minimum) {
+    uint32_t value;
+    context->kernels->minhash.scramble(&minimum, 1, &value);
     return value;
 }
 

@@ -86,7 +86,7 @@ TEST(an_entry_is_the_first_of_all_the_darts) {
         const uint32_t *code = ssk_codes(sketch(options_for("minhash-weighted", SIZE, seed), &row));
         for (size_t i = 0; i < SIZE; i++) {
             uint32_t name = (uint32_t)bins[i];
-            context->kernels->minhash.scramble(&name, 1);
+            context->kernels->minhash.scramble(&(uint32_t){name}, 1, &name);
             assert_int_equal(code[i], name);
         }
     }

@@ -147,7 +147,7 @@ TEST(dropping_repeats_keeps_one_of_each) {
 
 /* Few repeats are found by the filter, and many by the table alone. */
 TEST(long_sets_lose_their_repeats_too) {
-    static const size_t repeats[] = {0, 1, 300, 2000, 30000};
+    static const size_t repeats[] = {0, 1, 300, 2000, 30000, 150000};
     for (size_t c = 0; c < COUNT_OF(repeats); c++) {
         size_t kinds = 20001 + c, count = kinds + repeats[c];
         uint64_t offsets[] = {0, count}, *elements = allocate(count, sizeof *elements);
@@ -165,6 +165,19 @@ TEST(long_sets_lose_their_repeats_too) {
     }
 }
 
+/* These differ only in bits that reach no slot, so every hash leaves them together. */
+TEST(values_that_collide_lose_their_repeats_too) {
+    enum { KINDS = 100, COUNT = 3 * KINDS };
+    uint64_t offsets[] = {0, COUNT}, elements[COUNT];
+    uint8_t seen[KINDS] = {0};
+    for (uint64_t i = 0; i < COUNT; i++)
+        elements[i] = i * 7 % KINDS << 57;
+    must(ssk_drop_repeats(context, offsets, elements, 1));
+    assert_int_equal(offsets[1], KINDS);
+    for (size_t i = 0; i < KINDS; i++)
+        assert_int_equal(seen[elements[i] >> 57]++, 0);
+}
+
 TEST(what_is_not_utf8_cannot_be_normalized) {
     static const char *const texts[] = {"a\xff", "\xe0\x80\x80", "\xed\xa0\x80", "\xc3"};
     const char *normal;
@@ -178,4 +191,5 @@ RUN_TESTS(CASE(shingles_are_those_of_the_definition_on_every_isa),
           CASE(words_whose_hashes_crowd_together_are_still_one_set),
           CASE(many_texts_give_the_sets_of_each_on_any_threads),
           CASE(dropping_repeats_keeps_one_of_each), CASE(long_sets_lose_their_repeats_too),
+          CASE(values_that_collide_lose_their_repeats_too),
           CASE(what_is_not_utf8_cannot_be_normalized))

@@ -18,8 +18,7 @@ enum { MAX_THREADS = 4096 };
 typedef struct {
     buffer normal, code_points, units, shingles;
     buffer offsets, elements; /* of ssk_text_sets */
-    buffer slots;             /* repeats.c has these two */
-    uint32_t stamp;
+    buffer slots;             /* of ssk_drop_repeats */
 } text_scratch;
 
 void ssk_discard_text_scratch(text_scratch *scratch);

@@ -16,20 +16,25 @@ void ssk_hash_piece(const sketch_job *job, row_view row, size_t first, element_k
                                                  keys->count, keys->low, keys->high);
 }
 
-void ssk_write_minima(const sketch_job *job, size_t row, uint32_t *minima, double weight) {
+void ssk_write_minima(const sketch_job *job, size_t row, const uint32_t *minima, double weight) {
+    const minhash_kernels *kernels = &job->context->kernels->minhash;
     const ssk_sketches *blank = job->sketcher->blank;
     size_t size = blank->options.size, plane_bytes = divide_up(size, 8);
     uint8_t *code = job->codes + row * blank->code_bytes;
     job->squared_norms[row] = weight;
-    job->context->kernels->minhash.scramble(minima, size);
     if (blank->options.bits == 32) {
-        memcpy(code, minima, blank->code_bytes);
+        kernels->scramble(minima, size, (void *)code);
         return;
     }
     memset(code, 0, blank->code_bytes);
-    for (size_t plane = 0; plane < blank->options.bits; plane++, code += plane_bytes)
-        for (size_t i = 0; i < size; i++)
-            code[i / 8] |= (uint8_t)((minima[i] >> plane & 1) << (i % 8));
+    for (size_t first = 0; first < size; first += PIECE, code += PIECE / 8) {
+        uint32_t entries[PIECE];
+        size_t count = min_size(size - first, PIECE);
+        kernels->scramble(minima + first, count, entries);
+        for (size_t plane = 0; plane < blank->options.bits; plane++)
+            for (size_t i = 0; i < count; i++)
+                code[plane * plane_bytes + i / 8] |= (uint8_t)((entries[i] >> plane & 1) << i % 8);
+    }
 }
 
 /* Lowers the minima by one piece of a row, and returns its number of elements. */

@@ -18,7 +18,7 @@ static inline void offer(uint64_t *bin, uint64_t value) {
 /* Hashes the set's elements among entries [first, first + PIECE) of a row. */
 void ssk_hash_piece(const sketch_job *job, row_view row, size_t first, element_keys *keys);
 /* Scrambles the minima, and stores their low bits and the set's size or weight as row `row`. */
-void ssk_write_minima(const sketch_job *job, size_t row, uint32_t *minima, double weight);
+void ssk_write_minima(const sketch_job *job, size_t row, const uint32_t *minima, double weight);
 
 /* For a short set, waiting for the memory of its code would be much of the time. */
 static inline void prefetch_next_code(const sketch_job *job, size_t row) {

@@ -1,8 +1,12 @@
 /* Python's collections of integers and strings, as sets. */
 #include "native.h"
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
 /* Strings lie all over the heap, and waiting for them would be most of the cost. */
-enum { PREFETCH_TOKENS = 64, PREFETCH_ROWS = 8, PREFETCH_ITEMS = 32, HASHED_AT_ONCE = 32 };
+enum { PREFETCH_TOKENS = 64, PREFETCH_ROWS = 8, PREFETCH_ITEMS = 32 };
+enum { LONGEST_INLINE_HASH = 16 };
 /* A batch this long stays in the cache. */
 enum { BATCH_ELEMENTS = 1 << 15, LARGEST_KEPT_BATCH = 1 << 20 };
 
@@ -45,7 +49,7 @@ static bool integer_element(PyObject *integer, uint64_t *element) {
 }
 
 /* Runs no Python code unless it fails. Another type is a failure without an exception. */
-static bool plain_element(PyObject *token, uint64_t *element) {
+__attribute__((noinline)) static bool plain_element(PyObject *token, uint64_t *element) {
     if (PyLong_CheckExact(token) || PyLong_Check(token))
         return integer_element(token, element);
     Py_ssize_t length = PyBytes_Check(token) ? PyBytes_Size(token) : -1;
@@ -59,95 +63,99 @@ static bool plain_element(PyObject *token, uint64_t *element) {
 
 /* ---- Lists of plain tokens. No Python code runs here, so borrowed references hold. ---- */
 
-static PyObject *object_at(uint64_t address) {
-    PyObject *object;
-    memcpy(&object, &address, sizeof address);
-    return object;
+typedef struct {
+    PyObject *const *items;
+    size_t count;
+} item_run;
+
+static item_run items_of(PyObject *list) {
+    return (item_run){PySequence_Fast_ITEMS(list), (size_t)PyList_GET_SIZE(list)};
 }
+
+/* Goes through the tokens ahead of the hashing, and fetches them into the cache. */
+typedef struct {
+    item_run rows, tokens; /* those that it has yet to pass */
+} scout;
 
 /* A list is found through one miss of the cache, and its items through another. */
-static void prefetch_rows(const gathering *batch) {
-    size_t later = batch->first + batch->count + PREFETCH_ROWS;
-    if (later + PREFETCH_ROWS >= (size_t)PyList_GET_SIZE(batch->rows))
+static void prefetch_rows(item_run rows) {
+    if (rows.count <= 2 * PREFETCH_ROWS)
         return;
-    PyObject *const *rows = PySequence_Fast_ITEMS(batch->rows);
-    __builtin_prefetch(rows[later + PREFETCH_ROWS]);
-    for (size_t item = 0; PyList_CheckExact(rows[later]) && item < PREFETCH_ITEMS; item += 8)
-        __builtin_prefetch(object_at((uintptr_t)((PyListObject *)rows[later])->ob_item + 8 * item));
+    __builtin_prefetch(rows.items[2 * PREFETCH_ROWS]);
+    PyObject *later = rows.items[PREFETCH_ROWS];
+    for (size_t item = 0;
+         PyList_CheckExact(later) && item < items_of(later).count && item < PREFETCH_ITEMS;
+         item += 8)
+        __builtin_prefetch(items_of(later).items + item);
 }
 
-static bool list_addresses(gathering *batch) {
-    for (PyObject *row; (row = next_row(batch)) && PyList_CheckExact(row);) {
-        prefetch_rows(batch);
-        size_t length = (size_t)PyList_GET_SIZE(row);
-        uint64_t *addresses = allocate_block(&batch->elements, length, sizeof *addresses);
-        if (addresses && length)
-            memcpy(addresses, PySequence_Fast_ITEMS(row), length * sizeof *addresses);
-        if (!addresses || !end_row(batch))
+/* Passes up to `most` tokens of one row. It gives none once the lists have ended. */
+static item_run scout_ahead(scout *scout, size_t most) {
+    while (!scout->tokens.count && scout->rows.count && PyList_CheckExact(*scout->rows.items)) {
+        prefetch_rows(scout->rows);
+        scout->tokens = items_of(*scout->rows.items++);
+        scout->rows.count--;
+    }
+    item_run run = {scout->tokens.items, most < scout->tokens.count ? most : scout->tokens.count};
+    if (run.count)
+        scout->tokens = (item_run){run.items + run.count, scout->tokens.count - run.count};
+    return run;
+}
+
+/* Short ASCII strings are hashed here as ssk_token would, since a call costs as much as the hash.
+ * Each turn fetches one later token, so that the waiting and the hashing overlap. */
+__attribute__((flatten)) static bool hash_run(PyObject *const *tokens, item_run later,
+                                              uint64_t *elements) {
+    for (size_t i = 0; i < later.count; i++) {
+        __builtin_prefetch((const char *)later.items[i] + sizeof(PyASCIIObject), 0, 2);
+        const PyASCIIObject *header = (const PyASCIIObject *)tokens[i];
+        /* Such a string's bytes follow its header, and are UTF-8 as they stand. */
+        if (__builtin_expect(PyUnicode_CheckExact(tokens[i]) &&
+                                 PyUnicode_IS_COMPACT_ASCII(tokens[i]) &&
+                                 (size_t)header->length <= LONGEST_INLINE_HASH,
+                             1))
+            elements[i] = XXH3_64bits(header + 1, (size_t)header->length);
+        else if (!plain_element(tokens[i], &elements[i]))
             return false;
     }
     return true;
 }
 
-/* Stops at the first that is no plain string. Returns how many it replaced. */
-static size_t replace_strings(uint64_t *elements, size_t count) {
-    ssk_text texts[HASHED_AT_ONCE];
-    size_t found = 0, ahead = count >= HASHED_AT_ONCE + PREFETCH_TOKENS ? PREFETCH_TOKENS : 0;
-    for (count = count < HASHED_AT_ONCE ? count : HASHED_AT_ONCE; found < count; found++) {
-        const char *later = (const char *)object_at(elements[found + ahead]);
-        __builtin_prefetch(later);
-        __builtin_prefetch(later + 63);
-        PyObject *token = object_at(elements[found]);
-        if (!PyUnicode_CheckExact(token))
-            break;
-        /* Such a string's bytes follow its header, and are UTF-8 as they stand. */
-        const PyASCIIObject *header = (const PyASCIIObject *)token;
-        if (__builtin_expect(PyUnicode_IS_COMPACT_ASCII(token), 1)) {
-            texts[found] = (ssk_text){(const char *)(header + 1), (size_t)header->length};
-            continue;
-        }
-        Py_ssize_t length;
-        if (!(texts[found].bytes = PyUnicode_AsUTF8AndSize(token, &length)))
-            break;
-        texts[found].length = (size_t)length;
+static bool hash_row(item_run row, scout *scout, uint64_t *elements) {
+    for (size_t done = 0; done < row.count;) {
+        item_run later = scout_ahead(scout, row.count - done);
+        if (!later.count)
+            later = (item_run){row.items + done, row.count - done};
+        if (!hash_run(row.items + done, later, elements + done))
+            return false;
+        done += later.count;
     }
-    ssk_tokens(texts, found, elements);
-    return found;
-}
-
-/* Returns how many it could replace. */
-static size_t replace_addresses(uint64_t *elements, size_t count) {
-    size_t done = 0;
-    while (done < count) {
-        if (PyUnicode_CheckExact(object_at(elements[done]))) {
-            size_t strings = replace_strings(elements + done, count - done);
-            done += strings;
-            if (strings < HASHED_AT_ONCE && PyErr_Occurred())
-                break;
-        } else if (plain_element(object_at(elements[done]), &elements[done])) {
-            if (++done + PREFETCH_TOKENS < count)
-                __builtin_prefetch(object_at(elements[done + PREFETCH_TOKENS]));
-        } else {
-            break;
-        }
-    }
-    return done;
+    return true;
 }
 
 /* Ends before the first row that needs more care. */
 static bool take_plain_rows(gathering *batch) {
     uint64_t *start = allocate_block(&batch->offsets, 1, sizeof *start);
-    if (start)
-        *start = 0;
-    if (!start || !list_addresses(batch))
+    if (!start)
         return false;
-    size_t replaced = replace_addresses((void *)batch->elements.data, element_count(batch));
-    PyErr_Clear();
-    const uint64_t *offsets = (void *)batch->offsets.data;
-    while (offsets[batch->count] > replaced)
-        batch->count--;
-    batch->offsets.size = (batch->count + 1) * sizeof *offsets;
-    batch->elements.size = offsets[batch->count] * sizeof(uint64_t);
+    *start = 0;
+    if (!next_row(batch))
+        return true;
+    item_run rows = items_of(batch->rows);
+    scout scout = {.rows = {rows.items + batch->first, rows.count - batch->first}};
+    for (size_t left = PREFETCH_TOKENS, passed = 1; left && passed; left -= passed)
+        passed = scout_ahead(&scout, left).count;
+    for (PyObject *row; (row = next_row(batch)) && PyList_CheckExact(row);) {
+        item_run tokens = items_of(row);
+        uint64_t *elements = allocate_block(&batch->elements, tokens.count, sizeof *elements);
+        if (elements && !hash_row(tokens, &scout, elements)) {
+            PyErr_Clear();
+            batch->elements.size -= tokens.count * sizeof *elements;
+            break;
+        }
+        if (!elements || !end_row(batch))
+            return false;
+    }
     return true;
 }
 

@@ -16,7 +16,7 @@ static void try_minima(trial *trial) {
     uint32_t *minima = new_output(trial, 4 * padded, 4);
     trial->kernels->minhash.lower_minima(keys, hashes, elements, count, minima);
     clear_padding(minima, hashes, padded);
-    trial->kernels->minhash.scramble(minima, hashes);
+    trial->kernels->minhash.scramble(minima, hashes, new_output(trial, 4 * hashes, 4));
 }
 
 static void try_rounds(trial *trial) {
