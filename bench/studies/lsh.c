@@ -36,9 +36,13 @@ static void measure(const study_run *run, const family *family) {
     pool pool = {0};
     ssk_rows rows = make_rows(family, &pool);
     double meetings[LEVELS + 1] = {0};
-    ssk_lsh_options bands = {
-        sizeof bands,  strcmp(family->method, "srp") == 0 ? -1 : 0, 0, family->rows, family->tables,
-        family->probes};
+    ssk_lsh_options bands = {sizeof bands,
+                             strcmp(family->method, "srp") == 0 ? -1 : 0,
+                             0,
+                             family->rows,
+                             family->tables,
+                             family->probes,
+                             NULL};
     sketching made = {0};
     for (size_t seed = 0; seed < trials; seed++) {
         end_sketching(&made);

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/stat.h>
 
 /* ---- Resources ---- */
 
@@ -29,6 +30,7 @@ int ssk_open_unnamed(const char *folder);
 bool ssk_name_file(int descriptor, const char *path);
 /* Allocates its blocks, and makes it that long. */
 bool ssk_reserve_file(int descriptor, size_t bytes);
+struct timespec ssk_time_written(const struct stat *file);
 
 /* ---- The machine, for the harness's records ---- */
 

@@ -8,7 +8,7 @@
 #include "program/sketching.h"
 
 extern const command sketch_command, info_command, merge_command, estimate_command, search_command,
-    pairs_command, tune_command, cluster_command, xcorr_command;
+    pairs_command, dedup_command, tune_command, cluster_command, xcorr_command;
 
 extern const flag machine_flags[], method_flags[], lsh_flags[];
 
@@ -18,11 +18,17 @@ void choose_machine(const arguments *arguments);
 ssk_options method_options(const arguments *arguments, const char *method, uint64_t size);
 /* Records the input's columns and form in the options, and has it keep codes that suit them. */
 void fit_options(ssk_options *options, input *input);
-/* Makes reading follow what the options record. */
-read_options reading_for(const arguments *arguments, const ssk_options *options);
+/* Exits if there is one beside this flag, which names a sketch file. */
+void refuse_method_flags(const arguments *arguments, const char *settling_flag);
+/* Makes reading follow what the sketches record. They must outlive the result. */
+read_options reading_for(const arguments *arguments, const ssk_sketches *sketches);
+/* As begin_sketching, for the input's first batch. It records the names of the columns. */
+sketching begin_sketching_input(const ssk_options *options, const input *input);
 /* Stops or warns if the first batch does not look like what the method assumes. With `finds_pairs`,
  * the answer follows at once. */
-void check_meaning(const input *input, const char *method, bool finds_pairs);
+void check_meaning(const input *input, const ssk_options *options, bool finds_pairs);
+/* As must_for, for a call whose messages count rows from the start of the batch. */
+void must_for_batch(const input *input, ssk_status status);
 /* Appends the batch's packed bits or signatures as they are. */
 void append_given_codes(const input *input, ssk_sketches *sketches);
 /* The same bits under the method `bits`, whose measure is Hamming's. The caller frees it. */
@@ -32,26 +38,32 @@ void sketch_batch(const input *input, const sketching *sketching);
 /* Rows in a batch: enough to fill every thread's blocks, without a large output. */
 size_t batch_rows_for(const ssk_sketches *sketches);
 
-/* How often each sign bit is 1, in a sample of each batch. */
-typedef struct {
-    uint64_t ones[1024], rows;
-    size_t bits;
-    bool starved;
-} sign_census;
+/* Warns, or exits, as the verdict says. */
+void raise_concern(const char *name, ssk_concern concern);
+/* Raises what the library has against these codes. */
+void review_whole(const char *name, const ssk_sketches *sketches);
 
-void watch_signs(sign_census *census, const ssk_sketches *sketches);
-void warn_if_far_from_origin(const sign_census *census, const char *method);
-/* Of that, and of empty buckets, in a whole collection. */
-void warn_of_weak_signs(const ssk_sketches *sketches);
+/* The same for codes that pass in batches. Start it zeroed, and give it at least one. */
+typedef struct {
+    ssk_sketches *sketches;
+    uint64_t batches, rows, starved_rows;
+} stream_sample;
+
+void sample_batch(stream_sample *sample, const sketching *sketching);
+void review_sample(const char *name, stream_sample *sample);
 
 /* Exits unless the batch holds the rows that `base` has sketches of, in their places. */
-void check_same_rows(const ssk_sketches *base, const ssk_sketcher *sketcher, const input *data);
+void check_same_rows(const ssk_sketches *base, const ssk_sketcher *sketcher, const input *data,
+                     ssk_measure measure);
 
 ssk_sketches *open_sketches(const char *path);
 /* For commands that hold all their input: its sketches, made now unless it is a sketch file. */
-sketching sketch_whole(const arguments *arguments, input *input, const char *method, uint64_t size,
+sketching sketch_whole(const arguments *arguments, input *input, ssk_options options,
                        bool finds_pairs);
 
+/* What --measure means for these sketches. */
+ssk_measure named_measure(const arguments *arguments, const ssk_sketches *sketches);
+/* The same, for a measure that they must support. */
 ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketches);
 /* The method that LSH uses for --measure, and its default size. `reader` may be NULL. */
 const char *lsh_method(const arguments *arguments, const reader *reader, uint64_t *size);

@@ -20,7 +20,8 @@ static int run(const arguments *arguments) {
     read_options reading = input_options(arguments);
     input input;
     open_inputs(arguments->operands, arguments->operand_count, &reading, &input);
-    sketching made = sketch_whole(arguments, &input, "gaussian", DEFAULT_SIZE, false);
+    sketching made =
+        sketch_whole(arguments, &input, method_options(arguments, "gaussian", DEFAULT_SIZE), false);
     const ssk_options *projection = ssk_sketches_options(made.sketches);
     if (ssk_codes_type(made.sketches) != SSK_FLOATS)
         die_of_usage("k-means needs a linear projection such as gaussian, not %s",

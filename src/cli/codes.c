@@ -1,37 +1,14 @@
 /* Codes that come ready-made: packed bits and MinHash signatures. */
 #include "cli/cli.h"
 
-enum { FEWEST_ENTRIES = 64 };
-
-/* Short entries agree by chance, which the estimate must allow for. */
-static void check_entry_width(const input *input, size_t bits) {
-    const uint32_t *entries = input->batch.values.data;
-    size_t count = input->rows.count * input->rows.dim;
-    uint32_t any = 0;
-    for (size_t i = 0; i < count; i++) {
-        any |= entries[i];
-        if (bits < 32 && entries[i] >> bits)
-            die("%s: row %" PRIu64 ": %" PRIu32 " does not fit the %zu bits of an entry",
-                input->name, input->first_row + i / input->rows.dim, entries[i], bits);
-    }
-    if (bits == 32 && any < 256 && count >= FEWEST_ENTRIES && input->first_row == 0)
-        tell("warning: %s: the entries have only %d bits; if they are b-bit MinHash, pass "
-             "--bits, and compare them only with signatures of that width",
-             input->name, 32 - __builtin_clz(any | 1));
-}
-
-static void append_planes(const input *input, ssk_sketches *sketches, size_t bits) {
-    size_t size = input->rows.dim, code_bytes = ssk_code_bytes(sketches);
-    const uint32_t *entries = input->batch.values.data;
-    pool pool = {0};
-    uint8_t *codes = take(&pool, input->rows.count, code_bytes);
-    for (size_t row = 0; row < input->rows.count; row++, entries += size)
-        for (size_t plane = 0; plane < bits; plane++)
-            for (size_t i = 0; i < size; i++)
-                if (entries[i] >> plane & 1)
-                    set_bit(codes + row * code_bytes + plane * (code_bytes / bits), i);
-    must_for(input->name, ssk_append_codes(context, sketches, codes, NULL, input->rows.count));
-    ssk_release(&pool);
+static void append_signatures(const input *input, ssk_sketches *sketches) {
+    ssk_concern concern;
+    ssk_status status =
+        ssk_append_signatures(context, sketches, input->batch.values.data,
+                              input->reader->entry_bytes, input->rows.count, &concern);
+    must_for_batch(input, status);
+    if (input->first_row == 0)
+        raise_concern(input->name, concern);
 }
 
 void append_given_codes(const input *input, ssk_sketches *sketches) {
@@ -41,11 +18,9 @@ void append_given_codes(const input *input, ssk_sketches *sketches) {
         die_of_usage("%s holds %s, but the sketches are of %s", input->name,
                      hashes ? "MinHash signatures" : "packed bits", options->method);
     if (hashes)
-        check_entry_width(input, options->bits);
-    if (hashes && options->bits < 32)
-        append_planes(input, sketches, options->bits);
+        append_signatures(input, sketches);
     else
-        must_for(input->name, ssk_append_codes(context, sketches, input->batch.values.data, NULL,
+        must_for_batch(input, ssk_append_codes(context, sketches, input->batch.values.data, NULL,
                                                input->rows.count));
 }
 

@@ -1,4 +1,4 @@
-#include <sys/stat.h>
+#include <unistd.h>
 
 #include "cli/cli.h"
 #include "program/csv.h"
@@ -75,7 +75,14 @@ void fit_options(ssk_options *options, input *input) {
                 : "pass --dim (`simsketch info` shows how many are in use)");
 }
 
-read_options reading_for(const arguments *arguments, const ssk_options *options) {
+void refuse_method_flags(const arguments *arguments, const char *settling_flag) {
+    for (const flag *flag = method_flags; flag->name; flag++)
+        if (flag_text(arguments, flag->name))
+            die_of_usage("--%s already settles --%s", settling_flag, flag->name);
+}
+
+read_options reading_for(const arguments *arguments, const ssk_sketches *sketches) {
+    const ssk_options *options = ssk_sketches_options(sketches);
     static const row_form forms[] = {
         [SSK_GIVEN_SETS] = AS_SETS, [SSK_GIVEN_BITS] = AS_BITS, [SSK_GIVEN_HASHES] = AS_HASHES};
     read_options reading = input_options(arguments);
@@ -86,12 +93,17 @@ read_options reading_for(const arguments *arguments, const ssk_options *options)
         die_of_usage("--shingle differs from what the sketches were made with; leave it out");
     if (reading.normalize && !normalized)
         die_of_usage("the sketches were made without --normalize; leave it out");
+    if (reading.counts && !(options->shingle_unit & SSK_COUNTED))
+        die_of_usage("the sketches were made without --counts; leave it out");
     bool gives_codes =
         reading.form == AS_HASHES || (reading.form == AS_BITS && unit != SSK_GIVEN_BITS);
     if (reading.form && unit && reading.form != forms[unit] && (!gives_codes || forms[unit]))
         die_of_usage("--as differs from what the sketches were made with; leave it out");
     reading.form = reading.form ? reading.form : forms[unit];
     reading.dim = gives_codes || reading.form == AS_HASHES ? options->size : options->dim;
+    reading.counts = options->shingle_unit & SSK_COUNTED && !gives_codes;
+    if (!reading.ignores_names)
+        reading.columns = ssk_column_names(sketches);
     if (options->shingle_width && !gives_codes) {
         reading.shingle_unit = (ssk_shingle_unit)unit;
         reading.shingle_width = options->shingle_width;
@@ -100,21 +112,14 @@ read_options reading_for(const arguments *arguments, const ssk_options *options)
     return reading;
 }
 
-static void warn_unless_binary(const input *input) {
-    for (size_t i = 0; input->rows.values && i < entry_count(&input->rows); i++)
-        if (input->rows.values[i] != 0 && input->rows.values[i] != 1) {
-            tell("warning: %s: bits counts any value but 0 as 1, such as %g; for packed bits, pass "
-                 "--as packed-bits",
-                 input->name, input->rows.values[i]);
-            return;
-        }
+sketching begin_sketching_input(const ssk_options *options, const input *input) {
+    sketching made = begin_sketching(options, &input->rows);
+    must(ssk_name_columns(context, made.sketches,
+                          (ssk_text){input->column_names.data, input->column_names.size}));
+    return made;
 }
 
-static void sketch_rows(const input *input, const sketching *sketching) {
-    if (input->first_row == 0 &&
-        method_has(ssk_sketches_options(sketching->sketches)->method, SSK_SIZE_IS_DIM))
-        warn_unless_binary(input);
-    ssk_status status = ssk_sketch(context, sketching->sketcher, &input->rows, sketching->sketches);
+void must_for_batch(const input *input, ssk_status status) {
     if (status && input->first_row)
         die("%s: counting from row %" PRIu64 ": %s", input->name, input->first_row,
             ssk_message(context));
@@ -125,7 +130,8 @@ void sketch_batch(const input *input, const sketching *sketching) {
     if (input->keeps_codes)
         append_given_codes(input, sketching->sketches);
     else
-        sketch_rows(input, sketching);
+        must_for_batch(input,
+                       ssk_sketch(context, sketching->sketcher, &input->rows, sketching->sketches));
     for (size_t row = 0; row < input->rows.count && batch_id(&input->batch, row); row++)
         must(ssk_append_ids(context, sketching->sketches,
                             &(const char *){batch_id(&input->batch, row)}, 1));
@@ -145,44 +151,44 @@ ssk_sketches *open_sketches(const char *path) {
     return sketches;
 }
 
-sketching sketch_whole(const arguments *arguments, input *input, const char *method, uint64_t size,
+sketching sketch_whole(const arguments *arguments, input *input, ssk_options options,
                        bool finds_pairs) {
     sketching made = {NULL, input->reader->sketches};
     if (made.sketches) {
         for (const flag *flag = method_flags; flag->name; flag++)
             if (flag_text(arguments, flag->name) && strcmp(flag->name, "seed") != 0)
                 die_of_usage("--%s cannot change a sketch file", flag->name);
-        if (flag_text(arguments, "as") || flag_text(arguments, "normalize"))
-            die_of_usage("--as and --normalize cannot change a sketch file");
+        if (flag_text(arguments, "as") || flag_text(arguments, "normalize") ||
+            flag_text(arguments, "counts"))
+            die_of_usage("--as, --counts and --normalize cannot change a sketch file");
         input->reader->sketches = NULL;
     } else {
-        ssk_options options = method_options(arguments, method, size);
         if (reads_codes(input->reader))
             fit_options(&options, input);
         read_all(input);
         if (needs_dim(&options) && !reads_sets(input->reader))
             options.dim = input->rows.dim = columns_in_use(&input->rows);
         fit_options(&options, input);
-        check_meaning(input, options.method, finds_pairs);
-        made = begin_sketching(&options, &input->rows);
+        check_meaning(input, &options, finds_pairs);
+        made = begin_sketching_input(&options, input);
         sketch_batch(input, &made);
     }
-    warn_of_weak_signs(made.sketches);
+    review_whole(input->name, made.sketches);
     return made;
 }
 
+ssk_measure named_measure(const arguments *arguments, const ssk_sketches *sketches) {
+    ssk_measure measure;
+    must(ssk_find_measure(context, sketches, flag_text(arguments, "measure"), &measure));
+    return measure;
+}
+
 ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketches) {
-    const char *name = flag_text(arguments, "measure");
-    if (!name || (strcmp(name, "jaccard") == 0 && ssk_supports(sketches, SSK_WEIGHTED_JACCARD)))
-        return ssk_default_measure(sketches);
-    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
-        if (strcmp(ssk_measure_name(measure), name) == 0) {
-            /* A search for nothing only checks, and its message lists the measures. */
-            if (ssk_search(context, sketches, sketches, measure, 0, NULL))
-                must(SSK_INVALID_ARGUMENT);
-            return measure;
-        }
-    die_of_usage("unknown measure '%s'; `simsketch --help` lists them", name);
+    ssk_measure measure = named_measure(arguments, sketches);
+    /* A search for nothing only checks, and its message lists the measures. */
+    if (ssk_search(context, sketches, sketches, measure, 0, NULL))
+        must(SSK_INVALID_ARGUMENT);
+    return measure;
 }
 
 void print_id(const ssk_sketches *sketches, size_t row, uint64_t first_row) {
@@ -194,7 +200,8 @@ void print_id(const ssk_sketches *sketches, size_t row, uint64_t first_row) {
 
 void protect_input(const char *input_path, const char *output_path) {
     struct stat in, out;
-    if (stat(input_path, &in) == 0 && stat(output_path, &out) == 0 && in.st_dev == out.st_dev &&
-        in.st_ino == out.st_ino)
+    bool exists =
+        (strcmp(input_path, "-") == 0 ? fstat(STDIN_FILENO, &in) : stat(input_path, &in)) == 0;
+    if (exists && stat(output_path, &out) == 0 && is_same_file(stamp_of(&in), stamp_of(&out)))
         die_of_usage("%s: the output would replace the input", output_path);
 }

@@ -120,11 +120,9 @@ static void open_corpus(const input *input, corpus *opened) {
 }
 
 /* The sketches pass through a file, because an array that grows needs its size twice. */
-ssk_sketches *sketch_corpus(const arguments *arguments, input *input, const char *method,
-                            uint64_t size, corpus *corpus) {
-    ssk_options options = method_options(arguments, method, size);
+ssk_sketches *sketch_corpus(input *input, ssk_options options, corpus *corpus) {
     fit_options(&options, input);
-    check_meaning(input, method, true);
+    check_meaning(input, &options, true);
     open_corpus(input, corpus);
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/simsketch-%016" PRIx64 ".ssk", spool_folder(),
@@ -152,8 +150,9 @@ static void read_candidates(corpus *corpus, const ssk_index *index) {
     }
     read_options options = corpus->input->options;
     options.keeps_text = true;
+    options.keeps_extents = false;
     input again;
-    open_files(corpus->input->files, &options, &again);
+    open_files_again(corpus->input->files, &options, &again);
     again.notes.are_silent = true;
     again.notes.action = "read again";
     again.most_bytes = REREAD_BYTES;

@@ -25,8 +25,7 @@ typedef struct {
 /* Reads on a little, and says whether the input is too large to hold. */
 bool is_large_corpus(input *input);
 /* Of the current batch and all later ones. */
-ssk_sketches *sketch_corpus(const arguments *arguments, input *input, const char *method,
-                            uint64_t size, corpus *corpus);
+ssk_sketches *sketch_corpus(input *input, ssk_options options, corpus *corpus);
 /* Has the index verify its pairs on the corpus. */
 void attach_corpus(corpus *corpus, ssk_index *index);
 /* As `must`, for a call that may have fetched sets. */

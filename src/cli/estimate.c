@@ -33,8 +33,7 @@ static int run(const arguments *arguments) {
     size_t b = find_row(path, sketches, arguments->operands[2]);
     double estimate;
     must(ssk_estimate(context, sketches, a, sketches, b, measure, &estimate));
-    warn_if_starved(ssk_sketches_options(sketches)->method, ssk_starved_rows(sketches),
-                    ssk_count(sketches));
+    review_whole(path, sketches);
     puts("a,b,estimate");
     print_id(sketches, a, 0);
     putchar(',');

@@ -34,6 +34,10 @@ static void print_sketches(const ssk_sketches *sketches) {
         print_text("read as", unit);
     if (options->shingle_unit & SSK_NORMALIZED)
         print_text("normalized", "by Unicode 14");
+    if (options->shingle_unit & SSK_COUNTED)
+        print_text("counts", "yes");
+    if (ssk_column_names(sketches).length)
+        print_text("first column", ssk_column_names(sketches).bytes);
     printf("code bytes,%zu\nids,%s\n", ssk_code_bytes(sketches),
            ssk_id(sketches, 0) ? "yes" : "no");
     print_if_set("starved rows", ssk_starved_rows(sketches));

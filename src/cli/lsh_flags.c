@@ -28,17 +28,17 @@ static const char *usual_method(const arguments *arguments, const reader *reader
 }
 
 const char *lsh_method(const arguments *arguments, const reader *reader, uint64_t *size) {
-    const char *measure = flag_choice(
-        arguments, "measure",
-        (const char *const[]){"jaccard", "cosine", "agreement", "weighted-jaccard", NULL});
+    static const char *const measures[] = {"jaccard", "containment", "weighted-jaccard",
+                                           "cosine",  "agreement",   NULL};
+    static const char *const methods[] = {"minhash", "minhash", "minhash-weighted", "srp", "bits"};
+    const char *measure = flag_choice(arguments, "measure", measures);
     const char *method = flag_text(arguments, "method");
     if (!method && reader && reader->form == AS_HASHES)
         method = "minhash";
-    if (!method && measure)
-        method = *measure == 'j'   ? "minhash"
-                 : *measure == 'w' ? "minhash-weighted"
-                 : *measure == 'c' ? "srp"
-                                   : "bits";
+    if (!method && flag_text(arguments, "counts") && (!measure || measure == measures[0]))
+        method = "minhash-weighted";
+    for (size_t i = 0; !method && measure && measures[i]; i++)
+        method = measure == measures[i] ? methods[i] : NULL;
     if (!method)
         method = usual_method(arguments, reader);
     *size = starts_with(span_of(method), "minhash") ? 128 : 1024;
@@ -59,6 +59,9 @@ ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sket
     options.tables = flag_count(arguments, "tables", 1, 0);
     options.rows = flag_count(arguments, "rows", 1, 0);
     options.probes = flag_count(arguments, "probes", 0, 0);
+    options.measure = flag_text(arguments, "measure");
+    if (by_radius && named_measure(arguments, sketches) != SSK_AGREEMENT)
+        die_of_usage("--radius counts unequal bits, so leave --measure out");
     if (!options.tables != !options.rows)
         die_of_usage("--tables and --rows go together");
     if (options.recall == 0)
@@ -66,9 +69,9 @@ ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sket
     if (ssk_lsh_tune(context, sketches, &options))
         must(SSK_INVALID_ARGUMENT);
 
-    const char *measure = ssk_measure_name(ssk_default_measure(sketches));
-    if (chosen_measure(arguments, sketches) != ssk_default_measure(sketches))
-        die_of_usage("with %s, a threshold applies to %s only", made->method, measure);
+    const char *measure = ssk_measure_name(named_measure(arguments, sketches));
+    if (named_measure(arguments, sketches) == SSK_CONTAINMENT)
+        return options;
     if (options.rows == 0)
         tell("no bands of %" PRIu64
              " %s entries reach recall %g at %s %g, so every pair is checked",

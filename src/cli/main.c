@@ -13,8 +13,9 @@ static void print_lists(FILE *stream) {
 
 int main(int argc, char **argv) {
     static const command *const commands[] = {
-        &sketch_command, &info_command, &merge_command,   &estimate_command, &search_command,
-        &pairs_command,  &tune_command, &cluster_command, &xcorr_command,    NULL,
+        &sketch_command,  &info_command,  &merge_command, &estimate_command,
+        &search_command,  &pairs_command, &dedup_command, &tune_command,
+        &cluster_command, &xcorr_command, NULL,
     };
     static const program tool = {"simsketch", "sketch, search and cluster your own files", commands,
                                  print_lists};

@@ -17,6 +17,7 @@ static int run(const arguments *arguments) {
             die("%s does not match %s: %s", arguments->operands[i], arguments->operands[0],
                 ssk_message(context));
         must(status);
+        must(ssk_check_file(context, shard));
         for (size_t row = 0; row < ssk_count(shard) && ssk_id(shard, row); row++)
             watch_id(&notes, ssk_id(shard, row));
         ssk_sketches_free(shard);

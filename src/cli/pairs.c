@@ -1,9 +1,6 @@
-#include "cli/corpus.h"
+#include "cli/pairing.h"
 
 static const flag flags[] = {
-    {"measure", "M",
-     "jaccard (for documents and sets), cosine (for numbers), agreement (for packed bits) or "
-     "weighted-jaccard"},
     {"groups", NULL, "print id,group for each row that has a near-duplicate, instead of pairs"},
     {0},
 };
@@ -27,13 +24,12 @@ static bool print_pair(void *user, const ssk_hit *hit) {
 }
 
 /* A group is named by the id of its first row. */
-static void print_groups(const ssk_sketches *sketches, const ssk_index *index, const ssk_rows *data,
-                         const corpus *corpus) {
+static void print_groups(const pairing *pairing) {
+    const ssk_sketches *sketches = pairing->made.sketches;
     size_t count = ssk_count(sketches), groups = 0, members = 0;
     pool pool = {0};
-    uint64_t *first = take(&pool, count, sizeof *first);
+    const uint64_t *first = find_groups(pairing, &pool);
     bool *has_others = take(&pool, count, sizeof *has_others);
-    must_verify(corpus, ssk_index_groups(context, index, data, first, NULL));
     for (size_t row = 0; row < count; row++)
         has_others[first[row]] |= first[row] != row;
     puts("id,group");
@@ -51,9 +47,13 @@ static void print_groups(const ssk_sketches *sketches, const ssk_index *index, c
     ssk_release(&pool);
 }
 
-/* The method `bits` keeps all that its measure needs. */
-static bool is_exact(const ssk_sketches *sketches) {
-    return method_has(ssk_sketches_options(sketches)->method, SSK_SIZE_IS_DIM);
+static void print_pairs(const pairing *pairing, bool with_distance) {
+    printer printer = {pairing->made.sketches, with_distance, 0};
+    uint64_t candidates;
+    puts(with_distance ? "a,b,similarity,distance" : "a,b,similarity");
+    must_verify(&pairing->corpus, ssk_index_pairs(context, pairing->index, pairing->data,
+                                                  print_pair, &printer, &candidates));
+    tell("%" PRIu64 " pairs from %" PRIu64 " candidates", printer.pairs, candidates);
 }
 
 static int run(const arguments *arguments) {
@@ -63,40 +63,13 @@ static int run(const arguments *arguments) {
     read_options reading = input_options(arguments);
     input input;
     open_inputs(arguments->operands, arguments->operand_count, &reading, &input);
-    uint64_t size, candidates;
-    const char *method = lsh_method(arguments, input.reader, &size);
-    bool by_radius = flag_text(arguments, "radius");
-    corpus corpus = {0};
-    sketching made =
-        !by_radius && is_large_corpus(&input)
-            ? (sketching){NULL, sketch_corpus(arguments, &input, method, size, &corpus)}
-            : sketch_whole(arguments, &input, method, size, true);
-    ssk_sketches *plain =
-        by_radius && !is_exact(made.sketches) ? as_plain_bits(made.sketches) : NULL;
-    const ssk_sketches *indexed = plain ? plain : made.sketches;
-    const ssk_rows *data = made.sketcher && !input.keeps_codes && !plain ? &input.rows : NULL;
-    ssk_lsh_options options = lsh_options(arguments, indexed);
-    if (!data && !corpus.input && !is_exact(indexed))
-        tell("%s no rows to verify against, so the similarities are estimates",
-             made.sketcher ? "signatures have" : "a sketch file has");
-
-    ssk_index *index;
-    must(ssk_index_create(context, indexed, &options, &index));
-    if (corpus.input)
-        attach_corpus(&corpus, index);
-    if (flag_text(arguments, "groups")) {
-        print_groups(made.sketches, index, data, &corpus);
-    } else {
-        printer printer = {made.sketches, by_radius, 0};
-        puts(by_radius ? "a,b,similarity,distance" : "a,b,similarity");
-        must_verify(&corpus,
-                    ssk_index_pairs(context, index, data, print_pair, &printer, &candidates));
-        tell("%" PRIu64 " pairs from %" PRIu64 " candidates", printer.pairs, candidates);
-    }
-    ssk_index_free(index);
-    ssk_sketches_free(plain);
-    end_sketching(&made);
-    close_corpus(&corpus);
+    pairing pairing;
+    begin_pairing(arguments, &input, NULL, &pairing);
+    if (flag_text(arguments, "groups"))
+        print_groups(&pairing);
+    else
+        print_pairs(&pairing, flag_text(arguments, "radius"));
+    end_pairing(&pairing);
     close_input(&input);
     return 0;
 }
@@ -108,6 +81,6 @@ const command pairs_command = {
     "pairs documents.txt --threshold 0.8",
     1,
     SIZE_MAX,
-    {lsh_flags, flags, method_flags, input_flags, machine_flags},
+    {lsh_flags, measure_flags, flags, method_flags, input_flags, machine_flags},
     run,
 };

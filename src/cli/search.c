@@ -1,7 +1,7 @@
 #include "cli/cli.h"
 
 /* Queries go in batches of about this many hits, so memory does not grow with their number. */
-enum { BATCH_HITS = 1 << 20, SHORTLIST_FACTOR = 20, MIN_SHORTLIST = 200 };
+enum { BATCH_HITS = 1 << 20 };
 
 static const flag flags[] = {
     {"top", "K", "neighbours for each query (10; with --threshold, all that pass)"},
@@ -9,7 +9,7 @@ static const flag flags[] = {
     {"rerank", "DATA", "the sketched file or folder itself: rescore a shortlist exactly"},
     {"shortlist", "N",
      "rows to rescore for each query (20 times --top, and 200 or more; rabitq goes by its error "
-     "bound)"},
+     "bound, and containment takes all)"},
     {0},
 };
 
@@ -17,7 +17,7 @@ typedef struct {
     const ssk_sketches *base;
     ssk_measure measure;
     size_t top, shortlist;
-    bool by_bound; /* the error bound picks the rows to rescore, in place of a shortlist */
+    bool by_bound; /* the library picks the rows to rescore, in place of a shortlist */
     uint64_t rescored;
     read_options reading;
     const char *data_path;
@@ -36,6 +36,7 @@ typedef struct {
 
 /* The header waits for the first results, so that an early error leaves no output. */
 static void print_hits(search *search, const ssk_hit *hits, size_t count) {
+    must(ssk_check_file(context, search->base));
     if (!search->started)
         puts("query,rank,id,distance,estimate");
     search->started = true;
@@ -55,11 +56,12 @@ static void rerank(search *search, ssk_hit *hits, size_t count) {
         die("%s: this many queries need the data more than once, so it cannot be a pipe",
             search->data_path);
     input data;
-    open_files(&search->data_files, &search->reading, &data);
+    (search->first_query ? open_files_again : open_files)(&search->data_files, &search->reading,
+                                                          &data);
     data.notes.are_silent = search->first_query > 0;
     for (bool more = true; more;) {
         more = next_batch(&data, 16384);
-        check_same_rows(search->base, search->sketcher, &data);
+        check_same_rows(search->base, search->sketcher, &data, search->measure);
         if (data.rows_read > ssk_count(search->base))
             continue; /* at its end, the file's length is refused */
         must_for(data.name, search->by_bound
@@ -104,9 +106,13 @@ static void search_batch(search *search) {
     ssk_hit *hits = ssk_extend(&search->hits, count, sizeof *hits);
     if (!hits)
         die("out of memory");
+    /* Reranking may use a measure that the sketches cannot estimate. */
+    ssk_measure estimated = ssk_supports(search->base, search->measure)
+                                ? search->measure
+                                : ssk_default_measure(search->base);
     if (!search->by_bound)
-        must(ssk_search(context, search->base, search->queries, search->measure, search->shortlist,
-                        hits));
+        must(
+            ssk_search(context, search->base, search->queries, estimated, search->shortlist, hits));
     if (search->data_path)
         rerank(search, hits, count);
     print_hits(search, hits, count);
@@ -149,17 +155,22 @@ static void search_rows(search *search, input *queries) {
     size_t starved = 0;
     search->sketcher = sketching.sketcher;
     if (search->index && search->data_path)
-        check_same_rows(search->base, search->sketcher, &search->data);
+        check_same_rows(search->base, search->sketcher, &search->data, search->measure);
     search->queries = sketching.sketches;
     search->query_rows = &queries->rows;
     while (next_batch(queries, batch_queries(search))) {
         ssk_sketches_clear(sketching.sketches);
         sketch_batch(queries, &sketching);
+        if (search->data_path && queries->first_row == 0)
+            raise_concern(queries->name,
+                          ssk_review_search(search->base, &queries->rows, search->measure));
         starved += ssk_starved_rows(sketching.sketches);
         search->first_query = queries->first_row;
         search_batch(search);
     }
-    warn_if_starved(options->method, starved, queries->rows_read);
+    ssk_sketches_clear(sketching.sketches);
+    raise_concern(queries->name,
+                  ssk_review_sketches(sketching.sketches, queries->rows_read, starved));
     if (search->by_bound && queries->rows_read)
         tell("rescored %.0f of %zu rows for the mean query",
              (double)search->rescored / (double)queries->rows_read, ssk_count(search->base));
@@ -192,15 +203,14 @@ static void plan_search(const arguments *arguments, search *search) {
     if (flag_text(arguments, "radius"))
         search->plain_base = as_plain_bits(search->base);
     const ssk_sketches *indexed = search->plain_base ? search->plain_base : search->base;
-    search->measure = chosen_measure(arguments, indexed);
-    search->reading = reading_for(arguments, ssk_sketches_options(search->base));
     search->data_path = flag_text(arguments, "rerank");
+    search->measure = (search->data_path ? named_measure : chosen_measure)(arguments, indexed);
+    search->reading = reading_for(arguments, search->base);
     if (search->data_path && search->plain_base)
         die_of_usage("--radius is exact as it stands, so leave --rerank out");
-    if (search->data_path && search->measure == SSK_AGREEMENT &&
-        !method_has(ssk_sketches_options(search->base)->method, SSK_SIZE_IS_DIM))
-        tell("warning: the exact agreement of two rows sees only which values are zero; leave "
-             "--rerank out, or choose another --measure");
+    if (!search->data_path)
+        raise_concern(arguments->operands[0],
+                      ssk_review_search(search->base, NULL, search->measure));
     if (search->data_path)
         list_files(&(char *){(char *)search->data_path}, 1, search->reading.format,
                    &search->data_files);
@@ -212,12 +222,10 @@ static void plan_search(const arguments *arguments, search *search) {
         for (const flag *flag = lsh_flags; flag->name; flag++)
             if (flag_text(arguments, flag->name))
                 die_of_usage("--%s goes with --threshold", flag->name);
-        search->by_bound = search->data_path && !flag_text(arguments, "shortlist") &&
-                           search->measure != SSK_AGREEMENT &&
-                           method_has(ssk_sketches_options(search->base)->method, SSK_TAKES_CENTRE);
-        size_t usual = search->data_path && !search->by_bound
-                           ? max_size(SHORTLIST_FACTOR * search->top, MIN_SHORTLIST)
-                           : search->top;
+        size_t usual = search->data_path ? ssk_shortlist(search->base, search->measure, search->top)
+                                         : search->top;
+        search->by_bound = search->data_path && !usual && !flag_text(arguments, "shortlist");
+        usual = max_size(usual, search->top);
         search->shortlist = min_size(flag_count(arguments, "shortlist", search->top, usual),
                                      ssk_count(search->base));
         return;
@@ -240,14 +248,17 @@ static ssk_sketches *open_base(const arguments *arguments) {
             "vectors make one with `simsketch sketch`",
             path);
     if (!may_be_codes || has_extension(path, ".ssk"))
-        return open_sketches(path);
+        reading = (read_options){.format = "ssk"};
     input codes;
     open_input(path, &reading, &codes);
     sketching made = {NULL, codes.reader->sketches};
     codes.reader->sketches = NULL;
     if (!made.sketches)
-        made =
-            sketch_whole(arguments, &codes, reading.form == AS_BITS ? "bits" : "minhash", 0, false);
+        made = sketch_whole(
+            arguments, &codes,
+            method_options(arguments, reading.form == AS_BITS ? "bits" : "minhash", 0), false);
+    else
+        review_whole(path, made.sketches);
     ssk_sketcher_free(made.sketcher);
     close_input(&codes);
     return made.sketches;
@@ -256,7 +267,6 @@ static ssk_sketches *open_base(const arguments *arguments) {
 static int run(const arguments *arguments) {
     choose_machine(arguments);
     ssk_sketches *base = open_base(arguments);
-    warn_of_weak_signs(base);
     search search = {.base = base};
     plan_search(arguments, &search);
     input queries;

@@ -60,18 +60,42 @@ static float *find_centre(const file_list *files, const read_options *reading, s
     return centre;
 }
 
+static void sketch_input(input *input, ssk_options options, const char *like, const char *out) {
+    if (like && reads_codes(input->reader) && recorded_unit(input->reader) != options.shingle_unit)
+        die_of_usage("%s was made from rows, so ready-made codes cannot join it", like);
+    read_first_batch(&options, input);
+    if (!like)
+        check_meaning(input, &options, false);
+    sketching sketching = begin_sketching_input(&options, input);
+    if (method_has(options.method, SSK_GAINS_FROM_BATCHES))
+        input->fewest_rows = PANEL_SHARING_ROWS;
+    write_sketches(input, &sketching, out, NULL, NULL);
+    end_sketching(&sketching);
+}
+
+/* A shard without rows, such as an empty day's, merges like any other. */
+static void write_no_rows(const ssk_sketches *model, const char *out) {
+    ssk_sketches *none = slice_of(model, 0, 0);
+    ssk_writer *writer;
+    must(ssk_writer_create(context, out, &writer));
+    must(ssk_writer_append(context, writer, none));
+    must(ssk_writer_commit(context, writer));
+    ssk_writer_free(writer);
+    ssk_sketches_free(none);
+}
+
 static int run(const arguments *arguments) {
     choose_machine(arguments);
     const char *out = required_flag(arguments, "out"), *like = flag_text(arguments, "like");
     if (!ends_with(span_of(out), ".ssk") && !ends_with(span_of(out), ".npy"))
         die_of_usage("the output's name must end in .ssk or .npy, unlike '%s'", out);
-    for (const flag *flag = method_flags; like && flag->name; flag++)
-        if (flag_text(arguments, flag->name))
-            die_of_usage("--like already settles --%s", flag->name);
+    if (like)
+        refuse_method_flags(arguments, "like");
 
     ssk_sketches *model = like ? open_sketches(like) : NULL;
     ssk_options options = model ? *ssk_sketches_options(model) : options_from_flags(arguments);
-    read_options reading = model ? reading_for(arguments, &options) : input_options(arguments);
+    read_options reading = model ? reading_for(arguments, model) : input_options(arguments);
+    reading.may_be_empty = model && ends_with(span_of(out), ".ssk");
     file_list files;
     list_files(arguments->operands, arguments->operand_count, reading.format, &files);
     for (size_t i = 0; i < files.count; i++)
@@ -82,17 +106,11 @@ static int run(const arguments *arguments) {
         options.reference = find_centre(&files, &reading, options, &pool);
     }
     input input;
-    open_files(&files, &reading, &input);
-    if (model && reads_codes(input.reader) && recorded_unit(input.reader) != options.shingle_unit)
-        die_of_usage("%s was made from rows, so ready-made codes cannot join it", like);
-    read_first_batch(&options, &input);
-    if (!model)
-        check_meaning(&input, options.method, false);
-    sketching sketching = begin_sketching(&options, &input.rows);
-    if (method_has(options.method, SSK_GAINS_FROM_BATCHES))
-        input.fewest_rows = PANEL_SHARING_ROWS;
-    write_sketches(&input, &sketching, out, NULL, NULL);
-    end_sketching(&sketching);
+    (!model && options.reference ? open_files_again : open_files)(&files, &reading, &input);
+    if (input.reader)
+        sketch_input(&input, options, like, out);
+    else
+        write_no_rows(model, out);
     close_input(&input);
     free_files(&files);
     ssk_release(&pool);

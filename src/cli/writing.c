@@ -45,15 +45,13 @@ void write_sketches(input *input, const sketching *sketching, const char *path,
         must(ssk_writer_create(context, path, &writer));
     if (!writer && input->rows.count && batch_id(&input->batch, 0))
         tell("the .npy file keeps the rows' order but not their ids");
-    size_t starved = 0;
-    sign_census census = {0};
+    stream_sample sample = {0};
     if (reads_sets(input->reader))
         input->most_bytes = SET_BYTES_PER_THREAD * ssk_threads(context);
     do {
         ssk_sketches_clear(sketches);
         sketch_batch(input, sketching);
-        starved += ssk_starved_rows(sketches);
-        watch_signs(&census, sketches);
+        sample_batch(&sample, sketching);
         if (visit)
             visit(user, &input->rows);
         if (writer)
@@ -66,6 +64,5 @@ void write_sketches(input *input, const sketching *sketching, const char *path,
     else
         npy_commit(&array);
     ssk_writer_free(writer);
-    warn_if_starved(ssk_sketches_options(sketches)->method, starved, input->rows_read);
-    warn_if_far_from_origin(&census, ssk_sketches_options(sketches)->method);
+    review_sample(input->name, &sample);
 }

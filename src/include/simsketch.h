@@ -153,8 +153,9 @@ SSK_API ssk_status ssk_shingle(ssk_context *context, const char *text, size_t le
 SSK_API ssk_status ssk_normalize(ssk_context *context, const char *text, size_t length,
                                  const char **normal, size_t *normal_length);
 
-/* Added to a unit: the text is normalised first. */
-enum { SSK_NORMALIZED = 0x100 };
+/* These are added to a unit. Under the first, the text is normalised before it is cut. Under the
+ * second, a set keeps its repeats, and you pass it through ssk_count_repeats before sketching. */
+enum { SSK_NORMALIZED = 0x100, SSK_COUNTED = 0x200 };
 
 /* The set of ssk_shingle, in no order, which is faster and all that sketching needs. It lies in the
  * context, until that next works on text. */
@@ -173,13 +174,18 @@ SSK_API ssk_status ssk_text_sets(ssk_context *context, const ssk_text *texts, si
 /* Keeps one of each element in each of `count` sets, in no order, and closes the gaps. */
 SSK_API ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
                                     size_t count);
+/* The same, but it sorts each set, and counts[i] becomes how often elements[i] occurred. The three
+ * arrays are then sparse rows. */
+SSK_API ssk_status ssk_count_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
+                                     size_t count, float *counts);
 /* The element for a string that is taken whole. A word's shingle of width 1 is the same. */
 SSK_API uint64_t ssk_token(const char *text, size_t length);
 /* The same for many, without a call for each. */
 SSK_API void ssk_tokens(const ssk_text *texts, size_t count, uint64_t *elements);
 
 /* In place of a unit, with a width of 0: the rows came as lists of elements, as packed bits, or as
- * MinHash signatures. Those have no set sizes, and so only Jaccard similarity and agreement. */
+ * MinHash signatures. Signatures have no set sizes, and so only Jaccard similarity and agreement.
+ * SSK_COUNTED may be added to the first. */
 enum { SSK_GIVEN_SETS = 3, SSK_GIVEN_BITS, SSK_GIVEN_HASHES };
 
 /* ---- Sketching ---- */
@@ -300,6 +306,16 @@ SSK_API const char *ssk_id(const ssk_sketches *sketches, size_t row);
  * 0. */
 SSK_API size_t ssk_starved_rows(const ssk_sketches *sketches);
 
+/* Column names are given back to back, each ended by a zero byte. Names that repeat, or that are
+ * just 0, 1, 2 and so on, count as none. This records them, for sketches that have their dim. */
+SSK_API ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches, ssk_text names);
+/* The length is 0 if they have none. */
+SSK_API ssk_text ssk_column_names(const ssk_sketches *sketches);
+/* places[i] becomes the place among `given` of the wanted column i, or just i if either side has no
+ * names. Both have `count` columns. SSK_INCOMPATIBLE if a name is missing. */
+SSK_API ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text given,
+                                     size_t count, uint64_t *places);
+
 /* The uncentred first principal direction, `rows->dim` values of unit length. */
 SSK_API ssk_status ssk_principal_direction(ssk_context *context, const ssk_rows *rows,
                                            float *direction);
@@ -318,7 +334,8 @@ SSK_API ssk_status ssk_hamming(ssk_context *context, const uint8_t *a, const uin
 
 /* ---- Estimates ---- */
 
-/* A zero vector has cosine 0 with everything. Two empty sets have Jaccard similarity 1. */
+/* A zero vector has cosine 0 with everything. Two empty sets have Jaccard similarity and
+ * containment 1, and an empty set has 0 with any other. */
 typedef enum {
     SSK_ANGLE, /* radians */
     SSK_COSINE,
@@ -326,14 +343,18 @@ typedef enum {
     SSK_EUCLIDEAN,
     SSK_JACCARD,
     SSK_AGREEMENT, /* the share of equal entries; exactly, of positions both zero or both not */
-    SSK_WEIGHTED_JACCARD, /* of rows with no negative value: the sum of minima over that of maxima
-                           */
+    SSK_WEIGHTED_JACCARD, /* the sum of minima over that of maxima; no value may be negative */
+    SSK_CONTAINMENT,      /* the share of the first set, or the query, that lies in the second */
 } ssk_measure;
 
 /* NULL for a value past the last. */
 SSK_API const char *ssk_measure_name(ssk_measure measure);
 SSK_API bool ssk_supports(const ssk_sketches *sketches, ssk_measure measure);
 SSK_API ssk_measure ssk_default_measure(const ssk_sketches *sketches);
+/* The measure that a name means for these sketches, whether or not they support it. NULL means
+ * their default, and so does "jaccard" under weighted MinHash. */
+SSK_API ssk_status ssk_find_measure(ssk_context *context, const ssk_sketches *sketches,
+                                    const char *name, ssk_measure *measure);
 
 SSK_API ssk_status ssk_estimate(ssk_context *context, const ssk_sketches *a, size_t row_a,
                                 const ssk_sketches *b, size_t row_b, ssk_measure measure,
@@ -362,15 +383,27 @@ SSK_API ssk_status ssk_search(ssk_context *context, const ssk_sketches *base,
 SSK_API ssk_status ssk_rescore(ssk_context *context, const ssk_rows *rows, uint64_t first_row,
                                const ssk_rows *queries, ssk_measure measure, ssk_hit *hits,
                                size_t count);
-/* For rabitq: the `top` nearest by their exact values, laid out as by ssk_search. A row is rescored
- * only if its estimate, give or take its error bound, could be among them. `rows` start at row
- * number `first_row`: call it once, or for each batch of a stream in order, with the same `hits`.
- * `queries` come from ssk_queries_create. `rescored`, unless NULL, is raised by the pairs rescored.
- */
+/* How many rows ssk_search should give to ssk_rescore, so that the `top` nearest are likely among
+ * them. It is 0 where ssk_rerank does better. */
+SSK_API size_t ssk_shortlist(const ssk_sketches *base, ssk_measure measure, size_t top);
+/* The `top` nearest by their exact values, laid out as by ssk_search. Under rabitq, a row is
+ * rescored only if its estimate, give or take its error bound, could be among them. For
+ * containment, every row is. Those rows pass through ssk_check_sketched.
+ *
+ * `rows` start at row number `first_row`: call it once, or for each batch of a stream in order,
+ * with the same `hits`. `queries` come from ssk_queries_create. `rescored`, unless NULL, is raised
+ * by the pairs rescored. */
 SSK_API ssk_status ssk_rerank(ssk_context *context, const ssk_sketches *base, const ssk_rows *rows,
                               uint64_t first_row, const ssk_sketches *queries,
                               const ssk_rows *query_rows, ssk_measure measure, size_t top,
                               ssk_hit *hits, uint64_t *rescored);
+/* SSK_INCOMPATIBLE if `rows`, which start at row number `first_row`, are not those that were
+ * sketched. It looks at the rows that `used` marks, or at all if that is NULL. Each must have its
+ * stored norm, and some are sketched again. A rounded copy passes, and so does a scaled one if the
+ * measure is an angle or a cosine. `sketcher` may be NULL; one is then made if need be. */
+SSK_API ssk_status ssk_check_sketched(ssk_context *context, const ssk_sketcher *sketcher,
+                                      const ssk_sketches *sketches, const ssk_rows *rows,
+                                      uint64_t first_row, const bool *used, ssk_measure measure);
 /* By query, then nearest value first. */
 SSK_API void ssk_sort_hits(ssk_hit *hits, size_t count, ssk_measure measure);
 
@@ -384,6 +417,9 @@ typedef struct {
     uint64_t rows;    /* entries in a key; chosen for `recall` if `tables` is 0 */
     uint64_t tables;  /* with 0 rows and 1 table, every pair is a candidate */
     uint64_t probes;  /* sign bits only: 1 also looks up the keys one bit away (0) */
+    /* The threshold's, if not the default: "jaccard" for `bits`, or "containment". That has no
+     * bands, and of a pair it is the share of the smaller set. */
+    const char *measure;
 } ssk_lsh_options;
 #define SSK_LSH_OPTIONS_INIT SSK_SIZED(ssk_lsh_options)
 
@@ -433,6 +469,67 @@ typedef bool ssk_row_fetcher(void *user, size_t slot, uint64_t row, ssk_rows *fe
 SSK_API void ssk_index_set_fetcher(ssk_index *index, ssk_row_fetcher *fetch, void *user);
 /* Whether they may ask for this row. Most rows are candidates for no other. */
 SSK_API bool ssk_index_needs_row(const ssk_index *index, uint64_t row);
+
+/* ---- Reviews: input that is valid, but may not give the answer that was meant ---- */
+
+typedef enum {
+    SSK_FINE,
+    SSK_DOUBTFUL,    /* the tool and the Python package warn */
+    SSK_MEANINGLESS, /* they refuse */
+} ssk_verdict;
+
+/* What a user could do. Each program has its own words for that, and later releases may add more.
+ */
+typedef enum {
+    SSK_NO_REMEDY,      /* beyond what the finding says */
+    SSK_COMPARE_VALUES, /* by cosine or weighted Jaccard similarity */
+    SSK_READ_AS_SETS,
+    SSK_READ_AS_PACKED_BITS,
+    SSK_READ_AS_HASHES,   /* signatures, wide packed bits or elements */
+    SSK_READ_ANOTHER_WAY, /* any of those */
+    SSK_READ_AS_FLAGS,    /* one bit for each integer */
+    SSK_GIVE_ROW_BITS,
+    SSK_GIVE_ENTRY_BITS,
+    SSK_COUNT_REPEATS,
+    SSK_CENTRE_ROWS, /* with rabitq */
+    SSK_GIVE_ROWS,   /* for exact values */
+    SSK_USE_JACCARD,
+} ssk_remedy;
+
+/* This struct will never grow. */
+typedef struct {
+    ssk_verdict verdict;
+    ssk_remedy remedy;
+    char finding[248];
+} ssk_concern;
+
+typedef enum {
+    SSK_FINDS_PAIRS = 1 << 0,     /* a threshold is about to be applied */
+    SSK_SURELY_VECTORS = 1 << 1,  /* the user has said so */
+    SSK_NAMED_AS_TOKENS = 1 << 2, /* as by a field called input_ids */
+} ssk_hint;
+
+/* Whether the first rows look like what the method assumes. `hints` are ssk_hint flags. */
+SSK_API ssk_concern ssk_review_rows(const ssk_options *options, const ssk_rows *rows,
+                                    unsigned hints);
+/* Whether the codes tell their rows apart. `sample` may hold only some of `rows` rows. */
+SSK_API ssk_concern ssk_review_sketches(const ssk_sketches *sample, uint64_t rows,
+                                        uint64_t starved_rows);
+/* Whether a search by this measure means anything. `queries` is NULL unless it will be reranked. */
+SSK_API ssk_concern ssk_review_search(const ssk_sketches *base, const ssk_rows *queries,
+                                      ssk_measure measure);
+/* Whether unrelated rows will form pairs, for being empty or nearly so. */
+SSK_API ssk_concern ssk_review_index(const ssk_index *index);
+/* Whether a text, which gave so many shingles of `unit`, has too few spaces to be cut into words.
+ */
+SSK_API bool ssk_lacks_spaces(ssk_text text, uint64_t unit, size_t shingles);
+
+/* Appends another library's MinHash signatures: `size` unsigned entries a row, of 4 or 8 bytes
+ * each. A row whose entries ascend is a bottom-k sketch, and is sketched as a set. `concern` may be
+ * NULL. */
+SSK_API ssk_status ssk_append_signatures(ssk_context *context, ssk_sketches *sketches,
+                                         const void *entries, size_t entry_bytes, size_t count,
+                                         ssk_concern *concern);
 
 /* ---- k-means ---- */
 
@@ -493,6 +590,10 @@ SSK_API ssk_status ssk_open(ssk_context *context, const char *path, ssk_sketches
 /* The same for an open file, which the caller may then close. `name` is for messages. */
 SSK_API ssk_status ssk_open_descriptor(ssk_context *context, int descriptor, const char *name,
                                        ssk_sketches **sketches);
+
+/* A mapped file may be replaced, but using its sketches after a write into it can raise SIGBUS.
+ * This says whether such a write has happened, at the cost of a system call. */
+SSK_API ssk_status ssk_check_file(ssk_context *context, const ssk_sketches *sketches);
 
 /* A sketch file's bytes in memory. `size` must be at least ssk_saved_bytes. */
 SSK_API size_t ssk_saved_bytes(const ssk_sketches *sketches);

@@ -40,7 +40,8 @@ static void walk(file_list *list, const char *folder, size_t *left_out) {
         if (lstat(path, &file) == 0 && S_ISDIR(file.st_mode))
             walk(list, path, left_out);
         else if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && !has_extension(path, ".ssk"))
-            append(&list->files, &(input_file){path, .bytes = (uint64_t)file.st_size},
+            append(&list->files,
+                   &(input_file){path, .bytes = (uint64_t)file.st_size, .stamp = stamp_of(&file)},
                    sizeof(input_file));
         else
             ++*left_out;
@@ -106,8 +107,10 @@ void list_files(char *const *paths, size_t count, const char *format, file_list 
         if (S_ISDIR(file.st_mode))
             add_folder(list, paths[i], format, count == 1);
         else
-            append(&list->files, &(input_file){paths[i], .bytes = (uint64_t)file.st_size},
-                   sizeof(input_file));
+            append(
+                &list->files,
+                &(input_file){paths[i], .bytes = (uint64_t)file.st_size, .stamp = stamp_of(&file)},
+                sizeof(input_file));
     }
     list->count = listed(list);
     for (size_t i = 0; i < list->count; i++)
@@ -130,6 +133,13 @@ void make_rereadable(file_list *list) {
         list->bytes += file->bytes = copy.size;
     }
     list->has_pipe = false;
+}
+
+void check_as_listed(const input_file *file, const source *opened) {
+    struct stat now;
+    if (!file->copy && opened->is_open &&
+        (fstat(opened->descriptor, &now) != 0 || !is_unchanged(file->stamp, stamp_of(&now))))
+        die("%s changed while it was read", file->path);
 }
 
 void free_files(file_list *list) {

@@ -5,6 +5,7 @@
 #include "base/platform.h"
 #include "base/rows.h"
 #include "program/io/format.h"
+#include "program/mappings.h"
 
 enum { MAX_BATCH_BYTES = 128 << 20, WIDE_BATCH_BYTES = 512 << 20, PROGRESS_BYTES = 8 << 20 };
 
@@ -34,6 +35,10 @@ static void check_same_shape(const reader *earlier, const reader *later) {
 static void hand_over(input *input, reader *next) {
     reader *last = input->reader;
     input->reader = next;
+    if (input->options.check_file)
+        input->options.check_file(next);
+    if (!input->column_names.size && !input->rows_read)
+        append(&input->column_names, next->column_names.data, next->column_names.size);
     if (!last)
         return;
     check_same_shape(last, next);
@@ -48,6 +53,7 @@ static void hand_over(input *input, reader *next) {
 static read_options options_for_file(const input *input, const input_file *file) {
     read_options options = input->options;
     options.copy = file->copy;
+    options.columns = (ssk_text){input->column_names.data, input->column_names.size};
     options.file_id = file->id;
     options.format = file->id ? "whole" : options.format;
     if (input->reader && input->reader->form == AS_BITS)
@@ -55,20 +61,30 @@ static read_options options_for_file(const input *input, const input_file *file)
     return options;
 }
 
+static ssk_status open_file(const input *input, const input_file *file, reader *opened) {
+    read_options options = options_for_file(input, file);
+    if (has_extension(file->path, ".ssk") || (options.format && strcmp(options.format, "ssk") == 0))
+        watch_mapping(file);
+    ssk_status status = reader_open(&io, file->path, &options, opened);
+    if (input->is_read_again)
+        check_as_listed(file, &opened->source);
+    return status;
+}
+
 /* False if none is left. Among several files, an empty one is passed over. */
 static bool open_next_file(input *input) {
     while (input->next_file < input->files->count) {
         const input_file *file = file_at(input->files, input->next_file++);
         reader *next = &input->readers[input->reader == input->readers];
-        read_options options = options_for_file(input, file);
         input->finished_bytes += input->next_file > 1 ? file[-1].bytes : 0;
-        ssk_status status = reader_open(&io, file->path, &options, next);
+        ssk_status status = open_file(input, file, next);
         if (!status) {
             hand_over(input, next);
             return true;
         }
-        bool has_others = input->reader || input->next_file < input->files->count;
-        bool is_bad_document = status == SSK_INVALID_DATA && file->id && options.skip_bad;
+        bool has_others =
+            input->reader || input->next_file < input->files->count || input->options.may_be_empty;
+        bool is_bad_document = status == SSK_INVALID_DATA && file->id && input->options.skip_bad;
         if (!has_others || !(next->ended || is_bad_document))
             must_io(status);
         if (is_bad_document)
@@ -83,12 +99,18 @@ static void begin_input(const file_list *files, const read_options *options, inp
     input->files = files;
     input->name = files->name;
     input->options = *options;
+    append(&input->column_names, options->columns.bytes, options->columns.length);
     input->notes.started = input->notes.last_shown = seconds_now();
     open_next_file(input);
 }
 
 void open_files(const file_list *files, const read_options *options, input *opened) {
     *opened = (input){0};
+    begin_input(files, options, opened);
+}
+
+void open_files_again(const file_list *files, const read_options *options, input *opened) {
+    *opened = (input){.is_read_again = true};
     begin_input(files, options, opened);
 }
 
@@ -114,7 +136,8 @@ static void end_input(input *input) {
         describe(reader, true, "empty files", "%zu", input->empty_files);
     if (input->rows_read == 0 && reader->tallies[BAD_RECORDS])
         die("%s: every record is bad; the first: %s", input->name, reader->first_bad);
-    if (input->rows_read == 0 && reader->text.source && !(reader->sparse && reader->dim))
+    if (input->rows_read == 0 && reader->text.source && !input->options.may_be_empty &&
+        !(reader->sparse && reader->dim))
         die("%s: the file has no rows", input->name);
 }
 
@@ -147,6 +170,27 @@ static ssk_rows rows_of_bits(input *input) {
     return ssk_sparse_rows(ones->offsets.data, ones->indices.data, NULL, ones->count, dim);
 }
 
+static void check_current_file(const input *input) {
+    if (input->is_read_again)
+        check_as_listed(file_at(input->files, input->next_file - 1), &input->reader->source);
+}
+
+static void keep_extents(input *input) {
+    const reader *reader = input->reader;
+    append(&input->extents, input->batch.extents.data, input->batch.extents.size);
+    input->batch.extents.size = 0;
+    file_layout layout = {file_at(input->files, input->next_file - 1),
+                          reader->format,
+                          reader->text.encoding,
+                          reader->header_digest,
+                          reader->data_start,
+                          input->rows_read,
+                          reader->text.has_mark,
+                          reader->is_json_array};
+    if (reader->ended && reader->rows_read)
+        append(&input->layouts, &layout, sizeof layout);
+}
+
 static void fill_batch(input *input, size_t max_rows, size_t max_bytes) {
     row_batch *batch = &input->batch;
     if (input->reader->form == AS_HASHES && !input->keeps_codes)
@@ -154,10 +198,15 @@ static void fill_batch(input *input, size_t max_rows, size_t max_bytes) {
                      input->name);
     while (!input->ended && batch->count < max_rows && batch_bytes(batch) < max_bytes) {
         size_t first = batch->count, ids_before = batch->id_starts.size;
-        must_io(reader_next(input->reader, max_rows,
-                            min_size(max_bytes, batch_bytes(batch) + PROGRESS_BYTES), batch));
+        ssk_status status =
+            reader_next(input->reader, max_rows,
+                        min_size(max_bytes, batch_bytes(batch) + PROGRESS_BYTES), batch);
+        check_current_file(input);
+        must_io(status);
         check_ids(input, first, ids_before);
         input->rows_read += batch->count - first;
+        if (input->options.keeps_extents)
+            keep_extents(input);
         show_reading(&input->notes, input->rows_read,
                      input->finished_bytes + input->reader->source.stored_offset,
                      input->files->has_pipe ? 0 : input->files->bytes);
@@ -209,6 +258,9 @@ void close_input(input *input) {
     batch_free(&input->batch);
     batch_free(&input->ones);
     ssk_discard(&input->notes.id_hashes);
+    ssk_discard(&input->column_names);
+    ssk_discard(&input->extents);
+    ssk_discard(&input->layouts);
     reader_close(input->reader);
     free_files(&input->own_files);
     input->reader = NULL;

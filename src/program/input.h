@@ -7,10 +7,22 @@
 
 extern const flag input_flags[];
 
+/* What is needed to copy a file's records. */
+typedef struct {
+    const input_file *file;
+    const input_format *format;
+    const char *encoding;
+    uint64_t header_digest, data_start;
+    uint64_t rows_end; /* the rows of this file and those before it */
+    bool has_mark, is_array;
+} file_layout;
+
 /* It points into itself, and so must stay where it was opened. */
 typedef struct {
     const char *name;
-    reader *reader; /* of the current file, whose form and dim are those of all */
+    /* Of the current file, whose form and dim are those of all. With `may_be_empty`, it is NULL if
+     * no file has a record. */
+    reader *reader;
     row_batch batch;
     ssk_rows rows;      /* the current batch */
     uint64_t first_row; /* its place among all */
@@ -23,7 +35,10 @@ typedef struct {
     reading_notes notes;
     bool keeps_codes; /* packed bits stay in the batch's values, and are not made rows */
 
-    bool has_ids;
+    buffer column_names;     /* in the order that the rows are given in */
+    buffer extents, layouts; /* with `keeps_extents`: of each row, and of each file that has any */
+
+    bool has_ids, is_read_again;
     const file_list *files;
     file_list own_files;
     size_t next_file, empty_files;
@@ -36,6 +51,8 @@ typedef struct {
 read_options input_options(const arguments *arguments);
 /* The list must outlive the input. */
 void open_files(const file_list *files, const read_options *options, input *input);
+/* The same for a second reading, which exits if a file has changed since it was listed. */
+void open_files_again(const file_list *files, const read_options *options, input *input);
 void open_inputs(char *const *paths, size_t count, const read_options *options, input *input);
 void open_input(const char *path, const read_options *options, input *input);
 

@@ -1,6 +1,6 @@
 /* The flags that say how to read a file. */
 #include "program/input.h"
-#include "program/io/text/number.h"
+#include "program/io/format.h"
 
 const flag input_flags[] = {
     {"as", "FORM", "what a row means: vectors, sets, packed-bits or minhash"},
@@ -8,14 +8,18 @@ const flag input_flags[] = {
     {"encoding", "E", "of text without a byte-order mark (UTF-8, or else Windows-1252)"},
     {"delimiter", "C", "one character, tab or space"},
     {"decimal", "MARK", "point or comma"},
-    {"header", "yes|no", "whether the first row names the columns"},
+    {"header", "yes|no|N", "whether the first row names the columns, or how many rows do"},
+    {"ignore-names", NULL, "take columns by their places, and record no names in a sketch file"},
     {"id-column", "COLUMN", "a number from 1, a name, last or none"},
     {"skip-columns", "LIST", "columns to leave out, such as labels"},
     {"index-base", "0|1", "the first index in a LIBSVM file (1)"},
-    {"field", "NAME", "the JSON field, column or .npz array that holds the rows (text)"},
+    {"field", "NAME",
+     "what holds the rows: a JSON field or a path such as doc.text, a column's name or number, or "
+     "an .npz array (text)"},
     {"id-field", "NAME", "the one beside it that holds the id, or none (id)"},
     {"shingle", "UNIT:N", "read documents, as shingles such as char:5 (word:3)"},
     {"normalize", NULL, "fold the case and Unicode forms of text, and make punctuation spaces"},
+    {"counts", NULL, "weigh each shingle or element by how often it occurs"},
     {"skip-bad", NULL, "skip and count the records that cannot be used"},
     {"keep-blank", NULL, "a blank line is an empty document or sparse row"},
     {0},
@@ -40,6 +44,16 @@ static row_form named_form(const arguments *arguments) {
     return AS_GUESSED;
 }
 
+static const char *named_header(const arguments *arguments) {
+    const char *said = flag_text(arguments, "header");
+    uint64_t rows;
+    if (said && strcmp(said, "yes") != 0 && strcmp(said, "no") != 0 &&
+        !(is_digit(*said) && parse_index(span_of(said), &rows) && rows < SAMPLE_RECORDS))
+        die_of_usage("--header takes yes, no, or a number of rows below %d, not '%s'",
+                     SAMPLE_RECORDS, said);
+    return said;
+}
+
 read_options input_options(const arguments *arguments) {
     const char *base = flag_choice(arguments, "index-base", (const char *const[]){"0", "1", NULL});
     read_options options = {
@@ -47,7 +61,7 @@ read_options input_options(const arguments *arguments) {
         .encoding = flag_text(arguments, "encoding"),
         .delimiter = flag_text(arguments, "delimiter"),
         .decimal = flag_choice(arguments, "decimal", (const char *const[]){"point", "comma", NULL}),
-        .header = flag_choice(arguments, "header", (const char *const[]){"yes", "no", NULL}),
+        .header = named_header(arguments),
         .id_column = flag_text(arguments, "id-column"),
         .skip_columns = flag_text(arguments, "skip-columns"),
         .field = flag_text(arguments, "field"),
@@ -55,6 +69,8 @@ read_options input_options(const arguments *arguments) {
         .zero_based = base && *base == '0',
         .keep_blank = flag_text(arguments, "keep-blank"),
         .normalize = flag_text(arguments, "normalize"),
+        .counts = flag_text(arguments, "counts"),
+        .ignores_names = flag_text(arguments, "ignore-names"),
         .skip_bad = flag_text(arguments, "skip-bad"),
         .form = named_form(arguments),
         .dim = flag_count(arguments, "dim", 1, 0),

@@ -1,7 +1,7 @@
 subdir('io')
 
 program_sources = files(
-  'csv.c', 'files.c', 'flags.c', 'help.c', 'input.c', 'input_flags.c', 'messages.c',
+  'csv.c', 'files.c', 'flags.c', 'help.c', 'input.c', 'input_flags.c', 'mappings.c', 'messages.c',
   'natural_order.c', 'notes.c', 'sketching.c', 'spikes.c',
 )
 program_dep = declare_dependency(

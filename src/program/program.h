@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     const char *name, *usage, *summary, *example;
     size_t min_operands, max_operands;
-    const flag *flags[6]; /* groups, then NULL */
+    const flag *flags[7]; /* groups, then NULL */
     int (*run)(const arguments *arguments);
 } command;
 

@@ -7,10 +7,10 @@ ssk_options options_for(const char *method, uint64_t size, uint64_t seed) {
         .struct_size = sizeof(ssk_options), .method = method, .size = size, .seed = seed};
 }
 
-bool method_has(const char *method, ssk_trait trait) {
-    uint64_t traits;
-    must(ssk_method_traits(context, method, &traits));
-    return traits & trait;
+bool method_has(const char *method, uint64_t traits) {
+    uint64_t own;
+    must(ssk_method_traits(context, method, &own));
+    return own & traits;
 }
 
 bool is_available(const char *method) {
@@ -70,11 +70,4 @@ void end_sketching(sketching *ending) {
     ssk_sketches_free(ending->sketches);
     ssk_sketcher_free(ending->sketcher);
     *ending = (sketching){0};
-}
-
-void warn_if_starved(const char *method, size_t starved_rows, size_t rows) {
-    if (starved_rows)
-        tell("warning: in %zu of %zu rows, over 1%% of the buckets of %s got no input, so angles "
-             "will read too small; srp-hadamard is unbiased on such data",
-             starved_rows, rows, method);
 }

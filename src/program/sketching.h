@@ -10,7 +10,8 @@ typedef struct {
 } sketching;
 
 ssk_options options_for(const char *method, uint64_t size, uint64_t seed);
-bool method_has(const char *method, ssk_trait trait);
+/* Whether it has any of these ssk_trait flags. */
+bool method_has(const char *method, uint64_t traits);
 /* Whether this build can run the method. If not, the context's message says why. */
 bool is_available(const char *method);
 /* The caller frees it. */
@@ -30,5 +31,3 @@ void turn_to_queries(sketching *sketching);
 /* Begins, with the rows' dim unless the options have one, and sketches the rows. */
 sketching sketch_once(ssk_options options, const ssk_rows *rows);
 void end_sketching(sketching *sketching);
-
-void warn_if_starved(const char *method, size_t starved_rows, size_t rows);

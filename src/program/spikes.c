@@ -136,11 +136,14 @@ static int rank_column(span name, size_t purpose) {
 static void from_table(const input *table, double bin, spike_trains *trains) {
     const reader *reader = table->reader;
     size_t width = reader->dim, count = table->rows.count;
-    bool time_first = width == 1 || rank_column(span_of(reader->column_names[0]), TIME_COLUMN) ||
-                      rank_column(span_of(reader->column_names[1]), UNIT_COLUMN);
-    if (width == 2 && *reader->column_names[time_first])
-        tell("%s: '%s' holds the units and '%s' the times", table->name,
-             reader->column_names[time_first], reader->column_names[!time_first]);
+    const char *names[] = {reader->column_names.size ? reader->column_names.data : "", ""};
+    if (reader->column_names.size && width > 1)
+        names[1] = names[0] + strlen(names[0]) + 1;
+    bool time_first = width == 1 || rank_column(span_of(names[0]), TIME_COLUMN) ||
+                      rank_column(span_of(names[1]), UNIT_COLUMN);
+    if (width == 2 && *names[time_first])
+        tell("%s: '%s' holds the units and '%s' the times", table->name, names[time_first],
+             names[!time_first]);
     else if (width == 2)
         tell("%s: column %d holds the units and column %d the times", table->name,
              time_first ? 2 : 1, time_first ? 1 : 2);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "core/rows.h"
-#include "program/io/reader.h"
+#include "program/io/format.h"
 #include "store/sketch_file.h"
 
 #ifndef FUZZ_FORMAT
@@ -35,9 +35,17 @@ static void use_sketches(ssk_context *context, const ssk_sketches *sketches) {
 }
 
 static bool is_whole(const reader *reader, const row_batch *batch, const ssk_rows *rows) {
-    size_t bytes = reader->form == AS_BITS ? rows->count * divide_up(rows->dim, 8)
-                   : reads_sets(reader)    ? 0
-                                           : entry_count(rows) * sizeof(float);
+    size_t bytes = reader->form == AS_BITS     ? rows->count * divide_up(rows->dim, 8)
+                   : reader->form == AS_HASHES ? entry_count(rows) * reader->entry_bytes
+                   : reads_sets(reader) && !reader->options.counts
+                       ? 0
+                       : entry_count(rows) * sizeof(float);
+    const text_extent *extents = batch->extents.data;
+    for (size_t row = 0; reader->format->record_end && row < batch->count; row++)
+        if (extents[row].start < (row ? extents[row - 1].end : reader->data_start) ||
+            extents[row].end < extents[row].start ||
+            extents[row].end > text_position(&reader->text))
+            return false;
     return batch->values.size == bytes &&
            (!batch->id_starts.size || batch->id_starts.size == batch->count * sizeof(size_t));
 }
@@ -63,14 +71,20 @@ static void read_rows(reader *reader) {
 /* The flags follow from the input's hash, so that any mutation tries others. */
 static read_options options_for(const uint8_t *data, size_t size) {
     static const row_form forms[8] = {AS_VECTORS, AS_SETS, AS_BITS, AS_BITS, AS_HASHES};
+    static const char *const fields[16] = {"v", "doc.text", "2"};
     uint64_t hash = XXH3_64bits(data, size);
     read_options options = {.format = FUZZ_FORMAT,
                             .keep_blank = hash & 1,
                             .skip_bad = hash & 2,
                             .form = forms[(hash >> 2) % 8],
-                            .field = (hash >> 5) % 8 ? NULL : "v",
+                            .field = fields[(hash >> 5) % 8],
+                            .id_field = fields[(hash >> 15) % 16],
+                            .header = (hash >> 19) % 16 ? NULL : "2",
+                            .columns = {"z\0y\0x", (hash >> 23) % 2 ? 0 : 6},
+                            .keeps_extents = true,
                             .dim = (hash >> 8) % 8 ? 0 : (hash >> 32) % 130};
     options.normalize = !options.form && (hash >> 11) % 4 == 0;
+    options.counts = (hash >> 13) % 4 == 0 && (!options.form || options.form == AS_SETS);
     return options;
 }
 

@@ -91,8 +91,8 @@ def test_a_bad_row_is_named_with_its_partition():
 
 @pytest.mark.parametrize("verifies", [False, True])
 @pytest.mark.parametrize("kind", ["documents", "tokens", "vectors"])
-def test_groups(kind, verifies, random, monkeypatch):
-    monkeypatch.setattr(_exchange, "FAN_OUT", 3)
+@pytest.mark.filterwarnings("ignore:20 rows are empty")
+def test_groups(kind, verifies, random):
     sketcher, rows = MINHASH, documents(random, 400) + ["the same few words", ""] * 20
     if kind == "tokens":
         rows = [text.split() for text in rows]
@@ -107,12 +107,26 @@ def test_groups(kind, verifies, random, monkeypatch):
     assert 10 < len(set(expected)) < 400 and np.array_equal(found.compute(), expected)
 
 
-@pytest.mark.parametrize("count", [1, 2, 4, 5, 9, 11])
-def test_each_parcel_arrives_once(count, monkeypatch):
-    monkeypatch.setattr(_exchange, "FAN_OUT", 3)
-    outboxes = [dask.delayed([(to, (by, to)) for to in range(count)]) for by in range(count)]
-    expected = [[(by, to) for by in range(count)] for to in range(count)]
-    assert list(dask.compute(*_exchange.exchange(outboxes))) == expected
+def test_groups_by_tanimoto(random):
+    bits = np.repeat(random.random((60, 512)) < 0.05, 2, axis=0) ^ (
+        random.random((120, 512)) < 0.003
+    )
+    bits[[5, 70, 71]] = False
+    parts = simsketch.dask.partitions(Sketcher("bits", 512), dask.array.from_array(bits, (25, 512)))
+    with pytest.warns(UserWarning, match="^3 rows are empty"):
+        found = simsketch.dask.groups(parts, 0.7, measure="jaccard").compute()
+        expected = Sketcher("bits").sketch(bits).groups(0.7, measure="jaccard")
+    assert 55 < len(set(expected)) < 70 and np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize(
+    ("senders", "receivers"), [(1, 1), (1, 3), (5, 1), (4, 4), (40, 3), (3, 40)]
+)
+def test_each_parcel_arrives_once(senders, receivers):
+    mails = [[(to, (by, to)) for to in range(receivers) if (by + to) % 4] for by in range(senders)]
+    arrived = dask.compute(*_exchange.exchange(list(map(dask.delayed, mails)), receivers))
+    expected = [[(by, to) for by in range(senders) if (by + to) % 4] for to in range(receivers)]
+    assert list(map(sorted, arrived)) == expected
 
 
 @pytest.mark.parametrize("shape", ["path", "random"])
@@ -124,7 +138,9 @@ def test_components(shape, random):
         edges = edges[edges[:, 0] != edges[:, 1]]
     graph = scipy.sparse.coo_array((np.ones(len(edges)), edges.T), (300, 300))
     labels = connected_components(graph, directed=False)[1]
-    found = _components.components(uneven_parts(edges, random, 4), np.array([0, 90, 90, 200, 300]))
+    found = _components.components(
+        uneven_parts(edges, random, 4), np.array([0, 90, 90, 200, 300]), 3
+    )
     lowest = np.unique(labels, return_index=True)[1]
     assert np.array_equal(np.concatenate(dask.compute(*found)), lowest[labels])
 

@@ -203,7 +203,7 @@ TEST(groups_are_the_components_of_the_pairs) {
     for (size_t trial = 0; trial < 6; trial++) {
         ssk_rows rows = random_rows(1500, 5, trial % 2 ? 0.5 : 0);
         const ssk_sketches *sketches = sketch(options_for("srp", 64, trial), &rows);
-        ssk_lsh_options bands = {sizeof bands, 0.96, 0, 10, 3, trial % 3 == 0};
+        ssk_lsh_options bands = {sizeof bands, 0.96, 0, 10, 3, trial % 3 == 0, NULL};
         must(ssk_set_threads(context, 1 + trial % 3));
         hit_list pairs = find_pairs(sketches, bands, &rows);
         uint64_t *expected = allocate(2 * rows.count, sizeof *expected),

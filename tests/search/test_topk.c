@@ -162,7 +162,7 @@ TEST(rescoring_in_batches_gives_exact_values_in_order) {
 
 TEST(exact_values_match_a_worked_example) {
     const float values[] = {3, 4, 0, 0, 0, 4, 3, 0};
-    const double expected[] = {acos(0.64), 0.64, 16, sqrt(18), 1.0 / 3, 0.5, 0.4};
+    const double expected[] = {acos(0.64), 0.64, 16, sqrt(18), 1.0 / 3, 0.5, 0.4, 0.5};
     ssk_rows dense = ssk_dense_rows(values, 2, 4), sparse = sparse_copy(&dense);
     for (ssk_measure measure = 0; ssk_measure_name(measure); measure++) {
         assert_near(exact(&dense, 0, 1, measure), expected[measure], 1e-12);

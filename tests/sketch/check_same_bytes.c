@@ -9,7 +9,7 @@ typedef struct {
 } shape;
 
 static bool same_rows(const ssk_sketches *expected, size_t first, const ssk_sketches *actual) {
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s)) {
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s = next_row_section(s)) {
         size_t bytes = ssk_row_bytes(expected, s);
         if (bytes && memcmp((char *)expected->sections[s].data + first * bytes,
                             actual->sections[s].data, actual->count * bytes) != 0)

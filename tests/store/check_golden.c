@@ -57,7 +57,18 @@ static ssk_rows untidy_texts(uint64_t unit, size_t width) {
         for (offsets[row + 1] = offsets[row]; count--;)
             elements[offsets[row + 1]++] = *found++;
     }
-    return ssk_set_rows(offsets, elements, ROWS);
+    if (!(unit & SSK_COUNTED))
+        return ssk_set_rows(offsets, elements, ROWS);
+    float *counts = allocate(256, sizeof *counts);
+    must(ssk_count_repeats(context, offsets, elements, ROWS, counts));
+    return ssk_sparse_rows(offsets, elements, counts, ROWS, 0);
+}
+
+static ssk_text column_names(size_t dim) {
+    char *names = allocate(dim, 16), *end = names;
+    for (size_t column = 0; column < dim; column++)
+        end += snprintf(end, 16, "é%zu", column) + 1;
+    return (ssk_text){names, (size_t)(end - names)};
 }
 
 static ssk_rows rows_under(const ssk_options *options) {
@@ -118,6 +129,8 @@ static void check(const char *folder, const char *mode, const char *name, ssk_op
         ssk_sketches *made = runs ? sketch(options, &rows) : NULL, *golden;
         if (made)
             must(ssk_append_ids(context, made, ids, ROWS));
+        if (made && strstr(name, "-named"))
+            must(ssk_name_columns(context, made, column_names(rows.dim)));
         if (made && adding && access(path, F_OK) != 0)
             save(made, path);
         must(ssk_open(context, path, &golden));
@@ -163,6 +176,12 @@ int main(int argc, char **argv) {
         {"rabitq-b2", {.method = "rabitq", .size = SIZE, .bits = 2}},
         {"rabitq-b5", {.method = "rabitq", .size = 0, .bits = 5}},
         {"rabitq-b8", {.method = "rabitq", .size = 0, .bits = 8}},
+        {"rabitq-named", {.method = "rabitq", .size = SIZE}},
+        {"minhash-weighted-counts",
+         {.method = "minhash-weighted",
+          .size = SIZE,
+          .shingle_unit = SSK_CHARACTERS | SSK_COUNTED,
+          .shingle_width = 1}},
     };
     if (argc < 2)
         return 2;

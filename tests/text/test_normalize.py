@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import itertools
 import random as python_random
 import re
 import sys
@@ -53,6 +54,22 @@ def test_characters_that_meet(normalize):
         text = "".join(unicodedata.normalize(random.choice(["NFD", "NFKD"]), c) for c in pieces)
         text = "Ab, " * random.randrange(20) + text + "".join(pieces) + "Z" * random.randrange(40)
         assert normalize(text) == oracle.normalized(text), ascii(text)
+
+
+@pytest.mark.unsanitized
+@needs_same_unicode
+def test_hangul_letters_that_meet(normalize):
+    letters = "\u1100\u1112\u1160\u1161\u1175\u11a7\u11a8\u11c2\u11c3\uac00\uac01\u0301"
+    for text in map("".join, itertools.product(letters, repeat=4)):
+        assert normalize(text) == oracle.normalized(text), ascii(text)
+
+
+@pytest.mark.unsanitized
+def test_a_long_run_of_marks_is_put_in_order(normalize):
+    """In quadratic time this would take hours."""
+    count = 500_000
+    expected = "x" + "\u0316\u0317" * count + "\u0301\u0300" * count
+    assert normalize("X" + "\u0301\u0316\u0300\u0317" * count) == expected
 
 
 @needs_same_unicode

@@ -65,7 +65,9 @@ static double angle_rmse(problem *problem) {
     ssk_sketches *sketches = problem->sketching.sketches;
     tested.sketches_clear(sketches);
     require(tested.sketch(tested.context, problem->sketching.sketcher, &vectors, sketches));
-    warn_if_starved(problem->workload->name, tested.starved_rows(sketches), VECTORS);
+    if (tested.starved_rows(sketches))
+        tell("warning: over 1%% of the buckets of %s got no input, so its angles read too small",
+             problem->workload->name);
     double errors[VECTORS * VECTORS], estimate, exact;
     for (size_t a = 0; a < VECTORS; a++)
         for (size_t b = a + 1; b < VECTORS; b++) {

@@ -155,3 +155,7 @@ platform_facts ssk_platform_facts(void) {
 }
 
 void ssk_prefer_fast_cores(void) {}
+
+struct timespec ssk_time_written(const struct stat *file) {
+    return file->st_mtim;
+}

@@ -100,3 +100,7 @@ uint64_t ssk_arm_identity(unsigned cpu) {
 void ssk_prefer_fast_cores(void) {
     pthread_set_qos_class_self_np(QOS_CLASS_USER_INTERACTIVE, 0);
 }
+
+struct timespec ssk_time_written(const struct stat *file) {
+    return file->st_mtimespec;
+}

@@ -18,6 +18,8 @@ static double reach_of(ssk_measure measure, double key, double query_ones, doubl
         return both * (1 + key) / (1 - key);
     case SSK_INNER_PRODUCT:
         return both + 2 * key;
+    case SSK_CONTAINMENT:
+        return both + 2 * key * query_ones;
     case SSK_EUCLIDEAN:
         return key * key;
     default:

@@ -13,18 +13,24 @@ struct lsh_family {
     size_t longest_key;
     bool is_angular; /* similarities start at -1, a zero row has 0 with all, and keys can be probed
                       */
-    bool samples_bits; /* at random, so there is no end to its entries */
+    bool samples_bits;
+    size_t
+        made_entries; /* that tuning spends, where they are made from a code and so have no end */
 };
 
 extern const lsh_family ssk_lsh_of_signs, ssk_lsh_of_bits, ssk_lsh_of_hashes;
 
-static inline const lsh_family *family_of(const ssk_sketches *sketches) {
-    return sketches->method->kind->lsh;
-}
+/* NULL if the sketches cannot be indexed by this measure. */
+const lsh_family *ssk_family_for(const ssk_sketches *sketches, ssk_measure measure);
+/* Tunes the options, and fills in all of an index but its tables. */
+ssk_status ssk_plan_index(ssk_context *context, const ssk_sketches *sketches,
+                          const ssk_lsh_options *options, ssk_index *plan);
 
 struct ssk_index {
     const ssk_sketches *sketches;
-    ssk_lsh_options options;
+    ssk_lsh_options options; /* without the name of the measure, which was the caller's */
+    ssk_measure measure;
+    const lsh_family *family;
     pool memory;
     uint32_t *positions; /* sampled bits only: [table][row of the key] */
     uint64_t *entries;   /* [table][rank]: the key's hash, then the row number, 32 bits each */
@@ -36,15 +42,15 @@ struct ssk_index {
 };
 
 /* Bits that differ in fewer places than there are disjoint keys must share one of them. */
-static inline bool has_disjoint_keys(const ssk_sketches *sketches, const ssk_lsh_options *options) {
-    return family_of(sketches)->samples_bits && options->recall == 1 &&
-           options->rows * options->tables <= sketches->options.size;
+static inline bool has_disjoint_keys(const ssk_index *index) {
+    return index->family->samples_bits && index->options.recall == 1 &&
+           index->options.rows * index->options.tables <= index->sketches->options.size;
 }
 
 /* Zero vectors share every key, yet reach no positive cosine. */
 static inline bool matches_nothing(const ssk_index *index, const ssk_sketches *sketches,
                                    size_t row) {
-    return sketches->may_have_zero_rows && family_of(sketches)->is_angular &&
+    return sketches->may_have_zero_rows && index->family->is_angular &&
            index->options.threshold > 0 && squared_norm_at(sketches, row) == 0;
 }
 

@@ -55,8 +55,7 @@ static void gather_tables(const lsh_pass *pass, size_t query, size_t first, size
     const ssk_index *index = pass->index;
     uint64_t keys[TABLES_AT_ONCE];
     for (size_t i = 0; i < count; i++) {
-        keys[i] =
-            family_of(index->sketches)->key_of(index, code_at(pass->queries, query), first + i);
+        keys[i] = index->family->key_of(index, code_at(pass->queries, query), first + i);
         __builtin_prefetch(slot_of(index, first + i, hash_of(keys[i])));
     }
     for (size_t i = 0, table = first; i < count; i++, table++)
@@ -88,7 +87,7 @@ static uint64_t entry_for(const ssk_index *index, size_t row, size_t table) {
     const ssk_sketches *sketches = index->sketches;
     uint64_t key = matches_nothing(index, sketches, row)
                        ? ~(uint64_t)row
-                       : family_of(sketches)->key_of(index, code_at(sketches, row), table);
+                       : index->family->key_of(index, code_at(sketches, row), table);
     return (uint64_t)hash_of(key) << 32 | row;
 }
 
@@ -99,9 +98,9 @@ static void sample_positions(ssk_index *index) {
     uint64_t stream = stream_of(index->sketches->options.seed, STREAM_SAMPLES);
     index->positions = ssk_take_raw(&index->memory, count, sizeof *index->positions);
     for (size_t i = 0; index->positions && i < count; i++)
-        index->positions[i] = (uint32_t)(has_disjoint_keys(index->sketches, &index->options)
-                                             ? (i % rows * tables + i / rows) * size / count
-                                             : stream_key(stream, i) % size);
+        index->positions[i] =
+            (uint32_t)(has_disjoint_keys(index) ? (i % rows * tables + i / rows) * size / count
+                                                : stream_key(stream, i) % size);
 }
 
 /* The spare arrays are gone before the directory is made, which keeps the peak at 16 bytes. */
@@ -155,7 +154,7 @@ static void fill_directory(ssk_index *index, size_t table) {
 static ssk_status build(ssk_context *context, ssk_index *index) {
     size_t count = index->sketches->count, tables = index->options.tables;
     int team = team_for(context, 100 * (double)count * (double)tables);
-    if (family_of(index->sketches)->samples_bits)
+    if (index->family->samples_bits)
         sample_positions(index);
     index->entries = ssk_take_raw(&index->memory, tables * count, sizeof *index->entries);
     if (index->memory.failed)
@@ -177,10 +176,9 @@ static ssk_status build(ssk_context *context, ssk_index *index) {
 
 ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sketches,
                             const ssk_lsh_options *given, ssk_index **index) {
-    ssk_index made = {.sketches = sketches};
+    ssk_index made;
     *index = NULL;
-    TRY(ssk_copy_options(context, given, &made.options, sizeof made.options));
-    TRY(ssk_lsh_tune(context, sketches, &made.options));
+    TRY(ssk_plan_index(context, sketches, given, &made));
     if (sketches->count >= UINT32_MAX)
         return FAIL(context, SSK_UNSUPPORTED, "an index holds fewer than 2^32 rows");
     ssk_status status = build(context, &made);
@@ -195,21 +193,20 @@ ssk_status ssk_index_create(ssk_context *context, const ssk_sketches *sketches,
 
 ssk_status ssk_band_keys(ssk_context *context, const ssk_sketches *sketches,
                          const ssk_lsh_options *options, uint64_t *keys) {
-    ssk_index plan = {.sketches = sketches};
-    TRY(ssk_copy_options(context, options, &plan.options, sizeof plan.options));
+    ssk_index plan;
+    TRY(ssk_plan_index(context, sketches, options, &plan));
     size_t tables = plan.options.tables;
-    if (!tables || plan.options.probes)
+    if (!options->tables || plan.options.probes)
         return FAIL(context, SSK_INVALID_ARGUMENT, "band keys need tuned options, without probes");
-    TRY(ssk_lsh_tune(context, sketches, &plan.options));
-    if (family_of(sketches)->samples_bits)
+    if (plan.family->samples_bits)
         sample_positions(&plan);
     if (plan.memory.failed)
         return out_of_memory(context);
 #pragma omp parallel for num_threads(team_for(context, 30 * (double)(sketches->count * tables)))
     for (size_t row = 0; row < sketches->count; row++)
         for (size_t table = 0; table < tables; table++)
-            keys[row * tables + table] = stream_key(
-                mix64(family_of(sketches)->key_of(&plan, code_at(sketches, row), table)), table);
+            keys[row * tables + table] =
+                stream_key(mix64(plan.family->key_of(&plan, code_at(sketches, row), table)), table);
     ssk_release(&plan.memory);
     return SSK_OK;
 }

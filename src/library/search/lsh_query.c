@@ -1,5 +1,5 @@
 /* Verifying candidates in parallel, and handing the hits over in order. */
-#include "search/lsh.h"
+#include "search/containment.h"
 
 /* A wave of queries ends early once a thread holds this many hits. That bounds the memory; and
  * while groups are sought, it lets the next wave leave out what these hits have connected. */
@@ -100,6 +100,8 @@ static ssk_status run_waves(ssk_context *context, const lsh_pass *pass, verifier
 }
 
 ssk_status ssk_run_pass(ssk_context *context, lsh_pass *pass) {
+    if (pass->index->measure == SSK_CONTAINMENT && pass->data && pass->index->options.threshold > 0)
+        return ssk_run_containment_pass(context, pass);
     const ssk_sketches *base = pass->index->sketches;
     size_t queries = pass->queries->count;
     int team = queries > 1 ? whole_team(context) : 1;
@@ -108,9 +110,8 @@ ssk_status ssk_run_pass(ssk_context *context, lsh_pass *pass) {
     hit_range *ranges = ssk_take_raw(&pool, min_size(WAVE_QUERIES, queries), sizeof *ranges);
     verifier *verifiers = ssk_take(&pool, (size_t)team, sizeof *verifiers);
     for (int i = 0; verifiers && i < team; i++) {
-        verifiers[i].comparer =
-            make_comparer(context, pass->query_data, pass->data, base->options.dim,
-                          ssk_default_measure(base), &faulty);
+        verifiers[i].comparer = make_comparer(context, pass->query_data, pass->data,
+                                              base->options.dim, pass->index->measure, &faulty);
         if (base->count / BITMAP_ROWS_FOR_A_QUERY < queries)
             verifiers[i].list.seen = ssk_take(&pool, divide_up(base->count, 8), 1);
     }

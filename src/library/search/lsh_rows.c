@@ -73,12 +73,20 @@ void ssk_end_own_rows(const ssk_context *context, lsh_pass *pass) {
         ssk_release(&pass->own[i / 2].readers[i % 2].memory);
 }
 
+static double similarity_of(const kernel_table *kernels, const lsh_pass *pass, size_t thread,
+                            size_t query, size_t row) {
+    const ssk_sketches *base = pass->index->sketches;
+    if (!pass->own)
+        return ssk_estimate_pair(kernels, pass->queries, query, base, row, pass->index->measure);
+    row_view a = ssk_own_row(pass, thread, 0, query), b = ssk_own_row(pass, thread, 1, row);
+    return ssk_exact_pair(kernels, a, b, base->options.dim, pass->index->measure);
+}
+
+/* Of a pair, containment is the share of the smaller set. */
 double ssk_own_similarity(const kernel_table *kernels, const lsh_pass *pass, size_t thread,
                           size_t query, size_t row) {
     const ssk_sketches *base = pass->index->sketches;
-    ssk_measure measure = ssk_default_measure(base);
-    if (!pass->own)
-        return ssk_estimate_pair(kernels, pass->queries, query, base, row, measure);
-    row_view a = ssk_own_row(pass, thread, 0, query), b = ssk_own_row(pass, thread, 1, row);
-    return ssk_exact_pair(kernels, a, b, base->options.dim, measure);
+    bool swaps = pass->index->measure == SSK_CONTAINMENT && pass->later_rows_only &&
+                 squared_norm_at(base, row) < squared_norm_at(base, query);
+    return similarity_of(kernels, pass, thread, swaps ? row : query, swaps ? query : row);
 }

@@ -141,6 +141,8 @@ static void consider(code_block *block, size_t index, size_t row, uint32_t sum) 
             !ssk_compare_rows(&reranker->comparer, index, row - reranker->first_row, &value))
             return;
         reranker->rescored++;
+#pragma omp atomic write
+        reranker->used[row - reranker->first_row] = true;
     }
     offer_value(block, index, row, value);
 }

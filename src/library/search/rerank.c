@@ -1,6 +1,9 @@
 /* Exact neighbours through an error bound. Which rows are rescored depends on the order in which
  * they are met, so threads share the queries and each meets the rows in order. */
+#include "search/containment.h"
 #include "search/scan.h"
+
+enum { SHORTLIST_FACTOR = 20, SHORTEST_SHORTLIST = 200 };
 
 typedef struct {
     search search;
@@ -47,6 +50,7 @@ static ssk_status rerank_tiles(ssk_context *context, plan plan, uint64_t *rescor
     heap *heaps = ssk_take_raw(pool, (size_t)team * tile, sizeof *heaps);
     ranked *entries = ssk_take_raw(pool, (size_t)team * tile, plan.top * sizeof *entries);
     char *scratch = ssk_take_raw(pool, (size_t)team, plan.search.scratch_bytes);
+    plan.reranker.used = ssk_take(pool, plan.rows.count, sizeof *plan.reranker.used);
     if (pool->failed)
         return out_of_memory(context);
     ssk_begin_meter(context, pairs, plan.search.meter);
@@ -67,17 +71,29 @@ static ssk_status rerank_tiles(ssk_context *context, plan plan, uint64_t *rescor
     if (rescored)
         *rescored += total;
     TRY(ssk_end_meter(plan.search.meter));
-    return ssk_explain_rows(context, &plan.reranker.comparer);
+    TRY(ssk_explain_rows(context, &plan.reranker.comparer));
+    return ssk_check_sketched(context, NULL, plan.search.base, plan.reranker.comparer.b.rows,
+                              plan.rows.first, plan.reranker.used, plan.search.measure);
+}
+
+static bool picks_own_rows(const ssk_sketches *base, ssk_measure measure) {
+    bool has_bound = has_trait(base->method, SSK_TAKES_CENTRE) && measure != SSK_AGREEMENT;
+    return ssk_supports(base, measure) && (has_bound || measure == SSK_CONTAINMENT);
+}
+
+size_t ssk_shortlist(const ssk_sketches *base, ssk_measure measure, size_t top) {
+    size_t wanted = max_size(SHORTLIST_FACTOR * min_size(top, base->count), SHORTEST_SHORTLIST);
+    return picks_own_rows(base, measure) ? 0 : wanted;
 }
 
 static ssk_status check_plan(ssk_context *context, const plan *plan) {
     const ssk_sketches *base = plan->search.base, *queries = plan->search.queries;
     const comparer *comparer = &plan->reranker.comparer;
     TRY(ssk_check_comparison(context, base, queries, comparer->measure));
-    if (!has_trait(base->method, SSK_TAKES_CENTRE) || comparer->measure == SSK_AGREEMENT)
+    if (!picks_own_rows(base, comparer->measure))
         return FAIL(context, SSK_UNSUPPORTED, "%s has no error bound for %s; use ssk_rescore",
                     base->method->name, ssk_measure_name(comparer->measure));
-    if (!queries->of_queries)
+    if (base->method->kind->query_bytes && !queries->of_queries)
         return FAIL(context, SSK_INVALID_ARGUMENT, "the queries must come from ssk_queries_create");
     TRY(ssk_check_exact(context, comparer->a.rows, comparer->b.rows, comparer->measure));
     if (comparer->a.rows->count != queries->count)
@@ -102,7 +118,7 @@ ssk_status ssk_rerank(ssk_context *context, const ssk_sketches *base, const ssk_
     plan plan = {
         {context->kernels, base, queries, measure, .reranks = true, .meter = &meter},
         {make_comparer(context, query_rows, rows, base->options.dim, measure, &faulty), first_row,
-         0},
+         0, NULL},
         {first_row, rows->count},
         top,
         hits,
@@ -110,6 +126,13 @@ ssk_status ssk_rerank(ssk_context *context, const ssk_sketches *base, const ssk_
     TRY(check_plan(context, &plan));
     if (top == 0 || queries->count == 0)
         return SSK_OK;
+    if (measure == SSK_CONTAINMENT) {
+        TRY(ssk_check_sketched(context, NULL, base, rows, first_row, NULL, measure));
+        if (rescored)
+            *rescored += rows->count * queries->count;
+        return ssk_rerank_by_containment(context, base, rows, first_row, queries, query_rows, top,
+                                         hits);
+    }
     pool pool = {0};
     ssk_status status = rerank_tiles(context, plan, rescored, &pool);
     ssk_release(&pool);

@@ -18,6 +18,7 @@ typedef struct {
     comparer comparer; /* of the queries with the rows from `first_row` on */
     size_t first_row;
     uint64_t rescored;
+    bool *used; /* whether each row was; all threads share it */
 } reranker;
 
 typedef struct distance_source distance_source;

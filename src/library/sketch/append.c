@@ -11,13 +11,13 @@ ssk_status ssk_begin_append(ssk_context *context, ssk_sketches *sketches, size_t
     memcpy(former->sections, sketches->sections, sizeof former->sections);
     bool made = ssk_make_room(&sketches->sections[SECTION_ID_ENDS], ids, sizeof(uint64_t)) &&
                 ssk_make_room(&sketches->sections[SECTION_ID_TEXT], id_bytes, 1);
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s = next_row_section(s))
         made = made && ssk_make_room(&sketches->sections[s], rows, ssk_row_bytes(sketches, s));
     return made ? SSK_OK : ssk_end_append(sketches, former, out_of_memory(context));
 }
 
 ssk_status ssk_end_append(ssk_sketches *sketches, const former_memory *former, ssk_status status) {
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s++) {
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s++) {
         buffer dropped = status ? sketches->sections[s] : former->sections[s];
         if (status)
             sketches->sections[s] = former->sections[s];
@@ -97,7 +97,7 @@ ssk_status ssk_append_sketches(ssk_context *context, ssk_sketches *sketches,
         return FAIL(context, SSK_INCOMPATIBLE, "some rows have ids and others have none");
     former_memory former;
     TRY(ssk_begin_append(context, sketches, added.count, ids, id_text(&added).size, &former));
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s = next_row_section(s))
         if (added.sections[s].size)
             memcpy(end_of(sketches, s), added.sections[s].data, added.sections[s].size);
     for (size_t i = 0; i < ids; i++)

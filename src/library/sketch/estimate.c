@@ -5,8 +5,11 @@
 
 #include "sketch/priority.h"
 
-static const char *const measure_names[] = {"angle",   "cosine",    "inner-product",   "euclidean",
-                                            "jaccard", "agreement", "weighted-jaccard"};
+enum { MEASURE_LIST_BYTES = 128 };
+
+static const char *const measure_names[] = {
+    "angle",   "cosine",    "inner-product",    "euclidean",
+    "jaccard", "agreement", "weighted-jaccard", "containment"};
 
 const char *ssk_measure_name(ssk_measure measure) {
     return (size_t)measure < COUNT_OF(measure_names) ? measure_names[measure] : NULL;
@@ -22,21 +25,41 @@ ssk_measure ssk_default_measure(const ssk_sketches *sketches) {
     return sketches->method->kind->default_measure;
 }
 
+/* With NULL for `sketches`, it lists them all. */
+static const char *list_measures(const ssk_sketches *sketches, char list[MEASURE_LIST_BYTES]) {
+    *list = '\0';
+    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++) {
+        size_t used = strlen(list);
+        if (!sketches || ssk_supports(sketches, measure))
+            snprintf(list + used, MEASURE_LIST_BYTES - used, "%s%s",
+                     !used      ? ""
+                     : sketches ? ", "
+                                : " ",
+                     ssk_measure_name(measure));
+    }
+    return list;
+}
+
+ssk_status ssk_find_measure(ssk_context *context, const ssk_sketches *sketches, const char *name,
+                            ssk_measure *measure) {
+    *measure = ssk_default_measure(sketches);
+    if (!name || (*measure == SSK_WEIGHTED_JACCARD && strcmp(name, "jaccard") == 0))
+        return SSK_OK;
+    for (*measure = 0; ssk_measure_name(*measure); ++*measure)
+        if (strcmp(ssk_measure_name(*measure), name) == 0)
+            return SSK_OK;
+    return FAIL(context, SSK_INVALID_ARGUMENT, "unknown measure '%.60s'; there are: %s", name,
+                list_measures(NULL, (char[MEASURE_LIST_BYTES]){0}));
+}
+
 ssk_status ssk_check_comparison(ssk_context *context, const ssk_sketches *a, const ssk_sketches *b,
                                 ssk_measure measure) {
     TRY(ssk_check_compatible(context, a, b));
     if (ssk_supports(a, measure))
         return SSK_OK;
-    char supported[128] = "";
-    for (ssk_measure other = 0; ssk_measure_name(other); other++) {
-        size_t used = strlen(supported);
-        if (ssk_supports(a, other))
-            snprintf(supported + used, sizeof supported - used, "%s%s", used ? ", " : "",
-                     ssk_measure_name(other));
-    }
     const char *name = ssk_measure_name(measure);
     return FAIL(context, SSK_UNSUPPORTED, "%s does not estimate %s, only %s", a->method->name,
-                name ? name : "that measure", supported);
+                name ? name : "that measure", list_measures(a, (char[MEASURE_LIST_BYTES]){0}));
 }
 
 uint32_t ssk_code_distance(const kernel_table *kernels, const ssk_sketches *sketches,
@@ -112,7 +135,10 @@ double ssk_estimate_hashes(code_pair pair, ssk_measure measure) {
         return jaccard;
     /* The inner product has a pole at -1, which a few 1-bit entries can reach. */
     jaccard = fmax(jaccard, -0.5);
-    return geometry_of(measure, (sizes.a + sizes.b) * jaccard / (1 + jaccard), sizes.a, sizes.b);
+    double shared = (sizes.a + sizes.b) * jaccard / (1 + jaccard);
+    return measure == SSK_CONTAINMENT
+               ? containment_of(clamp(shared, 0, fmin(sizes.a, sizes.b)), sizes.a, sizes.b)
+               : geometry_of(measure, shared, sizes.a, sizes.b);
 }
 
 double ssk_estimate_bits(code_pair pair, ssk_measure measure) {

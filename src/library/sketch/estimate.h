@@ -28,12 +28,18 @@ static inline double geometry_of(ssk_measure measure, double inner, double squar
     }
 }
 
+static inline double containment_of(double shared, double size_a, double size_b) {
+    return size_a > 0 ? shared / size_a : size_b == 0;
+}
+
 /* Exact, from the Hamming distance of two binary vectors and their numbers of ones. */
 static inline double measure_of_bits(ssk_measure measure, double distance, double ones_a,
                                      double ones_b) {
     double shared = (ones_a + ones_b - distance) / 2;
     if (measure == SSK_JACCARD)
         return distance > 0 ? shared / (shared + distance) : 1;
+    if (measure == SSK_CONTAINMENT)
+        return containment_of(shared, ones_a, ones_b);
     return geometry_of(measure, shared, ones_a, ones_b);
 }
 

@@ -5,7 +5,7 @@
 
 typedef struct {
     double inner, squared_a, squared_b, squared_distance;
-    uint64_t shared, either; /* non-zero positions */
+    uint64_t shared, either, own; /* non-zero positions; the last are those of the first row */
     double minima, maxima;
 } pair_sums;
 
@@ -21,6 +21,7 @@ static pair_sums merge_rows(row_view a, row_view b) {
         sums.squared_distance += (x - y) * (x - y);
         sums.shared += x != 0 && y != 0;
         sums.either += x != 0 || y != 0;
+        sums.own += x != 0;
         sums.minima += x < y ? x : y;
         sums.maxima += x < y ? y : x;
     }
@@ -37,7 +38,8 @@ static pair_sums merge_sets(row_view a, row_view b) {
     }
     size_t either = a.count + b.count - shared;
     return (pair_sums){(double)shared, (double)a.count, (double)b.count, (double)(either - shared),
-                       shared,         either,          (double)shared,  (double)either};
+                       shared,         either,          a.count,         (double)shared,
+                       (double)either};
 }
 
 static pair_sums sum_dense(const kernel_table *kernels, row_view a, row_view b,
@@ -55,7 +57,7 @@ static pair_sums sum_dense(const kernel_table *kernels, row_view a, row_view b,
 
 double ssk_exact_pair(const kernel_table *kernels, row_view a, row_view b, uint64_t dim,
                       ssk_measure measure) {
-    bool of_sets = is_jaccard(measure) || measure == SSK_AGREEMENT;
+    bool of_sets = is_jaccard(measure) || measure == SSK_AGREEMENT || measure == SSK_CONTAINMENT;
     pair_sums sums = !a.values && !b.values                 ? merge_sets(a, b)
                      : !a.indices && !b.indices && !of_sets ? sum_dense(kernels, a, b, measure)
                                                             : merge_rows(a, b);
@@ -64,6 +66,8 @@ double ssk_exact_pair(const kernel_table *kernels, row_view a, row_view b, uint6
         return sums.either ? (double)sums.shared / (double)sums.either : 1;
     case SSK_WEIGHTED_JACCARD:
         return sums.either ? sums.minima / sums.maxima : 1;
+    case SSK_CONTAINMENT:
+        return containment_of((double)sums.shared, (double)sums.own, (double)sums.either);
     case SSK_AGREEMENT:
         return (double)(dim - (sums.either - sums.shared)) / (double)dim;
     case SSK_EUCLIDEAN:

@@ -49,6 +49,12 @@ static inline bool has_trait(const method *method, unsigned trait) {
     return (method->own_traits | method->kind->traits) & trait;
 }
 
+/* Such a method sees only which values of a row are zero. */
+static inline bool sees_places(const method *method) {
+    return has_trait(method, SSK_SIZE_IS_DIM) ||
+           (has_trait(method, SSK_TAKES_BITS) && !has_trait(method, SSK_TAKES_WEIGHTS));
+}
+
 /* NULL if there is no such method. */
 const method *ssk_find_method(const char *name);
 /* Checks the options against their method, and fills in the defaults. */
@@ -64,7 +70,10 @@ typedef enum {
     SECTION_ID_ENDS,       /* where each id ends in the text, after its NUL */
     SECTION_ID_TEXT,
     SECTION_REFINEMENTS, /* rabitq: for each row, the bits beyond its signs */
+    SECTION_COLUMN_NAMES,
     SECTION_COUNT,
+    ROW_SECTIONS_END =
+        SECTION_COLUMN_NAMES, /* those from SECTION_CODES to here grow with the rows */
 } section;
 
 /* From SECTION_CODES on, steps through the sections that hold equal bytes for each row. */
@@ -85,6 +94,7 @@ struct ssk_sketches {
     uint64_t reference_digest; /* tells references apart without reading them again */
     void *mapping;             /* of the file that the sections point into, or NULL */
     size_t mapping_bytes;
+    struct mapped_file *file; /* a slice shares it with the owner of the mapping; it may be NULL */
 };
 
 struct ssk_sketcher {
@@ -151,6 +161,13 @@ static inline size_t entry_bits(const ssk_sketches *sketches) {
 
 static inline bool has_reference(const method *method) {
     return has_trait(method, SSK_NEEDS_REFERENCE | SSK_TAKES_CENTRE);
+}
+
+/* 0 if the last one is not ended. */
+size_t ssk_count_names(ssk_text names);
+
+static inline bool are_same_names(ssk_text a, ssk_text b) {
+    return a.length == b.length && (a.bytes == b.bytes || memcmp(a.bytes, b.bytes, a.length) == 0);
 }
 
 static inline size_t id_count(const ssk_sketches *sketches) {

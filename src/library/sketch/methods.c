@@ -99,6 +99,9 @@ static ssk_status settle_shape(ssk_context *context, const method *method, ssk_o
     if (options->shingle_width ? !is_text_unit(options->shingle_unit)
                                : !is_given_form(options->shingle_unit))
         return FAIL(context, SSK_INVALID_ARGUMENT, "shingles need both a unit and a width");
+    if (options->shingle_unit & SSK_COUNTED && sees_places(method))
+        return FAIL(context, SSK_INVALID_ARGUMENT, "%s sees no counts, but minhash-weighted does",
+                    method->name);
     return SSK_OK;
 }
 

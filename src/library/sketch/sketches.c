@@ -24,16 +24,18 @@ ssk_status ssk_copy_blank(ssk_context *context, const ssk_sketches *model,
                           ssk_sketches **sketches) {
     *sketches = NULL;
     TRY(ssk_new_sketches(context, &model->options, sketches));
-    if (!model->options.reference)
-        return SSK_OK;
-    for (section s = SECTION_REFERENCE; s <= SECTION_REFERENCE_CODE; s++)
-        if (!ssk_append(&(*sketches)->sections[s], model->sections[s].data,
-                        model->sections[s].size)) {
+    static const section shared[] = {SECTION_REFERENCE, SECTION_REFERENCE_CODE,
+                                     SECTION_COLUMN_NAMES};
+    for (size_t i = 0; i < COUNT_OF(shared); i++) {
+        const buffer *from = &model->sections[shared[i]];
+        if (from->size && !ssk_append(&(*sketches)->sections[shared[i]], from->data, from->size)) {
             ssk_sketches_free(*sketches);
             *sketches = NULL;
             return out_of_memory(context);
         }
-    ssk_link_reference(*sketches);
+    }
+    if (model->options.reference)
+        ssk_link_reference(*sketches);
     return SSK_OK;
 }
 
@@ -68,13 +70,15 @@ void ssk_sketches_free(ssk_sketches *sketches) {
         return;
     for (section s = 0; s < SECTION_COUNT; s++)
         ssk_discard(&sketches->sections[s]);
-    if (sketches->mapping)
+    if (sketches->mapping) {
         munmap(sketches->mapping, sketches->mapping_bytes);
+        free(sketches->file);
+    }
     free(sketches);
 }
 
 void ssk_sketches_clear(ssk_sketches *sketches) {
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s++)
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s++)
         sketches->sections[s].size = 0;
     sketches->count = sketches->starved_rows = 0;
     sketches->may_have_zero_rows = sketches->may_have_extreme_rows = false;
@@ -92,7 +96,7 @@ size_t ssk_row_bytes(const ssk_sketches *sketches, section which) {
 
 static void set_count(ssk_sketches *sketches, size_t count) {
     sketches->count = count;
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s = next_row_section(s))
         sketches->sections[s].size = count * ssk_row_bytes(sketches, s);
 }
 
@@ -157,7 +161,9 @@ ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
         {"nonzeros", x->nonzeros, y->nonzeros},
         {"bits", max_size(x->bits, 1), max_size(y->bits, 1)},
         {"winners", x->winners, y->winners},
-        {"normalisation", x->shingle_unit / SSK_NORMALIZED, y->shingle_unit / SSK_NORMALIZED},
+        {"normalisation", !!(x->shingle_unit & SSK_NORMALIZED),
+         !!(y->shingle_unit & SSK_NORMALIZED)},
+        {"counts", !!(x->shingle_unit & SSK_COUNTED), !!(y->shingle_unit & SSK_COUNTED)},
         {"shingle unit", x->shingle_unit, y->shingle_unit},
         {"shingle width", x->shingle_width, y->shingle_width},
     };
@@ -169,6 +175,10 @@ ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
     if (a->reference_digest != b->reference_digest)
         return FAIL(context, SSK_INCOMPATIBLE, "the sketches differ in their %s",
                     has_trait(a->method, SSK_TAKES_CENTRE) ? "centre" : "reference vector");
+    ssk_text names[] = {ssk_column_names(a), ssk_column_names(b)};
+    if (names[0].length && names[1].length && !are_same_names(names[0], names[1]))
+        return FAIL(context, SSK_INCOMPATIBLE,
+                    "the sketches differ in the names or the order of their columns");
     return SSK_OK;
 }
 

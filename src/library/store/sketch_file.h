@@ -15,7 +15,7 @@ typedef struct {
     uint64_t size, seed, dim, nonzeros, bits, winners, shingle_unit, shingle_width;
     uint64_t count, starved_rows;
     uint64_t section_bytes[SECTION_COUNT];
-    uint64_t reserved[6];
+    uint64_t reserved[5];
     uint64_t body_checksum, header_checksum;
 } sketch_file_header;
 
@@ -27,7 +27,8 @@ static inline uint64_t checksum_of_header(const sketch_file_header *header) {
 
 /* The oldest that can hold these sketches, so that older readers open all that they can. */
 static inline uint64_t file_version_for(const ssk_sketches *sketches) {
-    if (sketches->refinement_bytes)
+    if (sketches->refinement_bytes || sketches->sections[SECTION_COLUMN_NAMES].size ||
+        sketches->options.shingle_unit & SSK_COUNTED)
         return 3;
     bool has_new_unit = sketches->options.shingle_unit > SSK_CHARACTERS;
     return has_trait(sketches->method, SSK_TAKES_CENTRE) || has_new_unit ? 2 : 1;

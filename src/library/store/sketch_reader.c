@@ -1,11 +1,21 @@
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/atomic_file.h"
+#include "base/file_stamp.h"
 #include "store/sketch_file.h"
+
+/* A path is kept, not a descriptor, because a program may open thousands of shards. */
+struct mapped_file {
+    file_stamp stamp;
+    const sketch_file_header *header; /* as it is mapped */
+    uint64_t checksum;                /* that it had */
+    char path[];
+};
 
 static ssk_status damaged(ssk_context *context, const char *cause) {
     return FAIL(context, SSK_INVALID_DATA, "the sketch file is damaged: %s", cause);
@@ -63,10 +73,13 @@ static bool sections_are_sound(const ssk_sketches *sketches) {
     const buffer *sections = sketches->sections;
     size_t references = has_reference(sketches->method), bytes;
     size_t reference_codes = has_trait(sketches->method, SSK_NEEDS_REFERENCE);
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s = next_row_section(s))
         if (__builtin_mul_overflow(sketches->count, ssk_row_bytes(sketches, s), &bytes) ||
             sections[s].size != bytes)
             return false;
+    ssk_text names = ssk_column_names(sketches);
+    if (names.length && (!sketches->options.dim || ssk_count_names(names) != sketches->options.dim))
+        return false;
     return sections[SECTION_REFERENCE].size == references * sketches->options.dim * sizeof(float) &&
            sections[SECTION_REFERENCE_CODE].size == reference_codes * sketches->code_bytes &&
            ids_are_sound(sketches);
@@ -102,6 +115,31 @@ ssk_status ssk_parse_sketch_file(ssk_context *context, void *bytes, size_t size,
     return SSK_OK;
 }
 
+/* NULL if the name leads nowhere, or memory is short. The file is then not watched. */
+static struct mapped_file *watch_file(const char *name, file_stamp stamp,
+                                      const sketch_file_header *header) {
+    char path[PATH_MAX];
+    struct mapped_file *file =
+        realpath(name, path) ? malloc(sizeof *file + strlen(path) + 1) : NULL;
+    if (file) {
+        *file = (struct mapped_file){stamp, header, header->header_checksum};
+        memcpy(file->path, path, strlen(path) + 1);
+    }
+    return file;
+}
+
+ssk_status ssk_check_file(ssk_context *context, const ssk_sketches *sketches) {
+    const struct mapped_file *file = sketches->file;
+    struct stat now;
+    if (!file || stat(file->path, &now) != 0 || !is_same_file(file->stamp, stamp_of(&now)))
+        return SSK_OK;
+    if ((uint64_t)now.st_size == file->stamp.bytes &&
+        file->header->header_checksum == file->checksum)
+        return SSK_OK;
+    return FAIL(context, SSK_IO_ERROR,
+                "%s: the file was cut short or overwritten while it was open", file->path);
+}
+
 ssk_status ssk_open_descriptor(ssk_context *context, int descriptor, const char *name,
                                ssk_sketches **sketches) {
     struct stat file;
@@ -122,6 +160,7 @@ ssk_status ssk_open_descriptor(ssk_context *context, int descriptor, const char 
     }
     (*sketches)->mapping = mapping;
     (*sketches)->mapping_bytes = size;
+    (*sketches)->file = watch_file(name, stamp_of(&file), mapping);
     return SSK_OK;
 }
 

@@ -91,7 +91,7 @@ ssk_status ssk_writer_append(ssk_context *context, ssk_writer *writer,
                        writer->header.section_bytes[SECTION_ID_TEXT];
         TRY(extend_section(context, writer, SECTION_ID_ENDS, &end, sizeof end));
     }
-    for (section s = SECTION_CODES; s < SECTION_COUNT; s = next_row_section(s))
+    for (section s = SECTION_CODES; s < ROW_SECTIONS_END; s = next_row_section(s))
         TRY(extend_section(context, writer, s, sections[s].data, sections[s].size));
     TRY(extend_section(context, writer, SECTION_ID_TEXT, id_text(sketches).data,
                        id_text(sketches).size));
@@ -134,6 +134,8 @@ ssk_status ssk_writer_commit(ssk_context *context, ssk_writer *writer) {
     if (!writer->blank)
         return FAIL(context, SSK_INVALID_ARGUMENT, "append a batch first, even an empty one");
     writer->broken = true;
+    ssk_text names = ssk_column_names(writer->blank);
+    TRY(extend_section(context, writer, SECTION_COLUMN_NAMES, names.bytes, names.length));
     for (section s = SECTION_CODES; s < SECTION_COUNT; s++) {
         if (writer->waiting[s].stream)
             TRY(copy_waiting(context, writer, writer->waiting[s].stream));

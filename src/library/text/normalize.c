@@ -12,7 +12,8 @@
 #include "base/utf8.h"
 #include "text/unicode_ranges.h"
 
-enum { OLDEST_UNICODE = 14, LONGEST_DECOMPOSITION = 18 };
+enum { OLDEST_UNICODE = 14, LONGEST_DECOMPOSITION = 18, COMBINING_CLASSES = 256 };
+enum { VOWEL_BEFORE_FINALS = 0x11a7 };
 
 /* What is known of one character. Above these flags is the character that it becomes on its own. */
 enum {
@@ -40,18 +41,65 @@ static uint32_t spaced(uint32_t character) {
     return is_within(separators, COUNT_OF(separators), character) ? ' ' : character;
 }
 
-/* Leaves UTF-8 in `to`, and returns its length, or -1 if memory is short. */
+static int combining_class(int32_t character) {
+    return utf8proc_get_property(character)->combining_class;
+}
+
+/* A stable sort, by counting. utf8proc's own takes quadratic time. */
+static void order_marks(int32_t *marks, size_t count, int32_t *spare) {
+    size_t next[COMBINING_CLASSES + 1] = {0};
+    for (size_t i = 0; i < count; i++)
+        next[combining_class(spare[i] = marks[i]) + 1]++;
+    for (size_t i = 1; i < COMBINING_CLASSES; i++)
+        next[i] += next[i - 1];
+    for (size_t i = 0; i < count; i++)
+        marks[next[combining_class(spare[i])]++] = spare[i];
+}
+
+/* Leaves the characters in `to`, with their marks in order, and then room for as many and one. */
+static ssize_t decompose(const uint8_t *text, size_t length, utf8proc_option_t options,
+                         buffer *to) {
+    to->size = 0;
+    for (size_t at = 0; at < length;) {
+        uint32_t character = 0;
+        at += take_utf8(text + at, length - at, &character);
+        int32_t *parts = ssk_extend(to, LONGEST_DECOMPOSITION, sizeof *parts);
+        ssize_t made = parts ? utf8proc_decompose_char((int32_t)character, parts,
+                                                       LONGEST_DECOMPOSITION, options, NULL)
+                             : -1;
+        if (made < 0 || made > LONGEST_DECOMPOSITION)
+            return -1;
+        to->size -= (LONGEST_DECOMPOSITION - (size_t)made) * sizeof *parts;
+    }
+    size_t count = to->size / sizeof(int32_t);
+    int32_t *spare = ssk_extend(to, count + 1, sizeof *spare), *all = to->data;
+    for (size_t first = 0, end = 0; spare && first < count; first = ++end) {
+        bool is_ordered = true;
+        for (; end < count && combining_class(all[end]); end++)
+            is_ordered &=
+                end == first || combining_class(all[end - 1]) <= combining_class(all[end]);
+        if (!is_ordered)
+            order_marks(all + first, end - first, spare);
+    }
+    return spare ? (ssize_t)count : -1;
+}
+
+/* Leaves UTF-8 in `to`, and returns its length, or -1 if memory is short. utf8proc takes U+11A7 for
+ * a final consonant and drops it. It composes with nothing, so each one starts a new piece. */
 static ssize_t transform(const uint8_t *text, size_t length, utf8proc_option_t options,
                          buffer *to) {
     options |= UTF8PROC_COMPAT | UTF8PROC_COMPOSE | UTF8PROC_STABLE;
-    for (ssize_t room = (ssize_t)length, count;; room = count) {
-        to->size = 0;
-        if (!ssk_extend(to, (size_t)room + 1, sizeof(int32_t)))
-            return -1;
-        count = utf8proc_decompose(text, (ssize_t)length, to->data, room, options);
-        if (count <= room)
-            return count < 0 ? -1 : utf8proc_reencode(to->data, count, options);
+    ssize_t count = decompose(text, length, options, to);
+    int32_t *characters = to->data;
+    char *end = to->data;
+    for (ssize_t first = 0, next = 1; first < count; first = next++) {
+        while (next < count && characters[next] != VOWEL_BEFORE_FINALS)
+            next++;
+        ssize_t composed = utf8proc_normalize_utf32(characters + first, next - first, options);
+        for (ssize_t i = first; i < first + composed; i++)
+            end = put_utf8((uint32_t)characters[i], end);
     }
+    return count < 0 ? -1 : end - (char *)to->data;
 }
 
 /* Folding comes after composing, so that it sees the marks in their order. Leaves the result in the

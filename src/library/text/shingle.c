@@ -111,7 +111,8 @@ ssk_status ssk_text_set(ssk_context *context, const char *text, size_t length, u
                         size_t width, const uint64_t **elements, size_t *count) {
     TRY(find_shingles(context, text, length, unit, width, count));
     uint64_t offsets[] = {0, *count};
-    TRY(ssk_drop_repeats(context, offsets, context->text.shingles.data, 1));
+    if (!(unit & SSK_COUNTED))
+        TRY(ssk_drop_repeats(context, offsets, context->text.shingles.data, 1));
     *elements = context->text.shingles.data;
     *count = offsets[1];
     return SSK_OK;

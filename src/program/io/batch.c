@@ -28,6 +28,7 @@ void batch_undo(row_batch *batch, const row_batch *earlier) {
     batch->offsets.size = earlier->offsets.size;
     batch->id_text.size = earlier->id_text.size;
     batch->id_starts.size = earlier->id_starts.size;
+    batch->extents.size = earlier->extents.size;
 }
 
 /* `from` has equal parts for each of `parts` items. */
@@ -41,7 +42,9 @@ static bool plan_move(buffer *to, const buffer *from, size_t parts, size_t first
 bool batch_make_room(row_batch *batch, const row_batch *from, size_t first, size_t count,
                      entry_moves *moves) {
     *moves = (entry_moves){0};
-    bool added = true;
+    bool added = !from->extents.size ||
+                 ssk_append(&batch->extents, (text_extent *)from->extents.data + first,
+                            count * sizeof(text_extent));
     for (size_t row = first; row < first + count && batch_id(from, row); row++)
         added = added && batch_add_id(batch, batch_id(from, row), strlen(batch_id(from, row)));
     batch->count += count;
@@ -80,4 +83,5 @@ void batch_free(row_batch *batch) {
     ssk_discard(&batch->offsets);
     ssk_discard(&batch->id_text);
     ssk_discard(&batch->id_starts);
+    ssk_discard(&batch->extents);
 }

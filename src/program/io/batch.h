@@ -3,11 +3,17 @@
 
 #include "base/memory.h"
 
+/* Places in a file's text, counted as UTF-8. */
+typedef struct {
+    uint64_t start, end;
+} text_extent;
+
 /* Dense rows, and ready-made codes, lie in `values`. Sparse ones have count + 1 offsets. */
 typedef struct {
     size_t count;
     buffer values, indices, offsets;
     buffer id_text, id_starts;
+    buffer extents; /* of each row's record, if they are kept */
 } row_batch;
 
 static inline size_t batch_bytes(const row_batch *batch) {

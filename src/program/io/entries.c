@@ -4,8 +4,7 @@
 
 #include "program/io/format.h"
 
-/* Ten characters of Chinese, and more than nearly any word that stands between spaces. */
-enum { DEFAULT_SHINGLE_WORDS = 3, UNSPACED_BYTES = 30 };
+enum { DEFAULT_SHINGLE_WORDS = 3 };
 
 ssk_status add_value(reader *reader, row_batch *batch, double value, uint64_t column) {
     float narrow = (float)value;
@@ -35,6 +34,7 @@ static ssk_status refuse_doubtful_text(reader *reader) {
 
 ssk_status add_id(reader *reader, row_batch *batch, span id) {
     TRY(refuse_doubtful_text(reader));
+    reader->tallies[EMPTY_IDS] += id.length == 0 && !reader->options.keep_blank;
     return batch_add_id(batch, id.text, id.length) ? SSK_OK : out_of_memory(reader->context);
 }
 
@@ -69,20 +69,22 @@ void begin_documents(reader *reader) {
 uint64_t recorded_unit(const reader *reader) {
     static const uint64_t given[] = {
         [AS_SETS] = SSK_GIVEN_SETS, [AS_BITS] = SSK_GIVEN_BITS, [AS_HASHES] = SSK_GIVEN_HASHES};
-    return reader->form == AS_DOCUMENTS
-               ? reader->options.shingle_unit | (reader->options.normalize ? SSK_NORMALIZED : 0u)
-               : given[reader->form];
+    const read_options *options = &reader->options;
+    return (reader->form == AS_DOCUMENTS ? options->shingle_unit : given[reader->form]) |
+           (options->normalize ? SSK_NORMALIZED : 0u) | (options->counts ? SSK_COUNTED : 0u);
 }
 
-static bool lacks_spaces(span text, size_t shingles) {
-    if (text.length < UNSPACED_BYTES * shingles)
-        return false;
-    size_t words = 0, letters = 0;
-    for (size_t i = 0; i < text.length; i++) {
-        letters += !is_space(text.text[i]);
-        words += !is_space(text.text[i]) && (i == 0 || is_space(text.text[i - 1]));
-    }
-    return letters >= UNSPACED_BYTES * words;
+ssk_status count_elements(reader *reader, row_batch *batch, size_t count) {
+    uint64_t offsets[] = {0, count};
+    uint64_t *elements = (uint64_t *)ssk_extend(&batch->indices, 0, 1);
+    float *counts = ssk_extend(&batch->values, count, sizeof *counts);
+    if (!elements || !counts)
+        return out_of_memory(reader->context);
+    TRY(relay(reader->context,
+              ssk_count_repeats(reader->context->library, offsets, elements - count, 1, counts)));
+    batch->indices.size -= (count - offsets[1]) * sizeof *elements;
+    batch->values.size -= (count - offsets[1]) * sizeof *counts;
+    return SSK_OK;
 }
 
 static ssk_status add_text(reader *reader, row_batch *batch, span text) {
@@ -106,10 +108,10 @@ ssk_status add_document(reader *reader, row_batch *batch, span text) {
                            reader->options.shingle_width, &elements, &count)));
     reader->tallies[EMPTY_DOCUMENTS] += count == 0;
     reader->tallies[UNSPACED_DOCUMENTS] +=
-        count && reader->options.shingle_unit == SSK_WORDS && lacks_spaces(text, count);
-    return ssk_append(&batch->indices, elements, count * sizeof *elements)
-               ? SSK_OK
-               : out_of_memory(reader->context);
+        ssk_lacks_spaces((ssk_text){text.text, text.length}, reader->options.shingle_unit, count);
+    if (!ssk_append(&batch->indices, elements, count * sizeof *elements))
+        return out_of_memory(reader->context);
+    return reader->options.counts ? count_elements(reader, batch, count) : SSK_OK;
 }
 
 ssk_rows batch_rows(const reader *reader, const row_batch *batch) {
@@ -118,6 +120,7 @@ ssk_rows batch_rows(const reader *reader, const row_batch *batch) {
         return ssk_dense_rows(reads_codes(reader) ? NULL : batch->values.data, batch->count,
                               reader->dim);
     return ssk_sparse_rows(batch->count ? batch->offsets.data : &no_rows, batch->indices.data,
-                           reads_sets(reader) ? NULL : batch->values.data, batch->count,
-                           reader->dim);
+                           reads_sets(reader) && !reader->options.counts ? NULL
+                                                                         : batch->values.data,
+                           batch->count, reader->dim);
 }

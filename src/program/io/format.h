@@ -75,6 +75,9 @@ ssk_status bad_number(reader *reader, span text, uint64_t column);
 /* For formats whose rows can be nothing else. */
 ssk_status begin_sparse_vectors(reader *reader);
 
+/* Turns the last `count` indices, which may repeat, into entries with their counts. */
+ssk_status count_elements(reader *reader, row_batch *batch, size_t count);
+
 /* Marks the rows as documents, and settles the shingles. */
 void begin_documents(reader *reader);
 ssk_status add_document(reader *reader, row_batch *batch, span text);

@@ -66,6 +66,9 @@ static ssk_status check_needs(reader *reader, const read_options *needs) {
     if ((needs->shingle_unit || needs->normalize) && !documents)
         return BAD_INPUT(reader, "documents are needed%s, but this file holds %s",
                          needs->shingle_unit ? "" : " for --normalize", held[reader->form]);
+    if (needs->counts && !reads_sets(reader))
+        return BAD_INPUT(reader, "--counts is for documents and sets, but this file holds %s",
+                         held[reader->form]);
     if (needs->form && needs->form != reader->form)
         return BAD_INPUT(reader, "the format %s cannot hold %s; see --as and --format",
                          reader->format->name, held[needs->form]);
@@ -99,7 +102,10 @@ static bool is_named_vecs(const char *path, const char *format) {
 
 ssk_status reader_open(io_context *context, const char *path, const read_options *options,
                        reader *opened) {
-    *opened = (reader){.context = context, .options = *options, .cell_name = "the row"};
+    *opened = (reader){.context = context,
+                       .options = *options,
+                       .cell_name = "the row",
+                       .entry_bytes = sizeof(uint64_t)};
     opened->scratch.record.may_be_hex = options->form == AS_BITS;
     TRY(source_open(context, path, options->copy, is_named_vecs(path, options->format),
                     &opened->source));
@@ -126,6 +132,7 @@ void reader_close(reader *reader) {
         reader->format->close(reader->state);
     end_parallel_reading(reader);
     discard_scratch(&reader->scratch);
+    ssk_discard(&reader->column_names);
     ssk_sketches_free(reader->sketches);
     text_close(&reader->text);
     source_close(&reader->source);

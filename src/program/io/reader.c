@@ -26,6 +26,14 @@ void describe_tallies(reader *reader) {
         describe(reader, true, reader->form == AS_SETS ? "empty sets" : "empty documents",
                  "%" PRIu64 "%s", tallies[EMPTY_DOCUMENTS],
                  tallies[EMPTY_DOCUMENTS] > 1 ? ", which count as equal to each other" : "");
+    if (tallies[UNUSED_IDS])
+        describe(reader, true, "unused ids",
+                 "%" PRIu64 " records have an id, but the first has none, so all are numbered "
+                 "(--id-field none says that this is meant)",
+                 tallies[UNUSED_IDS]);
+    if (tallies[EMPTY_IDS])
+        describe(reader, true, "missing ids",
+                 "%" PRIu64 " are empty (see --id-column and --id-field)", tallies[EMPTY_IDS]);
     if (tallies[QUOTED_ROWS])
         describe(reader, true, "quotes",
                  "%" PRIu64
@@ -43,24 +51,38 @@ void describe_tallies(reader *reader) {
 ssk_status read_one_row(reader *reader, row_batch *batch) {
     row_batch before = *batch;
     ssk_status status = reader->format->read_row(reader, batch);
+    text_extent extent = {reader->text.dropped + reader->text.start, text_position(&reader->text)};
+    if (next_row_number(reader) == 0)
+        reader->data_start = extent.start;
     if (status || reader->ended) {
         batch_undo(batch, &before);
         return status;
     }
     reader->rows_read++;
-    return batch_end_row(batch, reader->sparse) ? SSK_OK : out_of_memory(reader->context);
+    bool added =
+        batch_end_row(batch, reader->sparse) &&
+        (!reader->options.keeps_extents || ssk_append(&batch->extents, &extent, sizeof extent));
+    return added ? SSK_OK : out_of_memory(reader->context);
 }
 
 static ssk_status read_or_skip(reader *reader, row_batch *batch) {
     ssk_status status = read_one_row(reader, batch);
     if (status != SSK_INVALID_DATA || reader->source.failed)
         return status;
+    bool may_be_cut = reader->text.source && lacks_line_end(&reader->text);
     if (reader->options.skip_bad) {
+        if (may_be_cut)
+            describe(reader, true, "cut off",
+                     "line %" PRIu64
+                     " is bad and has no line end, so the file seems to end mid-record; "
+                     "more records may be lost",
+                     reader->text.line);
         count_bad_record(reader);
         return SSK_OK;
     }
     message cause = reader->context->message;
-    return FAIL(reader->context, status, "%s%s", cause.text,
+    return FAIL(reader->context, status, "%s%s%s", cause.text,
+                may_be_cut && reader->rows_read ? "; the file seems to end mid-record" : "",
                 reader->rows_read ? " (--skip-bad skips such records)" : "");
 }
 

@@ -7,11 +7,13 @@
 /* What a row means. */
 typedef enum { AS_GUESSED, AS_VECTORS, AS_SETS, AS_BITS, AS_HASHES, AS_DOCUMENTS } row_form;
 
+struct reader;
+
 /* The text of the flags of the same names; NULL lets the reader decide. */
 typedef struct {
     const char *format, *encoding, *delimiter, *decimal, *header, *id_column, *skip_columns, *field,
         *id_field;
-    bool zero_based, keep_blank, normalize, skip_bad;
+    bool zero_based, keep_blank, normalize, counts, skip_bad, ignores_names;
     row_form form;
     uint64_t dim;                  /* columns, bits or hashes */
     ssk_shingle_unit shingle_unit; /* if set, the rows must be documents */
@@ -20,8 +22,12 @@ typedef struct {
     bool exact;      /* values are doubles, and no column of numbers is taken for an id */
     /* Of a wider table, only the best-named column for each of two purposes is read. */
     int (*rank_column)(span name, size_t purpose);
-    const char *file_id; /* of a file that is one document */
-    FILE *copy;          /* of a pipe's bytes, to be read in its place */
+    ssk_text columns;                          /* their names, in the order that is wanted */
+    bool keeps_extents;                        /* of the rows' records, in the batch */
+    bool may_be_empty;                         /* and a header alone is an empty file */
+    void (*check_file)(const struct reader *); /* sees each file once it is open, and may exit */
+    const char *file_id;                       /* of a file that is one document */
+    FILE *copy;                                /* of a pipe's bytes, to be read in its place */
 } read_options;
 
 /* Something about how the file was read. */
@@ -39,6 +45,8 @@ typedef enum {
     EMPTY_DOCUMENTS,
     UNSPACED_DOCUMENTS,
     QUOTED_ROWS,
+    UNUSED_IDS,
+    EMPTY_IDS,
     TALLY_COUNT
 } tally;
 
@@ -71,11 +79,15 @@ typedef struct reader {
     uint64_t dim; /* 0 for sparse rows without one */
     bool sparse;
     bit_notation notation;
-    bool has_sentence_ids;    /* that were guessed, and so may be the data */
-    bool are_fingerprints;    /* whose measure is Jaccard similarity */
-    char cell_name[64];       /* for messages: where a row's values are */
-    char column_names[2][32]; /* of the first two columns of values, where there is a header */
-    ssk_sketches *sketches;   /* a sketch file has these and no rows; the caller may take them */
+    bool has_sentence_ids;  /* that were guessed, and so may be the data */
+    bool are_fingerprints;  /* whose measure is Jaccard similarity */
+    char cell_name[64];     /* for messages: where a row's values are */
+    buffer column_names;    /* of the values, as the library takes them, if there is a header */
+    uint64_t header_digest; /* of a table's delimiter and its last line before the data */
+    uint64_t data_start;    /* the place in the text of the first record, good or bad */
+    size_t entry_bytes;     /* of a signature */
+    bool states_its_rows, is_json_array;
+    ssk_sketches *sketches; /* a sketch file has these and no rows; the caller may take them */
 
     bool ended;
     bool has_own_numbers; /* as ids, because the file has none */
@@ -108,6 +120,10 @@ bool has_extension(const char *name, const char *extension);
 
 static inline bool reads_sets(const reader *reader) {
     return reader->form == AS_SETS || reader->form == AS_DOCUMENTS;
+}
+
+static inline ssk_text column_names_of(const reader *reader) {
+    return (ssk_text){reader->column_names.data, reader->column_names.size};
 }
 
 static inline bool reads_codes(const reader *reader) {

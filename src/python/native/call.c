@@ -54,6 +54,15 @@ size_t current_threads(void) {
     return ready_worker() ? ssk_threads(idle_workers->context) : 0;
 }
 
+bool check_file(const ssk_sketches *sketches) {
+    if (!idle_workers && !ready_worker())
+        return false;
+    if (ssk_check_file(idle_workers->context, sketches) == SSK_OK)
+        return true;
+    PyErr_Format(PyExc_OSError, "%s", ssk_message(idle_workers->context));
+    return false;
+}
+
 static bool look_for_signals(void *user, double done) {
     (void)done;
     call *call = user;

@@ -6,18 +6,23 @@
 static int to_bands(PyObject *object, void *found) {
     ssk_lsh_options *bands = found;
     *bands = (ssk_lsh_options)SSK_LSH_OPTIONS_INIT;
-    return PyArg_ParseTuple(object, "ddO&O&O&", &bands->threshold, &bands->recall, to_uint64,
-                            &bands->rows, to_uint64, &bands->tables, to_uint64, &bands->probes);
+    return PyArg_ParseTuple(object, "ddO&O&O&z", &bands->threshold, &bands->recall, to_uint64,
+                            &bands->rows, to_uint64, &bands->tables, to_uint64, &bands->probes,
+                            &bands->measure);
 }
 
-static int to_index(PyObject *object, void *index) {
-    return (*(void **)index = PyCapsule_GetPointer(object, CAPSULE)) != NULL;
-}
+typedef struct {
+    const ssk_index *index;
+    size_t rows;
+} held_index;
 
-static const ssk_sketches *sketches_of(PyObject *index) {
+static int to_index(PyObject *object, void *found) {
+    const ssk_index *index = PyCapsule_GetPointer(object, CAPSULE);
     const ssk_sketches *sketches;
-    to_sketches(PyCapsule_GetContext(index), &sketches);
-    return sketches;
+    if (!index || !to_sketches(PyCapsule_GetContext(object), &sketches))
+        return 0;
+    *(held_index *)found = (held_index){index, ssk_count(sketches)};
+    return 1;
 }
 
 static void free_index(PyObject *capsule) {
@@ -31,8 +36,8 @@ FUNCTION(tune) {
     call call;
     return PyArg_ParseTuple(arguments, "O&O&", to_sketches, &sketches, to_bands, &bands) &&
                    RUN(call, ssk_lsh_tune(call.context, sketches, &bands))
-               ? Py_BuildValue("ddKKK", bands.threshold, bands.recall, bands.rows, bands.tables,
-                               bands.probes)
+               ? Py_BuildValue("ddKKKz", bands.threshold, bands.recall, bands.rows, bands.tables,
+                               bands.probes, bands.measure)
                : NULL;
 }
 
@@ -73,15 +78,23 @@ FUNCTION(create_index) {
     return capsule;
 }
 
-FUNCTION(needed_rows) {
-    const ssk_index *index;
-    if (!PyArg_ParseTuple(arguments, "O&", to_index, &index))
+FUNCTION(review_index) {
+    held_index held;
+    if (!PyArg_ParseTuple(arguments, "O&", to_index, &held))
         return NULL;
-    size_t count = ssk_count(sketches_of(PyTuple_GetItem(arguments, 0)));
+    ssk_concern concern = ssk_review_index(held.index);
+    return wrap_concern(&concern);
+}
+
+FUNCTION(needed_rows) {
+    held_index held;
+    if (!PyArg_ParseTuple(arguments, "O&", to_index, &held))
+        return NULL;
+    size_t count = held.rows;
     block found = {0};
     bool *needed = allocate_block(&found, count, sizeof *needed);
     for (size_t row = 0; needed && row < count; row++)
-        needed[row] = ssk_index_needs_row(index, row);
+        needed[row] = ssk_index_needs_row(held.index, row);
     return hand_over(&found, needed != NULL);
 }
 
@@ -90,43 +103,45 @@ static bool keep_hit(void *hits, const ssk_hit *hit) {
 }
 
 FUNCTION(index_query) {
-    const ssk_index *index;
+    held_index held;
     const ssk_sketches *queries;
     const ssk_rows *rows, *query_rows;
     block hits = {0};
     call call;
     return hand_over(&hits,
-                     PyArg_ParseTuple(arguments, "O&O&O&O&", to_index, &index, to_rows_or_null,
+                     PyArg_ParseTuple(arguments, "O&O&O&O&", to_index, &held, to_rows_or_null,
                                       &rows, to_sketches, &queries, to_rows_or_null, &query_rows) &&
-                         RUN(call, ssk_index_query(call.context, index, rows, queries, query_rows,
-                                                   keep_hit, &hits, NULL)));
+                         RUN(call, ssk_index_query(call.context, held.index, rows, queries,
+                                                   query_rows, keep_hit, &hits, NULL)));
 }
 
 FUNCTION(index_pairs) {
-    const ssk_index *index;
+    held_index held;
     const ssk_rows *rows;
     block hits = {0};
     call call;
     return hand_over(
-        &hits, PyArg_ParseTuple(arguments, "O&O&", to_index, &index, to_rows_or_null, &rows) &&
-                   RUN(call, ssk_index_pairs(call.context, index, rows, keep_hit, &hits, NULL)));
+        &hits,
+        PyArg_ParseTuple(arguments, "O&O&", to_index, &held, to_rows_or_null, &rows) &&
+            RUN(call, ssk_index_pairs(call.context, held.index, rows, keep_hit, &hits, NULL)));
 }
 
 FUNCTION(index_groups) {
-    const ssk_index *index;
+    held_index held;
     const ssk_rows *rows;
     block groups = {0};
     call call;
     return hand_over(
         &groups,
-        PyArg_ParseTuple(arguments, "O&O&", to_index, &index, to_rows_or_null, &rows) &&
-            allocate_block(&groups, ssk_count(sketches_of(PyTuple_GetItem(arguments, 0))),
-                           sizeof(uint64_t)) &&
-            RUN(call, ssk_index_groups(call.context, index, rows, (void *)groups.data, NULL)));
+        PyArg_ParseTuple(arguments, "O&O&", to_index, &held, to_rows_or_null, &rows) &&
+            allocate_block(&groups, held.rows, sizeof(uint64_t)) &&
+            RUN(call, ssk_index_groups(call.context, held.index, rows, (void *)groups.data, NULL)));
 }
 
 PyMethodDef lsh_functions[] = {
-    ENTRY(tune),         ENTRY(chance),       ENTRY(band_keys),
-    ENTRY(create_index), ENTRY(needed_rows),  ENTRY(index_query),
-    ENTRY(index_pairs),  ENTRY(index_groups), {0},
+    ENTRY(tune),         ENTRY(chance),
+    ENTRY(band_keys),    ENTRY(create_index),
+    ENTRY(review_index), ENTRY(needed_rows),
+    ENTRY(index_query),  ENTRY(index_pairs),
+    ENTRY(index_groups), {0},
 };

@@ -62,11 +62,34 @@ static bool add_constants(PyObject *module) {
         const char *name;
         long value;
     } constants[] = {
-        CONSTANT(WORDS),       CONSTANT(CHARACTERS),      CONSTANT(NORMALIZED),
-        CONSTANT(GIVEN_SETS),  CONSTANT(GIVEN_BITS),      CONSTANT(GIVEN_HASHES),
-        CONSTANT(TAKES_BITS),  CONSTANT(NEEDS_REFERENCE), CONSTANT(NEEDS_DIM),
-        CONSTANT(SIZE_IS_DIM), CONSTANT(TAKES_CENTRE),    CONSTANT(TAKES_WEIGHTS),
+        CONSTANT(WORDS),
+        CONSTANT(CHARACTERS),
+        CONSTANT(NORMALIZED),
+        CONSTANT(GIVEN_SETS),
+        CONSTANT(GIVEN_BITS),
+        CONSTANT(GIVEN_HASHES),
+        CONSTANT(TAKES_BITS),
+        CONSTANT(NEEDS_REFERENCE),
+        CONSTANT(NEEDS_DIM),
+        CONSTANT(SIZE_IS_DIM),
+        CONSTANT(TAKES_CENTRE),
+        CONSTANT(TAKES_WEIGHTS),
         CONSTANT(BITS),
+        CONSTANT(HASHES),
+        CONSTANT(COUNTED),
+        CONSTANT(COMPARE_VALUES),
+        CONSTANT(READ_AS_SETS),
+        CONSTANT(READ_AS_PACKED_BITS),
+        CONSTANT(READ_AS_HASHES),
+        CONSTANT(READ_ANOTHER_WAY),
+        CONSTANT(READ_AS_FLAGS),
+        CONSTANT(GIVE_ROW_BITS),
+        CONSTANT(GIVE_ENTRY_BITS),
+        CONSTANT(COUNT_REPEATS),
+        CONSTANT(CENTRE_ROWS),
+        CONSTANT(GIVE_ROWS),
+        CONSTANT(USE_JACCARD),
+        {"WIDEST_RECORD", WIDEST_RECORD},
     };
     for (size_t i = 0; i < sizeof constants / sizeof *constants; i++)
         if (PyModule_AddIntConstant(module, constants[i].name, constants[i].value))
@@ -82,9 +105,10 @@ PyMODINIT_FUNC PyInit__native(void) {
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "simsketch._native",
                                      .m_size = -1, .m_methods = functions};
     PyMethodDef *const tables[] = {
-        analysis_functions, call_functions,  lsh_functions,      rows_functions,
-        search_functions,   sets_functions,  shortcut_functions, sketcher_functions,
-        sketches_functions, store_functions, texts_functions,
+        analysis_functions, call_functions,     columns_functions,  review_functions,
+        lsh_functions,      rows_functions,     search_functions,   sets_functions,
+        shortcut_functions, sketcher_functions, sketches_functions, store_functions,
+        texts_functions,
     };
     PyObject *module = PyModule_Create(&definition);
     bool ready = module && prepare_memory_type() && add_constants(module);

@@ -11,9 +11,10 @@
 
 #include "simsketch.h"
 
-extern PyMethodDef analysis_functions[], call_functions[], lsh_functions[], rows_functions[],
-    search_functions[], sets_functions[], shortcut_functions[], sketcher_functions[],
-    sketches_functions[], store_functions[], texts_functions[];
+extern PyMethodDef analysis_functions[], call_functions[], columns_functions[], lsh_functions[],
+    review_functions[], rows_functions[], search_functions[], sets_functions[],
+    shortcut_functions[], sketcher_functions[], sketches_functions[], store_functions[],
+    texts_functions[];
 
 /* Begins a function of the module, and lists it. */
 #define FUNCTION(name) static PyObject *name(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -38,6 +39,8 @@ bool end_call(call *call, ssk_status status);
 
 /* That the next call would have; 0 on failure. */
 size_t current_threads(void);
+/* Raises OSError if the sketches lie in a mapped file that has been written into. */
+bool check_file(const ssk_sketches *sketches);
 
 #define TRY(expression)                  \
     do {                                 \
@@ -87,7 +90,13 @@ int to_options(PyObject *object, void *options);
 /* As hand_over does. `owner`, unless NULL, lives as long as the sketches. */
 PyObject *wrap_sketches(ssk_sketches *sketches, PyObject *owner, bool succeeded);
 
+/* None, or the tuple (refuses, remedy, finding). */
+PyObject *wrap_concern(const ssk_concern *concern);
+
 /* ---- Sets and text ---- */
+
+/* A row of more strings than this is no record of a table. */
+enum { WIDEST_RECORD = 8 };
 
 /* Into two new blocks, with their repeats: a batch of lists of strings, bytes and integers, up to
  * the first row that is anything else. Returns the number of rows. */

@@ -97,6 +97,16 @@ FUNCTION(rerank) {
                                              measure, top_of(&hits, queries), hits.buf, NULL)));
 }
 
+FUNCTION(shortlist) {
+    const ssk_sketches *base;
+    ssk_measure measure;
+    uint64_t top;
+    return PyArg_ParseTuple(arguments, "O&O&O&", to_sketches, &base, to_measure, &measure,
+                            to_uint64, &top)
+               ? PyLong_FromSize_t(ssk_shortlist(base, measure, top))
+               : NULL;
+}
+
 FUNCTION(sort_hits) {
     ssk_measure measure;
     Py_buffer hits;
@@ -108,6 +118,6 @@ FUNCTION(sort_hits) {
 }
 
 PyMethodDef search_functions[] = {
-    ENTRY(estimate), ENTRY(hamming),   ENTRY(search), ENTRY(rescore),
-    ENTRY(rerank),   ENTRY(sort_hits), {0},
+    ENTRY(estimate), ENTRY(hamming),   ENTRY(search),    ENTRY(rescore),
+    ENTRY(rerank),   ENTRY(shortlist), ENTRY(sort_hits), {0},
 };

@@ -275,4 +275,29 @@ FUNCTION(distinct_sets) {
     return hand_over_sets(&offsets, &elements, copied);
 }
 
-PyMethodDef sets_functions[] = {ENTRY(gather_sets), ENTRY(distinct_sets), {0}};
+static ssk_status copy_counted(ssk_context *context, const ssk_rows *sets, block *offsets,
+                               block *elements, block *counts) {
+    TRY(copy_sets(sets, offsets, elements));
+    uint64_t *ends = (void *)offsets->data;
+    if (!extend_block(counts, ends[sets->count], sizeof(float)))
+        return SSK_OUT_OF_MEMORY;
+    TRY(ssk_count_repeats(context, ends, (void *)elements->data, sets->count,
+                          (void *)counts->data));
+    elements->size = ends[sets->count] * sizeof *ends;
+    counts->size = ends[sets->count] * sizeof(float);
+    return SSK_OK;
+}
+
+/* The counts, and the sets without their repeats. */
+FUNCTION(count_repeats) {
+    const ssk_rows *sets;
+    block offsets = {0}, elements = {0}, counts = {0};
+    call call;
+    PyObject *values = hand_over(
+        &counts, PyArg_ParseTuple(arguments, "O&", to_rows, &sets) &&
+                     RUN(call, copy_counted(call.context, sets, &offsets, &elements, &counts)));
+    return Py_BuildValue("NN", values, hand_over_sets(&offsets, &elements, values != NULL));
+}
+
+PyMethodDef sets_functions[] = {
+    ENTRY(gather_sets), ENTRY(count_repeats), ENTRY(distinct_sets), {0}};

@@ -4,10 +4,22 @@
 
 enum { MOST_BYTES = 1 << 16, MOST_ROWS = 64 };
 
+/* Its ValueError is dropped, as every other is. */
+#define NEEDS_CARE SSK_INVALID_DATA
+
+static ssk_status sketch_into(ssk_context *context, const ssk_sketcher *sketcher, ssk_rows rows,
+                              ssk_sketches *made) {
+    if (ssk_review_rows(ssk_sketches_options(made), &rows, 0).verdict)
+        return NEEDS_CARE;
+    TRY(ssk_sketch(context, sketcher, &rows, made));
+    return ssk_review_sketches(made, rows.count, ssk_starved_rows(made)).verdict ? NEEDS_CARE
+                                                                                 : SSK_OK;
+}
+
 static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher, ssk_rows rows,
                               ssk_sketches **made) {
     TRY(ssk_sketches_create(context, sketcher, made));
-    return ssk_sketch(context, sketcher, &rows, *made);
+    return sketch_into(context, sketcher, rows, *made);
 }
 
 /* NULL for any type but float and double. What is too large becomes infinite, and is refused. */
@@ -48,9 +60,10 @@ static ssk_status sketch_text(ssk_context *context, const ssk_sketcher *sketcher
     size_t count;
     TRY(ssk_text_set(context, text, length, options->shingle_unit, options->shingle_width,
                      &elements, &count));
+    if (ssk_lacks_spaces((ssk_text){text, length}, options->shingle_unit, count))
+        return NEEDS_CARE;
     uint64_t offsets[] = {0, count};
-    ssk_rows set = ssk_set_rows(offsets, elements, 1);
-    return ssk_sketch(context, sketcher, &set, *made);
+    return sketch_into(context, sketcher, ssk_set_rows(offsets, elements, 1), *made);
 }
 
 static bool try_text(const ssk_sketcher *sketcher, PyObject *given, ssk_sketches **made) {
@@ -61,14 +74,24 @@ static bool try_text(const ssk_sketcher *sketcher, PyObject *given, ssk_sketches
            RUN(call, sketch_text(call.context, sketcher, text, (size_t)length, made));
 }
 
-/* Lists of integers could be vectors. */
+static bool may_be_record(PyObject *row) {
+    Py_ssize_t count = PyList_Size(row);
+    for (Py_ssize_t i = 0; count <= WIDEST_RECORD && i < count; i++) {
+        PyObject *token = PyList_GetItem(row, i);
+        if (PyUnicode_Check(token) && PyUnicode_FindChar(token, ' ', 0, PY_SSIZE_T_MAX, 1) >= 0)
+            return true;
+    }
+    return false;
+}
+
+/* Lists of integers could be vectors, and a few texts a table's record. */
 static bool are_few_strings(PyObject *rows) {
     Py_ssize_t count = PyList_Size(rows), tokens = 0;
     if (!count || count > MOST_ROWS)
         return false;
     for (Py_ssize_t row = 0; row < count; row++) {
         PyObject *list = PyList_GetItem(rows, row);
-        if (!PyList_CheckExact(list) || !PyList_Size(list))
+        if (!PyList_CheckExact(list) || !PyList_Size(list) || may_be_record(list))
             return false;
         tokens += PyList_Size(list);
     }
@@ -104,7 +127,7 @@ FUNCTION(try_shortcut) {
     bool is_done = PyList_CheckExact(given)      ? try_tokens(sketcher, given, &made)
                    : PyUnicode_CheckExact(given) ? try_text(sketcher, given, &made)
                                                  : try_floats(sketcher, given, &made);
-    if (is_done && !ssk_starved_rows(made)) {
+    if (is_done) {
         Py_ssize_t count = (Py_ssize_t)ssk_count(made);
         return Py_BuildValue("Nn", wrap_sketches(made, NULL, true), count);
     }

@@ -13,11 +13,12 @@ int to_options(PyObject *object, void *found) {
     *options = (ssk_options)SSK_OPTIONS_INIT;
     const char *reference;
     Py_ssize_t bytes;
-    if (!PyArg_ParseTuple(object, "sO&O&O&O&O&O&z#(O&O&)", &options->method, to_uint64,
+    PyObject *unused;
+    if (!PyArg_ParseTuple(object, "sO&O&O&O&O&O&z#(O&O&)OO", &options->method, to_uint64,
                           &options->size, to_uint64, &options->seed, to_uint64, &options->dim,
                           to_uint64, &options->nonzeros, to_uint64, &options->bits, to_uint64,
                           &options->winners, &reference, &bytes, to_uint64, &options->shingle_unit,
-                          to_uint64, &options->shingle_width))
+                          to_uint64, &options->shingle_width, &unused, &unused))
         return 0;
     options->reference = (const void *)reference;
     if (!reference || (size_t)bytes / sizeof(float) == options->dim)
@@ -102,6 +103,23 @@ FUNCTION(append_codes) {
     return none_if(appended);
 }
 
+FUNCTION(append_signatures) {
+    ssk_sketches *sketches;
+    Py_buffer entries;
+    uint64_t entry_bytes;
+    if (!PyArg_ParseTuple(arguments, "O&O&y*", to_sketches, &sketches, to_uint64, &entry_bytes,
+                          &entries))
+        return NULL;
+    size_t row_bytes = entry_bytes * ssk_sketches_options(sketches)->size;
+    ssk_concern concern;
+    call call;
+    bool appended =
+        RUN(call, ssk_append_signatures(call.context, sketches, entries.buf, entry_bytes,
+                                        row_bytes ? (size_t)entries.len / row_bytes : 0, &concern));
+    PyBuffer_Release(&entries);
+    return appended ? wrap_concern(&concern) : NULL;
+}
+
 static bool find_ids(PyObject *ids, const char **texts, size_t count) {
     for (size_t row = 0; row < count; row++) {
         Py_ssize_t length;
@@ -133,11 +151,8 @@ FUNCTION(append_ids) {
 }
 
 PyMethodDef sketcher_functions[] = {
-    ENTRY(create_sketcher),
-    ENTRY(sketch),
-    ENTRY(sketch_more),
-    ENTRY(create_sketches),
-    ENTRY(append_codes),
-    ENTRY(append_ids),
-    {0},
+    ENTRY(create_sketcher), ENTRY(sketch),
+    ENTRY(sketch_more),     ENTRY(create_sketches),
+    ENTRY(append_codes),    ENTRY(append_signatures),
+    ENTRY(append_ids),      {0},
 };

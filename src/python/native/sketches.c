@@ -4,7 +4,8 @@
 #define CAPSULE "simsketch.sketches"
 
 int to_sketches(PyObject *object, void *sketches) {
-    return (*(void **)sketches = PyCapsule_GetPointer(object, CAPSULE)) != NULL;
+    return (*(void **)sketches = PyCapsule_GetPointer(object, CAPSULE)) &&
+           check_file(*(void **)sketches);
 }
 
 static void free_sketches(PyObject *capsule) {
@@ -41,9 +42,15 @@ FUNCTION(layout) {
                          (Py_ssize_t)ssk_code_bytes(sketches) / (letter == 'B' ? 1 : 4));
 }
 
-FUNCTION(starved_rows) {
-    const ssk_sketches *sketches = only_sketches(arguments);
-    return sketches ? PyLong_FromSize_t(ssk_starved_rows(sketches)) : NULL;
+FUNCTION(find_measure) {
+    const ssk_sketches *sketches;
+    const char *name;
+    ssk_measure measure = SSK_ANGLE;
+    call call;
+    return PyArg_ParseTuple(arguments, "O&z", to_sketches, &sketches, &name) &&
+                   RUN(call, ssk_find_measure(call.context, sketches, name, &measure))
+               ? PyUnicode_FromString(ssk_measure_name(measure))
+               : NULL;
 }
 
 FUNCTION(options) {
@@ -51,10 +58,12 @@ FUNCTION(options) {
     if (!sketches)
         return NULL;
     const ssk_options *made = ssk_sketches_options(sketches);
-    return Py_BuildValue("sKKKKKKy#(KK)", made->method, made->size, made->seed, made->dim,
+    ssk_text names = ssk_column_names(sketches);
+    return Py_BuildValue("sKKKKKKy#(KK)Oy#", made->method, made->size, made->seed, made->dim,
                          made->nonzeros, made->bits, made->winners, made->reference,
                          (Py_ssize_t)(made->dim * sizeof(float)), made->shingle_unit,
-                         made->shingle_width);
+                         made->shingle_width, Py_False, names.length ? names.bytes : "",
+                         (Py_ssize_t)names.length);
 }
 
 /* The default is first. */
@@ -195,7 +204,7 @@ FUNCTION(check_compatible) {
 
 PyMethodDef sketches_functions[] = {
     ENTRY(layout),
-    ENTRY(starved_rows),
+    ENTRY(find_measure),
     ENTRY(options),
     ENTRY(measures),
     ENTRY(codes),

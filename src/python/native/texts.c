@@ -46,27 +46,31 @@ FUNCTION(locate_arrow_texts) {
 
 /* Of as many of the texts as suit one batch. */
 static ssk_status find_sets(call *call, const ssk_text *texts, size_t most, uint64_t unit,
-                            size_t width, block *offsets, block *elements) {
+                            size_t width, block *offsets, block *elements, size_t *unspaced) {
     size_t count = 0, bytes = 0, threads = ssk_threads(call->context);
     while (count < most && (count < threads || bytes < BATCH_BYTES * threads))
         bytes += texts[count++].length + sizeof *texts;
     call->drops_context = bytes > LARGEST_KEPT_BATCH;
     ssk_rows sets;
     TRY(ssk_text_sets(call->context, texts, count, unit, width, &sets));
+    for (size_t i = 0; i < count; i++)
+        *unspaced += ssk_lacks_spaces(texts[i], unit, sets.offsets[i + 1] - sets.offsets[i]);
     return copy_sets(&sets, offsets, elements);
 }
 
+/* The sets, and how many of their texts have too few spaces for words. */
 FUNCTION(text_sets) {
     Py_buffer texts;
     uint64_t unit, width;
     if (!PyArg_ParseTuple(arguments, "y*O&O&", &texts, to_uint64, &unit, to_uint64, &width))
         return NULL;
     block offsets = {0}, elements = {0};
+    size_t unspaced = 0;
     call call;
     bool found = RUN(call, find_sets(&call, texts.buf, (size_t)texts.len / sizeof(ssk_text), unit,
-                                     width, &offsets, &elements));
+                                     width, &offsets, &elements, &unspaced));
     PyBuffer_Release(&texts);
-    return hand_over_sets(&offsets, &elements, found);
+    return Py_BuildValue("Nn", hand_over_sets(&offsets, &elements, found), (Py_ssize_t)unspaced);
 }
 
 PyMethodDef texts_functions[] = {

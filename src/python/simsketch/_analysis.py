@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _native
+from simsketch._codes import bytes_needed, python_integers, with_width
+from simsketch._concerns import raise_concern
 from simsketch._input import RowsLike, as_array, as_rows, integers
-from simsketch._options import VECTORS, describe, integer, optional, text_form
-from simsketch._rows import FLOAT, Dense, Numbers, as_unsigned
+from simsketch._lists import SAMPLED_ROWS
+from simsketch._options import VECTORS, Options, describe, integer, optional, text_form
+from simsketch._rows import FLOAT, Counted, Dense, Numbers, as_unsigned
 from simsketch._search import HIT
-from simsketch._sketcher import check_places_differ
 from simsketch._sketches import Sketches
 
 # An ssk_peak, without its pointer.
@@ -28,23 +30,40 @@ def jl_size(points: int, epsilon: float) -> int:
 
 
 def exact(
-    a: RowsLike, b: RowsLike, measure: str, *, shingle: str | None = None, normalize: bool = False
+    a: RowsLike,
+    b: RowsLike,
+    measure: str,
+    *,
+    shingle: str | None = None,
+    normalize: bool = False,
+    counts: bool = False,
 ) -> NDArray[np.float64]:
     """The true value between each row of `a` and the same row of `b`. A single row meets all.
 
     As everywhere, the rows are first rounded to float32.
     """
-    sides = [as_rows(side, text_form(shingle, normalize), measure == "jaccard") for side in (a, b)]
+    of_sets = measure in ("jaccard", "containment")
+    sides = [as_rows(side, text_form(shingle, normalize), of_sets or counts) for side in (a, b)]
+    if counts:
+        sides = [
+            Counted(side) if side.form[0] and not side.form[0] & _native.COUNTED else side
+            for side in sides
+        ]
+    if isinstance(sides[0], Dense) and isinstance(sides[1], Dense):
+        a, b = sides[0], sides[1].ordered_as(sides[0].columns)
+        sides[1] = b
+        if of_sets and a.dim == b.dim:
+            sample = Dense(np.concatenate([a.array[:SAMPLED_ROWS], b.array[:SAMPLED_ROWS]]))
+            as_minhash = Options("minhash", 0, 0, 0, 0, 0, 0, None, VECTORS)
+            raise_concern(_native.review_rows(as_minhash, sample.whole(), False))
     if sides[0].form != sides[1].form:
         raise TypeError(
             f"{describe(sides[0].form)} cannot be compared with {describe(sides[1].form)}"
         )
-    if measure == "jaccard" and isinstance(sides[0], Dense):
-        check_places_differ(sides[0])
-    counts = [side.count for side in sides]
-    if counts[0] != counts[1] and 1 not in counts:
-        raise ValueError(f"there are {counts[0]} rows on one side, and {counts[1]} on the other")
-    queries, rows = np.broadcast_arrays(*map(np.arange, counts))
+    lengths = [side.count for side in sides]
+    if lengths[0] != lengths[1] and 1 not in lengths:
+        raise ValueError(f"there are {lengths[0]} rows on one side, and {lengths[1]} on the other")
+    queries, rows = np.broadcast_arrays(*map(np.arange, lengths))
     hits = np.zeros(len(rows), HIT)
     hits["query"], hits["row"] = queries, rows
     _native.rescore(sides[1].whole(), 0, sides[0].whole(), measure, hits)
@@ -52,7 +71,13 @@ def exact(
 
 
 def hamming(a: ArrayLike, b: ArrayLike) -> Any:
-    """The unequal bits along the last axis of two arrays of integers. Other axes are broadcast."""
+    """The unequal bits along the last axis of two arrays of integers. Other axes are broadcast.
+
+    Python's own integers get the least width that holds them all.
+    """
+    if (left := python_integers(a)) is not None and (right := python_integers(b)) is not None:
+        width = bytes_needed(left, right)
+        a, b = with_width(left, width), with_width(right, width)
     a, b = np.atleast_1d(as_array(a)), np.atleast_1d(as_array(b))
     if a.dtype != b.dtype or a.dtype.kind not in "iub" or not 0 < a.shape[-1] == b.shape[-1]:
         raise ValueError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal
 from numbers import Integral, Number, Real
@@ -13,7 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simsketch import _native
-from simsketch._options import DOCUMENTS, SETS, VECTORS, Form
+from simsketch._concerns import warn
+from simsketch._lists import (
+    are_flags,
+    check_not_vectors,
+    first_token,
+    is_indexed_only,
+    is_missing,
+    warn_if_records,
+)
+from simsketch._options import COUNTED_SETS, DOCUMENTS, SETS, VECTORS, Form
 from simsketch._rows import TEXT, Array, Compressed, Dense, Documents, Rows, Tokens
 
 # An array, a SciPy sparse matrix, Sets, strings, an Arrow column, or collections of tokens. Most of
@@ -21,7 +30,6 @@ from simsketch._rows import TEXT, Array, Compressed, Dense, Documents, Rows, Tok
 RowsLike: TypeAlias = Any
 
 REAL = "fiub"
-SAMPLED_ROWS = 8
 
 
 class Sets:
@@ -42,6 +50,8 @@ class Sets:
         if offsets is None and hasattr(rows, "__array__"):
             rows = as_array(rows)
             if rows.ndim == 2 and rows.dtype.kind in "iu":
+                if len(rows) > 1 and are_flags(rows) and rows.any():
+                    warn("the only elements are 0 and 1; if a 1 marks a member, leave Sets out")
                 rows, offsets = rows.reshape(-1), np.arange(len(rows) + 1) * rows.shape[1]
             else:
                 rows = rows.tolist()
@@ -74,12 +84,23 @@ def check_offsets(offsets: Array, entries: int) -> None:
         )
 
 
+def refuse_masked(given: Any) -> None:
+    """NumPy would take whatever lies under a mask."""
+    masked: Any = np.zeros(0, bool)
+    if isinstance(given, np.ma.MaskedArray):
+        masked = np.atleast_2d(np.ma.getmaskarray(given)).any(axis=-1)
+    elif isinstance(given, list | tuple) and any(
+        issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, given))
+    ):
+        masked = np.array([np.ma.is_masked(row) for row in given])
+    if masked.any():
+        raise ValueError(f"row {masked.argmax()}: a value is masked; fill it first")
+
+
 def as_array(given: Any) -> Array:
     if type(given) is np.ndarray:
         return given
-    if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
-        row = np.atleast_2d(np.ma.getmaskarray(given)).any(axis=-1).argmax()
-        raise ValueError(f"row {row}: a value is masked; fill it first")
+    refuse_masked(given)
     # pandas would make an object of each value, if booleans stand beside numbers.
     types = set(given.dtypes) if type(given).__name__ == "DataFrame" else set()
     if types and all(isinstance(kind, np.dtype) and kind.kind in REAL for kind in types):
@@ -127,6 +148,7 @@ def from_arrow(column: Any, form: Form) -> Documents | None:
 
 def from_number_lists(rows: list[Any]) -> Dense:
     """NumPy's own errors would not name the row."""
+    refuse_masked(rows)
     with contextlib.suppress(ValueError):
         if (array := np.array(rows)).dtype.kind in REAL and array.ndim == 2:
             return Dense(array)
@@ -147,26 +169,29 @@ def from_number_lists(rows: list[Any]) -> Dense:
     return Dense(np.array(vectors))
 
 
-def are_flags(rows: list[Any]) -> bool:
-    """Whether the first row is long, and the first few have only 0 and 1."""
-    if not isinstance(rows[0], Sized) or len(rows[0]) <= 2:
-        return False
-    values = itertools.chain.from_iterable(
-        row for row in rows[:SAMPLED_ROWS] if isinstance(row, Iterable)
-    )
-    return all(isinstance(value, Integral) and value in (0, 1) for value in values)
+def from_weights(rows: list[Any]) -> Compressed:
+    for number, row in enumerate(rows):
+        if not isinstance(row, Mapping) or not all(
+            isinstance(value, Real) for value in row.values()
+        ):
+            raise TypeError(f"row {number}: {row!r:.60} is not a mapping from tokens to weights")
+    _, _, _, offsets, elements = Tokens([list(row) for row in rows], True).converted().arrays()
+    weights = np.array([value for row in rows for value in row.values()], np.float64)
+    return Compressed(weights, offsets, elements, 0, COUNTED_SETS)
 
 
-def is_missing(value: Any) -> bool:
-    return value is None or (isinstance(value, float) and value != value)
+def from_tokens(rows: list[Any]) -> Tokens:
+    warn_if_records(rows)
+    return Tokens(rows)
 
 
-def first_token(rows: list[Any]) -> Any:
-    """Rows without any are sets, as rows of strings are."""
-    for row in rows:
-        if isinstance(row, Iterable) and isinstance(row, Sized) and len(row):
-            return next(iter(row))
-    return ""
+def column_names(table: Any) -> bytes:
+    """Of a frame, of an Arrow table, or of one row that was taken from a frame."""
+    names = getattr(table, "column_names", getattr(table, "columns", None))
+    if names is None and type(table).__name__ == "Series" and hasattr(table, "index"):
+        names = () if table.index.dtype.kind in REAL else table.index
+    texts = (str(name).replace("\0", " ") + "\0" for name in (() if names is None else names))
+    return "".join(texts).encode(errors="replace")
 
 
 def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
@@ -176,26 +201,27 @@ def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
         return from_strings([], form) if form[1] else Tokens([])
     first = rows[0]
     if type(first) is list and first and type(first[0]) is str:
-        return Tokens(rows)
+        return Tokens(rows) if len(first) > _native.WIDEST_RECORD else from_tokens(rows)
     if is_missing(first):
         first = next((row for row in rows if not is_missing(row)), first)
     if isinstance(first, str | bytes):
         return from_strings(rows, form)
     if isinstance(first, Number | np.bool_):
         return from_list([rows], form, prefers_sets)
+    if is_indexed_only(first):
+        rows = [list(row) if is_indexed_only(row) else row for row in rows]
+        return from_number_lists(rows) if isinstance(first_token(rows), Real) else from_tokens(rows)
+    if isinstance(first, Mapping):
+        return from_weights(rows)
     if not isinstance(first, Sized) or isinstance(first, set | frozenset | Mapping):
         return Tokens(rows)
     token = first_token(rows)
     if isinstance(token, str | bytes | tuple) or form == SETS:
-        return Tokens(rows)
+        return from_tokens(rows)
     if not prefers_sets or not isinstance(token, Integral) or isinstance(token, bool):
         return from_number_lists(rows)
-    if are_flags(rows):
-        raise ValueError(
-            "the only elements are 0 and 1; if a 1 marks a member, pass a NumPy array, and "
-            "otherwise use simsketch.Sets"
-        )
-    return Tokens(rows)
+    check_not_vectors(rows)
+    return from_tokens(rows)
 
 
 def from_array(array: Array, form: Form, prefers_sets: bool) -> Rows:
@@ -226,6 +252,8 @@ def as_rows(given: RowsLike, form: Form = VECTORS, prefers_sets: bool = False) -
         return from_strings((given,), form)
     if isinstance(given, set | frozenset):
         return Tokens([given])
+    if isinstance(given, Counter):
+        return from_list([given], form, prefers_sets)
     if isinstance(given, Sets):
         return given._rows
     if isinstance(given, Rows):
@@ -235,5 +263,8 @@ def as_rows(given: RowsLike, form: Form = VECTORS, prefers_sets: bool = False) -
     if (documents := from_arrow(given, form)) is not None:
         return documents
     if hasattr(given, "__array__") or isinstance(given, memoryview):
-        return from_array(as_array(given), form, prefers_sets)
+        rows = from_array(as_array(given), form, prefers_sets)
+        if isinstance(rows, Dense) and (names := column_names(given)).count(0) == rows.dim:
+            rows.columns = names
+        return rows
     return from_list(as_list(given), form, prefers_sets)

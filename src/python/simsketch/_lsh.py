@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsketch import _native, _search, _sketcher, _sketches
+from simsketch._concerns import raise_concern
 from simsketch._input import RowsLike
 from simsketch._options import integer, optional
 from simsketch._rows import Array, Numbers, with_only
@@ -38,6 +39,7 @@ class Bands(NamedTuple):
     width: int
     tables: int
     probes: int
+    measure: str | None
 
 
 def tune(
@@ -47,13 +49,14 @@ def tune(
     tables: int | None,
     width: int | None,
     probes: int = 0,
+    measure: str | None = None,
 ) -> Bands:
     if (tables is None) != (width is None):
         raise ValueError("tables and width go together")
     if recall == 0:
         raise ValueError("the recall must be above 0")
     counts = optional("width", width, 0), optional("tables", tables), integer("probes", probes, 0)
-    asked = Bands(threshold, recall, *counts)
+    asked = Bands(threshold, recall, *counts, sketches._measure(measure))
     return Bands(*_native.tune(sketches._handle, asked))
 
 
@@ -68,19 +71,23 @@ def as_plain_bits(sketches: _sketches.Sketches) -> _sketches.Sketches:
         raise ValueError(
             f"a radius counts unequal bits, and {made.method} has none; use a threshold"
         )
-    return _sketcher.Sketcher("bits", made.size, seed=made.seed).from_codes(sketches.codes)
+    handle = _native.create_sketches(_sketcher.Sketcher("bits", made.size, seed=made.seed)._options)
+    _native.append_codes(handle, sketches.codes, None)
+    return _sketches.Sketches._of(handle, len(sketches))
 
 
 class Index:
     """Finds rows that are at least `threshold` similar, by the sketches' default measure. For bits,
-    a `radius` asks for at most so many unequal ones instead.
+    `measure` may be "jaccard", which chemists call Tanimoto's, and a `radius` asks for at most so
+    many unequal ones instead. For bits and MinHash it may be "containment": the share of a query,
+    or of the smaller of a pair, that lies in the other.
 
     The bands are chosen to find a pair at the threshold with the chance `recall` (0.99, and 1 at a
     radius), unless `tables` and `width`, the entries in a key, name them. For sign bits, `probes=1`
     also looks up the keys one bit away.
 
     Candidates are checked by their estimates, or exactly if `verify` has the sketched rows. Those
-    must then stay as they are.
+    must then stay as they are, and others are refused.
     """
 
     def __init__(
@@ -88,6 +95,7 @@ class Index:
         sketches: _sketches.Sketches,
         threshold: float | None = None,
         *,
+        measure: str | None = None,
         radius: int | None = None,
         recall: float | None = None,
         tables: int | None = None,
@@ -98,13 +106,14 @@ class Index:
         self._sketches = self._indexed = _sketches.only_sketches(sketches)
         self._request = {
             "threshold": threshold,
+            "measure": measure,
             "radius": radius,
             "recall": recall,
             "probes": probes,
         }
         if radius is not None:
-            if threshold is not None or verify is not None:
-                raise ValueError("a radius takes the place of threshold and verify")
+            if threshold is not None or verify is not None or measure not in (None, "agreement"):
+                raise ValueError("a radius takes the place of threshold, measure and verify")
             self._indexed = as_plain_bits(sketches)
             threshold = max(
                 1 - integer("radius", radius, 0) / sketches.sketcher._options.size - 1e-15, 0
@@ -112,9 +121,12 @@ class Index:
         if threshold is None:
             raise TypeError("an index needs a threshold or a radius")
         recall = recall if recall is not None else 0.99 if radius is None else 1
-        self._bands = tune(self._indexed, threshold, recall, tables, width, probes)
+        self._bands = tune(self._indexed, threshold, recall, tables, width, probes, measure)
+        self._measure = self._indexed._measure(measure)
         self._rows = None if verify is None else sketches._sketched_rows(verify)
         self._handle = _native.create_index(self._indexed._handle, self._bands)
+        if self._rows is None:
+            raise_concern(_native.review_search(self._indexed._handle, None, self._measure))
 
     def __reduce__(self) -> tuple[Any, ...]:
         rows = None if self._rows is None else self._rows.converted()
@@ -144,13 +156,15 @@ class Index:
 
     def pairs(self) -> Pairs:
         """Each pair once, with a < b, in order."""
+        raise_concern(_native.review_index(self._handle))
         hits = _native.index_pairs(self._handle, self._candidates_rows())
         return pairs_of(np.frombuffer(hits, _search.HIT))
 
     def groups(self) -> Numbers:
         """For each row, the lowest row that pairs connect it with. A large group costs only linear
         time, while its pairs are quadratic."""
-        return np.frombuffer(_native.index_groups(self._handle, self._candidates_rows()), np.int64)
+        raise_concern(_native.review_index(self._handle))
+        return self._groups()
 
     def search(self, queries: RowsLike | _sketches.Sketches) -> Pairs:
         """By query, and then nearest first."""
@@ -161,14 +175,27 @@ class Index:
             _native.check_compatible(self._sketches._handle, asked._handle)
             asked = as_plain_bits(asked)
         hits = _native.index_query(self._handle, self._all_rows, asked._handle, query_rows)
-        _native.sort_hits(self._indexed.measures[0], hits)
+        _native.sort_hits(self._measure, hits)
         return pairs_of(np.frombuffer(hits, _search.HIT))
+
+    def _groups(self) -> Numbers:
+        return np.frombuffer(_native.index_groups(self._handle, self._candidates_rows()), np.int64)
 
     @cached_property
     def _all_rows(self) -> _native.Rows | None:
-        return None if self._rows is None else self._rows.whole()
+        if self._rows is None:
+            return None
+        rows = self._rows.whole()
+        self._sketches._check_sketched(rows, self._measure)
+        return rows
 
     def _candidates_rows(self) -> _native.Rows | None:
         if self._rows is None:
             return None
-        return with_only(self._rows, np.frombuffer(_native.needed_rows(self._handle), np.bool_))
+        needed = np.frombuffer(_native.needed_rows(self._handle), np.bool_)
+        rows = with_only(self._rows, needed)
+        # A mere doubt was raised when they were sketched.
+        if (concern := self._sketches.sketcher._review(self._rows, rows, True)) and concern[0]:
+            raise_concern(concern)
+        self._sketches._check_sketched(rows, self._measure, needed)
+        return rows

@@ -17,6 +17,7 @@ METHODS: tuple[str, ...] = tuple(
 Form = tuple[int, int]
 VECTORS: Form = (0, 0)
 SETS: Form = (_native.GIVEN_SETS, 0)
+COUNTED_SETS: Form = (_native.GIVEN_SETS | _native.COUNTED, 0)
 PACKED_BITS: Form = (_native.GIVEN_BITS, 0)
 SIGNATURES: Form = (_native.GIVEN_HASHES, 0)
 
@@ -37,6 +38,9 @@ class Options(NamedTuple):
     winners: int
     reference: bytes | None
     form: Form
+    # The library has no fields for these two.
+    counts: bool = False  # once the form is known, it says so itself
+    columns: bytes = b""  # their names, each ended by a zero byte
 
 
 def integer(name: str, value: int, least: int = 1) -> int:
@@ -65,12 +69,20 @@ def text_form(shingle: str | None, normalize: bool) -> Form:
 DOCUMENTS = text_form(None, normalize=False)
 
 
+def counted(form: Form) -> Form:
+    return form[0] | _native.COUNTED, form[1]
+
+
+def uncounted(form: Form) -> Form:
+    return form[0] & ~_native.COUNTED, form[1]
+
+
 def shingle_of(form: Form) -> str | None:
     unit, width = form
-    names = (name for name, value in UNITS.items() if value == unit & ~_native.NORMALIZED)
+    names = (name for name, value in UNITS.items() if value == unit % _native.NORMALIZED)
     return f"{next(names)}:{width}" if width else None
 
 
 def describe(form: Form) -> str:
     names = {VECTORS: "vectors", SETS: "sets", PACKED_BITS: "bits", SIGNATURES: "signatures"}
-    return names.get(form, "documents")
+    return names.get(uncounted(form), "documents") + " with counts" * (form != uncounted(form))

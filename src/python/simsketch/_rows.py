@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsketch import _native
-from simsketch._options import SETS, VECTORS, Form
+from simsketch._options import SETS, VECTORS, Form, counted
 
 Array = NDArray[Any]
 Numbers = NDArray[np.int64]
@@ -88,17 +89,30 @@ class Rows(ABC):
         """All of them, as the library takes them."""
         return join([part for _, part in self.parts()], self.form)
 
+    def unspaced_texts(self) -> int:
+        """Among those that have been converted, as ssk_lacks_spaces finds them."""
+        return 0
+
     def whole(self) -> _native.Rows:
         return _native.rows(*self.converted().arrays())
 
 
 class Dense(Rows):
-    __slots__ = ("array",)
+    __slots__ = ("array", "columns")
 
-    def __init__(self, array: Array) -> None:
-        self.array = array
+    def __init__(self, array: Array, columns: bytes = b"") -> None:
+        self.array, self.columns = array, columns
         self.count, self.dim = array.shape
         self.form = VECTORS
+
+    def ordered_as(self, columns: bytes) -> Dense:
+        if not columns or not self.columns or columns == self.columns:
+            return self
+        try:
+            places = np.frombuffer(_native.match_columns(columns, self.columns, self.dim), np.int64)
+        except ValueError as error:
+            raise ValueError(f"{error}; .to_numpy() takes the columns by their places") from None
+        return Dense(self.array[:, places], columns)
 
     def is_converted(self) -> bool:
         flags = self.array.flags
@@ -193,18 +207,52 @@ class Tokens(Rows):
 class Documents(Rows):
     """The places of texts, whose bytes `owner` keeps alive."""
 
-    __slots__ = ("owner", "texts")
+    __slots__ = ("owner", "texts", "unspaced")
 
     def __init__(self, texts: Array, owner: object, form: Form) -> None:
         self.texts, self.owner = texts, owner
         self.count, self.dim, self.form = len(texts), 0, form
+        self.unspaced = 0  # of the texts in the parts so far
 
     def part(self, first: int) -> Part:
-        count, offsets, elements = _native.text_sets(self.texts[first:].data, *self.form)
+        (count, offsets, elements), unspaced = _native.text_sets(
+            self.texts[first:].data, *self.form
+        )
+        self.unspaced += unspaced
         return count, 0, None, offsets, elements
+
+    def unspaced_texts(self) -> int:
+        return self.unspaced
 
     def take(self, numbers: Numbers) -> Documents:
         return Documents(self.texts[numbers], self.owner, self.form)
+
+
+class Counted(Rows):
+    """Sets or documents, in which each element weighs as often as it occurs."""
+
+    __slots__ = ("repeating",)
+
+    def __init__(self, rows: Rows) -> None:
+        self.count, self.dim, self.form = rows.count, 0, counted(rows.form)
+        self.repeating = copy.copy(rows)
+        self.repeating.form = self.form
+        if isinstance(self.repeating, Tokens):
+            self.repeating.are_distinct = True
+        if isinstance(self.repeating, Compressed):
+            self.repeating.may_repeat = False
+
+    def part(self, first: int) -> Part:
+        counts, (count, offsets, elements) = _native.count_repeats(
+            _native.rows(*self.repeating.part(first))
+        )
+        return count, 0, counts, offsets, elements
+
+    def unspaced_texts(self) -> int:
+        return self.repeating.unspaced_texts()
+
+    def take(self, numbers: Numbers) -> Counted:
+        return Counted(self.repeating.take(numbers))
 
 
 def joined(buffers: Sequence[Any], dtype: Any) -> Array:

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsketch import _native, _sketches
+from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike
 from simsketch._options import integer
 from simsketch._rows import Array, Dense, Numbers, Rows, renumber
 
 # An ssk_hit.
 HIT = np.dtype([("query", "i8"), ("row", "i8"), ("distance", "f8"), ("value", "f8")])
-SHORTLIST_FACTOR, SHORTEST_SHORTLIST = 20, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,23 +41,61 @@ def prepare_queries(
             raise TypeError("exact values need the queries themselves, not their sketches")
         return queries, None
     rows = base.sketcher._read(queries)
-    rows = rows.converted() if needs_rows else rows
-    return base.sketcher._sketch(rows, True), rows.whole() if needs_rows else None
+    if not needs_rows:
+        return base.sketcher._sketch(rows, True), None
+    converted = rows.converted()
+    warn_if_unspaced(rows)
+    return base.sketcher._sketch(converted, True), converted.whole()
 
 
-def rescore(hits: Array, rows: Rows, queries: _native.Rows, measure: str) -> None:
-    """Only the rows that the hits name are converted."""
+def rescore(
+    base: _sketches.Sketches, hits: Array, rows: Rows, queries: _native.Rows, measure: str
+) -> None:
+    """Only the rows that the hits name are converted and checked."""
     if isinstance(rows, Dense) and rows.is_converted():
-        _native.rescore(rows.whole(), 0, queries, measure, hits)
+        whole, used = rows.whole(), np.zeros(rows.count, np.bool_)
+        used[hits["row"]] = True
+        _native.rescore(whole, 0, queries, measure, hits)
+        base._check_sketched(whole, measure, used)
         return
     numbers, places = np.unique(hits["row"], return_inverse=True)
     hits["row"] = places.reshape(hits.shape)
     try:
-        _native.rescore(rows.take(numbers).whole(), 0, queries, measure, hits)
+        taken = rows.take(numbers).whole()
+        _native.rescore(taken, 0, queries, measure, hits)
+        base[numbers]._check_sketched(taken, measure)
     except (TypeError, ValueError) as error:
         renumber(error, numbers.item)
         raise
     hits["row"] = numbers[hits["row"]]
+
+
+def best_estimates(
+    base: _sketches.Sketches, asked: _sketches.Sketches, top: int, measure: str
+) -> Array:
+    hits = np.empty((len(asked), min(top, len(base))), HIT)
+    if len(base):
+        _native.search(base._handle, asked._handle, measure, hits)
+    return hits
+
+
+def rerank_parts(
+    base: _sketches.Sketches,
+    rows: Rows,
+    asked: _sketches.Sketches,
+    queries: _native.Rows,
+    top: int,
+    measure: str,
+) -> Array:
+    hits = np.zeros((len(asked), min(top, len(base))), HIT)
+    for first, part in rows.parts():
+        held = _native.rows(*part)
+        try:
+            _native.rerank(base._handle, held, first, asked._handle, queries, measure, hits)
+        except ValueError as error:
+            renumber(error, first.__add__)
+            raise
+    return hits
 
 
 def find_hits(
@@ -72,34 +110,15 @@ def find_hits(
     if shortlist is not None and (rerank is None or integer("shortlist", shortlist) < top):
         raise ValueError("shortlist goes with rerank, and must be at least top")
     asked, query_rows = prepare_queries(base, queries, rerank is not None)
+    raise_concern(_native.review_search(base._handle, query_rows, measure))
     if query_rows is None:
-        hits = np.empty((len(asked), min(top, len(base))), HIT)
-        if len(base):
-            _native.search(base._handle, asked._handle, measure, hits)
-        return hits
-    if measure == "agreement" and not base.sketcher._traits & _native.SIZE_IS_DIM:
-        raise ValueError("agreement is between sketches; rerank by a measure such as cosine")
+        return best_estimates(base, asked, top, measure)
     rows = base._sketched_rows(rerank)
-    has_bound = base.sketcher._traits & _native.TAKES_CENTRE
-    if has_bound and shortlist is None:
-        hits = np.zeros((len(asked), min(top, len(base))), HIT)
-        for first, part in rows.parts():
-            try:
-                _native.rerank(
-                    base._handle,
-                    _native.rows(*part),
-                    first,
-                    asked._handle,
-                    query_rows,
-                    measure,
-                    hits,
-                )
-            except ValueError as error:
-                renumber(error, first.__add__)
-                raise
+    if shortlist := shortlist or _native.shortlist(base._handle, measure, top):
+        estimated = measure if measure in base.measures else base.measures[0]
+        hits = best_estimates(base, asked, shortlist, estimated)
+        rescore(base, hits, rows, query_rows, measure)
     else:
-        shortlist = shortlist or max(SHORTLIST_FACTOR * top, SHORTEST_SHORTLIST)
-        hits = find_hits(base, asked, shortlist, measure if measure in base.measures else None)
-        rescore(hits, rows, query_rows, measure)
+        hits = rerank_parts(base, rows, asked, query_rows, top, measure)
     _native.sort_hits(measure, hits)
     return hits[:, :top]

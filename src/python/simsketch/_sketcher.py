@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,58 +9,48 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _native, _sketches
-from simsketch._codes import as_bytes, as_codes
+from simsketch._codes import as_bytes, as_codes, as_entries
+from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike, as_array, as_rows
 from simsketch._options import (
+    COUNTED_SETS,
     PACKED_BITS,
     SETS,
     SIGNATURES,
     VECTORS,
     Form,
     Options,
+    counted,
     describe,
     integer,
     optional,
     shingle_of,
     text_form,
+    uncounted,
 )
-from simsketch._rows import FLOAT, Dense, Documents, Rows, Tokens, renumber
+from simsketch._rows import FLOAT, Counted, Dense, Documents, Rows, Tokens, renumber
 
 TAKES_REFERENCE = _native.NEEDS_REFERENCE | _native.TAKES_CENTRE
 # The tool takes mle's reference from as many rows.
 REFERENCE_ROWS = 256
-SAMPLED_ROWS = 64
 # What _native.try_shortcut takes each type for.
 SHORTCUTS = {np.ndarray: Dense, list: Tokens, str: Documents}
 
 
-def check_places_differ(rows: Dense) -> None:
-    """A row's set is the places of its non-zeros, which cannot tell lists of ids apart."""
-    sample = rows.array[:SAMPLED_ROWS]
-    if sample.dtype.kind == "b":
-        return
-    are_integers = sample.dtype.kind in "iu"
-    if 100 * np.count_nonzero(sample) > 99 * sample.size and (sample != 1).any():
-        finding, stops = "hardly any is, so all rows match", are_integers
-    elif are_integers and sample.size and sample.max() > max(rows.dim, 255):
-        finding, stops = "these could be padded lists of ids", False
-    else:
-        return
-    message = (
-        f"Jaccard similarity sees only which values are zero, and {finding}; if the numbers "
-        "are themselves the elements, use simsketch.Sets, and otherwise pass `rows != 0`"
-    )
-    if stops:
-        raise ValueError(message)
-    warnings.warn(message, stacklevel=4)
+def as_norms(given: ArrayLike | None, count: int) -> NDArray[np.float64] | None:
+    norms = None if given is None else np.require(as_array(given), np.float64, ["C", "A"])
+    if norms is not None and norms.shape != (count,):
+        raise ValueError(f"there are {count} codes, but the norms have the shape {norms.shape}")
+    return norms
 
 
 class Sketcher:
     """Turns rows into sketches. It never changes, so threads may share it.
 
     `method` is one of METHODS, and `size` its outputs, bits, hashes or samples. The other options
-    are the tool's flags of the same names. `shingle` and `normalize` apply to documents, and
-    `reference` is the centre of rabitq, or the reference vector of mle.
+    are the tool's flags of the same names. `shingle` and `normalize` apply to documents. With
+    `counts`, a shingle or an element weighs as often as it occurs. `reference` is the centre of
+    rabitq, or the reference vector of mle.
     """
 
     __slots__ = ("_natives", "_options", "_sees_places", "_shortcuts", "_traits")
@@ -79,11 +68,13 @@ class Sketcher:
         reference: ArrayLike | None = None,
         shingle: str | None = None,
         normalize: bool = False,
+        counts: bool = False,
     ) -> None:
         columns, vector = optional("dim", dim), None
         if reference is not None:
             values = as_rows(np.ravel(as_array(reference)))
             columns, vector = columns or values.dim, bytes(values.converted().arrays()[2])
+        form = VECTORS if shingle is None and not normalize else text_form(shingle, normalize)
         options = Options(
             str(method),
             optional("size", size),
@@ -93,9 +84,12 @@ class Sketcher:
             optional("bits", bits),
             optional("winners", winners),
             vector,
-            VECTORS if shingle is None and not normalize else text_form(shingle, normalize),
+            counted(form) if counts and form != VECTORS else form,
+            bool(counts),
         )
         self.__setstate__(options)
+        if counts:
+            _native.create_sketches(options._replace(form=COUNTED_SETS))
         if self._is_fitted():
             self._natives[options.form] = _native.create_sketcher(options)
         else:
@@ -120,7 +114,7 @@ class Sketcher:
         return made
 
     def __repr__(self) -> str:
-        names = "seed", "dim", "nonzeros", "bits", "winners", "shingle", "normalize"
+        names = "seed", "dim", "nonzeros", "bits", "winners", "shingle", "normalize", "counts"
         words = [repr(self.method), repr(self.size)]
         words += [f"{name}={value!r}" for name in names if (value := getattr(self, name))]
         words += ["reference=..."] if self._options.reference else []
@@ -164,13 +158,17 @@ class Sketcher:
         return bool(self._options.form[0] & _native.NORMALIZED)
 
     @property
+    def counts(self) -> bool:
+        return self._options.counts or bool(self._options.form[0] & _native.COUNTED)
+
+    @property
     def reference(self) -> NDArray[np.float32] | None:
         vector = self._options.reference
         return None if vector is None else np.frombuffer(vector, FLOAT)
 
     def fitted(self, rows: RowsLike) -> Sketcher:
-        """A new sketcher, which has taken from these rows what this one lacks: their length, and
-        the centre of rabitq or the reference of mle."""
+        """A new sketcher, which has taken from these rows what this one lacks: their length,
+        the names of their columns, and the centre of rabitq or the reference of mle."""
         read = self._read(rows)
         if not read.count:
             raise ValueError("there are no rows to fit to")
@@ -199,24 +197,26 @@ class Sketcher:
     ) -> _sketches.Sketches:
         """Holds ready-made codes, laid out as `Sketches.codes` is. Missing norms count as 1.
 
-        `bits` also takes wider integers, with all their bits. rabitq, mle and priority take none.
+        `bits` also takes wider integers, with all their bits, and MinHash those of other libraries'
+        signatures. rabitq, mle and priority take none.
         """
         options = self._options
         if self._traits & _native.SIZE_IS_DIM:
-            codes = as_bytes(as_array(codes), options.size or options.dim)
+            codes = as_bytes(codes, options.size or options.dim)
             options = options._replace(size=options.size or options.dim or 8 * codes.shape[1])
         if options.form == VECTORS and self._traits & _native.SIZE_IS_DIM:
             options = options._replace(form=PACKED_BITS)
         if options.form == VECTORS and self._traits & _native.TAKES_BITS and squared_norms is None:
             options = options._replace(form=SIGNATURES)
         handle = _native.create_sketches(options)
-        array = as_codes(codes, *_sketches.code_layout(handle))
-        norms = None if squared_norms is None else np.require(squared_norms, np.float64, ["C", "A"])
-        if norms is not None and norms.shape != array.shape[:1]:
-            raise ValueError(
-                f"there are {len(array)} codes, but the norms have the shape {norms.shape}"
-            )
-        _native.append_codes(handle, array, norms)
+        dtype, width = _sketches.code_layout(handle)
+        if dtype == np.uint32 and squared_norms is None:
+            array = as_entries(codes, width)
+            raise_concern(_native.append_signatures(handle, array.itemsize, array))
+        else:
+            array = as_codes(codes, dtype, width)
+            _native.append_codes(handle, array, as_norms(squared_norms, len(array)))
+        raise_concern(_native.review_sketches(handle, False))
         made = _sketches.Sketches._of(handle, len(array))
         if ids is not None:
             made._name_rows(ids)
@@ -232,18 +232,24 @@ class Sketcher:
 
     def _read(self, given: RowsLike) -> Rows:
         form, dim = self._options.form, self._options.dim
-        rows = as_rows(given, form, self._sees_places and not dim)
+        rows = as_rows(given, uncounted(form), (self._sees_places or self.counts) and not dim)
         if dim and rows.dim and rows.dim != dim:
             advice = "; packed bits go through from_codes" if form == PACKED_BITS else ""
             raise ValueError(f"the rows have {rows.dim} columns, not {dim}{advice}")
-        if self._sees_places and type(rows) is Dense:
-            check_places_differ(rows)
-        return rows
+        if self._sees_places and rows.form == COUNTED_SETS:
+            raise TypeError(
+                f"{self.method} sees no weights; use minhash-weighted, or give each row as a list "
+                "or set of tokens"
+            )
+        if self.counts and rows.form == VECTORS and rows.count:
+            raise TypeError("counts are for documents and sets, but the rows are vectors")
+        if self.counts and rows.form not in (VECTORS, counted(rows.form)):
+            return Counted(rows)
+        return rows.ordered_as(self._options.columns) if type(rows) is Dense else rows
 
     def _learn_shortcut(self, holder: type, rows: Rows) -> None:
         """From input that was sketched without complaint."""
-        needs_a_look = self._sees_places and holder is np.ndarray
-        if SHORTCUTS.get(holder) is type(rows) and not needs_a_look and self._is_fitted():
+        if SHORTCUTS.get(holder) is type(rows) and not self._options.columns and self._is_fitted():
             self._shortcuts[holder] = self._native_for(rows)
 
     def _form_for(self, rows: Rows) -> Form:
@@ -258,9 +264,19 @@ class Sketcher:
             + ("; pass the result of from_codes" if form == SIGNATURES else "")
         )
 
+    def _columns_for(self, rows: Rows) -> bytes:
+        return self._options.columns or (rows.columns if type(rows) is Dense else b"")
+
+    def _review(
+        self, rows: Rows, part: _native.Rows, finds_pairs: bool
+    ) -> tuple[bool, int, str] | None:
+        return _native.review_rows(self._options._replace(form=rows.form), part, finds_pairs)
+
     def _fitted_to(self, rows: Rows) -> Sketcher:
         options = self._options._replace(
-            form=self._form_for(rows), dim=self._options.dim or rows.dim
+            form=self._form_for(rows),
+            dim=self._options.dim or rows.dim,
+            columns=self._columns_for(rows),
         )
         if self._traits & _native.NEEDS_DIM and not options.dim:
             raise ValueError(f"{self.method} needs rows with a fixed number of columns, or `dim`")
@@ -289,6 +305,8 @@ class Sketcher:
         first = 0
         try:
             part = rows.part(0)
+            if not are_queries:
+                raise_concern(self._review(rows, _native.rows(*part), False))
             handle = _native.sketch(native, _native.rows(*part), rows.count, are_queries)
             while (first := first + part[0]) < rows.count:
                 part = rows.part(first)
@@ -296,10 +314,8 @@ class Sketcher:
         except (TypeError, ValueError) as error:
             renumber(error, first.__add__)
             raise
-        if starved := _native.starved_rows(handle):
-            warnings.warn(
-                f"in {starved} of {rows.count} rows, over 1% of the buckets of {self.method} got "
-                "no input, so angles will read too small; srp-hadamard is unbiased on such data",
-                stacklevel=3,
-            )
+        if rows.dim and rows.count and not are_queries and (columns := self._columns_for(rows)):
+            _native.name_columns(handle, columns)
+        warn_if_unspaced(rows)
+        raise_concern(_native.review_sketches(handle, are_queries))
         return _sketches.Sketches._of(handle, rows.count, native)

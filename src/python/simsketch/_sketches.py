@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _lsh, _native, _search, _sketcher
-from simsketch._input import RowsLike, is_missing
+from simsketch._input import RowsLike
+from simsketch._lists import is_missing
 from simsketch._options import describe
 from simsketch._rows import Numbers, Rows
 
@@ -36,6 +37,7 @@ def row_numbers(given: ArrayLike, count: int) -> Numbers:
 def as_id(row: int, given: object) -> str:
     if is_missing(given):
         raise ValueError(f"row {row}: the id is missing")
+    given = given.as_py() if hasattr(given, "as_py") else given
     return given.decode(errors="surrogateescape") if isinstance(given, bytes) else str(given)
 
 
@@ -179,36 +181,45 @@ class Sketches:
         """The `top` nearest rows for each query, or all if there are fewer.
 
         Given the sketched rows themselves as `rerank`, it ranks a shortlist by exact values. That
-        has 20 times `top` rows, and at least 200; rabitq goes by its error bound instead. The
-        measure may then be one that the sketches cannot estimate.
+        has 20 times `top` rows, and at least 200; rabitq goes by its error bound instead, and
+        containment takes every row. The measure may then be one that the sketches cannot estimate;
+        the shortlist is then by their default. Rows that are not the sketched ones are refused.
         """
         return _search.neighbours_of(
             _search.find_hits(self, queries, top, measure, rerank, shortlist)
         )
 
-    def pairs(self, threshold: float, *, verify: RowsLike | None = None) -> _lsh.Pairs:
+    def pairs(
+        self, threshold: float, *, measure: str | None = None, verify: RowsLike | None = None
+    ) -> _lsh.Pairs:
         """The pairs that are at least this similar; see Index."""
-        return _lsh.Index(self, threshold, verify=verify).pairs()
+        return _lsh.Index(self, threshold, measure=measure, verify=verify).pairs()
 
-    def groups(self, threshold: float, *, verify: RowsLike | None = None) -> Numbers:
+    def groups(
+        self, threshold: float, *, measure: str | None = None, verify: RowsLike | None = None
+    ) -> Numbers:
         """For each row, the lowest row that such pairs connect it with; see Index."""
-        return _lsh.Index(self, threshold, verify=verify).groups()
+        return _lsh.Index(self, threshold, measure=measure, verify=verify).groups()
 
     def _codes(self, writable: bool) -> NDArray[Any]:
         count, _, letter, width = _native.layout(self._handle)
         return np.ndarray((count, width), letter, _native.codes(self._handle, writable))
 
     def _measure(self, name: str | None) -> str:
-        """As in the tool, weighted MinHash takes "jaccard" for its own measure."""
-        if name is None or (name == "jaccard" and self.measures[0] == "weighted-jaccard"):
-            return _native.measures(self._handle)[0]
-        return name
+        return _native.find_measure(self._handle, None if name is None else str(name))
 
     def _name_rows(self, ids: Iterable[object]) -> None:
         names = (ids,) if isinstance(ids, str) else tuple(itertools.starmap(as_id, enumerate(ids)))
         if len(names) != self._count:
             raise ValueError(f"there are {len(names)} ids for {self._count} rows")
         _native.append_ids(self._handle, names)
+
+    def _check_sketched(
+        self, rows: _native.Rows, measure: str, used: NDArray[np.bool_] | None = None
+    ) -> None:
+        sketcher = self.sketcher
+        native = sketcher._natives.get(sketcher._options.form)
+        _native.check_sketched(native, self._handle, rows, measure, used)
 
     def _sketched_rows(self, given: RowsLike) -> Rows:
         """Checks that they could be the rows that these sketches are of."""
@@ -248,7 +259,8 @@ def open(path: str | os.PathLike[str], *, mmap: bool = False) -> Sketches:
     """Reads a .ssk file, and verifies its checksums.
 
     With `mmap` it stays on disk, and processes share its pages. It may then be replaced, as `save`
-    does, but writing into it can kill the process.
+    does. After a write into it, each call raises OSError; but a call that is under way then, or an
+    array that was taken from `codes` before, can kill the process.
     """
     with Path(path).open("rb") as file:
         handle = _native.map_file(file.fileno(), os.fsencode(path))

@@ -12,6 +12,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from simsketch import Sketcher, jl_size
+from simsketch._input import refuse_masked
 
 __all__ = ["RandomProjection"]
 
@@ -67,6 +68,7 @@ class RandomProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
 
     def transform(self, X: Any) -> NDArray[np.float32]:
         check_is_fitted(self)
+        refuse_masked(X)
         # The sketcher finds NaN and infinity without a pass of its own.
         rows = validate_data(
             self, X, accept_sparse=SPARSE_FORMATS, ensure_all_finite=False, reset=False

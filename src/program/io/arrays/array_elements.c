@@ -102,6 +102,13 @@ static size_t bits_in(element_type type) {
     return type.kind == 'b' ? 1 : 8u * type.bytes;
 }
 
+/* Whether a row is a code as it stands. */
+static bool is_ready_made(row_form form, element_type type) {
+    return (type.kind == 'i' || type.kind == 'u') &&
+           (form == AS_BITS ? type.bytes == 1
+                            : form == AS_HASHES && type.bytes == 4 && !type.big_endian);
+}
+
 ssk_status array_settle(reader *reader, uint64_t columns) {
     array_state *state = reader->state;
     uint64_t needed = reader->options.dim;
@@ -109,20 +116,18 @@ ssk_status array_settle(reader *reader, uint64_t columns) {
     reader->sparse = reader->form == AS_SETS;
     state->columns = columns;
     reader->dim = reader->sparse ? 0 : columns;
+    if (reader->form == AS_HASHES && is_ready_made(AS_HASHES, state->type))
+        reader->entry_bytes = state->type.bytes;
     if (reader->form != AS_BITS)
         return SSK_OK;
     if (state->type.kind == 'f')
         return BAD_INPUT(reader, "the array holds floats, but packed bits are integers");
-    reader->dim *= reader->notation.integer_bits = bits_in(state->type);
+    size_t width = bits_in(state->type), asked = columns ? divide_up(needed, columns) : 0;
+    bool narrows =
+        needed && asked < width && asked >= 8 && asked % 8 == 0 && asked * columns == needed;
+    reader->dim *= reader->notation.integer_bits = narrows ? asked : width;
     reader->dim = round_up(needed, 8) == reader->dim ? needed : reader->dim;
     return SSK_OK;
-}
-
-/* Whether a row is a code as it stands. */
-static bool is_ready_made(row_form form, element_type type) {
-    return (type.kind == 'i' || type.kind == 'u') &&
-           (form == AS_BITS ? type.bytes == 1
-                            : form == AS_HASHES && type.bytes == 4 && !type.big_endian);
 }
 
 ssk_status array_convert_row(reader *reader, row_batch *batch) {
@@ -145,7 +150,15 @@ ssk_status array_convert_row(reader *reader, row_batch *batch) {
                              "row %" PRIu64 ", column %zu (both from 0): %g is not an exact "
                              "integer, as --as needs",
                              next_row_number(reader), row.items, element_at(state->type, from));
-        TRY(add_integer(&row, value, negative, bits_in(state->type)));
+        size_t width = reader->notation.integer_bits;
+        if (reader->form == AS_BITS && width < 64 &&
+            (negative ? ~value >> (width - 1) : value >> width))
+            return BAD_INPUT(reader,
+                             "row %" PRIu64 ", column %zu (both from 0): %g does not fit %zu bits; "
+                             "--dim gives the bits of a whole row",
+                             next_row_number(reader), row.items, element_at(state->type, from),
+                             width);
+        TRY(add_integer(&row, value, negative, width));
     }
     return end_row(&row);
 }

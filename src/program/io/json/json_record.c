@@ -1,33 +1,6 @@
 #include "program/io/json/json_record.h"
 
-static cell_kind kind_at(cursor *cursor) {
-    char first = peek_at(cursor);
-    return first == '"'   ? TEXT_CELL
-           : first == '[' ? JSON_ARRAY
-           : is_digit(first) ||
-                   (first == '-' && cursor->end - cursor->at > 1 && cursor->at[1] != 'I')
-               ? JSON_NUMBER
-               : JSON_OTHER;
-}
-
-static bool take_value(cursor *cursor, buffer *spare, cell *value) {
-    value->kind = kind_at(cursor);
-    if (value->kind == TEXT_CELL)
-        return take_string(cursor, spare, &value->text);
-    const char *first = cursor->at;
-    bool sound = skip_value(cursor);
-    value->text = (span){first, (size_t)(cursor->at - first)};
-    return sound;
-}
-
-/* Steps onto the next member's value. False at the object's end, or with a fault. */
-static bool next_member(reader *reader, cursor *cursor, bool first, span *key) {
-    if (step_over(cursor, '}'))
-        return false;
-    if (!first && !step_over(cursor, ','))
-        return stumble(cursor, "a comma or a closing bracket should stand here");
-    return take_key(cursor, &reader->scratch.item, key);
-}
+#include "program/io/json/json_path.h"
 
 static ssk_status check_syntax(reader *reader, cursor *cursor, span text) {
     const json_state *state = reader->state;
@@ -45,21 +18,51 @@ static ssk_status check_syntax(reader *reader, cursor *cursor, span text) {
                      (size_t)(cursor->at - line));
 }
 
-/* Of members with one name, the last counts. */
-static void take_members(reader *reader, cursor *cursor, cell *value, cell *id) {
+/* Of members with one name, the last counts. A name with a dot in it comes before a path. */
+static void take_members(reader *reader, cursor *at, cell *value, cell *id) {
     const json_state *state = reader->state;
-    span key;
-    for (bool first = true; !cursor->fault && next_member(reader, cursor, first, &key);
-         first = false) {
+    reading_scratch *scratch = &reader->scratch;
+    const span paths[] = {state->field, state->id_field};
+    cursor starts[2] = {0};
+    span key, rests[2] = {0};
+    for (bool first = true; next_member(at, first, &scratch->item, &key); first = false) {
         bool is_id = state->id_field.text && is_same(key, state->id_field);
+        for (size_t i = 0; i < 2; i++)
+            if (leads_through(paths[i], key, &rests[i]))
+                starts[i] = *at;
         if (state->field.text && is_same(key, state->field)) {
-            take_value(cursor, &reader->scratch.cell, value);
+            take_value(at, &scratch->cell, value);
             *id = is_id ? *value : *id;
         } else if (is_id) {
-            take_value(cursor, &reader->scratch.id, id);
+            take_value(at, &scratch->id, id);
         } else {
-            skip_value(cursor);
+            reader->tallies[UNUSED_IDS] +=
+                !state->id_field.text && !reader->options.id_field && is_same(key, span_of("id"));
+            skip_value(at);
         }
+    }
+    for (size_t i = 0; i < 2 && !at->fault; i++) {
+        cell *found = i ? id : value;
+        buffer *text = i ? &scratch->id : &scratch->cell;
+        if (!starts[i].at || found->text.text)
+            continue;
+        text->size = 0;
+        if (!follow_path(starts[i], rests[i], &scratch->item, text, found))
+            at->fault = "out of memory";
+    }
+}
+
+/* The fields of a record that is an array are numbers from 1. */
+static void take_columns(reader *reader, cursor *cursor, cell *value, cell *id) {
+    const json_state *state = reader->state;
+    for (uint64_t column = 1; next_element(cursor, column == 1); column++) {
+        if (column == state->column)
+            take_value(cursor, &reader->scratch.cell, value);
+        else if (column == state->id_column)
+            take_value(cursor, &reader->scratch.id, id);
+        else
+            skip_value(cursor);
+        *id = column == state->id_column && column == state->column ? *value : *id;
     }
 }
 
@@ -74,10 +77,14 @@ static ssk_status next_cell(reader *reader, cell *value) {
     bool is_object = step_over(&cursor, '{');
     if (is_object)
         take_members(reader, &cursor, value, &id);
+    else if (state->column && step_over(&cursor, '['))
+        take_columns(reader, &cursor, value, &id);
+    else if (state->column)
+        skip_value(&cursor);
     else
         take_value(&cursor, &reader->scratch.cell, value);
     TRY(check_syntax(reader, &cursor, text));
-    if (is_object != (state->field.text != NULL))
+    if (is_object != (state->field.text && !state->column))
         return BAD_INPUT(reader, "this record is %s object, unlike the first",
                          is_object ? "an" : "no");
     if (!value->text.text)
@@ -113,7 +120,7 @@ typedef struct {
 
 static bool weigh_members(reader *reader, cursor *cursor, span id_name, field_choice *choice) {
     span key;
-    while (next_member(reader, cursor, choice->members == 0, &key)) {
+    while (next_member(cursor, choice->members == 0, &reader->scratch.item, &key)) {
         int rank = rank_of(reader->options.form, key, kind_at(cursor));
         bool is_id = id_name.text && is_same(key, id_name);
         choice->members++;
@@ -142,6 +149,7 @@ static ssk_status choose_fields(reader *reader, cursor *cursor, span text) {
     TRY(check_syntax(reader, cursor, text));
     if (!named && (choice.rivals || !choice.rank))
         return BAD_INPUT(reader, "it is unclear which field to sketch; name it with --field");
+    state->column = 0;
     state->field = named ? span_of(named) : choice.best;
     state->id_field = id || choice.has_id ? id_name : (span){0};
     snprintf(reader->cell_name, sizeof reader->cell_name, "field '%.*s'", SHOWN(state->field));
@@ -149,6 +157,19 @@ static ssk_status choose_fields(reader *reader, cursor *cursor, span text) {
              "%s (--field names another)", state->field.text);
     if (state->id_field.text)
         describe(reader, false, "ids", "field %s", state->id_field.text);
+    return SSK_OK;
+}
+
+static ssk_status choose_columns(reader *reader) {
+    json_state *state = reader->state;
+    const char *id = reader->options.id_field;
+    state->field = span_of(reader->options.field);
+    state->id_field = id && strcmp(id, "none") != 0 ? span_of(id) : (span){0};
+    if (!parse_index(state->field, &state->column) || !state->column ||
+        (state->id_field.text && !parse_index(state->id_field, &state->id_column)))
+        return BAD_INPUT(reader,
+                         "the record is no object but an array, so its fields are numbers from 1");
+    snprintf(reader->cell_name, sizeof reader->cell_name, "column %.*s", SHOWN(state->field));
     return SSK_OK;
 }
 
@@ -161,10 +182,12 @@ static ssk_status learn_from_record(reader *reader) {
     cursor cursor = cursor_over(text);
     if (step_over(&cursor, '{'))
         return choose_fields(reader, &cursor, text);
-    bool could_be_row = kind_at(&cursor) != JSON_OTHER;
+    cell_kind kind = kind_at(&cursor);
     skip_value(&cursor);
     TRY(check_syntax(reader, &cursor, text));
-    return could_be_row && !reader->options.field
+    if (kind == JSON_ARRAY && reader->options.field)
+        return choose_columns(reader);
+    return kind != JSON_OTHER && !reader->options.field
                ? SSK_OK
                : BAD_INPUT(reader, "the record is no object, so it has no field to sketch");
 }
@@ -179,6 +202,9 @@ ssk_status open_json_records(reader *reader, json_restart *restart) {
         reader->context->message = cause;
         return first;
     }
+    if (reader->ended)
+        return FAIL(reader->context, SSK_INVALID_DATA, "%s: the file has no rows",
+                    reader->source.name);
     TRY(restart(reader, true));
     TRY(settle_cells(reader, next_cell));
     return restart(reader, false);

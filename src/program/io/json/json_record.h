@@ -7,10 +7,10 @@
 typedef struct {
     /* Gives the text of the next value, or sets `ended`. */
     ssk_status (*next_text)(reader *reader, span *text);
-    const char *expected; /* what to say of text that is not one */
-    span field, id_field; /* a text of NULL for none */
-    bool is_array;        /* of all the records */
-    uint64_t array_start; /* the place after its bracket */
+    const char *expected;       /* what to say of text that is not one */
+    span field, id_field;       /* a text of NULL for none */
+    uint64_t column, id_column; /* the same as numbers, if the records are arrays; else 0 */
+    uint64_t array_start;       /* the place after its bracket */
 } json_state;
 
 /* Goes back to the first record, as restart_text does. */

@@ -80,8 +80,8 @@ static ssk_status pass_punctuation(reader *reader) {
     bool first = text_position(&reader->text) == state->array_start;
     char next;
     TRY(next_character(reader, &next));
-    reader->ended = next == (state->is_array ? ']' : '\0');
-    if (!state->is_array)
+    reader->ended = next == (reader->is_json_array ? ']' : '\0');
+    if (!reader->is_json_array)
         return SSK_OK;
     if (!reader->ended && !first && next && next != ',')
         return BAD_FILE(reader, "a comma or the end of the JSON array should stand here");
@@ -127,7 +127,7 @@ static ssk_status restart(reader *reader, bool keep) {
     TRY(text_look(&reader->text, 3, &ahead));
     TRY(text_take(&reader->text, ahead.length - without_mark(ahead).length, 0, &taken));
     TRY(next_character(reader, &next));
-    TRY(text_take(&reader->text, state->is_array, 0, &taken));
+    TRY(text_take(&reader->text, reader->is_json_array, 0, &taken));
     state->array_start = text_position(&reader->text);
     return SSK_OK;
 }
@@ -136,8 +136,8 @@ static ssk_status open_stream(reader *reader) {
     stream_kind kind;
     TRY(make_state(reader, sizeof(json_state)));
     TRY(find_kind(reader, &kind));
-    *(json_state *)reader->state =
-        (json_state){next_value, "this is not valid JSON", .is_array = kind == ONE_ARRAY};
+    *(json_state *)reader->state = (json_state){next_value, .expected = "this is not valid JSON"};
+    reader->is_json_array = kind == ONE_ARRAY;
     return open_json_records(reader, restart);
 }
 

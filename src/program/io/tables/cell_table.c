@@ -5,6 +5,7 @@
 #include "program/io/text/cells.h"
 
 enum { MAX_TITLES = 16, CHECKED_ROWS = 4 };
+#define DELIMITERS ",\t;|"
 
 typedef struct {
     size_t preamble; /* records before the data */
@@ -61,6 +62,34 @@ static ssk_status find_named(reader *reader, record *record, cell_table *table, 
     return SSK_OK;
 }
 
+/* A name is one word, and stands above longer text. */
+static ssk_status find_numbered(reader *reader, record *record, cell_table *table, bool *found) {
+    size_t said = header_rows(reader);
+    TRY(skip_records(reader, record, said == SIZE_MAX ? 1 : max_size(said, 1), true));
+    *table = (cell_table){
+        .width = record->width + record->dropped,
+        .column = column_numbered(span_of(reader->options.field), record->width + record->dropped)};
+    /* A single column is taken only once the last delimiter has been tried. */
+    bool is_unsplit = table->width == 1 && record->delimiter != ',' && !reader->options.delimiter;
+    if (!record->width || table->column == SIZE_MAX || is_unsplit)
+        return SSK_OK;
+    span first = field_at(record, table->column).text;
+    bool may_be_name =
+        !contains(first, ' ') && !list_in(first).is_bracketed && !has_numbers(record);
+    bool is_above_text = false;
+    *found = true;
+    for (size_t row = 0; *found && row < CHECKED_ROWS; row++) {
+        TRY(next_sampled(reader, record, 0));
+        if (!record->width)
+            break;
+        *found = fits(record, table->width);
+        is_above_text |= *found && contains(field_at(record, table->column).text, ' ');
+    }
+    table->preamble = said != SIZE_MAX ? said : may_be_name && is_above_text;
+    table->has_header = table->preamble > 0;
+    return SSK_OK;
+}
+
 /* The only one of a record's cells that is a list in brackets, or SIZE_MAX. */
 static ssk_status column_of_lists(reader *reader, const record *record, size_t *found) {
     size_t count = 0;
@@ -91,12 +120,13 @@ static ssk_status find_lists(reader *reader, record *record, cell_table *table, 
 
 /* Tries each delimiter. */
 static ssk_status search_with(reader *reader, cell_table *table, bool *found,
+                              const char *delimiters,
                               ssk_status (*find)(struct reader *, record *, cell_table *, bool *)) {
     record *record = &reader->scratch.record;
     char named[2] = "";
     if (reader->options.delimiter)
         TRY(named_delimiter(reader, named));
-    for (const char *delimiter = *named ? named : ",\t;|"; *delimiter && !*found; delimiter++) {
+    for (const char *delimiter = *named ? named : delimiters; *delimiter && !*found; delimiter++) {
         record->delimiter = *delimiter;
         restart_text(reader, true);
         ssk_status status = find(reader, record, table, found);
@@ -113,11 +143,14 @@ static ssk_status find_column(reader *reader, cell_table *table, bool *found) {
     bool takes_lists = !options->field && !options->shingle_unit && !options->normalize;
     *found = false;
     if (options->form && takes_lists)
-        TRY(search_with(reader, table, found, find_lists));
+        TRY(search_with(reader, table, found, DELIMITERS, find_lists));
     if (options->field || options->form == AS_GUESSED || options->form == AS_SETS)
-        TRY(search_with(reader, table, found, find_named));
+        TRY(search_with(reader, table, found, DELIMITERS, find_named));
+    /* Without a header to go by, the commas of prose are the likeliest to mislead. */
+    if (options->field)
+        TRY(search_with(reader, table, found, "\t;|,", find_numbered));
     if (!options->form && takes_lists)
-        TRY(search_with(reader, table, found, find_lists));
+        TRY(search_with(reader, table, found, DELIMITERS, find_lists));
     return SSK_OK;
 }
 
@@ -155,7 +188,8 @@ static ssk_status find_id(reader *reader, cell_table *table) {
     for (size_t column = 0; !wanted && table->id_column == SIZE_MAX && column < table->width;
          column++)
         if (column != table->column &&
-            (table->has_header ? is_id_name(field_at(header, column).text) : table->width == 2))
+            (table->has_header ? is_id_name(field_at(header, column).text)
+                               : table->width == 2 && !reader->options.field))
             table->id_column = column;
     if (table->id_column != SIZE_MAX)
         describe(reader, !wanted, "ids", "column %zu (--id-field names another, or none)",
@@ -208,10 +242,17 @@ static ssk_status open_table(reader *reader) {
     TRY(find_column(reader, table, &found));
     if (!found)
         return FAIL(reader->context, SSK_INVALID_DATA,
-                    "%s: no column is named '%s'; --field names the one to sketch",
+                    "%s: no column is named '%s'; --field takes the name or the number of the one "
+                    "to sketch",
                     reader->source.name, wanted_name(reader));
     TRY(skip_records(reader, record, table->preamble, true));
-    if (table->preamble > table->has_header)
+    digest_header(reader, record, table->has_header);
+    bool is_numbered =
+        reader->options.field &&
+        !(table->has_header && column_named(record, reader->options.field) != SIZE_MAX);
+    if (is_numbered && !table->preamble)
+        describe(reader, !reader->options.header, "header", "none (see --header)");
+    if (table->preamble > (table->has_header && !is_numbered))
         describe(reader, true, "header", "skipped up to line %" PRIu64 ", '%.*s'",
                  reader->text.line, SHOWN(record->line));
     snprintf(reader->cell_name, sizeof reader->cell_name, "column %zu", table->column + 1);

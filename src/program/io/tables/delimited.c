@@ -5,6 +5,8 @@
 #include "program/io/tables/table.h"
 #include "program/io/text/quick_float.h"
 
+enum { LONG_LINE_BYTES = 1 << 20 };
+
 static ssk_status detect(reader *reader, bool *matches) {
     const read_options *options = &reader->options;
     *matches = false;
@@ -143,7 +145,8 @@ static ssk_status try_plain_row(reader *reader, row_batch *batch, bool *done) {
     const record *record = &reader->scratch.record;
     span id = {0}, line = record->line;
     *done = false;
-    if (!table->is_plain)
+    /* A copy of a long line of single digits would take more memory than it is worth. */
+    if (!table->is_plain || (line.length > LONG_LINE_BYTES && line.length < 3 * reader->dim))
         return SSK_OK;
     reader->scratch.cell.size = 0;
     char *padded = ssk_extend(&reader->scratch.cell, line.length + FLOAT_PADDING, 1);
@@ -187,10 +190,26 @@ static ssk_status read_record(reader *reader, row_batch *batch) {
         return BAD_INPUT(reader, "the row has %zu columns, but line %" PRIu64 " has %zu%s",
                          record->width, table->first_line, table->width,
                          reader->options.form ? "" : "; for lists of ids, pass --as sets");
+    /* An array that grows as the values come would need its size twice. */
+    size_t room = reader->form == AS_VECTORS ? reader->dim * sizeof(float) : 0;
+    if (!ssk_extend(&batch->values, room, 1))
+        return out_of_memory(reader->context);
+    batch->values.size -= room;
     row_builder row = begin_row(reader, batch);
     for (size_t column = 0; column < table->width; column++)
         TRY(read_field(reader, table, column, &row));
     return end_row(&row);
+}
+
+static ssk_status reorder_row(reader *reader, row_batch *batch) {
+    const table_state *table = reader->state;
+    float *values = (float *)((char *)batch->values.data + batch->values.size) - reader->dim;
+    reader->scratch.cell.size = 0;
+    if (!ssk_append(&reader->scratch.cell, values, reader->dim * sizeof *values))
+        return out_of_memory(reader->context);
+    for (size_t i = 0; i < reader->dim; i++)
+        values[i] = ((const float *)reader->scratch.cell.data)[table->places[i]];
+    return SSK_OK;
 }
 
 /* A stray quote may have joined many rows, which must not count as one bad record. */
@@ -198,7 +217,8 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
     ssk_status status = read_record(reader, batch);
     if (status == SSK_INVALID_DATA && spans_lines(&reader->text))
         reader->source.failed = true;
-    return status;
+    const table_state *table = reader->state;
+    return !status && !reader->ended && table->places ? reorder_row(reader, batch) : status;
 }
 
 const input_format delimited_format = {

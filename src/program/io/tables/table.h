@@ -12,6 +12,7 @@ typedef struct {
     bool has_header; /* the last of them names the columns */
     size_t width;
     uint8_t *roles;
+    uint64_t *places; /* of the wanted columns among the values; NULL if they are in order */
     uint64_t first_line, promised_rows; /* word2vec's text format states its rows */
     bool is_plain;                      /* whether rows can be tried without splitting them first */
 } table_state;
@@ -35,6 +36,11 @@ ssk_status assign_columns(reader *reader, table_state *table);
 ssk_status choose_number_style(reader *reader, table_state *table);
 /* In place of that, for packed bits. */
 ssk_status choose_bit_notation(reader *reader, table_state *table);
+
+/* The rows that --header says are the header; SIZE_MAX without that flag. */
+size_t header_rows(const reader *reader);
+/* Sets the reader's digest. The record is the header, if there is one. */
+void digest_header(reader *reader, const record *record, bool has_header);
 
 /* The column that a flag means by a number from 1, or by "last"; else SIZE_MAX. */
 size_t column_numbered(span wanted, size_t width);

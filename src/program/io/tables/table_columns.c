@@ -8,6 +8,8 @@
 enum { MIN_COUNTING_ROWS = 8 };
 /* Names seldom have as many. */
 enum { BLANKS_IN_SENTENCE = 4 };
+/* Matching names takes several times their bytes. */
+enum { MOST_NAMED_COLUMNS = 1 << 20 };
 
 typedef struct {
     size_t rows;
@@ -26,19 +28,22 @@ static ssk_status survey_rows(reader *reader, table_state *table, column_survey 
         TRY(next_sampled(reader, record, index));
         if (record->width != table->width)
             continue;
+        span ends[2] = {field_at(record, 0).text};
         for (size_t column = 0; column < table->width; column++) {
             field field = field_at(record, column);
+            ends[1] = field.text;
             if (kind_of(field) == TEXT_FIELD)
                 survey->texts[column]++;
             if (field.text.length == 0)
                 survey->empties[column]++;
             for (size_t i = 0; i < field.text.length; i++)
-                survey->blanks[column] += field.text.text[i] == ' ';
+                if (field.text.text[i] == ' ')
+                    survey->blanks[column]++;
             survey->has_fractions |= column > 0 && contains(field.text, '.');
         }
         for (size_t side = 0; side < 2; side++) {
             uint64_t value;
-            bool whole = parse_index(field_at(record, side ? table->width - 1 : 0).text, &value);
+            bool whole = parse_index(ends[side], &value);
             survey->counting[side] &= whole && (survey->rows == 0 || value == previous[side] + 1);
             survey->rising &= side || (whole && (survey->rows == 0 || value > previous[0]));
             previous[side] = value;
@@ -177,6 +182,45 @@ static void point_out_index(reader *reader, const table_state *table, const colu
                  "--skip-columns)");
 }
 
+static ssk_status keep_names(reader *reader, const table_state *table) {
+    if (reader->form != AS_VECTORS || reader->options.ignores_names || !name_of(table, 0).text)
+        return SSK_OK;
+    if (reader->dim > MOST_NAMED_COLUMNS) {
+        describe(reader, true, "columns", "taken by their places, since they are over %d",
+                 MOST_NAMED_COLUMNS);
+        return SSK_OK;
+    }
+    for (size_t column = 0; column < table->width; column++) {
+        field named = {name_of(table, column), .quoted = true};
+        span name;
+        if (table->roles[column] == VALUE_COLUMN &&
+            !(unquote(named, &reader->scratch.cell, &name) &&
+              ssk_append(&reader->column_names, name.text, name.length) &&
+              ssk_append(&reader->column_names, "", 1)))
+            return out_of_memory(reader->context);
+    }
+    return SSK_OK;
+}
+
+/* A table of another width is refused later, with more help. */
+static ssk_status order_columns(reader *reader, table_state *table) {
+    ssk_context *library = reader->context->library;
+    if (!reader->options.columns.length || !reader->column_names.size)
+        return SSK_OK;
+    uint64_t *places = ssk_take_raw(&reader->memory, reader->dim, sizeof *places);
+    if (!places)
+        return out_of_memory(reader->context);
+    if (ssk_match_columns(library, reader->options.columns, column_names_of(reader), reader->dim,
+                          places))
+        return BAD_INPUT(reader, "%s; --ignore-names takes the columns by their places",
+                         ssk_message(library));
+    for (size_t i = 0; i < reader->dim && !table->places; i++)
+        table->places = places[i] != i ? places : NULL;
+    if (table->places)
+        describe(reader, true, "columns", "put in the order of the earlier rows, by their names");
+    return SSK_OK;
+}
+
 ssk_status assign_columns(reader *reader, table_state *table) {
     column_survey survey = {.rising = true, .counting = {true, true}};
     survey.blanks = ssk_take(&reader->memory, table->width, sizeof *survey.blanks);
@@ -208,9 +252,10 @@ ssk_status assign_columns(reader *reader, table_state *table) {
             describe(reader, true, "values",
                      "include column %zu, '%.*s' (see --id-column and --skip-columns)", column + 1,
                      SHOWN(name));
-        if (table->roles[column] == VALUE_COLUMN && reader->dim++ < 2 && name.text)
-            snprintf(reader->column_names[reader->dim - 1], sizeof *reader->column_names, "%.*s",
-                     (int)min_size(name.length, sizeof *reader->column_names - 1), name.text);
+        reader->dim += table->roles[column] == VALUE_COLUMN;
     }
-    return reader->dim ? SSK_OK : BAD_INPUT(reader, "no column of numbers is left");
+    if (!reader->dim)
+        return BAD_INPUT(reader, "no column of numbers is left");
+    TRY(keep_names(reader, table));
+    return order_columns(reader, table);
 }

@@ -21,6 +21,17 @@ ssk_status skip_records(reader *reader, record *record, size_t count, bool keep)
     return SSK_OK;
 }
 
+size_t header_rows(const reader *reader) {
+    const char *said = reader->options.header;
+    uint64_t rows = said ? strcmp(said, "yes") == 0 : SIZE_MAX;
+    return said && is_digit(*said) && !parse_index(span_of(said), &rows) ? SIZE_MAX : rows;
+}
+
+void digest_header(reader *reader, const record *record, bool has_header) {
+    reader->header_digest = (uint8_t)record->delimiter +
+                            (has_header ? ssk_token(record->line.text, record->line.length) : 0);
+}
+
 /* Shorter ones are as often words or names. */
 static bool is_hex_code(span text) {
     bool prefixed = starts_with(text, "0x");
@@ -186,9 +197,10 @@ static size_t count_titles(const sample *sample) {
     size_t count = 0;
     while (count < sample->count) {
         const shape *shape = &sample->shapes[count];
-        bool above_header = count + 1 < sample->count && shape->texts &&
-                            shape->width != sample->usual.width && shape[1].texts &&
-                            !shape[1].numbers;
+        bool above_header =
+            count + 1 < sample->count && shape->texts &&
+            (shape->width != sample->usual.width || shape->texts > sample->usual.texts) &&
+            shape[1].texts && !shape[1].numbers;
         if (is_data(shape, sample) && !above_header)
             break;
         count++;
@@ -223,12 +235,16 @@ ssk_status find_preamble(reader *reader, table_state *table) {
     const char *said = reader->options.header;
     sample sample = {0};
     TRY(take_sample(reader, table->record, &sample));
-    if (sample.count && !(said && strcmp(said, "no") == 0)) {
+    if (said && is_digit(*said)) {
+        table->preamble = min_size(header_rows(reader), sample.count);
+        table->has_header = table->preamble > 0;
+    } else if (sample.count && header_rows(reader) != 0) {
         const shape *first = sample.shapes;
         if (sample.count > 1 && first->width == 2 && first->first && first->second >= 2 &&
             first[1].width == first->second + 1 && sample.usual.texts) {
             table->preamble = 1;
             table->promised_rows = first->first;
+            reader->states_its_rows = true;
         } else {
             table->preamble = count_titles(&sample);
             table->has_header = table->preamble && !first[table->preamble - 1].comment &&
@@ -237,12 +253,15 @@ ssk_status find_preamble(reader *reader, table_state *table) {
                 TRY(judge_numeric_header(reader, table, &sample));
         }
     }
+    reader->ended =
+        reader->options.may_be_empty && sample.count <= 1 && table->preamble == sample.count;
     if (table->preamble == sample.count)
         return FAIL(reader->context, SSK_INVALID_DATA,
                     "%s: there is no row of numbers; for documents, name their column with "
                     "--field, or pass --format lines; for hex, pass --as packed-bits",
                     reader->source.name);
     TRY(skip_records(reader, table->record, table->preamble, true));
+    digest_header(reader, table->record, table->has_header);
     if (table->preamble)
         describe(reader, true, "header", "skipped up to line %" PRIu64 ", '%.*s'",
                  reader->text.line, SHOWN(table->record->line));

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "base/random.h"
 #include "base/sort.h"
 #include "program/io/json/json_syntax.h"
 #include "program/io/text/quick_float.h"
@@ -35,17 +34,16 @@ static ssk_status add_number(row_builder *row, span text) {
     return add_value(row->reader, row->batch, value, ++row->items);
 }
 
-/* Only equality matters in a signature, so a wider entry is hashed down. */
+/* A signature's entry may be a signed one of 32 bits. */
 ssk_status add_integer(row_builder *row, uint64_t value, bool negative, size_t width) {
     row->items++;
-    if (row->reader->form == AS_BITS)
+    row_form form = row->reader->form;
+    if (form == AS_BITS)
         return add_bits(row, value, width);
-    bool fits = negative ? -value <= UINT64_C(1) << 31 : value <= UINT32_MAX;
-    uint32_t entry = (uint32_t)(fits ? value : mix64(value));
-    bool added = row->reader->form == AS_SETS
-                     ? ssk_append(&row->batch->indices, &value, sizeof value)
-                     : ssk_append(&row->batch->values, &entry, sizeof entry);
-    return added ? SSK_OK : out_of_memory(row->reader->context);
+    if (form == AS_HASHES && negative && -value <= UINT64_C(1) << 31)
+        value = (uint32_t)value;
+    buffer *to = form == AS_SETS ? &row->batch->indices : &row->batch->values;
+    return ssk_append(to, &value, sizeof value) ? SSK_OK : out_of_memory(row->reader->context);
 }
 
 ssk_status add_item(row_builder *row, item item) {
@@ -68,13 +66,15 @@ ssk_status add_item(row_builder *row, item item) {
 }
 
 static ssk_status end_set(row_builder *row) {
+    row->reader->tallies[EMPTY_DOCUMENTS] += row->items == 0;
+    if (row->reader->options.counts)
+        return count_elements(row->reader, row->batch, row->items);
     buffer *elements = &row->batch->indices;
     uint64_t *spare = ssk_extend(elements, row->items, sizeof *spare);
     if (!spare)
         return out_of_memory(row->reader->context);
     elements->size =
         row->start + sizeof *spare * ssk_sort_distinct(spare - row->items, row->items, spare);
-    row->reader->tallies[EMPTY_DOCUMENTS] += row->items == 0;
     return SSK_OK;
 }
 

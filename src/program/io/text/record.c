@@ -36,19 +36,38 @@ static field take_field(span *rest, char delimiter, bool *open_quote) {
 static bool split_line(record *record) {
     record->fields.size = record->width = 0;
     record->open_quote = false;
+    if (!ssk_extend(&record->fields, 1, sizeof(field_window)))
+        return false;
     size_t count = 0;
     for (span rest = record->line;; rest = after(rest, 1)) {
-        field *next = ssk_extend(&record->fields, 1, sizeof *next);
-        if (!next)
-            return false;
-        *next = take_field(&rest, record->delimiter, &record->open_quote);
+        field next = take_field(&rest, record->delimiter, &record->open_quote);
+        if (count < HELD_FIELDS) {
+            field *held = ssk_extend(&record->fields, 1, sizeof *held);
+            if (!held)
+                return false;
+            *held = next;
+            *(field_window *)record->fields.data = (field_window){0, rest};
+        }
         count++;
-        record->width = next->text.length ? count : record->width;
+        record->width = next.text.length ? count : record->width;
         if (!rest.length)
             break;
     }
     record->dropped = count - record->width;
     return true;
+}
+
+void move_window(const record *record, size_t index) {
+    field_window *window = record->fields.data;
+    bool goes_back = index < window->first, open_quote = false;
+    size_t next = goes_back ? 0 : window->first + HELD_FIELDS;
+    span rest = goes_back ? record->line : window->rest;
+    window->first = index - index % HELD_FIELDS;
+    for (; next < window->first + HELD_FIELDS && (rest.length || !next); next++) {
+        rest = after(rest, next > 0);
+        window->fields[next % HELD_FIELDS] = take_field(&rest, record->delimiter, &open_quote);
+    }
+    window->rest = rest;
 }
 
 /* Word vectors have a word that is one quote, so there a quote never spans lines. */

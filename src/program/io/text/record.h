@@ -9,22 +9,35 @@ typedef struct {
     bool may_be_hex;
 } field;
 
-/* A line's fields, without empty ones at the end. A space as delimiter means any run of blanks. */
+/* A line's fields, without empty ones at the end. A space as delimiter means any run of blanks.
+ * Fields take many times the bytes of their text, so of a long line only a window is held. */
 typedef struct {
     char delimiter;
     bool has_long_fields; /* else a quote that stays open for MAX_RECORD_LINES is just text */
     bool may_be_hex;
     span line;
-    buffer fields;
+    buffer fields; /* a field_window */
     size_t width;
     size_t dropped; /* empty fields at the end */
     bool open_quote;
 } record;
 
-enum { MAX_RECORD_LINES = 1000 };
+enum { MAX_RECORD_LINES = 1000, HELD_FIELDS = 1 << 14 };
 
+typedef struct {
+    size_t first;
+    span rest; /* of the line, after these fields */
+    field fields[];
+} field_window;
+
+void move_window(const record *record, size_t index);
+
+/* It is quick if the fields are taken in order. */
 static inline field field_at(const record *record, size_t index) {
-    field found = ((const field *)record->fields.data)[index];
+    const field_window *window = record->fields.data;
+    if (index - window->first >= HELD_FIELDS)
+        move_window(record, index);
+    field found = window->fields[index - window->first];
     found.may_be_hex = record->may_be_hex;
     return found;
 }

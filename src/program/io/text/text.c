@@ -37,7 +37,7 @@ ssk_status text_open(source *source, const char *encoding, text_input *input) {
     const uint8_t *bytes;
     size_t count;
     TRY(source_peek(source, 512, &bytes, &count));
-    if (marked_encoding(bytes, count))
+    if ((input->has_mark = marked_encoding(bytes, count)))
         encoding = marked_encoding(bytes, count);
     if (!encoding)
         encoding = unmarked_encoding(bytes, count);

@@ -18,6 +18,7 @@ typedef struct {
     size_t start, end, next;   /* in `decoded`: the current line, and what follows it */
     uint64_t line, lines_read; /* from 1: where the current line starts, and where it ends */
     uint64_t dropped;          /* bytes that were before `decoded` */
+    bool has_mark;             /* of byte order, at the start */
     bool exhausted, keeping;
     bool borrowed; /* by a thread, which may not read on */
 } text_input;
@@ -44,6 +45,11 @@ size_t find_line_end(span text, size_t from);
 /* Whether a quote has joined several into the current line. */
 static inline bool spans_lines(const text_input *input) {
     return input->lines_read > input->line;
+}
+
+/* Whether the current line is the last, and nothing ends it. */
+static inline bool lacks_line_end(const text_input *input) {
+    return input->exhausted && input->end == input->decoded.size && input->end > input->start;
 }
 
 static inline uint64_t text_position(const text_input *input) {

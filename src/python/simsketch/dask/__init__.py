@@ -20,10 +20,13 @@ from simsketch._input import RowsLike
 from simsketch._rows import Array, offsets_of
 from simsketch._search import find_hits, neighbours_of
 from simsketch._sketches import code_layout, only_sketches
-from simsketch.dask._exchange import FAN_OUT, blocks_of
+from simsketch.dask._exchange import blocks_of
 from simsketch.dask._groups import groups
 
 __all__ = ["groups", "partitions", "search", "sketch"]
+
+# The most partitions whose findings one task merges.
+FAN_OUT = 32
 
 
 def sketch_block(sketcher: Sketcher, block: RowsLike, number: int) -> Sketches:

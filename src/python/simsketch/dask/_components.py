@@ -1,7 +1,8 @@
 """Connected components of edges that stay spread over the partitions.
 
 The edges are turned into stars by the alternating steps of Kiveris, Lattanzi, Mirrokni, Rastogi and
-Vassilvitskii (2014). An edge is a row of two row numbers, and a node lives with its row.
+Vassilvitskii (2014). An edge is a row of two row numbers, and each reducer holds the nodes of
+one range of rows.
 """
 
 from __future__ import annotations
@@ -57,21 +58,26 @@ def link_lower_neighbours(parcels: list[Numbers]) -> Numbers:
 
 def labels_of(edges: Numbers, first: int, count: int) -> Numbers:
     labels = np.arange(first, first + count)
+    edges = edges[slice(*edges[:, 0].searchsorted([first, first + count]))]
     nodes, centres = edges[edges[:, 1] < edges[:, 0]].T
     labels[nodes - first] = centres
     return labels
 
 
-def components(edges: Sequence[Delayed], starts: Numbers) -> list[Delayed]:
-    """For each partition, the lowest row that each of its rows is connected with. `starts` ends
-    with the number of rows."""
-    shared = delayed(starts)
+def components(edges: Sequence[Delayed], starts: Numbers, reducers: int) -> list[Delayed]:
+    """For each partition, the lowest row that each of its rows is connected with. `starts` has each
+    partition's first row, and ends with the number of rows."""
+    step = -(-(len(starts) - 1) // reducers)
+    ranges = starts[:-1:step]
+    shared = delayed(ranges)
     while True:
-        arrived = exchange([delayed(to_both_ends)(part, shared) for part in edges])
+        arrived = exchange([delayed(to_both_ends)(part, shared) for part in edges], len(ranges))
         neighbours = dask.persist(*map(delayed(distinct_pairs), arrived))
         if all(dask.compute(*map(delayed(are_stars), neighbours))):
             break
-        linked = exchange([delayed(link_higher_neighbours)(part, shared) for part in neighbours])
-        edges = [delayed(link_lower_neighbours)(parcels) for parcels in linked]
-    shapes = zip(neighbours, starts.tolist(), np.diff(starts).tolist(), strict=False)
-    return [delayed(labels_of)(*shape) for shape in shapes]
+        mails = [delayed(link_higher_neighbours)(part, shared) for part in neighbours]
+        edges = [
+            delayed(link_lower_neighbours)(parcels) for parcels in exchange(mails, len(ranges))
+        ]
+    shapes = zip(starts.tolist(), np.diff(starts).tolist(), strict=False)
+    return [delayed(labels_of)(neighbours[i // step], *shape) for i, shape in enumerate(shapes)]

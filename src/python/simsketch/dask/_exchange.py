@@ -1,23 +1,20 @@
-"""Partitions, and parcels sent between them.
-
-A DataFrame's shuffle would not do: parcels hold sketches and sets, and go to a named partition.
-"""
+"""Partitions, and parcels sent between them by Dask's own shuffle."""
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dask.array
+import dask.dataframe
 import numpy as np
+import pandas
+import pyarrow
 from dask import delayed
 from dask.delayed import Delayed
 
 from simsketch._rows import Array, Numbers
-
-# The most partitions that one task reads from. More take several stages, so that the number of
-# tasks does not grow with the square of the partitions.
-FAN_OUT = 32
 
 # Parcels, each after the number of the partition that it is for.
 Mail = list[tuple[int, Any]]
@@ -68,39 +65,24 @@ def run_starts(values: Array) -> Numbers:
     return starts
 
 
-def pick(mail: Mail, modulus: int, remainder: int) -> Mail:
-    return [letter for letter in mail if letter[0] % modulus == remainder]
+def as_frame(mail: Mail) -> pandas.DataFrame:
+    parcels = pyarrow.array(
+        [pickle.dumps(parcel, protocol=5) for _, parcel in mail], pyarrow.large_binary()
+    )
+    addresses = np.array([address for address, _ in mail], np.int64)
+    return pandas.DataFrame(
+        {"address": addresses, "parcel": pandas.arrays.ArrowExtensionArray(parcels)}
+    )
 
 
-def gather(*mails: Mail) -> Mail:
-    return [letter for mail in mails for letter in mail]
+def open_parcels(frame: pandas.DataFrame) -> list[Any]:
+    return [pickle.loads(parcel) for parcel in frame["parcel"]]
 
 
-def open_mail(mail: Mail) -> list[Any]:
-    return [parcel for _, parcel in mail]
-
-
-def exchange(outboxes: Sequence[Delayed]) -> list[Delayed]:
-    """From each partition's Mail to the list of parcels that each receives.
-
-    After each stage, a box holds what a block of `span` senders has for the addresses that leave
-    one remainder by `span`.
-    """
-    count, span = len(outboxes), 1
-    blocks = [[box] for box in outboxes]
-    while len(blocks) > 1:
-        fan = min(FAN_OUT, len(blocks))
-        blocks = [
-            [
-                delayed(gather)(
-                    *(
-                        delayed(pick)(block[place % span], span * fan, place)
-                        for block in blocks[first : first + fan]
-                    )
-                )
-                for place in range(min(span * fan, count))
-            ]
-            for first in range(0, len(blocks), fan)
-        ]
-        span *= fan
-    return [delayed(open_mail)(box) for box in blocks[0]]
+def exchange(outboxes: Sequence[Delayed], receivers: int) -> list[Delayed]:
+    """From each sender's Mail to the list of parcels that each receiver gets, in no order."""
+    frames = [delayed(as_frame)(mail) for mail in outboxes]
+    sent = dask.dataframe.from_delayed(frames, meta=as_frame([]), verify_meta=False)
+    # With a division for each address, partition i gets just the parcels for i.
+    arrived = sent.set_index("address", divisions=list(range(receivers + 1)))
+    return [delayed(open_parcels)(frame) for frame in arrived.to_delayed()]

@@ -9,9 +9,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import dask.array
@@ -20,6 +21,7 @@ from dask import delayed
 from dask.delayed import Delayed
 
 from simsketch import Index, Sketches, _native, concatenate, use
+from simsketch._concerns import raise_concern
 from simsketch._input import RowsLike
 from simsketch._lsh import Bands, tune
 from simsketch._rows import Compressed, Dense, Numbers, join, offsets_of
@@ -38,17 +40,24 @@ from simsketch.dask._exchange import (
 GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 # Any key brings copies together; a long one leaves out most other rows.
 COPY_KEY_WIDTH = 56
+# Each partition has a parcel for each reducer, so small partitions must share reducers.
+ROWS_FOR_A_REDUCER, FEWEST_REDUCERS = 200_000, 4
 
 
 @dataclass
 class Plan:
-    bands: tuple[float, float, int, int, int]
+    bands: tuple[float, float, int, int, int, str | None]
     starts: Numbers  # each partition's first row, and the end
 
+    @property
+    def reducers(self) -> int:
+        wanted = max(int(self.starts[-1]) // ROWS_FOR_A_REDUCER, FEWEST_REDUCERS)
+        return min(wanted, len(self.starts) - 1)
+
     def spread(self, values: Numbers) -> Numbers:
-        """A partition for each value."""
+        """A reducer for each value."""
         mixed = values.astype(np.uint64) * GOLDEN_RATIO >> np.uint64(32)
-        return mixed.astype(np.int64) % (len(self.starts) - 1)
+        return mixed.astype(np.int64) % self.reducers
 
 
 @dataclass
@@ -60,12 +69,6 @@ class Candidates:
     def take(self, places: Numbers) -> Candidates:
         rows = None if self.rows is None else self.rows.take(places)
         return Candidates(self.numbers[places], self.sketches[places], rows)
-
-    def __sizeof__(self) -> int:
-        arrays = [self.numbers, *(self.rows.arrays()[2:] if self.rows else [])]
-        return self.sketches.__sizeof__() + sum(
-            array.nbytes for array in arrays if array is not None
-        )
 
 
 def send_keys(part: Sketches, number: int, plan: Plan) -> Mail:
@@ -90,30 +93,28 @@ def request_rows(parcels: list[Numbers], plan: Plan) -> Mail:
     return list(by_address(homes_of(requests[:, 0], plan.starts), requests))
 
 
-def first_copies(candidates: Candidates) -> Numbers:
+def first_copies(candidates: Candidates, measure: str | None) -> Numbers:
     """For each, the first that is exactly like it, which can stand for it. Then a text that is
     repeated without end reaches its reducer only once from each partition."""
-    if candidates.sketches.measures[0] == "cosine":  # rounding may keep a copy below 1
+    if measure == "cosine":  # rounding may keep a copy below 1
         return np.arange(len(candidates.numbers))
     width = min(candidates.sketches.sketcher._options.size, COPY_KEY_WIDTH)
-    return Index(candidates.sketches, 1, tables=1, width=width, verify=candidates.rows).groups()
+    return Index(candidates.sketches, 1, tables=1, width=width, verify=candidates.rows)._groups()
 
 
-def send_rows(
-    part: Sketches, block: RowsLike, requests: Numbers, number: int, plan: Plan
-) -> tuple[Mail, Numbers]:
-    """Also returns the edges from copies to the rows that stand for them."""
+def send_rows(part: Sketches, block: RowsLike, requests: Numbers, number: int, plan: Plan) -> Mail:
+    """One more parcel has the edges from copies to the rows that stand for them."""
     if not len(requests):
-        return [], requests
+        return []
     numbers, places = np.unique(requests[:, 0], return_inverse=True)
     own = numbers - plan.starts[number]
     with use(threads=1):
         rows = None if block is None else part._sketched_rows(block).take(own).converted()
         candidates = Candidates(numbers, part[own], rows)
-        copied = first_copies(candidates)
+        copied = first_copies(candidates, Bands(*plan.bands).measure)
     destinations = by_address(requests[:, 1], copied[places])
     mail: Mail = [(reducer, candidates.take(np.unique(picked))) for reducer, picked in destinations]
-    return mail, edges_to(numbers, copied)
+    return [*mail, (number % plan.reducers, edges_to(numbers, copied))]
 
 
 def edges_to(numbers: Numbers, groups: Numbers) -> Numbers:
@@ -121,43 +122,72 @@ def edges_to(numbers: Numbers, groups: Numbers) -> Numbers:
     return edges
 
 
-def connect(parcels: list[Candidates], edges: Numbers, plan: Plan) -> Numbers:
-    """Adds the edges among a reducer's rows to those given."""
+def connect(arrived: list[Candidates | Numbers], plan: Plan) -> Numbers:
+    """The edges that have arrived, and those among the rows that have."""
+    parcels = [parcel for parcel in arrived if isinstance(parcel, Candidates)]
+    edges = distinct_pairs([parcel for parcel in arrived if not isinstance(parcel, Candidates)])
     if not parcels:
         return edges
     held = [parcel.rows for parcel in parcels if parcel.rows is not None]
     rows = join([part.arrays() for part in held], held[0].form) if held else None
     sketches = concatenate(parcel.sketches for parcel in parcels)
-    threshold, recall, width, tables, _ = plan.bands
+    threshold, recall, width, tables, _, measure = plan.bands
     with use(threads=1):
-        found = Index(
-            sketches, threshold, recall=recall, tables=tables, width=width, verify=rows
-        ).groups()
-    return np.concatenate(
-        [edges, edges_to(np.concatenate([parcel.numbers for parcel in parcels]), found)]
-    )
+        index = Index(
+            sketches,
+            threshold,
+            measure=measure,
+            recall=recall,
+            tables=tables,
+            width=width,
+            verify=rows,
+        )
+        found = index._groups()
+    numbers = np.concatenate([parcel.numbers for parcel in parcels])
+    return np.concatenate([edges, edges_to(numbers, found)])
+
+
+class Survey(NamedTuple):
+    rows: int
+    sample: Sketches  # one row, and any two that are empty
+    empty_rows: int
+
+
+def survey(part: Sketches) -> Survey:
+    norms = only_sketches(part).squared_norms
+    empty = np.flatnonzero(np.ones(0) if norms is None else norms == 0)
+    return Survey(len(part), part[np.union1d(np.arange(min(len(part), 1)), empty[:2])], len(empty))
 
 
 def make_plan(
-    parts: Sequence[Delayed], threshold: float, recall: float, tables: int | None, width: int | None
+    parts: Sequence[Delayed],
+    threshold: float,
+    measure: str | None,
+    recall: float,
+    tables: int | None,
+    width: int | None,
 ) -> Plan:
-    counts, samples = dask.compute(
-        [delayed(len)(part) for part in parts], [delayed(only_sketches)(part)[:1] for part in parts]
-    )
+    surveys = dask.compute(*map(delayed(survey), parts))
     # Joining a row of each checks that they were made alike.
-    bands = tune(concatenate(samples), threshold, recall, tables, width)
+    sample = concatenate(found.sample for found in surveys)
+    bands = tune(sample, threshold, recall, tables, width, measure=measure)
     if not bands.width:
         raise ValueError(
-            f"no bands reach the recall {recall} at {threshold}, and all pairs are too many to "
-            "check; use larger sketches, or a higher threshold"
+            f"no bands reach the recall {recall} at {bands.measure} {threshold}, and all pairs are "
+            "too many to check; use larger sketches, or a higher threshold"
         )
-    return Plan((*bands,), offsets_of(np.array(counts)))
+    # The workers' warnings would reach no user.
+    if concern := _native.review_index(_native.create_index(sample._handle, bands)):
+        empty_rows = str(sum(found.empty_rows for found in surveys))
+        raise_concern((*concern[:2], re.sub(r"^\d+", empty_rows, concern[2])))
+    return Plan((*bands,), offsets_of(np.array([found.rows for found in surveys])))
 
 
 def groups(
     parts: Sequence[Delayed],
     threshold: float,
     *,
+    measure: str | None = None,
     verify: Any = None,
     recall: float = 0.99,
     tables: int | None = None,
@@ -170,25 +200,26 @@ def groups(
     """
     parts = dask.persist(*blocks_of(parts))
     blocks = blocks_of(verify, len(parts))
-    plan = make_plan(parts, threshold, recall, tables, width)
+    plan = make_plan(parts, threshold, measure, recall, tables, width)
     shared = delayed(plan, traverse=False)
-    keys = exchange([delayed(send_keys)(part, i, shared) for i, part in enumerate(parts)])
-    arrived = exchange([delayed(request_rows)(parcels, shared) for parcels in keys])
+    keys = exchange(
+        [delayed(send_keys)(part, i, shared) for i, part in enumerate(parts)], plan.reducers
+    )
+    arrived = exchange([delayed(request_rows)(parcels, shared) for parcels in keys], len(parts))
     requests = dask.persist(*map(delayed(distinct_pairs), arrived))
     # Waiting here keeps the data from being read, and held, long before it is needed.
     dask.compute(*map(delayed(len), requests))
 
-    sent = [
-        delayed(send_rows, nout=2)(*inputs, i, shared)
+    mails = [
+        delayed(send_rows)(*inputs, i, shared)
         for i, inputs in enumerate(zip(parts, blocks, requests, strict=True))
     ]
-    reducers = exchange([mail for mail, _ in sent])
-    edges = [
-        delayed(connect)(parcels, copies, shared)
-        for parcels, (_, copies) in zip(reducers, sent, strict=True)
-    ]
-    labelled = zip(components(edges, plan.starts), np.diff(plan.starts).tolist(), strict=True)
+    edges = [delayed(connect)(parcels, shared) for parcels in exchange(mails, plan.reducers)]
+    labelled = components(edges, plan.starts, plan.reducers)
     labels: dask.array.Array = dask.array.concatenate(
-        [dask.array.from_delayed(part, (count,), np.int64) for part, count in labelled]
+        [
+            dask.array.from_delayed(part, (count,), np.int64)
+            for part, count in zip(labelled, np.diff(plan.starts).tolist(), strict=True)
+        ]
     )
     return labels

@@ -1,0 +1,9 @@
+/* What the reviews share. */
+#pragma once
+
+#include "sketch/method.h"
+
+#define NO_CONCERN ((ssk_concern){SSK_FINE, SSK_NO_REMEDY, ""})
+
+__attribute__((format(printf, 3, 4))) ssk_concern
+ssk_concern_of(ssk_verdict verdict, ssk_remedy remedy, const char *format, ...);

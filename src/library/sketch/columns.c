@@ -1,0 +1,94 @@
+/* The names of columns, and finding each of one table's in another. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "sketch/method.h"
+
+typedef struct {
+    const char *text;
+    size_t place;
+} column_name;
+
+typedef struct {
+    column_name *names; /* sorted */
+    size_t count;       /* 0 unless they tell the columns apart */
+} name_list;
+
+static int compare_names(const void *a, const void *b) {
+    return strcmp(((const column_name *)a)->text, ((const column_name *)b)->text);
+}
+
+size_t ssk_count_names(ssk_text names) {
+    size_t count = 0;
+    for (size_t i = 0; i < names.length; i++)
+        count += names.bytes[i] == '\0';
+    return names.length && names.bytes[names.length - 1] ? 0 : count;
+}
+
+/* pandas numbers the columns that have no names. */
+static name_list list_names(ssk_text given, pool *pool) {
+    size_t count = ssk_count_names(given);
+    column_name *names = ssk_take_raw(pool, count, sizeof *names);
+    bool are_numbers = true, are_distinct = names;
+    const char *text = given.bytes;
+    for (size_t place = 0; names && place < count; place++, text += strlen(text) + 1) {
+        char number[24];
+        names[place] = (column_name){text, place};
+        are_numbers = are_numbers && snprintf(number, sizeof number, "%zu", place) > 0 &&
+                      strcmp(number, text) == 0;
+    }
+    if (!are_numbers)
+        qsort(names, count, sizeof *names, compare_names);
+    for (size_t i = 1; !are_numbers && are_distinct && i < count; i++)
+        are_distinct = compare_names(names + i - 1, names + i) != 0;
+    return (name_list){names, are_distinct && !are_numbers ? count : 0};
+}
+
+static ssk_status pair_names(ssk_context *context, name_list wanted, name_list given,
+                             uint64_t *places) {
+    for (size_t i = 0; i < wanted.count; i++) {
+        const column_name *found =
+            bsearch(&wanted.names[i], given.names, given.count, sizeof *found, compare_names);
+        if (!found)
+            return FAIL(context, SSK_INCOMPATIBLE,
+                        "no column is named '%.60s', as one of the earlier rows' is",
+                        wanted.names[i].text);
+        places[wanted.names[i].place] = found->place;
+    }
+    return SSK_OK;
+}
+
+ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text given, size_t count,
+                             uint64_t *places) {
+    for (size_t i = 0; i < count; i++)
+        places[i] = i;
+    if (!wanted.length || !given.length || are_same_names(wanted, given))
+        return SSK_OK;
+    pool pool = {0};
+    name_list lists[] = {list_names(wanted, &pool), list_names(given, &pool)};
+    ssk_status status = pool.failed ? out_of_memory(context) : SSK_OK;
+    if (!status && lists[0].count == count && lists[1].count == count)
+        status = pair_names(context, lists[0], lists[1], places);
+    ssk_release(&pool);
+    return status;
+}
+
+ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches, ssk_text names) {
+    if (names.length == 0)
+        return SSK_OK;
+    if (sketches->borrowed || sketches->sections[SECTION_COLUMN_NAMES].size)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "these sketches are read-only, or have names");
+    if (ssk_count_names(names) != sketches->options.dim || !sketches->options.dim)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "there must be a name for each column");
+    pool pool = {0};
+    bool are_useful = list_names(names, &pool).count, failed = pool.failed;
+    ssk_release(&pool);
+    failed |= are_useful &&
+              !ssk_append(&sketches->sections[SECTION_COLUMN_NAMES], names.bytes, names.length);
+    return failed ? out_of_memory(context) : SSK_OK;
+}
+
+ssk_text ssk_column_names(const ssk_sketches *sketches) {
+    const buffer *names = &sketches->sections[SECTION_COLUMN_NAMES];
+    return (ssk_text){names->data, names->size};
+}
