@@ -116,7 +116,8 @@ def searching(task: Task, bits: int, queries: Array, name: str, encoder: Encoder
         return partial(codes.search, queries)
 
     entrant = peer(name, prepare, task.recall)
-    entrant.stored_bytes = task.made[name].stored_bytes() if entrant.run else 0
+    if entrant.run:
+        entrant.stored_bytes = task.once(f"{name}'s bytes", task.made[name].stored_bytes)
     return entrant
 
 

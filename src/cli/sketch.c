@@ -42,8 +42,9 @@ static bool read_first_batch(ssk_options *options, input *input) {
     return has_rows;
 }
 
-/* The mean of the whole input, from a pass of its own: the first rows may all be of one class. */
-static float *find_centre(const file_list *files, const read_options *reading, ssk_options options,
+/* The mean of the whole input, from a pass of its own: the first rows may all be of one class. It
+ * makes the next pass insist on as many columns. */
+static float *find_centre(const file_list *files, read_options *reading, ssk_options options,
                           pool *pool) {
     input input;
     open_files(files, reading, &input);
@@ -57,6 +58,7 @@ static float *find_centre(const file_list *files, const read_options *reading, s
             add_scaled_row(sums, row_at(&input.rows, row), 1);
     write_mean(sums, options.dim, input.rows_read, centre);
     close_input(&input);
+    reading->dim = options.dim;
     return centre;
 }
 

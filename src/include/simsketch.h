@@ -312,7 +312,8 @@ SSK_API ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches
 /* The length is 0 if they have none. */
 SSK_API ssk_text ssk_column_names(const ssk_sketches *sketches);
 /* places[i] becomes the place among `given` of the wanted column i, or just i if either side has no
- * names. Both have `count` columns. SSK_INCOMPATIBLE if a name is missing. */
+ * names. Both have `count` columns. The case of ASCII letters is ignored if need be.
+ * SSK_INCOMPATIBLE if a name is missing. */
 SSK_API ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text given,
                                      size_t count, uint64_t *places);
 

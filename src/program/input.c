@@ -37,7 +37,7 @@ static void hand_over(input *input, reader *next) {
     input->reader = next;
     if (input->options.check_file)
         input->options.check_file(next);
-    if (!input->column_names.size && !input->rows_read)
+    if (!input->column_names.size)
         append(&input->column_names, next->column_names.data, next->column_names.size);
     if (!last)
         return;

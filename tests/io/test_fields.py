@@ -85,6 +85,12 @@ def test_a_column_by_its_number(delimiter, header, flags):
     assert "no column" in tool("info a --field 3", status=1).stderr
 
 
+def test_a_bad_row_among_the_first_is_named():
+    path = write("a.tsv", "ham\ta b c\nspam\nham\td e f\nspam\tg h\n")
+    assert "line 2" in tool("info --field 2", path, status=1).stderr
+    assert info(path, "--field 2 --skip-bad")["rows"] == "3"
+
+
 def test_ids_that_go_unused_or_are_empty_are_said():
     path = write("a.jsonl", json_lines([{"text": "x"}, {"id": 1, "text": "y"}]))
     assert "1 records have an id" in info(path)["unused ids"]

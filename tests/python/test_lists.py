@@ -46,6 +46,11 @@ def test_count_vectors_are_not_taken_for_sets_in_silence(holder, random):
         MINHASH.sketch(holder(random.poisson(3, (4, 2048))))
 
 
+def test_other_objects_that_can_be_indexed_are_lists():
+    ids = [[5, 17, 99], [3, 5]]
+    assert same_sketches(MINHASH.sketch(list(map(Fingerprint, ids))), MINHASH.sketch(ids))
+
+
 def test_padded_token_ids_are_sets(random):
     rows = random.integers(1, 30000, (6, 512)) * (np.arange(512) < random.integers(5, 40, (6, 1)))
     with warnings.catch_warnings(action="error"):

@@ -40,6 +40,8 @@ TEST(columns_are_found_by_names_that_tell_them_apart) {
         uint64_t places[3];
     } cases[] = {
         {NAMES("a\0bb\0c"), NAMES("c\0a\0bb"), {1, 2, 0}},
+        {NAMES("a\0bb\0c"), NAMES("BB\0a\0C"), {1, 0, 2}},
+        {NAMES("a\0A\0c"), NAMES("A\0a\0c"), {1, 0, 2}},
         {NAMES("a\0bb\0c"), {0}, {0, 1, 2}},
         {NAMES("a\0a\0c"), NAMES("c\0a\0a"), {0, 1, 2}},
         {NAMES("x\0y\0z"),

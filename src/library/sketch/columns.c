@@ -1,6 +1,7 @@
 /* The names of columns, and finding each of one table's in another. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "sketch/method.h"
 
@@ -14,8 +15,14 @@ typedef struct {
     size_t count;       /* 0 unless they tell the columns apart */
 } name_list;
 
-static int compare_names(const void *a, const void *b) {
+typedef int name_order(const void *a, const void *b);
+
+static int compare_exactly(const void *a, const void *b) {
     return strcmp(((const column_name *)a)->text, ((const column_name *)b)->text);
+}
+
+static int compare_without_case(const void *a, const void *b) {
+    return strcasecmp(((const column_name *)a)->text, ((const column_name *)b)->text);
 }
 
 size_t ssk_count_names(ssk_text names) {
@@ -26,7 +33,7 @@ size_t ssk_count_names(ssk_text names) {
 }
 
 /* pandas numbers the columns that have no names. */
-static name_list list_names(ssk_text given, pool *pool) {
+static name_list list_names(ssk_text given, name_order *compare_names, pool *pool) {
     size_t count = ssk_count_names(given);
     column_name *names = ssk_take_raw(pool, count, sizeof *names);
     bool are_numbers = true, are_distinct = names;
@@ -37,7 +44,7 @@ static name_list list_names(ssk_text given, pool *pool) {
         are_numbers = are_numbers && snprintf(number, sizeof number, "%zu", place) > 0 &&
                       strcmp(number, text) == 0;
     }
-    if (!are_numbers)
+    if (names && !are_numbers)
         qsort(names, count, sizeof *names, compare_names);
     for (size_t i = 1; !are_numbers && are_distinct && i < count; i++)
         are_distinct = compare_names(names + i - 1, names + i) != 0;
@@ -45,7 +52,7 @@ static name_list list_names(ssk_text given, pool *pool) {
 }
 
 static ssk_status pair_names(ssk_context *context, name_list wanted, name_list given,
-                             uint64_t *places) {
+                             name_order *compare_names, uint64_t *places) {
     for (size_t i = 0; i < wanted.count; i++) {
         const column_name *found =
             bsearch(&wanted.names[i], given.names, given.count, sizeof *found, compare_names);
@@ -65,10 +72,16 @@ ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text giv
     if (!wanted.length || !given.length || are_same_names(wanted, given))
         return SSK_OK;
     pool pool = {0};
-    name_list lists[] = {list_names(wanted, &pool), list_names(given, &pool)};
-    ssk_status status = pool.failed ? out_of_memory(context) : SSK_OK;
-    if (!status && lists[0].count == count && lists[1].count == count)
-        status = pair_names(context, lists[0], lists[1], places);
+    name_order *const orders[] = {compare_exactly, compare_without_case};
+    ssk_status status = SSK_OK;
+    for (size_t i = 0; i < COUNT_OF(orders) && (i == 0 || status == SSK_INCOMPATIBLE); i++) {
+        name_list lists[] = {list_names(wanted, orders[i], &pool),
+                             list_names(given, orders[i], &pool)};
+        if (pool.failed)
+            status = out_of_memory(context);
+        else if (lists[0].count == count && lists[1].count == count)
+            status = pair_names(context, lists[0], lists[1], orders[i], places);
+    }
     ssk_release(&pool);
     return status;
 }
@@ -81,7 +94,7 @@ ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches, ssk_te
     if (ssk_count_names(names) != sketches->options.dim || !sketches->options.dim)
         return FAIL(context, SSK_INVALID_ARGUMENT, "there must be a name for each column");
     pool pool = {0};
-    bool are_useful = list_names(names, &pool).count, failed = pool.failed;
+    bool are_useful = list_names(names, compare_exactly, &pool).count, failed = pool.failed;
     ssk_release(&pool);
     failed |= are_useful &&
               !ssk_append(&sketches->sections[SECTION_COLUMN_NAMES], names.bytes, names.length);

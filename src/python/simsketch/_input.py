@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike
 from simsketch import _native
 from simsketch._concerns import warn
 from simsketch._lists import (
+    are_fingerprints,
     are_flags,
     check_not_vectors,
     first_token,
     is_indexed_only,
     is_missing,
+    values_of,
     warn_if_records,
 )
 from simsketch._options import COUNTED_SETS, DOCUMENTS, SETS, VECTORS, Form
@@ -209,8 +211,12 @@ def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
     if isinstance(first, Number | np.bool_):
         return from_list([rows], form, prefers_sets)
     if is_indexed_only(first):
-        rows = [list(row) if is_indexed_only(row) else row for row in rows]
-        return from_number_lists(rows) if isinstance(first_token(rows), Real) else from_tokens(rows)
+        rows = [values_of(row) if is_indexed_only(row) else row for row in rows]
+        return (
+            from_number_lists(rows)
+            if are_fingerprints(rows)
+            else from_list(rows, form, prefers_sets)
+        )
     if isinstance(first, Mapping):
         return from_weights(rows)
     if not isinstance(first, Sized) or isinstance(first, set | frozenset | Mapping):

@@ -33,8 +33,12 @@ def is_missing(value: Any) -> bool:
 
 
 def is_indexed_only(row: Any) -> bool:
-    """As RDKit's fingerprints are, which have a value for each position."""
+    """As RDKit's fingerprints and a cursor's rows are."""
     return hasattr(row, "__getitem__") and not isinstance(row, Iterable)
+
+
+def values_of(row: Any) -> list[Any]:
+    return [row[place] for place in range(len(row))] if isinstance(row, Sized) else list(row)
 
 
 def first_token(rows: list[Any]) -> Any:
@@ -60,6 +64,12 @@ def are_flags(rows: Any) -> bool:
         row for row in rows[:SAMPLED_ROWS] if isinstance(row, Iterable)
     )
     return all(isinstance(value, Integral) and value in (0, 1) for value in values)
+
+
+def are_fingerprints(rows: list[Any]) -> bool:
+    """Whether the first few are of one length, and hold flags or mostly zeros."""
+    values = list(itertools.chain.from_iterable(equal_rows(rows)))
+    return bool(values) and (are_flags(rows) or 2 * values.count(0) > len(values))
 
 
 def check_not_vectors(rows: list[Any]) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _lsh, _native, _search, _sketcher
+from simsketch._concerns import raise_concern
 from simsketch._input import RowsLike
 from simsketch._lists import is_missing
 from simsketch._options import describe
@@ -264,5 +265,6 @@ def open(path: str | os.PathLike[str], *, mmap: bool = False) -> Sketches:
     """
     with Path(path).open("rb") as file:
         handle = _native.map_file(file.fileno(), os.fsencode(path))
+    raise_concern(_native.review_sketches(handle, False))
     mapped = Sketches._of(handle, _native.layout(handle)[0])
     return mapped if mmap else concatenate([mapped])

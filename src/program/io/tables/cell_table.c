@@ -77,14 +77,19 @@ static ssk_status find_numbered(reader *reader, record *record, cell_table *tabl
     bool may_be_name =
         !contains(first, ' ') && !list_in(first).is_bracketed && !has_numbers(record);
     bool is_above_text = false;
-    *found = true;
-    for (size_t row = 0; *found && row < CHECKED_ROWS; row++) {
-        TRY(next_sampled(reader, record, 0));
-        if (!record->width)
+    size_t rows = 0, fitting = 0;
+    for (; rows < CHECKED_ROWS; rows++) {
+        ssk_status status = next_sampled(reader, record, 0);
+        if (status && !spares_sample(reader, status))
+            return status;
+        if (!status && !record->width)
             break;
-        *found = fits(record, table->width);
-        is_above_text |= *found && contains(field_at(record, table->column).text, ' ');
+        if (status || !fits(record, table->width))
+            continue;
+        fitting++;
+        is_above_text |= contains(field_at(record, table->column).text, ' ');
     }
+    *found = 2 * fitting >= rows;
     table->preamble = said != SIZE_MAX ? said : may_be_name && is_above_text;
     table->has_header = table->preamble > 0;
     return SSK_OK;
@@ -240,6 +245,11 @@ static ssk_status open_table(reader *reader) {
     record *record = &reader->scratch.record;
     bool found;
     TRY(find_column(reader, table, &found));
+    if (!found && is_in_base(span_of(wanted_name(reader)), 10))
+        return FAIL(
+            reader->context, SSK_INVALID_DATA,
+            "%s: the first rows have no column %s; see --delimiter, and for titles --header",
+            reader->source.name, wanted_name(reader));
     if (!found)
         return FAIL(reader->context, SSK_INVALID_DATA,
                     "%s: no column is named '%s'; --field takes the name or the number of the one "
