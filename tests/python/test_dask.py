@@ -162,7 +162,7 @@ def test_a_cluster_that_loses_workers(random):
     texts = documents(random, 3000)
     for number, part in enumerate(np.array_split(np.array(texts, object), 5)):
         pd.DataFrame({"text": part}).to_parquet(f"part{number}.parquet")
-    whole, killer = MINHASH.sketch(texts), DiesOnce("request_rows", "connect")
+    whole, killer = MINHASH.sketch(texts), DiesOnce("summon_rows", "connect")
     places = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": Path.cwd()}
     places["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     with (

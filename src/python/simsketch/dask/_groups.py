@@ -85,7 +85,7 @@ def send_keys(part: Sketches, number: int, plan: Plan) -> Mail:
     return list(by_address(plan.spread(records[:, 0]), records))
 
 
-def request_rows(parcels: list[Numbers], plan: Plan) -> Mail:
+def summon_rows(parcels: list[Numbers], plan: Plan) -> Mail:
     keys, rows = distinct_pairs(parcels).T
     firsts = run_starts(keys)
     has_company = np.bincount(firsts, minlength=len(keys))[firsts] > 1
@@ -205,7 +205,7 @@ def groups(
     keys = exchange(
         [delayed(send_keys)(part, i, shared) for i, part in enumerate(parts)], plan.reducers
     )
-    arrived = exchange([delayed(request_rows)(parcels, shared) for parcels in keys], len(parts))
+    arrived = exchange([delayed(summon_rows)(parcels, shared) for parcels in keys], len(parts))
     requests = dask.persist(*map(delayed(distinct_pairs), arrived))
     # Waiting here keeps the data from being read, and held, long before it is needed.
     dask.compute(*map(delayed(len), requests))
