@@ -11,8 +11,8 @@ static const char *const remedies[] = {
     [SSK_READ_AS_SETS] = "; if the numbers are themselves the elements, pass --as sets",
     [SSK_READ_AS_PACKED_BITS] = "; if they are packed bits, pass --as packed-bits",
     [SSK_READ_AS_HASHES] =
-        "; if they are hashes, pass --as minhash for signatures, --as packed-bits "
-        "for bits, or --as sets",
+        "; if they are hashes, pass --as minhash for signatures, --as packed-bits for bits, or "
+        "--as sets",
     [SSK_READ_ANOTHER_WAY] = "; if the numbers are themselves the elements, pass --as sets; for "
                              "packed bits --as packed-bits, and for signatures --as minhash",
     [SSK_READ_AS_FLAGS] = "; save rows of 0 and 1 as bool",

@@ -6,6 +6,5 @@
 
 /* Exits unless the records of the file that is being read can be copied. */
 void check_copyable(const reader *reader);
-/* The input must have been read to its end, with its extents kept. `kept` has a flag for each row.
- */
+/* The input must have been read to its end, with its extents kept. `kept` has a flag a row. */
 void copy_records(const input *input, const bool *kept, sink *out);

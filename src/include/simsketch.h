@@ -479,8 +479,7 @@ typedef enum {
     SSK_MEANINGLESS, /* they refuse */
 } ssk_verdict;
 
-/* What a user could do. Each program has its own words for that, and later releases may add more.
- */
+/* What a user could do. Each program has its own words for that. Releases may add more. */
 typedef enum {
     SSK_NO_REMEDY,      /* beyond what the finding says */
     SSK_COMPARE_VALUES, /* by cosine or weighted Jaccard similarity */
@@ -521,8 +520,7 @@ SSK_API ssk_concern ssk_review_search(const ssk_sketches *base, const ssk_rows *
                                       ssk_measure measure);
 /* Whether unrelated rows will form pairs, for being empty or nearly so. */
 SSK_API ssk_concern ssk_review_index(const ssk_index *index);
-/* Whether a text, which gave so many shingles of `unit`, has too few spaces to be cut into words.
- */
+/* Whether a text that gave so many shingles of `unit` has too few spaces to be cut into words. */
 SSK_API bool ssk_lacks_spaces(ssk_text text, uint64_t unit, size_t shingles);
 
 /* Appends another library's MinHash signatures: `size` unsigned entries a row, of 4 or 8 bytes

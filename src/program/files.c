@@ -28,6 +28,11 @@ static char *joined(pool *memory, const char *folder, const char *name) {
     return path;
 }
 
+static void add_file(file_list *list, const char *path, const struct stat *file) {
+    input_file added = {path, .bytes = (uint64_t)file->st_size, .stamp = stamp_of(file)};
+    append(&list->files, &added, sizeof added);
+}
+
 /* A link to a folder could lead in a circle. */
 static void walk(file_list *list, const char *folder, size_t *left_out) {
     struct dirent **entries;
@@ -40,9 +45,7 @@ static void walk(file_list *list, const char *folder, size_t *left_out) {
         if (lstat(path, &file) == 0 && S_ISDIR(file.st_mode))
             walk(list, path, left_out);
         else if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && !has_extension(path, ".ssk"))
-            append(&list->files,
-                   &(input_file){path, .bytes = (uint64_t)file.st_size, .stamp = stamp_of(&file)},
-                   sizeof(input_file));
+            add_file(list, path, &file);
         else
             ++*left_out;
         free(entries[i]);
@@ -107,10 +110,7 @@ void list_files(char *const *paths, size_t count, const char *format, file_list 
         if (S_ISDIR(file.st_mode))
             add_folder(list, paths[i], format, count == 1);
         else
-            append(
-                &list->files,
-                &(input_file){paths[i], .bytes = (uint64_t)file.st_size, .stamp = stamp_of(&file)},
-                sizeof(input_file));
+            add_file(list, paths[i], &file);
     }
     list->count = listed(list);
     for (size_t i = 0; i < list->count; i++)

@@ -77,9 +77,8 @@ ssk_concern ssk_review_sketches(const ssk_sketches *sample, uint64_t rows, uint6
     if (starved_rows)
         return ssk_concern_of(SSK_DOUBTFUL, SSK_NO_REMEDY,
                               "in %" PRIu64 " of %" PRIu64
-                              " rows, over 1%% of the buckets of %s got "
-                              "no input, so angles will read too small; srp-hadamard is unbiased "
-                              "on such data",
+                              " rows, over 1%% of the buckets of %s got no input, so angles will "
+                              "read too small; srp-hadamard is unbiased on such data",
                               starved_rows, rows, sample->method->name);
     if (sample->count == 0)
         return NO_CONCERN;

@@ -11,11 +11,11 @@ struct lsh_family {
     /* That one entry agrees between rows of this similarity. */
     double (*entry_chance)(const ssk_sketches *sketches, double similarity);
     size_t longest_key;
-    bool is_angular; /* similarities start at -1, a zero row has 0 with all, and keys can be probed
-                      */
+    /* Similarities start at -1, a zero row has 0 with all, and keys can be probed. */
+    bool is_angular;
     bool samples_bits;
-    size_t
-        made_entries; /* that tuning spends, where they are made from a code and so have no end */
+    /* Entries that are made from a code have no end, so tuning spends this many. */
+    size_t made_entries;
 };
 
 extern const lsh_family ssk_lsh_of_signs, ssk_lsh_of_bits, ssk_lsh_of_hashes;

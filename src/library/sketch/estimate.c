@@ -27,14 +27,12 @@ ssk_measure ssk_default_measure(const ssk_sketches *sketches) {
 
 /* With NULL for `sketches`, it lists them all. */
 static const char *list_measures(const ssk_sketches *sketches, char list[MEASURE_LIST_BYTES]) {
+    const char *separator = sketches ? ", " : " ";
     *list = '\0';
     for (ssk_measure measure = 0; ssk_measure_name(measure); measure++) {
         size_t used = strlen(list);
         if (!sketches || ssk_supports(sketches, measure))
-            snprintf(list + used, MEASURE_LIST_BYTES - used, "%s%s",
-                     !used      ? ""
-                     : sketches ? ", "
-                                : " ",
+            snprintf(list + used, MEASURE_LIST_BYTES - used, "%s%s", used ? separator : "",
                      ssk_measure_name(measure));
     }
     return list;

@@ -72,8 +72,8 @@ typedef enum {
     SECTION_REFINEMENTS, /* rabitq: for each row, the bits beyond its signs */
     SECTION_COLUMN_NAMES,
     SECTION_COUNT,
-    ROW_SECTIONS_END =
-        SECTION_COLUMN_NAMES, /* those from SECTION_CODES to here grow with the rows */
+    /* Those from SECTION_CODES to here grow with the rows. */
+    ROW_SECTIONS_END = SECTION_COLUMN_NAMES,
 } section;
 
 /* From SECTION_CODES on, steps through the sections that hold equal bytes for each row. */

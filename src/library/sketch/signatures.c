@@ -16,7 +16,7 @@ typedef struct {
     ssk_sketches *hashed;
     size_t sorted_rows;
     uint32_t used_bits;
-} import;
+} conversion;
 
 /* Sorted signed hashes, taken as unsigned, fall once. */
 static bool is_sorted(const uint64_t *row, size_t size) {
@@ -27,28 +27,29 @@ static bool is_sorted(const uint64_t *row, size_t size) {
 }
 
 /* A bottom-k sketch's entries do not line up by position, but they are a sample of its set. */
-static ssk_status hash_again(ssk_context *context, import *import, uint8_t *code) {
-    const ssk_options *options = &import->sketches->options;
-    if (!import->sketcher) {
-        TRY(ssk_sketcher_create(context, options, &import->sketcher));
-        TRY(ssk_sketches_create(context, import->sketcher, &import->hashed));
+static ssk_status hash_again(ssk_context *context, conversion *conversion, uint8_t *code) {
+    const ssk_options *options = &conversion->sketches->options;
+    if (!conversion->sketcher) {
+        TRY(ssk_sketcher_create(context, options, &conversion->sketcher));
+        TRY(ssk_sketches_create(context, conversion->sketcher, &conversion->hashed));
     }
     uint64_t offsets[] = {0, options->size};
-    ssk_rows set = ssk_set_rows(offsets, import->row, 1);
-    ssk_sketches_clear(import->hashed);
-    TRY(ssk_sketch(context, import->sketcher, &set, import->hashed));
-    memcpy(code, code_at(import->hashed, 0), import->hashed->code_bytes);
-    import->sorted_rows++;
+    ssk_rows set = ssk_set_rows(offsets, conversion->row, 1);
+    ssk_sketches_clear(conversion->hashed);
+    TRY(ssk_sketch(context, conversion->sketcher, &set, conversion->hashed));
+    memcpy(code, code_at(conversion->hashed, 0), conversion->hashed->code_bytes);
+    conversion->sorted_rows++;
     return SSK_OK;
 }
 
 /* Only equality matters in a signature, so a wider entry is hashed down. */
-static ssk_status write_code(ssk_context *context, import *import, size_t row, uint8_t *code) {
-    size_t size = import->sketches->options.size, bits = import->sketches->options.bits;
+static ssk_status write_code(ssk_context *context, conversion *conversion, size_t row,
+                             uint8_t *code) {
+    size_t size = conversion->sketches->options.size, bits = conversion->sketches->options.bits;
     for (size_t i = 0; i < size; i++) {
-        uint64_t given = import->row[i];
+        uint64_t given = conversion->row[i];
         uint32_t entry = (uint32_t)(given <= UINT32_MAX ? given : mix64(given));
-        import->used_bits |= entry;
+        conversion->used_bits |= entry;
         if (bits == 32)
             memcpy(code + i * sizeof entry, &entry, sizeof entry);
         else if (given >> bits)
@@ -62,32 +63,32 @@ static ssk_status write_code(ssk_context *context, import *import, size_t row, u
     return SSK_OK;
 }
 
-static ssk_status import_rows(ssk_context *context, import *import, size_t count) {
-    const ssk_options *options = &import->sketches->options;
-    const uint8_t *entry = import->entries;
+static ssk_status convert_rows(ssk_context *context, conversion *conversion, size_t count) {
+    const ssk_options *options = &conversion->sketches->options;
+    const uint8_t *entry = conversion->entries;
     for (size_t row = 0; row < count; row++) {
-        for (size_t i = 0; i < options->size; i++, entry += import->entry_bytes)
-            import->row[i] = import->entry_bytes == 4 ? load_u32(entry) : load_u64(entry);
-        uint8_t *code = import->codes + row * import->sketches->code_bytes;
-        TRY(options->bits == 32 && is_sorted(import->row, options->size)
-                ? hash_again(context, import, code)
-                : write_code(context, import, row, code));
+        for (size_t i = 0; i < options->size; i++, entry += conversion->entry_bytes)
+            conversion->row[i] = conversion->entry_bytes == 4 ? load_u32(entry) : load_u64(entry);
+        uint8_t *code = conversion->codes + row * conversion->sketches->code_bytes;
+        TRY(options->bits == 32 && is_sorted(conversion->row, options->size)
+                ? hash_again(context, conversion, code)
+                : write_code(context, conversion, row, code));
     }
-    return ssk_append_codes(context, import->sketches, import->codes, NULL, count);
+    return ssk_append_codes(context, conversion->sketches, conversion->codes, NULL, count);
 }
 
 /* Short entries agree by chance, which the estimate must allow for. */
-static ssk_concern review_import(const import *import, size_t count) {
-    const ssk_options *options = &import->sketches->options;
-    if (import->sorted_rows)
+static ssk_concern review_conversion(const conversion *conversion, size_t count) {
+    const ssk_options *options = &conversion->sketches->options;
+    if (conversion->sorted_rows)
         return ssk_concern_of(
             SSK_DOUBTFUL, SSK_NO_REMEDY,
             "the entries ascend, as in a bottom-k sketch, so they are compared as "
             "sets; that reads too low where two sets differ in size");
-    if (options->bits == 32 && import->used_bits < 256 &&
+    if (options->bits == 32 && conversion->used_bits < 256 &&
         count * options->size >= FEWEST_SMALL_ENTRIES)
         return ssk_concern_of(SSK_DOUBTFUL, SSK_GIVE_ENTRY_BITS, "the entries have only %zu bits",
-                              bit_length(import->used_bits | 1));
+                              bit_length(conversion->used_bits | 1));
     return NO_CONCERN;
 }
 
@@ -97,13 +98,15 @@ ssk_status ssk_append_signatures(ssk_context *context, ssk_sketches *sketches, c
         return FAIL(context, SSK_INVALID_ARGUMENT,
                     "signatures need a MinHash method, and entries of 4 or 8 bytes");
     pool pool = {0};
-import import = {sketches, entries, entry_bytes, .row = ssk_take_raw(& pool, sketches->options.size, sizeof(uint64_t)) };
-    import.codes = ssk_take(&pool, count, sketches->code_bytes);
-    ssk_status status = pool.failed ? out_of_memory(context) : import_rows(context, &import, count);
+    conversion conversion = {sketches, entries, entry_bytes,
+                             .row = ssk_take_raw(&pool, sketches->options.size, sizeof(uint64_t))};
+    conversion.codes = ssk_take(&pool, count, sketches->code_bytes);
+    ssk_status status =
+        pool.failed ? out_of_memory(context) : convert_rows(context, &conversion, count);
     if (concern)
-        *concern = review_import(&import, count);
-    ssk_sketches_free(import.hashed);
-    ssk_sketcher_free(import.sketcher);
+        *concern = review_conversion(&conversion, count);
+    ssk_sketches_free(conversion.hashed);
+    ssk_sketcher_free(conversion.sketcher);
     ssk_release(&pool);
     return status;
 }

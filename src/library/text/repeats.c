@@ -23,8 +23,7 @@ static inline uint32_t slot_of(uint64_t hash, size_t size) {
     return (uint32_t)(hash >> 36 & (size - 1));
 }
 
-/* The last store to a slot stays. So going backwards needs no look at the table, and no clearing.
- */
+/* The last store to a slot stays. So going backwards needs no read of the table or clearing. */
 static void claim_slots(const uint64_t *values, size_t count, uint64_t multiplier,
                         uint32_t *restrict slots, uint32_t *restrict owners) {
     size_t size = table_size(count), place = count;

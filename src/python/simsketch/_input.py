@@ -219,7 +219,7 @@ def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
         )
     if isinstance(first, Mapping):
         return from_weights(rows)
-    if not isinstance(first, Sized) or isinstance(first, set | frozenset | Mapping):
+    if not isinstance(first, Sized) or isinstance(first, set | frozenset):
         return Tokens(rows)
     token = first_token(rows)
     if isinstance(token, str | bytes | tuple) or form == SETS:

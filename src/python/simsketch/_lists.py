@@ -106,9 +106,8 @@ def warn_if_records(rows: list[Any]) -> None:
         return
     least = 1 if len(sample[0]) == 1 else BLANKS_IN_SENTENCE
     for place, column in enumerate(zip(*sample, strict=True)):
-        if sum(value.count(" ") for value in column if isinstance(value, str)) >= least * len(
-            sample
-        ):
+        blanks = sum(value.count(" ") for value in column if isinstance(value, str))
+        if blanks >= least * len(sample):
             warn(
                 "each row is taken as a set, in which a whole text is one element; for documents "
                 f"pass [row[{place}] for row in rows], and otherwise use simsketch.Sets"
