@@ -10,14 +10,15 @@ enum {
     BATCH_PADDING = 16, /* the sums of a batch are padded to this many vectors and buckets */
 };
 
-/* One segment of a count-sketch's outputs. Its keys are every `segments`-th of the stream. */
+/* With several non-zeros in a column, the outputs are cut into as many segments, and a column lands
+ * once in each. These are one segment's keys. They are every `segments`-th key of the stream. */
 typedef struct {
     row_keys lanes;
     uint64_t stream, segments;
     uint32_t first, buckets;
 } segment_keys;
 
-/* Where a column lands, in the form that a batch uses without further work. */
+/* This says where a column lands, in the form that a batch uses without further work. */
 typedef struct {
     uint32_t place; /* LANDING_UNIT times the bucket */
     float sign;     /* a product with ±1 is exact, so it rounds as the addition alone does */
@@ -25,7 +26,7 @@ typedef struct {
 
 enum { LANDING_UNIT = 8 };
 
-/* Where some consecutive columns land among `size` buckets. */
+/* This says where some consecutive columns land among `size` buckets. */
 typedef struct {
     const landing_place *places; /* [nonzero][column] */
     size_t nonzeros, columns, size;

@@ -10,6 +10,6 @@ enum {
 
 typedef struct {
     matrix_kernels matrix;
-    /* Writes the stream's first column keys, for any matrix. */
+    /* Writes the stream's first `count` column keys. The other matrices use this too. */
     void (*make_keys)(uint64_t stream, size_t count, column_key *keys);
 } gaussian_kernels;

@@ -17,7 +17,8 @@ static const int8_t high_nibble_terms[16] = {2,  5,  10,  15,  20,  30,  34,  71
  * its lane, with no shift to extend its sign. */
 #define BYTE_ENTRY_UNIT 0x1p24f
 
-/* These two are the Gaussian family's, whose `multiply` takes this panel too. */
+/* These two slots work as in common/matrix.h. The panel has the Gaussian family's layout, so that
+ * family's `multiply` serves here too. */
 typedef struct {
     void (*project)(const matrix_patch *patch, const float *x, float *sums);
     void (*fill)(const matrix_patch *patch, void *panel);

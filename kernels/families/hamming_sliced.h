@@ -26,7 +26,8 @@ static inline size_t sliced_group_bytes(size_t group_codes, size_t bytes) {
     return (LEADING_PLANES + 8 * round_up(bytes, SLICED_PIECE)) * (group_codes / 8);
 }
 
-/* Each place is in 64-bit words from the start of a group. */
+/* These are the planes that a query sums. Each place counts 64-bit words from the start of a
+ * group. */
 typedef struct {
     const uint16_t *places; /* padded to LISTED_AT_ONCE with the plane of zeros, which is at 0 */
     size_t count;
@@ -44,15 +45,17 @@ typedef struct {
 
 /* Groups are aligned to a cache line. */
 typedef struct {
-    /* The codes in one of this variant's groups: a power of two, from 64 to MAX_GROUP_CODES. */
+    /* Returns how many codes this ISA puts in a group. That is a power of two, from 64 to
+     * MAX_GROUP_CODES. */
     size_t (*group_codes)(void);
+    /* Transposes one group's codes into planes, and sets its first counter. */
     void (*slice)(const uint8_t *codes, size_t bytes, void *group);
     /* Sets the shared counter of each of `count` groups. */
     void (*add_shared)(plane_list shared, void *groups, size_t count, size_t bytes);
-    /* Finds the first of `count` groups that has a distance below the bound. Returns a range of
-     * that group's codes that holds all such, counted from the first group's, and writes the
-     * distances of the range. It is empty if there is no such group. `distances` has room for a
-     * group. */
+    /* Finds the first of `count` groups that has a distance below the bound. It returns a range of
+     * that group's codes that holds all such distances, and writes the distances of that range. The
+     * range counts from the first group's first code, and is empty if there is no such group.
+     * `distances` has room for a group. */
     range (*find_codes)(const sliced_query *query, const void *groups, size_t count, size_t bytes,
                         uint32_t bound, uint32_t *distances);
 } hamming_sliced_kernels;

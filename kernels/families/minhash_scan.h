@@ -1,4 +1,5 @@
-/* Comparing MinHash signatures. An entry has 32 bits, or its bits lie in consecutive planes. */
+/* These kernels compare MinHash signatures. An entry has either 32 bits in one place, or fewer bits
+ * that lie in consecutive planes. A plane holds one bit of every entry. */
 #pragma once
 
 #include "common/distances.h"
@@ -38,7 +39,8 @@ typedef struct {
 
     /* Keeps the high 16 bits of each entry's hash. */
     void (*narrow)(const uint8_t *codes, size_t count, size_t entries, uint16_t *narrowed);
-    /* Counts unequal 16-bit entries. That takes half as long, and gives a lower bound. */
+    /* Counts unequal 16-bit entries. That takes half as long as `scan`, and gives a lower bound on
+     * its result. */
     scan_kernel *scan_narrow;
     /* Lists the positions of the entries that the filter may hold, and returns their number. It
      * takes up to FILTERED_AT_ONCE, and may write to as many positions. */

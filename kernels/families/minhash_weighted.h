@@ -1,9 +1,9 @@
-/* The random darts of weighted MinHash.
+/* Weighted MinHash keeps, for each bin, the dart of least rank that lies below an element's weight.
  *
- * Each element has a plane of weight against rank, strewn with darts at one to a unit of area. A
- * strip is an octave of weight. It is cut along the ranks into cells of CELL_AREA, and within a
- * cell the darts follow each other at exponential gaps. Cells are independent, so lanes take one
- * each. */
+ * Each element has a plane whose axes are weight and rank. It is strewn with random darts, one to a
+ * unit of area on average. A strip is the part of the plane between two powers of two of weight. It
+ * is cut along the ranks into cells of CELL_AREA. Within a cell, the darts follow each other at
+ * exponential gaps. Cells are independent, so each vector lane takes one. */
 #pragma once
 
 #include "common/generator.h"
@@ -28,7 +28,7 @@ typedef struct {
     float start[DART_BATCH], gaps[DART_BATCH]; /* the area before the cell, and so far within it */
 } dart_cells;
 
-/* The next dart of each cell. */
+/* This holds the next dart of each cell. */
 typedef struct {
     _Alignas(64) uint32_t rank[DART_BATCH];      /* NO_RANK if it is not below the weight */
     uint32_t word[DART_BATCH], name[DART_BATCH]; /* the first picks its bin */
@@ -49,6 +49,7 @@ typedef struct {
      * no shift, and none is above it. */
     void (*find_strips)(row_keys elements, const uint32_t *tops, size_t count, column_key gap,
                         uint32_t unit, uint32_t limit, uint32_t *near);
+    /* Draws the next dart of each of `count` cells, and adds its gap to the cell. */
     void (*throw_next)(dart_cells *cells, size_t count, const column_key draws[DRAWS_FOR_A_DART],
                        uint32_t limit, darts *thrown);
 } minhash_weighted_kernels;

@@ -1,6 +1,6 @@
-/* Searching RaBitQ codes. A query has a table for each nibble of a code, and a scan sums what each
- * code looks up. A screen in 32-bit floats then rules most codes out, so that only a few need their
- * estimate made. */
+/* These kernels search RaBitQ codes. A query has a table for each nibble (four bits) of a code, and
+ * a scan sums what each code looks up. A screen in 32-bit floats then rules most codes out, so that
+ * only a few need their full estimate. */
 #pragma once
 
 #include "base/bytes.h"
@@ -65,14 +65,15 @@ typedef struct {
     /* Spreads codes of at most SPREAD_MAX_BYTES out, a nibble to a byte, for many calls of
      * `scan_spread`. `nibbles` is aligned to 64. Both are NULL where that gains nothing. */
     void (*spread)(const uint8_t *codes, size_t count, size_t bytes, uint8_t *nibbles);
-    /* As `scan`, for several queries. Their sums lie SCREEN_ROWS apart. */
+    /* Works as `scan` does, for several queries. Their sums lie SCREEN_ROWS apart. */
     void (*scan_spread)(const uint8_t *const tables[SPREAD_QUERIES], const uint8_t *nibbles,
                         size_t count, size_t bytes, uint32_t *sums);
 
-    /* Fills all the terms but the errors. */
+    /* Copies each of the three factors into its own array of the terms. */
     void (*unzip)(const rabitq_factors *factors, size_t count, row_terms *terms);
+    /* Fills in each row's own part of the error bound, for codes of so many bits. */
     void (*find_errors)(row_terms *terms, size_t count, size_t bits);
-    /* Makes them those of rows of length 1, within 1e-6. */
+    /* Scales the terms to those of rows of length 1, within 1e-6. */
     void (*normalise)(row_terms *terms, size_t count);
     /* Lists the rows whose keys are not above the bound, in order, and returns their number. It may
      * fuse its multiply-adds, and read the terms and sums up to a multiple of TABLE_ROWS. */

@@ -1,5 +1,5 @@
-/* The ±1 matrix. SIGN_COLUMNS columns share a key, and a patch has whole groups of them. A panel
- * is in the variant's own layout, of at most 2 bytes an entry. */
+/* The ±1 matrix. SIGN_COLUMNS columns share a key, and a patch has whole groups of them. Each ISA
+ * lays its panel out in its own way, in at most 2 bytes an entry. */
 #pragma once
 
 #include "common/matrix.h"
@@ -11,8 +11,8 @@ enum {
 
 typedef struct {
     matrix_kernels matrix;
-    /* sums += x times one of the columns that share `key`, as `project` adds it if it is alone
-     * among its eight. */
+    /* Adds x times one column to the sums, for sparse rows. The column is one of those that share
+     * `key`. It rounds as `project` does when the other seven columns of its eight are 0. */
     void (*add_column)(row_keys keys, size_t rows, column_key key, size_t column, float x,
                        float *sums);
 } rademacher_kernels;

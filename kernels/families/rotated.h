@@ -1,5 +1,6 @@
-/* The rotated count-sketch. Each run of `size` columns gets random signs, and lands on each of 1 or
- * 2 rings at a random rotation. A ring has twice `size` slots, so that no run wraps around. */
+/* The rotated count-sketch. A ring is an array of sums whose ends are thought of as joined. Each
+ * run of `size` columns gets random signs, and is added to each of 1 or 2 rings at a random
+ * rotation. A ring is stored in twice `size` slots, so that no run wraps around. */
 #pragma once
 
 #include "common/generator.h"
@@ -29,9 +30,10 @@ static inline size_t rotation_of_run(const ring_keys *keys, uint64_t run, size_t
 }
 
 typedef struct {
-    /* sums[i] += x[i], negated where bit i of the stream `signs` is set. */
+    /* Adds x[i] to sums[i], negated where bit i of the stream `signs` is set. */
     void (*add_signed)(uint64_t signs, const float *x, size_t count, float *sums);
-    /* `add_signed` for each of some whole runs, onto slots that hold no -0. */
+    /* Does `add_signed` for each of some whole runs, at its rotation on each ring. The slots must
+     * hold no -0. */
     void (*fold)(const ring_keys *keys, uint64_t first_run, size_t runs, const float *x,
                  float *slots);
     /* Finds where the columns of a sparse row land on one ring. */

@@ -1,4 +1,4 @@
-/* From floats to sign bits. */
+/* This kernel turns floats into sign bits. */
 #pragma once
 
 #include "base/bytes.h"

@@ -1,4 +1,4 @@
-/* Text to hashes. The hashes are part of the sketch format. */
+/* These kernels turn text into hashes. The hashes are part of the sketch format. */
 #pragma once
 
 #include "base/bytes.h"
@@ -6,9 +6,11 @@
 enum { WORD_PIECE_BYTES = 2048 };
 
 typedef struct {
-    /* The XXH3-64 of each word in at most WORD_PIECE_BYTES of text. Returns their number. */
+    /* Writes the XXH3-64 of each word in at most WORD_PIECE_BYTES of text, and returns their
+     * number. */
     size_t (*hash_words)(const uint8_t *text, size_t length, uint64_t *hashes);
-    /* Folds each `width` consecutive units into one of `count` shingles. */
+    /* Folds the hashes of each `width` consecutive words or characters into one of `count`
+     * shingles. */
     void (*join)(const uint64_t *units, size_t count, size_t width, uint64_t *shingles);
 } text_kernels;
 
@@ -16,7 +18,8 @@ static inline bool is_ascii_space(uint8_t byte) {
     return (byte == ' ') | ((uint8_t)(byte - '\t') <= '\r' - '\t');
 }
 
-/* Bytes of white space at `text`: ASCII's, the no-break space and the ideographic space. */
+/* Returns the bytes of the white space at `text`, or 0. That is ASCII's white space, the no-break
+ * space or the ideographic space. */
 static inline size_t space_at(const uint8_t *text, const uint8_t *end) {
     if (*text < 0xc2)
         return is_ascii_space(*text);

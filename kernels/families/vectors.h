@@ -5,11 +5,11 @@
 
 enum {
     NORM_LANES = 16, /* partial sums in a norm or an inner product */
-    NORM_SPAN =
-        4096, /* squared norms are summed in spans of this many columns, which threads can share */
+    /* Squared norms are summed in spans of this many columns, which threads can share. */
+    NORM_SPAN = 4096,
 };
 
-/* The order in which the lanes of `dot` are added. */
+/* The lanes of `dot` are added in this order. */
 static inline double sum_lanes(const double lanes[NORM_LANES]) {
     double pairs[4];
     for (size_t i = 0; i < 4; i++)
@@ -25,13 +25,13 @@ typedef struct {
     bool (*scale)(const float *totals, size_t count, float factor, float *values);
     /* Adds the sums to the totals, and clears them. */
     void (*move_sums)(float *sums, size_t count, float *totals);
-    /* Bounds on values that are not negative: the least is at least ends[0], the most below
-     * ends[1]. */
+    /* Writes bounds on values that are not negative. The least value is at least ends[0], and the
+     * greatest is below ends[1]. */
     void (*bound_values)(const double *values, size_t count, double ends[2]);
-    /* Each row's inner product with the query and with itself, summed in floats. */
+    /* Writes each row's inner product with the query and with itself, summed in floats. */
     void (*rough_products)(const float *query, const float *rows, size_t count, size_t size,
                            float *products, float *squares);
-    /* Whether products[i] * factor + offset fails to be below bounds[i] for any i. */
+    /* Says whether products[i] * factor + offset fails to be below bounds[i] for any i. */
     bool (*any_reaches)(const float *products, const float *bounds, size_t count, float factor,
                         float offset);
 } vectors_kernels;
