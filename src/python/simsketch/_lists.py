@@ -38,7 +38,9 @@ def is_indexed_only(row: Any) -> bool:
 
 
 def values_of(row: Any) -> list[Any]:
-    return [row[place] for place in range(len(row))] if isinstance(row, Sized) else list(row)
+    if not hasattr(row, "__len__"):
+        return list(row)
+    return [row[place] for place in range(len(row))]
 
 
 def first_token(rows: list[Any]) -> Any:
