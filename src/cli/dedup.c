@@ -43,10 +43,11 @@ static const bool *choose_records(const arguments *arguments, input *input,
         groups += verdicts.kept[row] = verdicts.first[row] == row;
     for (size_t i = 0; flag_text_at(arguments, "against", i); i++)
         drop_known(&pairing, flag_text_at(arguments, "against", i), &verdicts);
-    tell("kept %zu of %zu records; %zu are near-duplicates of an earlier one",
+    tell("kept %zu of %zu records, and dropped %zu for repeating another",
          groups - verdicts.known_groups, count, count - groups);
     if (model)
-        tell("%zu more are in the earlier corpus, going by their sketches", verdicts.known_groups);
+        tell("dropped %zu more that the earlier corpus holds, going by the sketches",
+             verdicts.known_groups);
     end_pairing(&pairing);
     return verdicts.kept;
 }
