@@ -30,10 +30,10 @@ typedef struct {
     bool ended;
 
     /* The caller may set these. */
+    bool keeps_codes;   /* packed bits stay in the batch's values, and are not made rows */
     size_t fewest_rows; /* that a batch of dense rows should have, if memory allows */
     size_t most_bytes;  /* in a batch, if not 0 */
     reading_notes notes;
-    bool keeps_codes; /* packed bits stay in the batch's values, and are not made rows */
 
     buffer column_names;     /* in the order that the rows are given in */
     buffer extents, layouts; /* with `keeps_extents`: of each row, and of each file that has any */
