@@ -103,7 +103,7 @@ static void measure(const study_run *run, const family *family, size_t rows) {
     ssk_options options = options_for(family->method, family->size, 0);
     sketching made = begin_sketching(&options, NULL);
     task task = {.base = made.sketches,
-                 .bands = {sizeof task.bands, family->threshold, 0.95, 0, 0, family->probes}};
+                 .bands = {sizeof task.bands, family->threshold, 0.95, .probes = family->probes}};
     must(ssk_sketches_create(context, made.sketcher, &task.queries));
     pool pool = {0};
     if (family->exact)

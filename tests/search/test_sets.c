@@ -24,7 +24,7 @@ static double share_within(row_view part, row_view whole) {
             true;
     for (size_t kind = 0; kind < KINDS; kind++)
         size += has[0][kind], shared += has[0][kind] && has[1][kind];
-    return size ? shared / size : whole.count == 0;
+    return size > 0 ? shared / size : whole.count == 0;
 }
 
 TEST(reranking_by_containment_is_exact_in_any_batches) {
