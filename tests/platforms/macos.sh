@@ -41,7 +41,7 @@ export zig out release
 
 cd "$out"
 rm bench-{peers,model,rival}-*.o
-others='^_(gz|inflate|crc32|ZSTD_|utf8proc_|iconv|json_|hwloc_|fftwf?_|omp_|__kmpc_|_Z)'
+others='^_(gz|inflate|deflate|crc32|ZSTD_|utf8proc_|iconv|json_|hwloc_|fftwf?_|omp_|__kmpc_|_Z)'
 for program in src-cli bench; do
     "$zig" cc -target aarch64-macos kernels-*.o src-{base,library,program}-*.o "$program"-*.o \
         -Wl,-undefined,dynamic_lookup -o "$program"
