@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from peers.schedule import Schedule, turns
-from peers.standings import COLUMNS, Row, Standings
+from peers.standings import COLUMNS, Row, Standings, contenders, contest_of
 from report.figures import Interval, ratio
 
 GROUPS = {
@@ -69,9 +69,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--time", type=float, default=3600, help="seconds, unless all ratios settle sooner (3600)"
     )
-    parser.add_argument("--passes", type=int, help="give each workload this many processes instead")
+    parser.add_argument("--passes", type=int, help="give every entrant this many processes instead")
     parser.add_argument(
-        "--repetitions", type=int, default=20, help="visits in a pass (20; fewer for slow calls)"
+        "--repetitions", type=int, default=8, help="visits in a pass (8; fewer for slow calls)"
     )
     parser.add_argument("--out", type=Path, help="(a new folder under results/local)")
     arguments = parser.parse_args()
@@ -96,7 +96,7 @@ def describe_machine() -> Row:
 
 
 def run_group(
-    group: str, isa: str, held: bool, cpus: list[int], visits: int, number: int
+    group: str, isa: str, held: bool, cpus: list[int], visits: int, number: int, outsiders: Row
 ) -> tuple[list[Row], bool]:
     """Both sides share the same CPUs. Also returns whether the group succeeded."""
     environment = {name: value for name, value in os.environ.items() if name not in BLAS_OVERRIDES}
@@ -108,7 +108,10 @@ def run_group(
     os.sched_setaffinity(0, cpus)
     words = [group, isa, str(len(cpus)), str(visits), str(number)]
     command = [sys.executable, "-m", "peers.worker", *words]
-    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=False)
+    given = json.dumps(outsiders)
+    done = subprocess.run(
+        command, input=given, env=environment, stdout=subprocess.PIPE, text=True, check=False
+    )
     return [json.loads(line) for line in done.stdout.splitlines()], done.returncode == 0
 
 
@@ -158,10 +161,8 @@ def widest_ratio(rows: list[Row], contests: set[tuple[str | None, int, str]]) ->
     """Of those that the tables show. A ratio without an interval is infinitely wide."""
     widths = [
         Interval(row["speedup"], row["speedup_low"], row["speedup_high"]).half_width()
-        for row in rows
-        if (row["workload"], row["threads"], row["isa"]) in contests
-        and row["rated"]
-        and "speedup" in row
+        for row in contenders(rows, 1)
+        if contest_of(row) in contests
     ]
     return max((math.inf if math.isnan(width) else width for width in widths), default=0)
 
@@ -178,8 +179,9 @@ def main() -> int:
             print(f"pass {number + 1}: {name}, {isa}, {threads} thread(s)", file=sys.stderr)
             cpus = [order[i % len(order)] for i in range(threads)]
             held = isa == "avx2" and machine["best_isa"] != isa
+            outsiders = {} if arguments.passes else standings.outsiders(threads, isa)
             lines, succeeded = run_group(
-                GROUPS[name], isa, held, cpus, arguments.repetitions, number
+                GROUPS[name], isa, held, cpus, arguments.repetitions, number, outsiders
             )
             status |= not succeeded
             for line in lines:

@@ -13,7 +13,7 @@ import random
 import re
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,12 +40,13 @@ SOURCE_BUILD = " from source"
 @dataclass
 class Entrant:
     name: str  # a peer's starts with its package
-    run: Callable[[], Any] | None  # None if it cannot run; `note` then says why
+    run: Callable[[], Any] | None  # None before its set-up, or if `note` says why that failed
     quality: Callable[[Any], float]
     stored_bytes: int = 0
     note: str = ""
     rated: bool = True  # of ours: the docs tell a user to pick it for this workload
     error_under_seed: Callable[[int], float] | None = None  # where one seed says too little
+    set_up: Callable[[], None] | None = None  # called only in a pass that times it
     samples: list[Sample] = field(default_factory=list)
     score: float = math.nan
     score_error: float = math.nan
@@ -83,15 +84,20 @@ def peer(
     stored_bytes: int = 0,
 ) -> Entrant:
     """`prepare` gets the imported package, does the set-up, and returns the timed call."""
-    try:
-        package, start = import_peer(name), time.perf_counter()
-        run = prepare(package)
-    except ImportError:
-        return Entrant(name, None, quality, note="cannot be installed")
-    except MemoryError:
-        return Entrant(name, None, quality, note="does not fit in memory")
-    setup_s = time.perf_counter() - start if stored_bytes else math.nan
-    return Entrant(name, run, quality, stored_bytes, setup_s=setup_s)
+
+    def set_up() -> None:
+        try:
+            package, start = import_peer(name), time.perf_counter()
+            entrant.run = prepare(package)
+        except ImportError:
+            entrant.note = "cannot be installed"
+        except MemoryError:
+            entrant.note = "does not fit in memory"
+        if entrant.run and stored_bytes:
+            entrant.stored_bytes, entrant.setup_s = stored_bytes, time.perf_counter() - start
+
+    entrant = Entrant(name, None, quality, set_up=set_up)
+    return entrant
 
 
 def status_bytes(path: str, key: str) -> int:
@@ -143,7 +149,7 @@ def visit(run: Callable[[], Any], number: int, seconds: float, threads: int) -> 
 
 def time_entrants(entrants: list[Entrant], threads: int, visits: int) -> None:
     running = [(e, e.run, first_run(e, e.run, threads)) for e in entrants if e.run]
-    longest = max(first.seconds for _, _, first in running)
+    longest = max((first.seconds for _, _, first in running), default=0)
     seconds = min(max(longest, VISIT_SECONDS[0]), VISIT_SECONDS[1])
     for number in range(visits):
         for entrant, run, first in random.sample(running, len(running)):
@@ -161,8 +167,13 @@ def describe(contest: Contest, entrant: Entrant) -> dict[str, Any]:
     }
 
 
-def hold(contest: Contest, threads: int, visits: int, first_pass: bool) -> dict[str, Any]:
-    entrants = contest.ours + contest.peers
+def hold(
+    contest: Contest, threads: int, visits: int, first_pass: bool, left_out: Container[str]
+) -> dict[str, Any]:
+    entrants = [entrant for entrant in contest.ours + contest.peers if entrant.name not in left_out]
+    for entrant in entrants:
+        if entrant.set_up:
+            entrant.set_up()
     # The collector would walk all the test data, at the cost of whoever allocates objects.
     gc.disable()
     time_entrants(entrants, threads, visits)
@@ -171,7 +182,7 @@ def hold(contest: Contest, threads: int, visits: int, first_pass: bool) -> dict[
         if first_pass and entrant.error_under_seed and contest.acceptable(entrant.score):
             score_over_seeds(entrant, entrant.error_under_seed)
     for entrant in contest.ours:
-        if not contest.acceptable(entrant.score):
+        if entrant.name not in left_out and not contest.acceptable(entrant.score):
             raise RuntimeError(f"{contest.workload}: our {contest.measure} is {entrant.score}")
     return {
         "workload": contest.workload,

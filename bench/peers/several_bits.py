@@ -113,11 +113,10 @@ def contest_of(workload: str, entrants: list[Entrant]) -> Contest:
 def searching(task: Task, bits: int, queries: Array, name: str, encoder: Encoder) -> Entrant:
     def prepare(package: Any) -> Callable[[], Any]:
         codes = task.once(name, lambda: encoder(package, task, bits)(task.base))
+        entrant.stored_bytes = task.once(f"{name}'s bytes", codes.stored_bytes)
         return partial(codes.search, queries)
 
     entrant = peer(name, prepare, task.recall)
-    if entrant.run:
-        entrant.stored_bytes = task.once(f"{name}'s bytes", task.made[name].stored_bytes)
     return entrant
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from peers.measure import Duel, Sample, judge, median_of, quiet_level
 from report.figures import Interval
+from report.results import grouped
 from report.tables import READ_LIMIT
 
 COLUMNS = (
@@ -17,6 +18,9 @@ COLUMNS = (
     "speedup_low,speedup_high,cores,rated,peer_quality_se,ours_quality_se,"
     "processes,peer_stored_bytes,peer_setup_s,calls_to_pay_off,ours_stored_bytes"
 )
+
+# A process's luck does not bring a peer that is this much slower level with the closest one.
+FAR_BEHIND = 1.5
 
 Row = dict[str, Any]
 
@@ -46,7 +50,7 @@ def stored_costs(rival: Row, duel: Duel) -> Row:
 
 
 def result_row(rival: Row, ours: Row, level: float) -> Row:
-    passes = list(zip(rival["passes"], ours["passes"], strict=True))
+    passes = [pair for pair in zip(rival["passes"], ours["passes"], strict=True) if pair[1]]
     duels = [judge(theirs, own, level) for theirs, own in passes if theirs]
     duel = pooled(duels or [judge(own, own, level) for _, own in passes])
     row = {
@@ -84,6 +88,25 @@ def result_row(rival: Row, ours: Row, level: float) -> Row:
     return row | {name: getattr(duel, name) for name in ("speedup", "speedup_low", "speedup_high")}
 
 
+def contest_of(row: Row) -> tuple[str, int, str]:
+    return row["workload"], row["threads"], row["isa"]
+
+
+def contenders(rows: list[Row], margin: float) -> list[Row]:
+    """The rated rows whose peer is within this factor of the one that the tables show."""
+    rated = [row for row in rows if row["rated"] and "speedup" in row]
+    groups = grouped(
+        rated,
+        lambda row: (*contest_of(row), row["ours"], row["peer"] == READ_LIMIT),
+    )
+    return [
+        row
+        for group in groups.values()
+        for row in group
+        if row["speedup"] <= margin * min(other["speedup"] for other in group)
+    ]
+
+
 class Standings:
     def __init__(self) -> None:
         self.contests: dict[tuple[str, int, str], Row] = {}
@@ -96,8 +119,25 @@ class Standings:
             for entrant, again in zip(first[side], held[side], strict=True):
                 samples = [Sample(*sample) for sample in again["samples"]]
                 entrant.setdefault("passes", []).append(samples)
-                entrant.setdefault("setups", []).append(again["setup_s"])
+                entrant.setdefault("setups", []).extend([again["setup_s"]] if samples else [])
                 self.paces += [sample.pace for sample in samples]
+
+    def outsiders(self, threads: int, isa: str) -> dict[str, list[str]]:
+        """For each workload, the entrants whose times can no longer change a table."""
+        needed = {
+            (contest_of(row), row[side])
+            for row in contenders(list(self.rows()), FAR_BEHIND)
+            for side in ("ours", "peer")
+        }
+        return {
+            held["workload"]: [
+                entrant["name"]
+                for entrant in held["ours"] + held["peers"]
+                if (contest, entrant["name"]) not in needed
+            ]
+            for contest, held in self.contests.items()
+            if contest[1:] == (threads, isa)
+        }
 
     def rows(self) -> Iterator[Row]:
         level = quiet_level(self.paces)

@@ -1,5 +1,7 @@
 """One pass over one group of contests, printed as JSON lines. The peers fix their threads and their
-instructions when they are imported, so each setting gets a process of its own."""
+instructions when they are imported, so each setting gets a process of its own.
+
+Standard input has a JSON object that names, for each workload, the entrants to leave out."""
 
 from __future__ import annotations
 
@@ -30,10 +32,13 @@ def main(group: str, isa: str, threads: int, visits: int, first_pass: bool) -> N
     if isa == "avx2":
         hold_numkong_to_avx2()
     module, function = group.split(".")
+    outsiders = json.load(sys.stdin)
     for contest in getattr(importlib.import_module(f"peers.{module}"), function)(threads):
         print(f"  {contest.workload}", file=sys.stderr)
-        print(json.dumps(hold(contest, threads, visits, first_pass)), flush=True)
-        contest.peers.clear()  # a stored matrix must go before the next is made
+        left_out = outsiders.get(contest.workload, ())
+        print(json.dumps(hold(contest, threads, visits, first_pass, left_out)), flush=True)
+        for entrant in contest.ours + contest.peers:
+            entrant.run = None  # a stored matrix must go before the next is made
     for pool in threadpoolctl.threadpool_info():
         if pool["user_api"] == "blas":
             owner = Path(pool["filepath"]).parent.name.removesuffix(".libs")

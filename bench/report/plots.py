@@ -98,7 +98,7 @@ def recall_against_speed(results: Results) -> Figure | None:
 
 
 def peers(results: Results) -> Figure | None:
-    rows = tables.contested_rows(results)
+    rows = tables.one_thread_rows(results)
     if not rows:
         return None
     figure, panel = panels([""], 1, 0.6 + 0.36 * len(rows))

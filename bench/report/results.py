@@ -20,6 +20,7 @@ BUILD = Path(os.environ.get("SIMSKETCH_BUILD", Path(__file__).parents[2] / "buil
 PROBLEM = ("kernel", "dim", "size", "batch", "top")
 
 Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
 
 
 class BadResults(Exception):
@@ -65,8 +66,8 @@ def parse_table(text: str, path: Path) -> list[Row]:
     return [Row(cells, f"{path}: line {reader.line_num}") for cells in reader]
 
 
-def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
-    groups: dict[Key, list[Row]] = {}
+def grouped(rows: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = {}
     for row in rows:
         groups.setdefault(key(row), []).append(row)
     return groups

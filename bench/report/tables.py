@@ -25,20 +25,28 @@ HEADLINES = (
 def is_rated(row: Row) -> bool:
     """The first release marked these rows by their target."""
     rated = row["rated"] == 1 or row["target"] > 0
-    return rated and row["threads"] == 1 and row["speedup"] > 0
+    return rated and row["speedup"] > 0
 
 
 def is_limit(row: Row) -> bool:
     return row.text("peer") == READ_LIMIT
 
 
-def contested_rows(results: Results) -> list[Row]:
-    """On one thread: the methods that the docs advise, against the peer that comes closest."""
+def contest_of(row: Row) -> tuple[str, str, str, bool]:
+    return row.text("workload"), row.text("ours"), row.text("isa"), is_limit(row)
+
+
+def closest_rows(results: Results) -> list[Row]:
+    """The methods that the docs advise, against the peer that comes closest."""
     groups = grouped(
         filter(is_rated, results.table("speedup-peers.csv")),
-        lambda row: (row.text("workload"), row.text("ours"), row.text("isa"), is_limit(row)),
+        lambda row: (contest_of(row), row["threads"]),
     )
     return [min(group, key=lambda row: row["speedup"]) for group in groups.values()]
+
+
+def one_thread_rows(results: Results) -> list[Row]:
+    return [row for row in closest_rows(results) if row["threads"] == 1]
 
 
 def our_name(row: Row, rows: list[Row]) -> str:
@@ -48,32 +56,40 @@ def our_name(row: Row, rows: list[Row]) -> str:
     )
 
 
-def note_on(row: Row) -> str:
+def note_on(row: Row, others: list[Row]) -> str:
+    """`others` are the same contest on more threads."""
     notes = [row.text("note")] if row.text("note") else []
     if row["peer_setup_s"] > 0:
         calls = row["calls_to_pay_off"]
         outcome = f"pays off after {figure(calls)} calls" if calls > 0 else "never pays off"
         notes.append(f"stores {figure(row['peer_stored_bytes'] / 1e6, ' MB')}, which {outcome}")
+    notes += [
+        f"on {other['threads']:.0f} threads, {other.text('peer')}"
+        for other in others
+        if not other.matches(row, "peer")
+    ]
     return "; ".join(notes)
 
 
-def peer_table(rows: list[Row], details: bool) -> Table:
-    table = [["Workload", "Ours", "Peer", "Speedup", "Cores", "Note"]] + [
-        [
-            row.text("workload"),
-            our_name(row, rows),
-            row.text("peer"),
-            ratio(row.interval("speedup")),
-            row.text("cores"),
-            note_on(row),
-        ]
-        for row in rows
-    ]
-    return table if details else [row[:4] for row in table]
+def marked_ratio(row: Row) -> str:
+    return ratio(row.interval("speedup")) + "†" * (row.text("cores") == "mixed")
+
+
+def sides(row: Row, rows: list[Row]) -> list[str]:
+    return [row.text("workload"), our_name(row, rows), row.text("peer")]
 
 
 def peers(results: Results) -> Table:
-    return peer_table(contested_rows(results), details=True)
+    """A column for each thread count. The peer and its costs are those of the fewest threads."""
+    rows = sorted(closest_rows(results), key=lambda row: row["threads"])
+    counts = list(dict.fromkeys(row["threads"] for row in rows))
+    columns = [f"{count:.0f} thread" + "s" * (count > 1) for count in counts]
+    table = [["Workload", "Ours", "Peer", *columns, "Note"]]
+    for first, *others in grouped(rows, contest_of).values():
+        ratios = {row["threads"]: marked_ratio(row) for row in (first, *others)}
+        cells = [ratios.get(count, "") for count in counts]
+        table.append([*sides(first, rows), *cells, note_on(first, others)])
+    return table
 
 
 def recalls(results: Results) -> Table:
@@ -108,7 +124,7 @@ def unrated_peers(results: Results) -> Table:
 
 def headline(results: Results) -> Table:
     """On the best ISA."""
-    rows = contested_rows(results)
+    rows = one_thread_rows(results)
     kept = [
         row
         for row in rows
@@ -116,4 +132,5 @@ def headline(results: Results) -> Table:
         and not is_limit(row)
         and row.text("isa") == rows[0].text("isa")
     ]
-    return peer_table(kept, details=False)
+    body = [[*sides(row, kept), ratio(row.interval("speedup"))] for row in kept]
+    return [["Workload", "Ours", "Peer", "Speedup"], *body]

@@ -1,6 +1,7 @@
 """From the peers' samples to their ratios and tables."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -9,10 +10,10 @@ from programs import bench_python, write
 
 pytestmark = pytest.mark.unsanitized
 
-POOLING = """
+PRELUDE = """
 import json, sys
 from pathlib import Path
-from peers.__main__ import save
+from peers.__main__ import save, widest_ratio
 from peers.standings import Standings
 
 def entrant(name, seconds, **more):
@@ -21,6 +22,9 @@ def entrant(name, seconds, **more):
     return plain | dict(name=name, samples=samples, stored_bytes=5e6, setup_s=100.0) | more
 
 standings = Standings()
+"""
+
+POOLING = """
 for seconds in json.loads(sys.argv[1]):
     held = dict(ours=[entrant("rabitq", 1.0, score=0.95)], peers=[entrant("other", seconds)])
     held |= dict(workload="rabitq with 4 bits, 9 queries: rows", measure="")
@@ -29,9 +33,28 @@ save(Path("run"), list(standings.rows()), {"cpu": "Some CPU"})
 print(json.dumps(next(standings.rows())))
 """
 
+# In the second pass, those who were left out have no samples and no set-up time.
+TWO_PASSES = """
+for threads, times in (1, dict(near=2, next=2.5, far=9)), (2, dict(near=4, next=3, far=9)):
+    for _ in range(2):
+        out = standings.outsiders(threads, "avx2").get("rows", [])
+        ours = [entrant("advised", 1.0), entrant("other", 0.5, rated=False)]
+        peers = [entrant(*pair) for pair in times.items()] + [entrant("poor", 0.1, acceptable=0)]
+        for absent in (one for one in ours + peers if one["name"] in out):
+            absent |= dict(samples=[], setup_s=float("nan"))
+        standings.add(dict(workload="rows", measure="", ours=ours, peers=peers), threads, "avx2")
+rows = list(standings.rows())
+save(Path("run"), rows, {"cpu": "Some CPU"})
+rows[2]["speedup_high"] *= 9
+print(json.dumps([out, rows, widest_ratio(rows, {("rows", 1, "avx2")})]))
+"""
+
 
 def pooled(*peer_seconds):
-    script, given = write("pooling.py", POOLING), json.dumps(peer_seconds, separators=(",", ":"))
+    script, given = (
+        write("pooling.py", PRELUDE + POOLING),
+        json.dumps(peer_seconds, separators=(",", ":")),
+    )
     return json.loads(bench_python(script, given).stdout)
 
 
@@ -43,6 +66,23 @@ def test_the_interval_holds_the_luck_of_each_process():
     ends = [differing[name] for name in ("speedup_low", "speedup", "speedup_high")]
     assert ends == pytest.approx([1.5, 2, 3])
     assert differing["processes"] == 6
+
+
+def test_only_the_entrants_that_a_table_could_show_are_timed_again():
+    out, rows, width = json.loads(bench_python(write("two.py", PRELUDE + TWO_PASSES)).stdout)
+    assert out == ["other", "far", "poor"]
+    assert [row["processes"] for row in rows] == 2 * [2, 2, 1, 1, 1, 1, 1, 1]
+    assert {row["peer_setup_s"] for row in rows} == {100}
+    assert rows[2]["peer"] == "far" and width < 0.2
+
+
+def test_the_table_has_the_closest_peer_on_each_thread_count():
+    bench_python(write("two.py", PRELUDE + TWO_PASSES))
+    page = write("page.md", "<!-- peers -->\n<!-- end -->\n")
+    bench_python("-m report run --update", page)
+    heading, _, row = Path(page).read_text().splitlines()[1:-1]
+    assert heading == "| Workload | Ours | Peer | 1 thread | 2 threads | Note |"
+    assert re.fullmatch(r"\| rows \| advised \| near \| 2.0.* \| 3.0.*; on 2 threads, next \|", row)
 
 
 @pytest.mark.parametrize(
