@@ -119,7 +119,7 @@ static void make_keys(uint64_t stream, size_t count, column_key *keys) {
     size_t i = 0;
     for (; i + 4 <= count;
          i += 4, streams = _mm256_add_epi64(streams, splat_wide(4 * GOLDEN_RATIO_64)))
-        store(keys + i, mix_wide(streams) | splat_wide(UINT64_C(1) << 32));
+        store(keys + i, finish_mixing(begin_mixing(streams)) | splat_wide(UINT64_C(1) << 32));
     for (; i < count; i++)
         keys[i] = column_key_at(stream, i);
 }

@@ -84,16 +84,16 @@ static inline __m256i multiply_wide(__m256i values, uint64_t factor) {
                             _mm256_and_si256(high, splat_wide(UINT64_C(0xffffffff) << 32)));
 }
 
-static inline __m256i mix_wide(__m256i z) {
-    z = multiply_wide(_mm256_xor_si256(z, _mm256_srli_epi64(z, 30)), FIRST_MIXER);
-    z = multiply_wide(_mm256_xor_si256(z, _mm256_srli_epi64(z, 27)), SECOND_MIXER);
-    return _mm256_xor_si256(z, _mm256_srli_epi64(z, 31));
+static inline __m256i fold_wide(__m256i z, int shift) {
+    return _mm256_xor_si256(z, _mm256_srli_epi64(z, shift));
 }
 
-/* Key index * stride of the stream, for four indices. */
-static inline __m256i stream_keys(uint64_t stream, __m256i indices, uint64_t stride) {
-    return mix_wide(
-        _mm256_add_epi64(splat_wide(stream), multiply_wide(indices, stride * GOLDEN_RATIO_64)));
+static inline __m256i begin_mixing(__m256i z) {
+    return multiply_wide(fold_wide(z, 30), FIRST_MIXER);
+}
+
+static inline __m256i finish_mixing(__m256i z) {
+    return fold_wide(multiply_wide(fold_wide(z, 27), SECOND_MIXER), 31);
 }
 
 /* The low or the high halves of eight 64-bit values, in the order 0 1 4 5 2 3 6 7. */
@@ -107,12 +107,19 @@ static inline __m256i in_order(__m256i halves) {
     return _mm256_permute4x64_epi64(halves, 0xd8);
 }
 
-/* Each step of placing a column has a loop of its own, as here. One long chain of multiplies would
- * fill the CPU's scheduler. */
+/* Writes key (index >> shift) * stride of the stream for each index. Each multiply has a loop of
+ * its own, because one long chain of them would fill the CPU's scheduler. */
 static inline void hash_all(uint64_t stream, uint64_t stride, int shift, const uint64_t *indices,
                             size_t count, uint64_t *keys) {
+    for (size_t i = 0; i < count; i += LANES / 2) {
+        __m256i steps = _mm256_srli_epi64(load(indices + i), shift);
+        store(keys + i,
+              _mm256_add_epi64(splat_wide(stream), multiply_wide(steps, stride * GOLDEN_RATIO_64)));
+    }
     for (size_t i = 0; i < count; i += LANES / 2)
-        store(keys + i, stream_keys(stream, _mm256_srli_epi64(load(indices + i), shift), stride));
+        store(keys + i, begin_mixing(load(keys + i)));
+    for (size_t i = 0; i < count; i += LANES / 2)
+        store(keys + i, finish_mixing(load(keys + i)));
 }
 
 static inline __m256i reduce_words(__m256i words, uint32_t range) {

@@ -1,6 +1,6 @@
 #include "lanes.h"
 
-enum { STRIPS = 4 };
+enum { STRIPS = 4, HASHED_AT_ONCE = 128 };
 
 static void lower_minima(row_keys keys, size_t hashes, const uint32_t *elements, size_t count,
                          uint32_t *minima) {
@@ -25,12 +25,15 @@ static void lower_minima(row_keys keys, size_t hashes, const uint32_t *elements,
 static void hash_elements(uint64_t stream, const uint64_t *elements, size_t count, uint32_t *low,
                           uint32_t *high) {
     size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        prefetch_ahead(elements + i);
-        __m256i front = stream_keys(stream, load(elements + i), 1),
-                back = stream_keys(stream, load(elements + i + 4), 1);
-        store(low + i, in_order(halves_of(front, back, false)));
-        store(high + i, in_order(halves_of(front, back, true)));
+    for (size_t run; (run = min_size(count - i, HASHED_AT_ONCE) / LANES * LANES);) {
+        _Alignas(32) uint64_t keys[HASHED_AT_ONCE];
+        hash_all(stream, 1, 0, elements + i, run, keys);
+        for (size_t k = 0; k < run; k += LANES, i += LANES) {
+            prefetch_ahead(elements + i);
+            __m256i front = load(keys + k), back = load(keys + k + LANES / 2);
+            store(low + i, in_order(halves_of(front, back, false)));
+            store(high + i, in_order(halves_of(front, back, true)));
+        }
     }
     for (; i < count; i++) {
         uint64_t key = stream_key(stream, elements[i]);
