@@ -131,7 +131,8 @@ def float_top_k(threads: int) -> Iterator[Contest]:
 
 
 def signature_scan(threads: int) -> Iterator[Contest]:
-    codes = np.random.default_rng(4).integers(4, size=(CODES // 4, 128), dtype="u4")
+    random = np.random.default_rng(4)
+    codes = random.choice(random.integers(2**32, size=4, dtype="u4"), (CODES // 4, 128))
     nearest = np.sort((codes != codes[7]).sum(axis=1))[:TOP]
     base, asked = map(Sketcher("minhash", 128).from_codes, (codes, codes[7:8]))
     ours = Entrant(
