@@ -20,7 +20,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from peers.measure import Sample, take_sample
+from peers.measure import Sample, pace_of_cpus, take_sample
 from report.tables import READ_LIMIT
 
 Array = NDArray[Any]
@@ -118,12 +118,12 @@ def version_of(name: str) -> str:
         return ""
 
 
-def first_run(entrant: Entrant, run: Callable[[], Any], threads: int) -> Sample:
+def first_run(entrant: Entrant, run: Callable[[], Any]) -> Sample:
     """Scores the result and measures the peak memory."""
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
     resident = status_bytes("/proc/self/status", "VmRSS")
-    sample, result = take_sample(run, 0, threads)
+    sample, result = take_sample(run, 0)
     growth = status_bytes("/proc/self/status", "VmHWM") - resident
     entrant.memory = entrant.stored_bytes + max(growth, 0)
     entrant.score = entrant.quality(result)
@@ -142,13 +142,16 @@ def visit(run: Callable[[], Any], number: int, seconds: float, threads: int) -> 
     samples: list[Sample] = []
     start = time.perf_counter()
     while not samples or time.perf_counter() - start < seconds:
-        samples.append(take_sample(run, number, threads)[0])
+        samples.append(take_sample(run, number)[0])
+    if threads > 1:
+        pace = pace_of_cpus()
+        samples = [sample._replace(pace=min(sample.pace, pace)) for sample in samples]
     # The first of several short samples found the caches as its rival left them.
     return samples[1:] or samples
 
 
 def time_entrants(entrants: list[Entrant], threads: int, visits: int) -> None:
-    running = [(e, e.run, first_run(e, e.run, threads)) for e in entrants if e.run]
+    running = [(e, e.run, first_run(e, e.run)) for e in entrants if e.run]
     longest = max((first.seconds for _, _, first in running), default=0)
     seconds = min(max(longest, VISIT_SECONDS[0]), VISIT_SECONDS[1])
     for number in range(visits):

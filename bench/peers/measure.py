@@ -47,7 +47,8 @@ class Duel(NamedTuple):
 
 
 def pace_of_cpus() -> float:
-    """A peer's threads are not ours to interrupt, so this thread goes to each CPU in turn."""
+    """A peer's threads are not ours to interrupt, so this thread goes to each CPU in turn. It may
+    then share a CPU with a spinning worker, so no sample must follow at once."""
     cpus = os.sched_getaffinity(0)
     paces = []
     for cpu in cpus:
@@ -57,7 +58,7 @@ def pace_of_cpus() -> float:
     return float(min(paces))
 
 
-def take_sample(run: Callable[[], Any], visit: int, threads: int) -> tuple[Sample, Any]:
+def take_sample(run: Callable[[], Any], visit: int) -> tuple[Sample, Any]:
     """Also returns the last call's result."""
     support.begin_watch()
     calls, start = 0, time.perf_counter()
@@ -66,8 +67,7 @@ def take_sample(run: Callable[[], Any], visit: int, threads: int) -> tuple[Sampl
         calls += 1
     seconds = time.perf_counter() - start
     during = support.end_watch()
-    pace = min(during.pace, pace_of_cpus()) if threads > 1 else during.pace
-    return Sample(visit, seconds, calls, pace, during.hertz, during.lost), result
+    return Sample(visit, seconds, calls, during.pace, during.hertz, during.lost), result
 
 
 def doubles(values: Sequence[float]) -> ctypes.Array[c_double]:
