@@ -15,7 +15,7 @@ from model.trace import Call, ModelError, Program, trace
 
 CORES = {
     "aarch64": ("neoverse-n1", "neoverse-v1", "neoverse-v2"),
-    "x86_64": ("skylake-avx512", "znver1", "znver3", "znver5"),
+    "x86_64": ("skylake-avx512", "znver1", "znver2", "znver3", "znver5"),
 }
 ISAS = {"aarch64": "scalar,autovec,neon", "x86_64": "scalar,autovec,avx2"}
 # qemu has no AVX-512, so `autovec` is the compiler's AVX2 there. Without ERMS, the C library
