@@ -71,7 +71,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--passes", type=int, help="give every entrant this many processes instead")
     parser.add_argument(
-        "--repetitions", type=int, default=8, help="visits in a pass (8; fewer for slow calls)"
+        "--repetitions", type=int, default=12, help="visits in a pass (12; fewer for slow calls)"
     )
     parser.add_argument("--out", type=Path, help="(a new folder under results/local)")
     arguments = parser.parse_args()
