@@ -5,6 +5,9 @@
    many keys still travel once.
 3. Those rows' sketches go to their reducers, where an ordinary Index checks them.
 4. What the reducers connect is joined into components.
+
+For 1e9 documents with 128 hashes, at a threshold of 0.8, the keys come to 256 GB and the sketches
+to 520 GB. If a tenth are pairs of near-duplicates, 53 GB of those sketches move as well.
 """
 
 from __future__ import annotations
