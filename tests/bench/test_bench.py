@@ -16,7 +16,7 @@ import pytest
 from folders import GOLDEN, cell, folder_of, rewritten, table
 from programs import ROOT, bench_python, harness, records, saved, write
 
-REFERENCE = ROOT / "results" / "epyc-zen3"
+REFERENCE = ROOT / "results" / "epyc-zen2"
 QUICK = "run --repetitions 3 --min-time 1e-5"
 # The Johnson-Lindenstrauss lemma promises nothing at small sizes.
 NOT_FOR_EVERY_ROW = {("distortion", "bound")}
@@ -237,23 +237,17 @@ def test_the_report_is_self_contained_and_escapes_text():
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
     assert Path("page/machines.pdf").read_bytes().startswith(b"%PDF")
-    assert Path("page/dimensions.pdf").exists() and "from version 1.1.0" in page
+    assert Path("page/dimensions.pdf").exists() and "from version 1.2.0" in page
     assert "no result folder" in bench_python("-m report page", status=1).stderr
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize(
-    ("folder", "names"),
-    [
-        (REFERENCE, ["README.md", "docs/peers.md"]),
-        (ROOT / "results/epyc-zen5", ["docs/results.md"]),
-    ],
-)
-def test_the_manual_has_the_tables_of_its_runs(folder, names):
+def test_the_manual_has_the_tables_of_the_reference_run():
+    names = "README.md", "docs/peers.md", "docs/results.md"
     pages = [(ROOT / name).read_text() for name in names]
     emptied = [re.sub(r"(-->\n)(\|.*\n)+", r"\1", page) for page in pages]
     names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
-    bench_python("-m report --out page", folder, "--update", *names)
+    bench_python("-m report --out page", REFERENCE, "--update", *names)
     assert emptied != pages == [Path(name).read_text() for name in names]
 
 
