@@ -102,6 +102,7 @@ read_options reading_for(const arguments *arguments, const ssk_sketches *sketche
     reading.form = reading.form ? reading.form : forms[unit];
     reading.dim = gives_codes || reading.form == AS_HASHES ? options->size : options->dim;
     reading.counts = options->shingle_unit & SSK_COUNTED && !gives_codes;
+    reading.earlier_id = ssk_count(sketches) ? ssk_id(sketches, ssk_count(sketches) - 1) : NULL;
     if (!reading.ignores_names)
         reading.columns = ssk_column_names(sketches);
     if (options->shingle_width && !gives_codes) {

@@ -3,7 +3,8 @@
 
 static const flag flags[] = {
     {"out", "FILE", "the records that are kept; compressed if it ends in .gz or .zst"},
-    {"against", "OLD.ssk...", "also drop what these sketches hold; they settle the method"},
+    {"against", "OLD.ssk...",
+     "also drop what this file holds; it settles the method, and may repeat"},
     {0},
 };
 

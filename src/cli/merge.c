@@ -14,8 +14,8 @@ static int run(const arguments *arguments) {
         ssk_sketches *shard = open_sketches(arguments->operands[i]);
         ssk_status status = ssk_writer_append(context, writer, shard);
         if (status == SSK_INCOMPATIBLE)
-            die("%s does not match %s: %s", arguments->operands[i], arguments->operands[0],
-                ssk_message(context));
+            die("%s does not match %s: %s; sketch it with --like, and with the same flags for ids",
+                arguments->operands[i], arguments->operands[0], ssk_message(context));
         must(status);
         must(ssk_check_file(context, shard));
         for (size_t row = 0; row < ssk_count(shard) && ssk_id(shard, row); row++)

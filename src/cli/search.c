@@ -172,7 +172,7 @@ static void search_rows(search *search, input *queries) {
     raise_concern(queries->name,
                   ssk_review_sketches(sketching.sketches, queries->rows_read, starved));
     if (search->by_bound && queries->rows_read)
-        tell("rescored %.0f of %zu rows for the mean query",
+        tell("rescored %.0f of %zu rows a query, on average",
              (double)search->rescored / (double)queries->rows_read, ssk_count(search->base));
     end_sketching(&sketching);
 }

@@ -27,10 +27,12 @@ static ssk_options options_from_flags(const arguments *arguments) {
         if (!size || flag_text(arguments, "size"))
             die_of_usage("instead of --size, give --points and an --epsilon between 0 and 1");
         tell("the Johnson-Lindenstrauss size is %" PRIu64, size);
-    } else if (strcmp(method, "bits") != 0 && strcmp(method, "rabitq") != 0 && form != AS_HASHES) {
-        required_flag(arguments, "size");
     }
-    return method_options(arguments, method, size);
+    ssk_options options = method_options(arguments, method, size);
+    if (!size && !method_has(options.method, SSK_SIZE_IS_DIM | SSK_TAKES_CENTRE) &&
+        form != AS_HASHES)
+        required_flag(arguments, "size");
+    return options;
 }
 
 /* Codes must be asked for before they are read. Other files get their own errors first. */

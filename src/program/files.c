@@ -93,7 +93,7 @@ static void add_folder(file_list *list, const char *folder, const char *format, 
         die("%s: the folder has no file to read", folder);
     if (!format)
         tell("%s: %zu files, %s", folder, kept - first,
-             whole ? "each one document (--format lines or jsonl makes each line one)"
+             whole ? "each one document (--format lines, jsonl or delimited reads each line)"
                    : "whose rows are read in turn (--format whole makes each file a document)");
     if (left_out)
         tell("%s: %zu other entries are left out", folder, left_out);

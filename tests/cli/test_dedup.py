@@ -165,3 +165,37 @@ def test_what_cannot_be_copied_is_refused():
     ]:
         assert cause in tool("dedup --threshold 0.7", arguments, status=status).stderr
         assert not Path("out").exists()
+
+
+def corpus_with_ids(stem):
+    lines = "".join(f"{stem}{101 + i} {text}\n" for i, text in enumerate(TEXTS))
+    tool("sketch --method minhash --size 128 -o old.ssk", write("old.txt", lines))
+
+
+@pytest.mark.parametrize("stem", ["t", "doc-"])
+def test_a_single_line_continues_the_ids_of_the_corpus(stem):
+    corpus_with_ids(stem)
+    day = write("day.txt", f"{stem}106 {TEXTS[3]}\n")
+    assert dedup(day, "--against old.ssk") == b""
+    tool("sketch day.txt --like old.ssk -o day.ssk")
+    tool("merge old.ssk day.ssk -o all.ssk")
+    hits = records(tool("search all.ssk day.txt --top 2").stdout)
+    assert [hit["id"] for hit in hits] == [f"{stem}104", f"{stem}106"]
+
+
+@pytest.mark.parametrize(("stem", "word"), [("t", "RTX4060"), ("", "2024")])
+def test_another_first_word_stays_text_with_a_note(stem, word):
+    corpus_with_ids(stem)
+    day = write("day.txt", f"{word} {TEXTS[3]}\n")
+    assert "could be ids" in tool("sketch --like old.ssk -o day.ssk", day).stderr
+    assert "flags for ids" in tool("merge old.ssk day.ssk -o all.ssk", status=1).stderr
+
+
+def test_a_day_that_was_sketched_otherwise_is_named_in_the_flags_own_words():
+    corpus_with_ids("t")
+    tool("sketch old.txt --method minhash --size 128 --shingle char:5 -o day.ssk")
+    assert (
+        "word:3 and char:5; sketch it with --like"
+        in tool("merge old.ssk day.ssk -o all.ssk", status=1).stderr
+    )
+    assert "unknown method" in tool("sketch old.txt --method minhsh -o day.ssk", status=2).stderr

@@ -58,7 +58,7 @@ static ssk_status pair_names(ssk_context *context, name_list wanted, name_list g
             bsearch(&wanted.names[i], given.names, given.count, sizeof *found, compare_names);
         if (!found)
             return FAIL(context, SSK_INCOMPATIBLE,
-                        "no column is named '%.60s', as one of the earlier rows' is",
+                        "no column is named '%.60s', but the earlier rows have one",
                         wanted.names[i].text);
         places[wanted.names[i].place] = found->place;
     }

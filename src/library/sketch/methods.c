@@ -92,7 +92,8 @@ static ssk_status settle_shape(ssk_context *context, const method *method, ssk_o
         options->size = options->size ? options->size : round_up(options->dim, MIN_TRANSFORM);
     }
     if (options->size < 1 || options->size > SSK_MAX_SIZE)
-        return FAIL(context, SSK_INVALID_ARGUMENT, "'size' must be from 1 to %d", SSK_MAX_SIZE);
+        return FAIL(context, SSK_INVALID_ARGUMENT, "%s needs 'size', from 1 to %d", method->name,
+                    SSK_MAX_SIZE);
     if (has_trait(method, SSK_NEEDS_DIM) && (options->dim < 1 || options->dim > INT32_MAX))
         return FAIL(context, SSK_INVALID_ARGUMENT, "%s needs 'dim', from 1 to %d", method->name,
                     INT32_MAX);

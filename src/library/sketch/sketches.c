@@ -1,5 +1,6 @@
 /* A collection of sketches. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -143,6 +144,22 @@ ssk_status ssk_slice(ssk_context *context, const ssk_sketches *sketches, size_t 
     return SSK_OK;
 }
 
+typedef struct {
+    char text[32];
+} row_kind;
+
+static row_kind kind_of_rows(const ssk_options *options) {
+    static const char *const units[] = {"vectors", "word",        "char",
+                                        "sets",    "packed bits", "signatures"};
+    const char *unit = units[options->shingle_unit % SSK_NORMALIZED];
+    row_kind kind;
+    if (options->shingle_width)
+        snprintf(kind.text, sizeof kind.text, "%s:%" PRIu64, unit, options->shingle_width);
+    else
+        snprintf(kind.text, sizeof kind.text, "%s", unit);
+    return kind;
+}
+
 ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
                                 const ssk_sketches *b) {
     if (a == b)
@@ -164,16 +181,18 @@ ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
         {"normalisation", !!(x->shingle_unit & SSK_NORMALIZED),
          !!(y->shingle_unit & SSK_NORMALIZED)},
         {"counts", !!(x->shingle_unit & SSK_COUNTED), !!(y->shingle_unit & SSK_COUNTED)},
-        {"shingle unit", x->shingle_unit, y->shingle_unit},
-        {"shingle width", x->shingle_width, y->shingle_width},
     };
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (fields[i].a != fields[i].b)
             return FAIL(context, SSK_INCOMPATIBLE,
                         "the sketches differ in %s: %" PRIu64 " and %" PRIu64, fields[i].name,
                         fields[i].a, fields[i].b);
+    if (x->shingle_unit != y->shingle_unit || x->shingle_width != y->shingle_width)
+        return FAIL(context, SSK_INCOMPATIBLE, "the sketches differ in their rows: %s and %s",
+                    kind_of_rows(x).text, kind_of_rows(y).text);
     if (a->reference_digest != b->reference_digest)
-        return FAIL(context, SSK_INCOMPATIBLE, "the sketches differ in their %s",
+        return FAIL(context, SSK_INCOMPATIBLE,
+                    "the sketches differ in their %s, which shards must share",
                     has_trait(a->method, SSK_TAKES_CENTRE) ? "centre" : "reference vector");
     ssk_text names[] = {ssk_column_names(a), ssk_column_names(b)};
     if (names[0].length && names[1].length && !are_same_names(names[0], names[1]))

@@ -78,13 +78,14 @@ static ssk_status check_needs(reader *reader, const read_options *needs) {
                          "--dim nor a sketch of vectors",
                          documents ? "documents" : "sets");
     if (needs->dim && reader->dim && needs->dim != reader->dim)
-        return BAD_INPUT(reader, "the rows have %" PRIu64 " %s, but %" PRIu64 " are needed%s",
-                         reader->dim, reader->form == AS_BITS ? "bits" : "columns", needs->dim,
-                         !needs->form && reader->dim == divide_up(needs->dim, 8)
-                             ? "; if they are packed bits, pass --as packed-bits"
-                         : reader->format == &delimited_format
-                             ? "; `simsketch info` shows how the columns were read"
-                             : "");
+        return BAD_INPUT(
+            reader, "the rows have %" PRIu64 " %s, but %" PRIu64 " are needed%s", reader->dim,
+            reader->form == AS_BITS ? "bits" : "columns", needs->dim,
+            !needs->form && reader->dim == divide_up(needs->dim, 8)
+                ? "; if they are packed bits, pass --as packed-bits"
+            : reader->format == &delimited_format
+                ? "; `simsketch info` shows how they were read, and --id-column takes one as ids"
+                : "");
     reader->dim = max_size(reader->dim, needs->dim);
     return SSK_OK;
 }

@@ -23,6 +23,7 @@ typedef struct {
     /* Of a wider table, only the best-named column for each of two purposes is read. */
     int (*rank_column)(span name, size_t purpose);
     ssk_text columns;                          /* their names, in the order that is wanted */
+    const char *earlier_id;                    /* of a sketch that these rows join or search */
     bool keeps_extents;                        /* of the rows' records, in the batch */
     bool may_be_empty;                         /* and a header alone is an empty file */
     void (*check_file)(const struct reader *); /* sees each file once it is open, and may exit */

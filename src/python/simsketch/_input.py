@@ -243,7 +243,8 @@ def from_array(array: Array, form: Form, prefers_sets: bool) -> Rows:
         return from_list(array.tolist(), form, prefers_sets)
     if array.size and isinstance(array[0, 0], str | bytes):
         raise TypeError(
-            "this is a table of strings; pass its one column of documents, or use simsketch.Sets"
+            "this is a table of strings; pass its one column of documents or only its columns of "
+            "numbers, or use simsketch.Sets"
         )
     return from_number_lists(array.tolist()) if len(array) else Dense(np.empty(array.shape))
 

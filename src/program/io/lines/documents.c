@@ -55,18 +55,29 @@ static uint64_t hash_of(span word) {
     return hash;
 }
 
-/* What comes before the first digit. One letter says too little to tell ids from words. */
-static uint64_t stem_of(span word) {
+/* What comes before the first digit. */
+static span stem_of(span word) {
     span stem = {word.text, 0};
     while (stem.length < word.length && !is_digit(word.text[stem.length]))
         stem.length++;
-    return stem.length > 1 ? hash_of(stem) : 0;
+    return stem;
+}
+
+/* One letter says too little to tell ids from words. */
+static uint64_t kind_of_word(span word) {
+    return stem_of(word).length > 1 ? hash_of(stem_of(word)) : 0;
+}
+
+/* As t106 continues t105. Then even a single line shows its id. */
+static bool continues_ids(span word, const char *earlier_id) {
+    span stem = stem_of(word);
+    return earlier_id && stem.length && hash_of(stem) == hash_of(stem_of(span_of(earlier_id)));
 }
 
 static ssk_status guess_id(reader *reader, id_place *place) {
     uint64_t seen[SAMPLE_LINES], stem = 0;
     size_t lines = 0;
-    bool tabbed = true, named = true, has_text = false, stems_differ = false;
+    bool tabbed = true, named = true, has_text = false, stems_differ = false, continued = true;
     while (lines < SAMPLE_LINES) {
         span line;
         ssk_status status = text_next_line(&reader->text, &line);
@@ -87,18 +98,20 @@ static ssk_status guess_id(reader *reader, id_place *place) {
         tabbed = tabbed && id.length && !sentence_then_label &&
                  (contains(trimmed(line), '\t') || !trimmed(rest).length);
         named = named && looks_like_id(word);
-        stems_differ |= lines && stem != stem_of(word);
-        stem = stem_of(word);
+        stems_differ |= lines && stem != kind_of_word(word);
+        stem = kind_of_word(word);
+        continued = continued && continues_ids(word, reader->options.earlier_id);
         seen[lines] = hash_of(word);
         for (size_t i = 0; i < lines; i++)
             named = named && seen[i] != seen[lines];
         lines++;
     }
-    named = named && lines >= 2;
-    *place = tabbed && has_text                            ? ID_BEFORE_TAB
-             : !named                                      ? NO_ID
-             : stems_differ && lines < LINES_THAT_SHOW_IDS ? DOUBTFUL_ID
-                                                           : ID_IS_FIRST_WORD;
+    named = named && lines >= (reader->options.earlier_id ? 1 : 2);
+    bool doubtful = !continued && (lines == 1 || (stems_differ && lines < LINES_THAT_SHOW_IDS));
+    *place = tabbed && has_text ? ID_BEFORE_TAB
+             : !named           ? NO_ID
+             : doubtful         ? DOUBTFUL_ID
+                                : ID_IS_FIRST_WORD;
     return SSK_OK;
 }
 

@@ -145,7 +145,7 @@ static void guess_id(reader *reader, table_state *table, const column_survey *su
     bool numbers_too = !reader->options.exact;
     for (size_t column = 0; numbers_too && column < table->width; column++)
         if (name_of(table, column).text && is_id_name(name_of(table, column)) &&
-            claim_id(reader, table, column, "the header names so"))
+            claim_id(reader, table, column, "is named as an id"))
             return;
     for (size_t column = 0; column < table->width; column++)
         if (2 * (size_t)survey->texts[column] > survey->rows &&
