@@ -250,6 +250,18 @@ def test_columns_are_matched_by_name():
     assert unnamed == sketch_bytes("a.csv --method srp-hadamard --size 256 --ignore-names")
 
 
+@pytest.mark.parametrize("name", ["id", "User_ID", "Unnamed: 0"])
+def test_a_column_that_the_tool_takes_for_ids_gets_a_warning(name):
+    table = pd.DataFrame({"h": [1, 5, 9], name: [1001, 1007, 1003], "valid": [20, 2, 90]})
+    table.to_csv("a.csv", index=False)
+    with pytest.warns(UserWarning, match=f"'{name}' is sketched as a value"):
+        Sketcher("hadamard", 64).sketch(table)
+    with warnings.catch_warnings(action="error"):
+        codes = Sketcher("hadamard", 64).sketch(table.set_index(name)).codes
+    tool("sketch a.csv --method hadamard --size 64 -o a.npy")
+    assert np.array_equal(codes, np.load("a.npy"))
+
+
 def unit(rows):
     return (rows / np.linalg.norm(rows, axis=1, keepdims=True)).astype("f4")
 

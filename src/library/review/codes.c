@@ -1,6 +1,7 @@
 /* Whether codes can tell their rows apart. */
 #include <inttypes.h>
 
+#include "base/id_names.h"
 #include "review/concern.h"
 #include "search/lsh.h"
 
@@ -73,6 +74,16 @@ static ssk_concern review_packing(const ssk_sketches *sketches) {
     return NO_CONCERN;
 }
 
+static const char *column_named_as_id(const ssk_sketches *sketches) {
+    ssk_text names = ssk_column_names(sketches);
+    for (size_t at = 0, length; at < names.length; at += length + 1) {
+        length = strlen(names.bytes + at);
+        if (length && names_an_id(names.bytes + at, length))
+            return names.bytes + at;
+    }
+    return NULL;
+}
+
 ssk_concern ssk_review_sketches(const ssk_sketches *sample, uint64_t rows, uint64_t starved_rows) {
     if (starved_rows)
         return ssk_concern_of(SSK_DOUBTFUL, SSK_NO_REMEDY,
@@ -82,6 +93,11 @@ ssk_concern ssk_review_sketches(const ssk_sketches *sample, uint64_t rows, uint6
                               starved_rows, rows, sample->method->name);
     if (sample->count == 0)
         return NO_CONCERN;
+    const char *id = column_named_as_id(sample);
+    if (id)
+        return ssk_concern_of(
+            SSK_DOUBTFUL, SSK_NO_REMEDY,
+            "the column '%.60s' is sketched as a value; leave it out if it holds ids", id);
     if (sample->method->kind->default_measure == SSK_COSINE)
         return review_signs(sample);
     return sample->options.shingle_unit == SSK_GIVEN_BITS &&

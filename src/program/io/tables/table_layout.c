@@ -1,6 +1,7 @@
 /* Guessing a table's delimiter, and where its data starts. */
 #include <inttypes.h>
 
+#include "base/id_names.h"
 #include "program/io/tables/table.h"
 
 ssk_status next_sampled(reader *reader, record *record, size_t index) {
@@ -48,9 +49,7 @@ field_kind kind_of(field field) {
 }
 
 bool is_id_name(span name) {
-    static const char *const names[] = {"",     "id",  "index", "idx",        "row",
-                                        "name", "key", "uid",   "Unnamed: 0", NULL};
-    return is_one_of(name, names) || ends_with(name, "_id") || ends_with(name, " id");
+    return names_an_id(name.text, name.length);
 }
 
 typedef struct {
