@@ -81,6 +81,7 @@ static read_options options_for(const uint8_t *data, size_t size) {
                             .id_field = fields[(hash >> 15) % 16],
                             .header = (hash >> 19) % 16 ? NULL : "2",
                             .columns = {"z\0y\0x", (hash >> 23) % 2 ? 0 : 6},
+                            .earlier_id = (hash >> 24) % 2 ? NULL : "t105",
                             .keeps_extents = true,
                             .dim = (hash >> 8) % 8 ? 0 : (hash >> 32) % 130};
     options.normalize = !options.form && (hash >> 11) % 4 == 0;
