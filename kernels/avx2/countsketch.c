@@ -23,10 +23,6 @@ static void scatter(row_keys lanes, column_key key, const float *x, size_t count
     scatter_add(targets, values, count, sums);
 }
 
-static inline __m256i load_halves(const uint64_t *values, bool high) {
-    return in_order(halves_of(load(values), load(values + 4), high));
-}
-
 static void place(const segment_keys *given, const uint64_t *columns, size_t count,
                   placement *restrict places) {
     const segment_keys keys = *given;

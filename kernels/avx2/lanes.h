@@ -107,6 +107,10 @@ static inline __m256i in_order(__m256i halves) {
     return _mm256_permute4x64_epi64(halves, 0xd8);
 }
 
+static inline __m256i load_halves(const uint64_t *values, bool high) {
+    return in_order(halves_of(load(values), load(values + 4), high));
+}
+
 /* Writes key (index >> shift) * stride of the stream for each index. Each multiply has a loop of
  * its own, because one long chain of them would fill the CPU's scheduler. */
 static inline void hash_all(uint64_t stream, uint64_t stride, int shift, const uint64_t *indices,

@@ -30,9 +30,8 @@ static void hash_elements(uint64_t stream, const uint64_t *elements, size_t coun
         hash_all(stream, 1, 0, elements + i, run, keys);
         for (size_t k = 0; k < run; k += LANES, i += LANES) {
             prefetch_ahead(elements + i);
-            __m256i front = load(keys + k), back = load(keys + k + LANES / 2);
-            store(low + i, in_order(halves_of(front, back, false)));
-            store(high + i, in_order(halves_of(front, back, true)));
+            store(low + i, load_halves(keys + k, false));
+            store(high + i, load_halves(keys + k, true));
         }
     }
     for (; i < count; i++) {
