@@ -193,9 +193,7 @@ def main() -> int:
             rows = list(standings.rows())
             save(arguments.out, rows, machine)
             own = {(line.get("workload"), threads, isa) for line in lines}
-            job.doubt = widest_ratio(rows, own) / WANTED_WIDTH
-            settled = not arguments.passes and number + 1 >= LEAST_PASSES and job.doubt <= 1
-            job.closed = settled or not succeeded
+            job.doubt, job.closed = widest_ratio(rows, own) / WANTED_WIDTH, not succeeded
     except KeyboardInterrupt:
         status = 130
     print_table(list(standings.rows()))

@@ -10,6 +10,7 @@ from ctypes import byref, c_bool, c_double, c_size_t
 from peers.measure import support
 
 support.next_job.restype = c_size_t
+support.is_settled.restype = c_bool
 
 
 class Job(ctypes.Structure):
@@ -32,7 +33,8 @@ class Schedule(ctypes.Structure):
 
 
 def turns(schedule: Schedule, count: int) -> Iterator[tuple[int, Job]]:
-    """Names the job to run next. The caller runs it, and sets its `doubt` and `closed`."""
+    """Names the job to run next. The caller runs it, and sets its `doubt` and `closed`. Unless the
+    schedule fixes the turns, a settled job gets no more."""
     jobs, started = (Job * count)(), time.monotonic()
     state = byref(schedule), jobs, c_size_t(count)
     while (index := support.next_job(*state, c_double(time.monotonic() - started))) < count:
@@ -40,3 +42,5 @@ def turns(schedule: Schedule, count: int) -> Iterator[tuple[int, Job]]:
         yield index, jobs[index]
         jobs[index].seconds = time.monotonic() - start
         support.end_turn(*state, c_size_t(index))
+        if not schedule.turns:
+            jobs[index].closed = support.is_settled(byref(schedule), byref(jobs[index]))
