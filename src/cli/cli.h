@@ -14,6 +14,8 @@ extern const flag machine_flags[], method_flags[], lsh_flags[];
 
 /* Applies --isa and --threads. */
 void choose_machine(const arguments *arguments);
+/* Whether the sketch's size follows from the input's columns when --size is absent. */
+bool input_gives_size(const arguments *arguments, const char *method);
 /* From the method flags, with these where --method or --size is absent. */
 ssk_options method_options(const arguments *arguments, const char *method, uint64_t size);
 /* Records the input's columns and form in the options, and has it keep codes that suit them. */

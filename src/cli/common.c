@@ -27,6 +27,11 @@ void choose_machine(const arguments *arguments) {
     must(ssk_set_threads(context, flag_count(arguments, "threads", 1, 0)));
 }
 
+bool input_gives_size(const arguments *arguments, const char *method) {
+    return method_has(method, SSK_SIZE_IS_DIM | SSK_TAKES_CENTRE) ||
+           input_options(arguments).form == AS_HASHES;
+}
+
 ssk_options method_options(const arguments *arguments, const char *method, uint64_t size) {
     const char *named = flag_text(arguments, "method");
     ssk_options options =
@@ -35,7 +40,7 @@ ssk_options method_options(const arguments *arguments, const char *method, uint6
     uint64_t traits;
     if (ssk_method_traits(context, options.method, &traits) != SSK_OK)
         die_of_usage("unknown method '%s'; `simsketch --help` lists them", options.method);
-    if (traits & (SSK_SIZE_IS_DIM | SSK_TAKES_CENTRE) || input_options(arguments).form == AS_HASHES)
+    if (input_gives_size(arguments, options.method))
         options.size = flag_count(arguments, "size", 1, 0);
     options.nonzeros = flag_count(arguments, "nonzeros", 1, 0);
     options.bits = flag_count(arguments, "bits", 1, 0);

@@ -29,8 +29,7 @@ static ssk_options options_from_flags(const arguments *arguments) {
         tell("the Johnson-Lindenstrauss size is %" PRIu64, size);
     }
     ssk_options options = method_options(arguments, method, size);
-    if (!size && !method_has(options.method, SSK_SIZE_IS_DIM | SSK_TAKES_CENTRE) &&
-        form != AS_HASHES)
+    if (!size && !input_gives_size(arguments, options.method))
         required_flag(arguments, "size");
     return options;
 }
