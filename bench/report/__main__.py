@@ -49,7 +49,9 @@ def shown(part: str) -> Callable[[Results], tables.Table]:
 MARKED_TABLES = {part: shown(part) for part in ("speedups", "kernels", "builds", "vectorisers")} | {
     "headline": tables.headline,
     "peers": tables.peers,
+    "one-bit-recalls": tables.one_bit_recalls,
     "recalls": tables.recalls,
+    "published": tables.published,
 }
 SECTIONS = [
     Section(

@@ -1,15 +1,18 @@
-"""The peers' tables, as rows of text."""
+"""The tables that set us against peers and published figures, as rows of text."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 
 from report.figures import figure, ratio
 from report.results import Results, Row, grouped
 
 Table = list[list[str]]
+Cells = dict[tuple[str, ...], dict[str, str]]  # by a row's first cells, and then by column
 READ_LIMIT = "read bandwidth"
+LEAST_SCALING = 1.25  # of a peer's speed, from the fewest threads to more
 RECALL_ROWS = 50000  # that the contests of several bits search
 HEADLINES = (
     "rademacher: 1 x 1e6 to 1000",
@@ -61,7 +64,7 @@ def note_on(row: Row, others: list[Row]) -> str:
     notes = [row.text("note")] if row.text("note") else []
     if row["peer_setup_s"] > 0:
         calls = row["calls_to_pay_off"]
-        outcome = f"pays off after {figure(calls)} calls" if calls > 0 else "never pays off"
+        outcome = f"pays off after {calls:,.0f} calls" if calls > 0 else "never pays off"
         notes.append(f"stores {figure(row['peer_stored_bytes'] / 1e6, ' MB')}, which {outcome}")
     notes += [
         f"on {other['threads']:.0f} threads, {other.text('peer')}"
@@ -71,8 +74,11 @@ def note_on(row: Row, others: list[Row]) -> str:
     return "; ".join(notes)
 
 
-def marked_ratio(row: Row) -> str:
-    return ratio(row.interval("speedup")) + "†" * (row.text("cores") == "mixed")
+def marked_ratio(row: Row, fewest: Row) -> str:
+    """A peer that does not scale flatters us on more threads, so the reader is told."""
+    scales = row is fewest or fewest["peer_s"] >= LEAST_SCALING * row["peer_s"]
+    marks = "†" * (row.text("cores") == "mixed") + "‡" * (not scales)
+    return ratio(row.interval("speedup")) + marks
 
 
 def sides(row: Row, rows: list[Row]) -> list[str]:
@@ -86,26 +92,60 @@ def peers(results: Results) -> Table:
     columns = [f"{count:.0f} thread" + "s" * (count > 1) for count in counts]
     table = [["Workload", "Ours", "Peer", *columns, "Note"]]
     for first, *others in grouped(rows, contest_of).values():
-        ratios = {row["threads"]: marked_ratio(row) for row in (first, *others)}
+        ratios = {row["threads"]: marked_ratio(row, first) for row in (first, *others)}
         cells = [ratios.get(count, "") for count in counts]
         table.append([*sides(first, rows), *cells, note_on(first, others)])
     return table
 
 
+def entrants(results: Results, workload: str) -> Iterator[tuple[re.Match[str], Row, str]]:
+    """Both sides of each contest whose workload fits the pattern."""
+    for row in results.table("speedup-peers.csv"):
+        if found := re.fullmatch(workload, row.text("workload")):
+            yield from ((found, row, side) for side in ("ours", "peer"))
+
+
+def crossed(titles: list[str], cells: Cells) -> Table:
+    names = list(dict.fromkeys(name for own in cells.values() for name in own))
+    body = [[*key, *(own.get(name, "") for name in names)] for key, own in cells.items()]
+    return [[*titles, *names], *body]
+
+
+def one_bit_recalls(results: Results) -> Table:
+    """Each entrant's recall from its codes alone, and when the error bound picks rows to rerank."""
+    cells: Cells = {}
+    workload = r"recall of \d+ queries, (.*): (codes alone|error bound)"
+    for found, row, side in entrants(results, workload):
+        if (recall := row[f"{side}_quality"]) >= 0:
+            name = row.text(side) + ", reranked" * (found[2] == "error bound")
+            cells.setdefault((found[1],), {})[name] = f"{recall:.3f}"
+    return crossed(["Rows"], cells)
+
+
 def recalls(results: Results) -> Table:
     """Each entrant's recall with several bits, and the bytes that it stores for a row."""
-    pattern = re.compile(r"rabitq with (\d) bits, \d+ queries: (.*)")
-    cells: dict[tuple[str, str], dict[str, str]] = {}
-    for row in results.table("speedup-peers.csv"):
-        if not (found := pattern.fullmatch(row.text("workload"))):
-            continue
-        for side in "ours", "peer":
-            if (stored := row[f"{side}_stored_bytes"] / RECALL_ROWS) > 0:
-                cell = f"{row[f'{side}_quality']:.3f} at {stored:.0f} B"
-                cells.setdefault((found[2], found[1]), {})[row.text(side)] = cell
-    names = list(dict.fromkeys(name for entrants in cells.values() for name in entrants))
-    body = [[*key, *(own.get(name, "") for name in names)] for key, own in cells.items()]
-    return [["Rows", "Bits", *names], *body]
+    cells: Cells = {}
+    for found, row, side in entrants(results, r"rabitq with (\d) bits, \d+ queries: (.*)"):
+        if (stored := row[f"{side}_stored_bytes"] / RECALL_ROWS) > 0:
+            cell = f"{row[f'{side}_quality']:.3f} at {stored:.0f} B"
+            cells.setdefault((found[2], found[1]), {})[row.text(side)] = cell
+    return crossed(["Rows", "Bits"], cells)
+
+
+def published(results: Results) -> Table:
+    """CSSRP's leads that have a published figure, for the largest problem on the fewest threads."""
+    rows = [row for row in results.table("speedup-methods.csv") if row["published"] > 0]
+    largest = max(rows, key=lambda row: (row["dim"], row["size"], -row["threads"]), default=None)
+    return [["Against", "Published", "Measured", "With set-up"]] + [
+        [
+            row.text("method"),
+            row.text("published"),
+            ratio(row.interval("cssrp_speedup")),
+            ratio(row.interval("cssrp_speedup_with_setup")),
+        ]
+        for row in rows
+        if largest and row.matches(largest, "dim", "size", "threads", "build")
+    ]
 
 
 def unrated_peers(results: Results) -> Table:

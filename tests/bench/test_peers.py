@@ -49,6 +49,21 @@ rows[2]["speedup_high"] *= 9
 print(json.dumps([out, rows, widest_ratio(rows, {("rows", 1, "avx2")})]))
 """
 
+SCALING = """
+for threads, seconds in (1, 4.0), (2, float(sys.argv[1])):
+    held = dict(ours=[entrant("advised", 1 / threads)], peers=[entrant("other", seconds)])
+    standings.add(held | dict(workload="rows", measure=""), threads, "avx2")
+save(Path("run"), list(standings.rows()), {"cpu": "Some CPU"})
+"""
+
+RECALLS = """
+for how, score in ("codes alone", 0.7), ("shortlist of 20", 0.8), ("error bound", 0.99):
+    ours, peers = [entrant("rabitq", 1, score=score)], [entrant("other", 2, score=score - 0.1)]
+    workload = f"recall of 9 queries, rows: {how}"
+    standings.add(dict(workload=workload, measure="", ours=ours, peers=peers), 1, "avx2")
+save(Path("run"), list(standings.rows()), {"cpu": "Some CPU"})
+"""
+
 
 def pooled(*peer_seconds):
     script, given = (
@@ -83,6 +98,24 @@ def test_the_table_has_the_closest_peer_on_each_thread_count():
     heading, _, row = Path(page).read_text().splitlines()[1:-1]
     assert heading == "| Workload | Ours | Peer | 1 thread | 2 threads | Note |"
     assert re.fullmatch(r"\| rows \| advised \| near \| 2.0.* \| 3.0.*; on 2 threads, next \|", row)
+
+
+@pytest.mark.parametrize(("seconds", "marked"), [(2, False), (3.5, True), (8, True)])
+def test_a_peer_that_does_not_scale_is_marked(seconds, marked):
+    bench_python(write("scaling.py", PRELUDE + SCALING), str(seconds))
+    page = write("page.md", "<!-- peers -->\n<!-- end -->\n")
+    bench_python("-m report run --update", page)
+    one, two = Path(page).read_text().splitlines()[3].split("|")[4:6]
+    assert ("‡" in one, "‡" in two) == (False, marked)
+
+
+def test_one_bit_recalls_stand_in_a_column_for_each_entrant():
+    bench_python(write("recalls.py", PRELUDE + RECALLS))
+    page = write("page.md", "<!-- one-bit-recalls -->\n<!-- end -->\n")
+    bench_python("-m report run --update", page)
+    heading, _, row = Path(page).read_text().splitlines()[1:-1]
+    assert heading == "| Rows | rabitq | other | rabitq, reranked | other, reranked |"
+    assert row == "| rows | 0.700 | 0.600 | 0.990 | 0.890 |"
 
 
 @pytest.mark.parametrize(
