@@ -243,7 +243,7 @@ def test_the_report_is_self_contained_and_escapes_text():
 
 @pytest.mark.unsanitized
 def test_the_manual_has_the_tables_of_the_reference_run():
-    names = "README.md", "docs/peers.md", "docs/results.md"
+    names = "README.md", "docs/peers.md", "docs/claims.md", "docs/results.md"
     pages = [(ROOT / name).read_text() for name in names]
     emptied = [re.sub(r"(-->\n)(\|.*\n)+", r"\1", page) for page in pages]
     names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
