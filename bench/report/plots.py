@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
@@ -76,15 +75,13 @@ def s_curves(results: Results) -> Figure | None:
 
 def recall_against_speed(results: Results) -> Figure | None:
     """A line joins one entrant's contests on one data set, from the codes alone to reranking."""
-    pattern = re.compile(r"recall of (\d+) queries, (.*): .*")
     points: dict[str, dict[str, set[tuple[float, float]]]] = {}
     rows = [row for row in results.table("speedup-peers.csv") if row["threads"] == 1]
-    for row in rows:
-        found = pattern.fullmatch(row.text("workload"))
-        for side in ("ours", "peer") if found and row.matches(rows[0], "isa") else ():
-            if found and row[f"{side}_s"] > 0:
-                line = points.setdefault(found[2], {}).setdefault(row.text(side), set())
-                line.add((row[f"{side}_quality"], int(found[1]) / row[f"{side}_s"]))
+    on_best_isa = [row for row in rows if row.matches(rows[0], "isa")]
+    for found, row, side in tables.entrants(on_best_isa, r"recall of (\d+) queries, (.*): .*"):
+        if row[f"{side}_s"] > 0:
+            line = points.setdefault(found[2], {}).setdefault(row.text(side), set())
+            line.add((row[f"{side}_quality"], int(found[1]) / row[f"{side}_s"]))
     if not points:
         return None
     figure, panel = panels(points, 3, 3.4)

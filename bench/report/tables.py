@@ -98,9 +98,9 @@ def peers(results: Results) -> Table:
     return table
 
 
-def entrants(results: Results, workload: str) -> Iterator[tuple[re.Match[str], Row, str]]:
+def entrants(rows: list[Row], workload: str) -> Iterator[tuple[re.Match[str], Row, str]]:
     """Both sides of each contest whose workload fits the pattern."""
-    for row in results.table("speedup-peers.csv"):
+    for row in rows:
         if found := re.fullmatch(workload, row.text("workload")):
             yield from ((found, row, side) for side in ("ours", "peer"))
 
@@ -115,7 +115,7 @@ def one_bit_recalls(results: Results) -> Table:
     """Each entrant's recall from its codes alone, and when the error bound picks rows to rerank."""
     cells: Cells = {}
     workload = r"recall of \d+ queries, (.*): (codes alone|error bound)"
-    for found, row, side in entrants(results, workload):
+    for found, row, side in entrants(results.table("speedup-peers.csv"), workload):
         if (recall := row[f"{side}_quality"]) >= 0:
             name = row.text(side) + ", reranked" * (found[2] == "error bound")
             cells.setdefault((found[1],), {})[name] = f"{recall:.3f}"
@@ -125,7 +125,8 @@ def one_bit_recalls(results: Results) -> Table:
 def recalls(results: Results) -> Table:
     """Each entrant's recall with several bits, and the bytes that it stores for a row."""
     cells: Cells = {}
-    for found, row, side in entrants(results, r"rabitq with (\d) bits, \d+ queries: (.*)"):
+    workload = r"rabitq with (\d) bits, \d+ queries: (.*)"
+    for found, row, side in entrants(results.table("speedup-peers.csv"), workload):
         if (stored := row[f"{side}_stored_bytes"] / RECALL_ROWS) > 0:
             cell = f"{row[f'{side}_quality']:.3f} at {stored:.0f} B"
             cells.setdefault((found[2], found[1]), {})[row.text(side)] = cell

@@ -73,6 +73,12 @@ def pooled(*peer_seconds):
     return json.loads(bench_python(script, given).stdout)
 
 
+def reported(*tables):
+    page = write("page.md", "".join(f"<!-- {name} -->\n<!-- end -->\n" for name in tables))
+    bench_python("-m report run --update", page)
+    return Path(page).read_text()
+
+
 def test_the_interval_holds_the_luck_of_each_process():
     agreeing, differing = pooled(2, 2, 2), pooled(2, 3, 1.5, 2, 2.5, 2)
     assert (
@@ -93,9 +99,7 @@ def test_only_the_entrants_that_a_table_could_show_are_timed_again():
 
 def test_the_table_has_the_closest_peer_on_each_thread_count():
     bench_python(write("two.py", PRELUDE + TWO_PASSES))
-    page = write("page.md", "<!-- peers -->\n<!-- end -->\n")
-    bench_python("-m report run --update", page)
-    heading, _, row = Path(page).read_text().splitlines()[1:-1]
+    heading, _, row = reported("peers").splitlines()[1:-1]
     assert heading == "| Workload | Ours | Peer | 1 thread | 2 threads | Note |"
     assert re.fullmatch(r"\| rows \| advised \| near \| 2.0.* \| 3.0.*; on 2 threads, next \|", row)
 
@@ -103,17 +107,13 @@ def test_the_table_has_the_closest_peer_on_each_thread_count():
 @pytest.mark.parametrize(("seconds", "marked"), [(2, False), (3.5, True), (8, True)])
 def test_a_peer_that_does_not_scale_is_marked(seconds, marked):
     bench_python(write("scaling.py", PRELUDE + SCALING), str(seconds))
-    page = write("page.md", "<!-- peers -->\n<!-- end -->\n")
-    bench_python("-m report run --update", page)
-    one, two = Path(page).read_text().splitlines()[3].split("|")[4:6]
+    one, two = reported("peers").splitlines()[3].split("|")[4:6]
     assert ("‡" in one, "‡" in two) == (False, marked)
 
 
 def test_one_bit_recalls_stand_in_a_column_for_each_entrant():
     bench_python(write("recalls.py", PRELUDE + RECALLS))
-    page = write("page.md", "<!-- one-bit-recalls -->\n<!-- end -->\n")
-    bench_python("-m report run --update", page)
-    heading, _, row = Path(page).read_text().splitlines()[1:-1]
+    heading, _, row = reported("one-bit-recalls").splitlines()[1:-1]
     assert heading == "| Rows | rabitq | other | rabitq, reranked | other, reranked |"
     assert row == "| rows | 0.700 | 0.600 | 0.990 | 0.890 |"
 
@@ -123,8 +123,6 @@ def test_one_bit_recalls_stand_in_a_column_for_each_entrant():
 )
 def test_the_tables_tell_what_is_stored(seconds, outcome):
     pooled(seconds)
-    page = write("page.md", "<!-- peers -->\n<!-- end -->\n<!-- recalls -->\n<!-- end -->\n")
-    bench_python("-m report run --update", page)
-    text = Path(page).read_text()
+    text = reported("peers", "recalls")
     assert f"stores 5.0 MB, which {outcome} |" in text
     assert "| rows | 4 | 0.950 at 100 B | 0.900 at 100 B |" in text
