@@ -41,7 +41,7 @@ revision = vcs_tag(
 
 probe_widths = {'16': []}
 if host_machine.cpu_family() == 'x86_64'
-  probe_widths += {'32': avx2_flags, '64': avx512_flags}
+  probe_widths += {'32': variants['avx2']['flags'], '64': variants['avx512']['flags']}
 endif
 probe_loops = []
 foreach bytes, flags : probe_widths

@@ -1,83 +1,102 @@
-/* Fills, once, the table of each ISA that this CPU can run. */
+/* Lays the variants that a CPU can run over each other, to make the table of an ISA. */
 #include <pthread.h>
+#include <stdio.h>
 
-#include "cpu.h"
 #include "kernels.h"
+#include "variants.h"
 
-typedef void installer(kernel_table *table);
-installer ssk_scalar_install_all, ssk_scalar_popcnt_install_all, ssk_scalar_fma_install_all,
-    ssk_autovec_install_all, ssk_autovec_avx2_install_all, ssk_autovec_avx512_install_all,
-    ssk_autovec_vpopcnt_install_all, ssk_autovec_popcnt_install_all, ssk_avx2_install_all,
-    ssk_avx512_install_all, ssk_avx512_vpopcnt_install_all, ssk_neon_install_all;
-
-/* Each row that the CPU supports overwrites some or all of what the rows before it installed. The
- * tunings that a Zen 5 gets were measured there; the others follow from counts of operations. */
-// clang-format off
-static const struct {
-    isa_index isa;
-    unsigned needs;
+typedef struct {
+    const char *name;
+    kernel_installer *install;
+    feature_set needs;
+    unsigned isas; /* a bit for each ISA that uses it */
     const char *description;
-    installer *plain_c, *intrinsics;
     search_tuning tuning;
-} layers[] = {
-    {ISA_SCALAR, 0, "plain C",
-     ssk_scalar_install_all, NULL, {0, 8, 1}},
-    {ISA_AUTOVEC, 0, "compiler, baseline vectors",
-     ssk_autovec_install_all, NULL, {16, 8, 1}},
-#if defined(__x86_64__)
-    {ISA_SCALAR, CPU_POPCNT, "plain C with POPCNT",
-     ssk_scalar_popcnt_install_all, NULL, {0, 64, 129}},
-    {ISA_SCALAR, CPU_FMA, "plain C with POPCNT and FMA",
-     ssk_scalar_fma_install_all, NULL, {0, 64, 129}},
-    {ISA_AUTOVEC, CPU_POPCNT, "compiler, SSE2 with POPCNT",
-     ssk_autovec_popcnt_install_all, NULL, {16, 32, 1}},
-    {ISA_AUTOVEC, CPU_FMA, "plain C with POPCNT and FMA",
-     ssk_scalar_fma_install_all, NULL, {0, 64, 129}},
-    {ISA_AUTOVEC, CPU_AVX2, "compiler, AVX2",
-     ssk_autovec_avx2_install_all, NULL, {32, 16, 1}},
-    {ISA_AUTOVEC, CPU_AVX512, "compiler, AVX-512",
-     ssk_autovec_avx512_install_all, NULL, {64, 16, 1}},
-    {ISA_AUTOVEC, CPU_VPOPCNTDQ, "compiler, AVX-512 with VPOPCNTDQ",
-     ssk_autovec_vpopcnt_install_all, NULL, {64, 64, 64}},
-    {ISA_AUTOVEC_AVX2, CPU_AVX2, "compiler, AVX2",
-     ssk_autovec_avx2_install_all, NULL, {32, 16, 1}},
-    {ISA_AVX2, CPU_AVX2, "AVX2 with FMA",
-     ssk_autovec_avx2_install_all, ssk_avx2_install_all, {32, 5, 1}},
-    {ISA_AVX512, CPU_AVX512, "AVX-512 without VPOPCNTDQ: bits are counted by table lookup",
-     ssk_autovec_avx512_install_all, ssk_avx512_install_all, {64, 8, 1}},
-    {ISA_AVX512, CPU_VPOPCNTDQ, "AVX-512 with VPOPCNTDQ",
-     ssk_autovec_vpopcnt_install_all, ssk_avx512_vpopcnt_install_all, {64, 8, 1}},
-#elif defined(__aarch64__)
-    {ISA_NEON, 0, "NEON",
-     ssk_autovec_install_all, ssk_neon_install_all, {16, 12, 1}},
-#endif
-};
-// clang-format on
+} variant;
 
-kernel_table ssk_kernels_for(isa_index isa, unsigned features) {
-    kernel_table table = {0};
-    for (size_t i = 0; i < COUNT_OF(layers); i++) {
-        if (layers[i].isa != isa || (features & layers[i].needs) != layers[i].needs)
-            continue;
-        table.description = layers[i].description;
-        table.tuning = layers[i].tuning;
-        layers[i].plain_c(&table);
-        if (layers[i].intrinsics)
-            layers[i].intrinsics(&table);
-    }
-    return table;
-}
+#define VARIANT(symbol, ...) kernel_installer ssk_##symbol##_install_all;
+VARIANTS
+#undef VARIANT
 
+static const variant variants[] = {
+#define VARIANT(symbol, name, ...) {name, ssk_##symbol##_install_all, __VA_ARGS__},
+    VARIANTS};
+
+const kernel_family ssk_families[FAMILY_COUNT] = {
+#define FAMILY(name) {#name, offsetof(kernel_table, name), sizeof(name##_kernels)},
+    FAMILIES};
+
+kernel_installer *ssk_overlay;
+
+static feature_set own_features;
+/* Only the slots that each variant fills. An installer may set up static tables, so it runs once.
+ */
+static kernel_table slots_of[COUNT_OF(variants)];
 static kernel_table tables[ISA_COUNT];
 
+static bool can_run(const variant *variant, feature_set features) {
+    return !(variant->needs & ~features);
+}
+
+/* A description that begins with a semicolon adds to the one before it. */
+static void lay_over(kernel_table *table, const variant *variant) {
+    typedef void slot(void);
+    const char *own = (const char *)&slots_of[variant - variants];
+    for (size_t i = 0; i < FAMILY_COUNT; i++)
+        for (size_t at = ssk_families[i].offset, end = at + ssk_families[i].bytes; at < end;
+             at += sizeof(slot *))
+            if (load_u64(own + at)) {
+                memcpy((char *)table + at, own + at, sizeof(slot *));
+                table->variant_of[i] = variant->name;
+            }
+    size_t kept = *variant->description == ';' ? strlen(table->description) : 0;
+    snprintf(table->description + kept, sizeof table->description - kept, "%s",
+             variant->description);
+    if (variant->tuning.sliced_queries)
+        table->tuning = variant->tuning;
+}
+
+/* An ISA runs if the variant of its own name does. */
+static kernel_table make_table(isa_index isa, feature_set features) {
+    kernel_table table = {0};
+    bool runs = false;
+    for (const variant *variant = variants; variant < variants + COUNT_OF(variants); variant++)
+        if (variant->isas >> isa & 1 && can_run(variant, features)) {
+            lay_over(&table, variant);
+            runs |= strcmp(variant->name, known_isas[isa].name) == 0;
+        }
+    if (ssk_overlay && isa != ISA_SCALAR)
+        ssk_overlay(&table);
+    return runs ? table : (kernel_table){0};
+}
+
 static void fill_tables(void) {
-    unsigned features = ssk_cpu_features();
+    own_features = ssk_cpu_features();
+    for (size_t i = 0; i < COUNT_OF(variants); i++)
+        if (can_run(&variants[i], own_features))
+            variants[i].install(&slots_of[i]);
     for (isa_index isa = 0; isa < ISA_COUNT; isa++)
-        tables[isa] = ssk_kernels_for(isa, features);
+        tables[isa] = make_table(isa, own_features);
+}
+
+static void detect(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_tables);
 }
 
 const kernel_table *ssk_kernel_table(isa_index isa) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, fill_tables);
-    return isa < ISA_COUNT && tables[isa].description ? &tables[isa] : NULL;
+    detect();
+    return isa < ISA_COUNT && *tables[isa].description ? &tables[isa] : NULL;
+}
+
+kernel_table ssk_kernels_without(isa_index isa, feature_set features) {
+    detect();
+    return make_table(isa, own_features & ~features);
+}
+
+feature_set ssk_features_of(isa_index isa) {
+    feature_set used = 0;
+    for (size_t i = 0; i < COUNT_OF(variants); i++)
+        used |= variants[i].isas >> isa & 1 ? variants[i].needs : 0;
+    return used;
 }

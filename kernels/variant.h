@@ -21,6 +21,15 @@ FAMILIES
 #endif
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+/* Keeps a tile's sums in their order and in their registers. It costs no instruction. */
+#ifndef KEEP_IN_REGISTER
+#ifdef __aarch64__
+#define KEEP_IN_REGISTER(vector) __asm__("" : "+w"(vector))
+#else
+#define KEEP_IN_REGISTER(vector) __asm__("" : "+v"(vector))
+#endif
+#endif
+
 /* Hardware prefetchers stop at each 4 KB page; this one runs ahead into the next. */
 static inline void prefetch_ahead(const void *position) {
     prefetch_address((uintptr_t)position + PREFETCH_BYTES);

@@ -29,8 +29,8 @@ qemu = find_program('qemu-x86_64', required: get_option('older_cpus'))
 foreach name, row : checkers
   checker = executable(
     name, row['sources'],
-    c_args: emulated_avx512.length() > 0 ? '-DEMULATES_AVX512' : [],
-    link_with: name == 'check_kernels' ? emulated_avx512 : [],
+    c_args: emulated_list,
+    link_with: name == 'check_kernels' ? emulated_variants : [],
     dependencies: support_dep,
   )
   slow = row.get('slow', row.get('args', []))

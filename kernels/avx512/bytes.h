@@ -9,8 +9,16 @@ static inline __m128i load_piece(const void *from) {
     return _mm_loadu_si128(from);
 }
 
-static inline byte_vector look_up(const void *table, byte_vector nibbles) {
-    return _mm512_shuffle_epi8(_mm512_broadcast_i32x4(load_piece(table)), nibbles);
+static inline byte_vector repeat_piece(const void *from) {
+    return _mm512_broadcast_i32x4(load_piece(from));
+}
+
+static inline byte_vector shuffle_bytes(byte_vector bytes, byte_vector places) {
+    return _mm512_shuffle_epi8(bytes, places);
+}
+
+static inline byte_vector high_nibbles(byte_vector bytes) {
+    return _mm512_srli_epi32(bytes, 4) & splat(0x0f0f0f0f);
 }
 
 /* 16 bytes from each of the places that lie `stride` apart. */

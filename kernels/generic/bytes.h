@@ -1,5 +1,5 @@
 /* Turning codes so that each vector holds one byte of all of them. The file that includes this
- * supplies `byte_vector`, `load_pieces` and `zip_bytes`. */
+ * supplies `byte_vector`, `repeat_piece`, `shuffle_bytes`, `load_pieces` and `zip_bytes`. */
 #pragma once
 
 #include "generic/scans.h"
@@ -14,6 +14,10 @@ static inline byte_vector load_bytes(const uint8_t *from) {
 
 static inline void store_bytes(uint8_t *to, byte_vector bytes) {
     memcpy(to, &bytes, sizeof bytes);
+}
+
+static inline byte_vector look_up(const void *table, byte_vector nibbles) {
+    return shuffle_bytes(repeat_piece(table), nibbles);
 }
 
 /* Vector i becomes byte i of the codes. If `interleaved`, its even places get the first 8 of each

@@ -1,9 +1,7 @@
-/* The loops of the 8-bit Gaussian. The file that includes this supplies LANES, `floats`, its load
- * and store, `multiply_add`, a `byte_vector` of entries from `entry_bytes`, and `entries_in`, which
- * takes one byte of each lane. */
+/* The loops of the 8-bit Gaussian. The file that includes this supplies its ISA's integers.h. */
 #pragma once
 
-#include "variant.h"
+#include "generic/integer_entries.h"
 
 enum { WORD_ROWS = 4, PARTS = STRIP_ROWS / LANES };
 
@@ -14,7 +12,7 @@ static void project(const matrix_patch *given, const float *x, float *restrict s
         byte_vector bytes[PANEL_COLUMNS][PARTS];
         for (size_t column = 0; column < patch.columns; column++) {
             UNROLLED for (size_t p = 0; p < PARTS; p++) bytes[column][p] =
-                entry_bytes(patch.row_keys, row + p * LANES, patch.column_keys[column]);
+                byte_entries(patch.row_keys, row + p * LANES, patch.column_keys[column], 0);
         }
         floats held[PARTS][WORD_ROWS];
         UNROLLED for (size_t i = 0; i < PARTS * WORD_ROWS; i++) held[i % PARTS][i / PARTS] =
@@ -36,7 +34,8 @@ static void fill(const matrix_patch *given, void *restrict panel) {
         for (size_t column = 0; column < patch.columns; column++) {
             float *entries = (float *)panel + row * patch.columns + column * STRIP_ROWS;
             UNROLLED for (size_t i = 0; i < STRIP_ROWS; i += LANES) {
-                byte_vector bytes = entry_bytes(patch.row_keys, row + i, patch.column_keys[column]);
+                byte_vector bytes =
+                    byte_entries(patch.row_keys, row + i, patch.column_keys[column], 0);
                 UNROLLED for (size_t byte = 0; byte < WORD_ROWS; byte++) store_floats(
                     entries + byte * STRIP_ROWS * patch.columns + i, entries_in(bytes, byte));
             }

@@ -5,8 +5,16 @@
 
 typedef uint8x16_t byte_vector;
 
-static inline byte_vector look_up(const void *table, byte_vector nibbles) {
-    return vqtbl1q_u8(vld1q_u8(table), nibbles);
+static inline byte_vector repeat_piece(const void *from) {
+    return vld1q_u8(from);
+}
+
+static inline byte_vector shuffle_bytes(byte_vector bytes, byte_vector places) {
+    return vqtbl1q_u8(bytes, places);
+}
+
+static inline byte_vector high_nibbles(byte_vector bytes) {
+    return vshrq_n_u8(bytes, 4);
 }
 
 /* A register holds only one piece of 16 bytes. */

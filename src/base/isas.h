@@ -10,6 +10,7 @@ typedef enum {
     ISA_AVX512,
     ISA_NEON,
     ISA_AUTOVEC_AVX2,
+    ISA_AMX,
     ISA_COUNT,
 } isa_index;
 
@@ -30,12 +31,20 @@ static const isa_facts known_isas[ISA_COUNT] = {
     [ISA_AVX512] = {"avx512", .rank = 4, .vector_bytes = 64},
     [ISA_NEON] = {"neon", .rank = 3, .vector_bytes = 16},
     [ISA_AUTOVEC_AVX2] = {"autovec-avx2", .vector_bytes = 32, .held_autovec = "autovec-avx2"},
+    /* It gets a rank once its kernels have passed their checks on real hardware. */
+    [ISA_AMX] = {"amx", .vector_bytes = 64},
 };
 
-/* ISA_COUNT if there is none of that name. */
+/* Features are switched off after an ISA's name, as in avx512-no-vnni-no-vpopcntdq. */
+#define WITHOUT_FEATURE "-no-"
+
+/* ISA_COUNT if there is none of that name. What is switched off does not matter. */
 static inline isa_index find_isa(const char *name) {
+    const char *end = strstr(name, WITHOUT_FEATURE);
+    size_t length = end ? (size_t)(end - name) : strlen(name);
     isa_index isa = 0;
-    while (isa < ISA_COUNT && strcmp(known_isas[isa].name, name) != 0)
+    while (isa < ISA_COUNT &&
+           (strncmp(known_isas[isa].name, name, length) != 0 || known_isas[isa].name[length]))
         isa++;
     return isa;
 }

@@ -22,6 +22,17 @@ void ssk_keep_freed_memory(void);
 /* A hint, for whole pages of a large array. */
 void ssk_prefer_huge_pages(void *pages, size_t bytes);
 
+/* ---- Instructions ---- */
+
+typedef struct {
+    bool dotprod, i8mm;
+} arm_features;
+
+arm_features ssk_arm_features(void);
+/* Asks for leave to use AMX's tiles, for the whole process. Linux refuses it if a thread has a
+ * small signal stack, and refuses such stacks from then on. */
+bool ssk_request_tiles(void);
+
 /* ---- Files. These fail with errno set ---- */
 
 /* A file with no name, which leaves nothing behind if the process is killed. Not every system has

@@ -19,8 +19,8 @@
  * a few numbers such as the row's norm. A sketcher turns rows into sketches, and a collection holds
  * them. An ISA is an instruction set, such as AVX2, for which there are kernels.
  *
- * The method, its options and the input decide a sketch bit for bit, on every ISA and thread count.
- * Only the methods marked SSK_USES_FFTW_OR_LAPACK are exempt.
+ * The method, its options, the precision and the input decide a sketch bit for bit, on every ISA
+ * and thread count. Only the methods marked SSK_USES_FFTW_OR_LAPACK are exempt.
  *
  * Threads may share any object that a function takes as const, but each thread needs a context of
  * its own. A call may come from inside your own parallel region or from a forked child. It then
@@ -59,7 +59,7 @@ extern "C" {
 
 SSK_API const char *ssk_version(void);
 
-/* ---- Contexts: the ISA, the thread count and the last error ---- */
+/* ---- Contexts: the ISA, the precision, the thread count and the last error ---- */
 
 typedef enum {
     SSK_OK = 0,
@@ -85,14 +85,26 @@ SSK_API const char *ssk_isa_name(size_t index);
 /* Names the instructions that an ISA's kernels use here. Returns NULL if this CPU or operating
  * system cannot run them. */
 SSK_API const char *ssk_isa_description(const char *isa);
-/* Takes an ISA's name. Single families of kernels can have another, as in "avx512,hadamard=avx2";
- * a benchmark run prints such a choice where it helps. For comparisons there is also
- * "autovec-avx2": the compiler's vectors, held to the instructions that "avx2" uses.
+/* Takes an ISA's name. "-no-" and a CPU feature after it switch that feature off, as in
+ * "avx512-no-vnni". Single families of kernels can have another ISA, as in "avx512,hadamard=avx2";
+ * a benchmark run prints such a choice where it helps.
+ *
+ * Two ISAs must be asked for by name. "autovec-avx2" is the compiler's vectors, held to the
+ * instructions that "avx2" uses. "amx" adds Intel's matrix units to "avx512".
  *
  * NULL chooses the default, which is the environment's SIMSKETCH_ISA, or else the best ISA. If that
  * variable is wrong, the context gets the best ISA and this call tells why. */
 SSK_API ssk_status ssk_set_isa(ssk_context *context, const char *isa);
 SSK_API const char *ssk_isa(const ssk_context *context);
+/* Names the build of a family's kernels that the context runs, such as "avx512-vnni" for
+ * "gaussian-int8". Returns NULL if there is no such family. */
+SSK_API const char *ssk_family_variant(const ssk_context *context, const char *family);
+
+/* Sets the arithmetic of ssk_sketch: "float32", which NULL also chooses, or "int8". Under "int8",
+ * each block of 256 values is rounded to bytes and summed by the CPU's integer units. That is
+ * several times faster, and changes a sketch by about 1%. The matrix is the same, so sketches of
+ * both precisions can be compared and joined. A method without SSK_TAKES_INT8 refuses "int8". */
+SSK_API ssk_status ssk_set_precision(ssk_context *context, const char *precision);
 
 /* 0 chooses OMP_NUM_THREADS, or else the CPUs that the affinity mask and cgroup quota allow. */
 SSK_API ssk_status ssk_set_threads(ssk_context *context, size_t threads);
@@ -216,6 +228,7 @@ typedef enum {
     SSK_TAKES_WEIGHTS = 1 << 8,       /* No value may be negative. */
     SSK_GAINS_FROM_BATCHES = 1 << 9,  /* The dense rows of a call share the making of the matrix. */
     SSK_TAKES_VALUE_BITS = 1 << 10,   /* `bits` is for each value; ssk_codes has only the signs. */
+    SSK_TAKES_INT8 = 1 << 11,         /* See ssk_set_precision. */
 } ssk_trait;
 
 /* Gives the method's ssk_trait flags, whether or not this build can run it. */

@@ -26,7 +26,7 @@ library_sources = files(
   'sketch/minhash.c', 'sketch/minhash_fast.c', 'sketch/minhash_weighted.c', 'sketch/mle.c',
   'sketch/orthogonal.c', 'sketch/output.c', 'sketch/priority.c', 'sketch/projection.c',
   'sketch/rabitq.c', 'sketch/rabitq_levels.c', 'sketch/references.c', 'sketch/rings.c', 'sketch/rotation.c',
-  'sketch/signatures.c', 'sketch/sketcher.c', 'sketch/sketches.c',
+  'sketch/rounded.c', 'sketch/signatures.c', 'sketch/sketcher.c', 'sketch/sketches.c',
   'search/bits_scan.c', 'search/check_sketched.c', 'search/containment.c',
   'search/distance_scan.c', 'search/distances.c', 'search/float_scan.c',
   'search/join_scan.c', 'search/lsh_families.c', 'search/lsh_groups.c', 'search/lsh_index.c',

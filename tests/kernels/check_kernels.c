@@ -4,7 +4,7 @@
  *     check_kernels [--seed N] [--brief] [--under-qemu] [FAMILY]
  *
  * Without a seed it takes a new one. `--brief` leaves out half of the sizes, for emulators.
- * `--under-qemu` leaves the emulated AVX-512 out, and keeps buffers a little away from their
+ * `--under-qemu` leaves the emulated variants out, and keeps buffers a little away from their
  * fences. */
 #include <setjmp.h>
 #include <signal.h>
@@ -12,16 +12,22 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/platform.h"
 #include "base/sort.h"
-#include "cpu.h"
 #include "support.h"
 #include "trial.h"
 
 enum { SMALL_SIZES = 72, RANDOM_SIZES = 24, MAX_SIZES = 256, MAX_TABLES = 24 };
 
-void ssk_rival_install_all(kernel_table *table),
-    ssk_emulated_avx512_install_all(kernel_table *table),
-    ssk_emulated_avx512_vpopcnt_install_all(kernel_table *table);
+kernel_installer ssk_rival_install_all;
+
+/* The build lists the variants that it has made of stand-ins for their instructions. */
+#ifndef EMULATED_VARIANTS
+#define EMULATED_VARIANTS
+#endif
+#define EMULATED(name) kernel_installer ssk_emulated_##name##_install_all;
+EMULATED_VARIANTS
+#undef EMULATED
 
 typedef struct {
     const char *name;
@@ -34,7 +40,7 @@ static const family families[] = {
     FAMILIES};
 
 typedef struct {
-    char name[96];
+    char name[128];
     kernel_table kernels;
 } named_table;
 
@@ -98,6 +104,14 @@ static size_t list_sizes(const check *check, size_t sizes[MAX_SIZES]) {
     return count;
 }
 
+static bool is_first_with(const named_table *table, const family *family) {
+    for (const named_table *other = run.tables; other < table; other++)
+        if (memcmp((const char *)&other->kernels + family->offset,
+                   (const char *)&table->kernels + family->offset, family->bytes) == 0)
+            return false;
+    return true;
+}
+
 static void compare_tables(const family *family, const check *check) {
     size_t sizes[MAX_SIZES], count = list_sizes(check, sizes);
     bool failed[MAX_TABLES] = {0};
@@ -109,6 +123,8 @@ static void compare_tables(const family *family, const check *check) {
             for (size_t t = 0; t < run.table_count; t++) {
                 const named_table *table = &run.tables[t];
                 char place[256];
+                if (!is_first_with(table, family))
+                    continue;
                 trial found = run_trial(family, check, table->name, &table->kernels, sizes[i], mix);
                 if (!failed[t] && find_difference(&expected, &found, place, sizeof place)) {
                     fprintf(stderr, "%s%s\n", current_trial, place);
@@ -119,7 +135,8 @@ static void compare_tables(const family *family, const check *check) {
             ssk_discard(&expected.results);
         }
     for (size_t t = 0; t < run.table_count; t++)
-        report(!failed[t], "%s %s.%s", run.tables[t].name, family->name, check->name);
+        if (is_first_with(&run.tables[t], family))
+            report(!failed[t], "%s %s.%s", run.tables[t].name, family->name, check->name);
 }
 
 typedef void slot(void);
@@ -163,39 +180,47 @@ static void require_checks(const family *family) {
     report(complete, "every kernel of %s has a check", family->name);
 }
 
+/* A table is worth checking if it has a kernel that no earlier one has. */
 static void add_table(const char *isa, kernel_table kernels) {
     named_table *table = &run.tables[run.table_count];
     snprintf(table->name, sizeof table->name, "%s (%s)", isa, kernels.description);
     table->kernels = kernels;
-    bool is_new = kernels.description;
-    for (const named_table *other = run.tables; is_new && other < table; other++)
-        is_new = strcmp(other->kernels.description, kernels.description) != 0;
-    run.table_count += is_new;
+    bool is_new = false;
+    for (size_t i = 0; *kernels.description && i < FAMILY_COUNT; i++)
+        is_new |= is_first_with(table, &families[i]);
+    if ((run.table_count += is_new) == MAX_TABLES)
+        abort();
+}
+
+static void add_emulated(const char *name, kernel_installer *install) {
+    kernel_table emulated = *ssk_kernel_table(ISA_AUTOVEC_AVX2);
+    strcpy(emulated.description, "emulated");
+    install(&emulated);
+    add_table(name, emulated);
 }
 
 /* Lesser CPUs get other tables, which this one can run too. */
 static void list_tables(bool with_emulated) {
-    unsigned own = ssk_cpu_features();
-    run.portable = ssk_kernels_for(ISA_SCALAR, 0);
+    run.portable = ssk_kernels_without(ISA_SCALAR, ~0u);
 #ifdef CHECKS_RIVAL
-    run.tables[run.table_count++] = (named_table){"rival", ssk_kernels_for(ISA_AUTOVEC, own)};
+    run.tables[run.table_count++] = (named_table){"rival", *ssk_kernel_table(ISA_AUTOVEC)};
     ssk_rival_install_all(&run.tables->kernels);
     return;
 #endif
-    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
-        for (unsigned features = 0; features <= own; features = 2 * features + 1)
-            add_table(known_isas[isa].name, ssk_kernels_for(isa, features));
-    if (!with_emulated || !(own & CPU_AVX2))
-        return;
-#ifdef EMULATES_AVX512
-    kernel_table emulated = ssk_kernels_for(ISA_AUTOVEC_AVX2, own);
-    emulated.description = "emulated";
-    ssk_emulated_avx512_install_all(&emulated);
-    add_table("avx512", emulated);
-    emulated.description = "emulated, with VPOPCNTDQ";
-    ssk_emulated_avx512_vpopcnt_install_all(&emulated);
-    add_table("avx512", emulated);
-#endif
+    for (isa_index isa = 0; isa < ISA_COUNT; isa++) {
+        if (isa == ISA_AMX && !ssk_request_tiles())
+            continue;
+        for (feature_set off = FEATURE(CPU_FEATURE_COUNT); off--;)
+            if (!(off & ~ssk_features_of(isa)))
+                add_table(known_isas[isa].name, ssk_kernels_without(isa, off));
+    }
+#define EMULATED(name) {#name, ssk_emulated_##name##_install_all},
+    static const struct {
+        const char *name;
+        kernel_installer *install;
+    } emulated[] = {EMULATED_VARIANTS{0}};
+    for (size_t i = 0; with_emulated && ssk_kernel_table(ISA_AVX2) && emulated[i].name; i++)
+        add_emulated(emulated[i].name, emulated[i].install);
 }
 
 int main(int argc, char **argv) {

@@ -1,12 +1,17 @@
 #include "trial.h"
 
+static column_key *random_column_keys(trial *trial, size_t count) {
+    column_key *keys = random_bytes(trial, count * sizeof *keys, sizeof(uint32_t));
+    for (size_t i = 0; i < count; i++)
+        keys[i].multiplier |= 1;
+    return keys;
+}
+
 /* Most patches are narrow, which keeps the many trials quick. */
 static matrix_patch random_patch(trial *trial, size_t column_unit) {
     size_t widest = draw(trial) % 4 ? max_size(3 * column_unit, 20) : PANEL_COLUMNS;
     size_t columns = column_unit * draw_size(trial, 1, widest / column_unit);
-    column_key *keys = random_bytes(trial, columns * sizeof *keys, sizeof(uint32_t));
-    for (size_t i = 0; i < columns; i++)
-        keys[i].multiplier |= 1;
+    const column_key *keys = random_column_keys(trial, columns);
     return (matrix_patch){random_keys(trial, round_up(trial->size, ROW_PADDING)), trial->size, keys,
                           .columns = columns};
 }
@@ -32,4 +37,42 @@ void try_multiplying(trial *trial, const matrix_kernels *kernels, size_t column_
     kernels->multiply(&patch, panel, x, vectors, sums, stride);
     for (size_t v = 0; v < tile; v++)
         clear_padding(sums + v * stride, v < vectors ? patch.rows : 0, padded);
+}
+
+/* Many rows or many vectors are tried, but seldom both. Values of one magnitude give the largest
+ * integer sums. */
+void try_rounded_block(trial *trial, const rounded_kernels *kernels) {
+    size_t columns = trial->size, shape = draw(trial) % 4;
+    size_t rows = draw_size(trial, 1, shape == 0 ? 330 : ROW_PADDING + 2);
+    size_t vectors = draw_size(trial, 1,
+                               shape == 1 ? 2 * SCRATCH_TILE_VECTORS + 3
+                               : shape    ? 20
+                                          : 7);
+    size_t padded = round_up(rows, ROW_PADDING), stride = padded + 16 * (draw(trial) % 2);
+    size_t dim = columns + draw(trial) % 3, count = (vectors - 1) * dim + columns;
+    matrix_patch patch = {random_keys(trial, padded), rows, .columns = columns};
+    patch.column_keys = random_column_keys(trial, round_up(columns, KEY_PADDING));
+    float *x = random_floats(trial, count);
+    for (size_t i = 0, is_level = draw(trial) % 8 == 0; is_level && i < count; i++)
+        x[i] = x[0];
+    patch.upcoming = draw(trial) % 2 ? (uintptr_t)(x + columns) : 0;
+    patch.upcoming_stride = dim * sizeof *x;
+    input_block block = {x, dim, vectors, random_bytes(trial, block_scratch_bytes(vectors), 64)};
+    float *sums = new_sums(trial, vectors * stride);
+    kernels->add_block(&patch, &block, sums, stride);
+    for (size_t v = 0; v < vectors; v++)
+        clear_padding(sums + v * stride, rows, padded);
+}
+
+void try_rounded_terms(trial *trial, const rounded_kernels *kernels) {
+    size_t count = draw_size(trial, 1, 12), padded = round_up(trial->size, ROW_PADDING);
+    rounded_term *terms = random_bytes(trial, count * sizeof *terms, sizeof(uint32_t));
+    for (size_t i = 0; i < count; i++) {
+        terms[i].steps = (float)(draw(trial) % (2 * GAUSSIAN_STEPS + 1)) - (float)GAUSSIAN_STEPS;
+        terms[i].column %= SIGN_COLUMNS;
+    }
+    row_keys keys = random_keys(trial, padded);
+    float *sums = new_sums(trial, padded);
+    kernels->add_terms(keys, trial->size, terms, count, (float)(1 + draw(trial) % 999) / 7, sums);
+    clear_padding(sums, trial->size, padded);
 }

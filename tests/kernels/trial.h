@@ -73,6 +73,10 @@ void try_projecting(trial *trial, const matrix_kernels *kernels, size_t column_u
 void try_multiplying(trial *trial, const matrix_kernels *kernels, size_t column_unit, size_t tile,
                      size_t entry_bytes);
 
+/* Here the trial's size is the number of columns. */
+void try_rounded_block(trial *trial, const rounded_kernels *kernels);
+void try_rounded_terms(trial *trial, const rounded_kernels *kernels);
+
 /* ---- For the scans. ---- */
 
 /* Codes that range from equal to the query to unlike it in every bit, in units of `entry_bytes`. */

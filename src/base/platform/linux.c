@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -112,6 +113,20 @@ thread_usage ssk_thread_usage(void) {
 /* This stays the running program, even after a build has replaced its file. */
 const char *ssk_own_executable(void) {
     return access("/proc/self/exe", X_OK) == 0 ? "/proc/self/exe" : NULL;
+}
+
+arm_features ssk_arm_features(void) {
+    enum { HAS_ASIMDDP = 1 << 20, HAS_I8MM = 1 << 13 }; /* older headers lack them */
+    return (arm_features){getauxval(AT_HWCAP) & HAS_ASIMDDP, getauxval(AT_HWCAP2) & HAS_I8MM};
+}
+
+bool ssk_request_tiles(void) {
+#ifdef __x86_64__
+    enum { REQUEST_PERMISSION = 0x1023, TILE_DATA = 18 };
+    return syscall(SYS_arch_prctl, REQUEST_PERMISSION, TILE_DATA) == 0;
+#else
+    return false;
+#endif
 }
 
 uint64_t ssk_arm_identity(unsigned cpu) {

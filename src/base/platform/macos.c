@@ -92,6 +92,15 @@ const char *ssk_own_executable(void) {
     return NULL;
 }
 
+arm_features ssk_arm_features(void) {
+    return (arm_features){number_called("hw.optional.arm.FEAT_DotProd"),
+                          number_called("hw.optional.arm.FEAT_I8MM")};
+}
+
+bool ssk_request_tiles(void) {
+    return false;
+}
+
 uint64_t ssk_arm_identity(unsigned cpu) {
     (void)cpu;
     return 0;

@@ -1,6 +1,7 @@
 /* The published shortcut: correlate only the pairs that meet in some LSH table. The hashes see the
  * trains at lag 0 alone, so a pair that fires together at another lag gets no help. */
 #include "analysis/xcorr.h"
+#include "sketch/method.h"
 
 static bool keep_pair(void *pairs, const ssk_hit *hit) {
     uint64_t pair = hit->query << 32 | hit->row;
@@ -45,7 +46,7 @@ ssk_status ssk_prune_pairs(ssk_context *context, const ssk_rows *trains,
     if (!status)
         status = ssk_sketches_create(context, sketcher, &sketches);
     if (!status)
-        status = ssk_sketch(context, sketcher, trains, sketches);
+        status = ssk_sketch_at(context, false, sketcher, trains, sketches);
     if (!status)
         status = ssk_index_create(context, sketches, &bands, &index);
     if (!status)

@@ -54,6 +54,15 @@ ssk_status ssk_set_threads(ssk_context *context, size_t threads) {
     return SSK_OK;
 }
 
+ssk_status ssk_set_precision(ssk_context *context, const char *precision) {
+    bool rounds = precision && strcmp(precision, "int8") == 0;
+    if (precision && !rounds && strcmp(precision, "float32") != 0)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "unknown precision '%s'; choose float32 or int8",
+                    precision);
+    context->rounds = rounds;
+    return SSK_OK;
+}
+
 size_t ssk_threads(const ssk_context *context) {
     return (size_t)context->threads;
 }

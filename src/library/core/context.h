@@ -26,6 +26,7 @@ void ssk_discard_text_scratch(text_scratch *scratch);
 struct ssk_context {
     const kernel_table *kernels;
     const char *isa;
+    bool rounds; /* the precision is int8 */
     int threads, threads_used;
     _Atomic uint64_t workers[MAX_THREADS / 64]; /* a bit for each thread that has reported work */
     ssk_progress *progress;

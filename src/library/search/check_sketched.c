@@ -52,7 +52,8 @@ static bool is_near_code(const kernel_table *kernels, const inspection *inspecti
     return own + other - 2 * across <= tolerance * own;
 }
 
-static ssk_status sketch_again(ssk_context *context, inspection *inspection, const ssk_rows *one) {
+static ssk_status sketch_again(ssk_context *context, inspection *inspection, const ssk_rows *one,
+                               bool rounds) {
     if (!inspection->sketcher) {
         TRY(ssk_sketcher_create(context, &inspection->sketches->options,
                                 &inspection->own_sketcher));
@@ -63,7 +64,7 @@ static ssk_status sketch_again(ssk_context *context, inspection *inspection, con
         TRY(ssk_check_compatible(context, inspection->sketches, inspection->again));
     }
     ssk_sketches_clear(inspection->again);
-    return ssk_sketch(context, inspection->sketcher, one, inspection->again);
+    return ssk_sketch_at(context, rounds, inspection->sketcher, one, inspection->again);
 }
 
 static ssk_status inspect(ssk_context *context, inspection *inspection, const ssk_rows *rows,
@@ -89,8 +90,13 @@ static ssk_status inspect(ssk_context *context, inspection *inspection, const ss
     if (!is_same || is_due)
         TRY(ssk_check_values_from(context, &one, place));
     if (is_same && is_due) {
-        TRY(sketch_again(context, inspection, &one));
+        TRY(sketch_again(context, inspection, &one, false));
         is_same = is_near_code(context->kernels, inspection, row);
+        /* Sketches do not record their precision, and rounding can move one far. */
+        if (!is_same && has_trait(sketches->method, SSK_TAKES_INT8)) {
+            TRY(sketch_again(context, inspection, &one, true));
+            is_same = is_near_code(context->kernels, inspection, row);
+        }
     }
     return is_same ? SSK_OK
                    : FAIL(context, SSK_INCOMPATIBLE,

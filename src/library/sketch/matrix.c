@@ -5,7 +5,7 @@
 
 /* A panel stays in the L2 cache. A ±1 panel is denser, and so cheap to fill that its blocks of rows
  * can be small enough for their sums to stay there too. */
-enum { CHUNK_COLUMNS = 4096, PANEL_BYTES = 512 << 10, SIGN_BLOCK_ROWS = 6 * SIGN_TILE_VECTORS };
+enum { PANEL_BYTES = 512 << 10, SIGN_BLOCK_ROWS = 6 * SIGN_TILE_VECTORS };
 
 typedef struct {
     matrix_kernels kernels;
@@ -31,7 +31,7 @@ static matrix_kind rademacher_kind(const kernel_table *kernels) {
 
 ssk_status ssk_prepare_matrix(ssk_context *context, ssk_sketcher *sketcher) {
     (void)context;
-    sketcher->chunk_columns = CHUNK_COLUMNS;
+    sketcher->chunk_columns = MATRIX_CHUNK_COLUMNS;
     sketcher->scale = (float)(1 / sqrt((double)sketcher->blank->options.size));
     return SSK_OK;
 }
@@ -60,21 +60,21 @@ size_t ssk_matrix_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
     return vectors > 1 ? panel_bytes(sketcher) : sums;
 }
 
-static matrix_patch patch_at(const kernel_table *kernels, const ssk_sketcher *sketcher,
-                             size_t key_columns, size_t first_row, size_t rows,
-                             uint64_t first_column, size_t columns, column_key *keys) {
+matrix_patch ssk_patch_at(const kernel_table *kernels, const ssk_sketcher *sketcher,
+                          size_t key_columns, range rows, uint64_t first_column, size_t columns,
+                          column_key *keys) {
     kernels->gaussian.make_keys(stream_skip(sketcher->columns, first_column / key_columns),
                                 columns / key_columns, keys);
     row_keys all = sketcher->row_keys;
     return (matrix_patch){
-        {all.low + first_row, all.high + first_row}, rows, keys, .columns = columns};
+        {all.low + rows.first, all.high + rows.first}, rows.count, keys, .columns = columns};
 }
 
 void ssk_fill_gaussian(const kernel_table *kernels, const ssk_sketcher *sketcher, size_t first_row,
                        size_t rows, uint64_t first_column, size_t columns, float *panel) {
     column_key keys[PANEL_COLUMNS];
     matrix_patch patch =
-        patch_at(kernels, sketcher, 1, first_row, rows, first_column, columns, keys);
+        ssk_patch_at(kernels, sketcher, 1, (range){first_row, rows}, first_column, columns, keys);
     kernels->gaussian.matrix.fill(&patch, panel);
 }
 
@@ -89,9 +89,9 @@ static void sum_in_registers(const projector *projector, matrix_kind kind, const
          start += PANEL_COLUMNS) {
         size_t columns = min_size(PANEL_COLUMNS, chunk->columns - start);
         column_key keys[PANEL_COLUMNS];
-        matrix_patch patch = patch_at(
-            projector->kernels, projector->sketcher, kind.key_columns, chunk->outputs.first,
-            chunk->outputs.count, chunk->first + start, round_up(columns, kind.key_columns), keys);
+        matrix_patch patch =
+            ssk_patch_at(projector->kernels, projector->sketcher, kind.key_columns, chunk->outputs,
+                         chunk->first + start, round_up(columns, kind.key_columns), keys);
         for (size_t v = 0; v < chunk->vectors; v++) {
             const float *x = chunk->values + v * chunk->dim + start;
             float last[PANEL_COLUMNS];
@@ -134,11 +134,11 @@ static void sum_with_panels(const projector *projector, matrix_kind kind, const 
         for (size_t start = 0; start < chunk->columns && !is_stopped(projector->log->meter);
              start += width) {
             column_key keys[PANEL_COLUMNS];
-            matrix_patch patch =
-                patch_at(projector->kernels, projector->sketcher, kind.key_columns,
-                         chunk->outputs.first + row, min_size(height, chunk->outputs.count - row),
-                         chunk->first + start,
-                         round_up(min_size(width, chunk->columns - start), unit), keys);
+            matrix_patch patch = ssk_patch_at(
+                projector->kernels, projector->sketcher, kind.key_columns,
+                (range){chunk->outputs.first + row, min_size(height, chunk->outputs.count - row)},
+                chunk->first + start, round_up(min_size(width, chunk->columns - start), unit),
+                keys);
             float *panel = projector->scratch;
             kind.kernels.fill(&patch, panel);
             size_t entries = kind.binary ? round_up(patch.rows, STRIP_ROWS) * patch.columns : 0;
@@ -214,7 +214,7 @@ static void sum_sparse(const projector *projector, matrix_kind kind, row_view ro
     float *sums = projector->scratch;
     for (size_t first = 0, end = 0; first < row.count; first = end) {
         while (end < row.count &&
-               row.indices[end] / CHUNK_COLUMNS == row.indices[first] / CHUNK_COLUMNS)
+               row.indices[end] / MATRIX_CHUNK_COLUMNS == row.indices[first] / MATRIX_CHUNK_COLUMNS)
             end++;
         bool direct = end - first == 1 && kind.key_columns > 1;
         sum_entries(projector, kind, row, (range){first, end - first}, direct ? totals : sums);
@@ -266,6 +266,7 @@ const projection ssk_gaussian_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = ssk_sum_gaussian_chunk,
     .sum_sparse = ssk_sum_gaussian_sparse,
+    .rounded = &ssk_rounded_gaussian_projection,
     .has_matrix = true,
     .splits_outputs = true,
     .block_rows = GAUSSIAN_BLOCK_ROWS,
@@ -277,6 +278,7 @@ const projection ssk_gaussian_8bit_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = sum_8bit_chunk,
     .sum_sparse = sum_8bit_sparse,
+    .rounded = &ssk_rounded_8bit_projection,
     .has_matrix = true,
     .splits_outputs = true,
     .block_rows = GAUSSIAN_BLOCK_ROWS,
@@ -288,6 +290,7 @@ const projection ssk_rademacher_projection = {
     .scratch_bytes = ssk_matrix_scratch_bytes,
     .sum_chunk = sum_rademacher_chunk,
     .sum_sparse = sum_rademacher_sparse,
+    .rounded = &ssk_rounded_rademacher_projection,
     .has_matrix = true,
     .splits_outputs = true,
     .block_rows = SIGN_BLOCK_ROWS,

@@ -16,7 +16,7 @@ typedef struct {
     uint8_t *codes;
     double *squared_norms;
     uint8_t *factors, *refinements;
-    bool of_queries;
+    bool of_queries, rounds;
     size_t starved_rows;
     atomic_size_t first_overflow; /* a row whose sums are not finite, or SIZE_MAX */
     meter meter;
@@ -111,6 +111,10 @@ struct ssk_sketcher {
     float scale;
     void *state;
 };
+
+/* Does what ssk_sketch does, whatever the context's precision. */
+ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
+                         const ssk_rows *rows, ssk_sketches *sketches);
 
 /* An empty collection with settled options, and no reference yet. */
 ssk_status ssk_new_sketches(ssk_context *context, const ssk_options *options,

@@ -11,13 +11,13 @@
 enum { BY_LIBRARY = SSK_NEEDS_DIM | SSK_USES_FFTW_OR_LAPACK };
 
 static const method methods[] = {
-    {"gaussian", PROJECTION(gaussian), &ssk_float_codes, .own_traits = 0},
-    {"rademacher", PROJECTION(rademacher), &ssk_float_codes, .own_traits = 0},
+    {"gaussian", PROJECTION(gaussian), &ssk_float_codes, .own_traits = SSK_TAKES_INT8},
+    {"rademacher", PROJECTION(rademacher), &ssk_float_codes, .own_traits = SSK_TAKES_INT8},
     {"countsketch", PROJECTION(countsketch), &ssk_float_codes, .own_traits = SSK_TAKES_NONZEROS},
     {"countsketch-rotated", PROJECTION(rotated), &ssk_float_codes, .own_traits = 0},
     {"orthogonal", PROJECTION(orthogonal), &ssk_float_codes, .own_traits = BY_LIBRARY},
-    {"srp", PROJECTION(gaussian), &ssk_sign_codes, .own_traits = 0},
-    {"srp-rademacher", PROJECTION(rademacher), &ssk_sign_codes, .own_traits = 0},
+    {"srp", PROJECTION(gaussian), &ssk_sign_codes, .own_traits = SSK_TAKES_INT8},
+    {"srp-rademacher", PROJECTION(rademacher), &ssk_sign_codes, .own_traits = SSK_TAKES_INT8},
     {"cssrp", PROJECTION(countsketch), &ssk_sign_codes, .own_traits = SSK_TAKES_NONZEROS},
     {"cssrp-rotated", PROJECTION(rotated), &ssk_sign_codes, .own_traits = 0},
     {"cbe", PROJECTION(circulant), &ssk_sign_codes, .own_traits = BY_LIBRARY},
@@ -34,8 +34,8 @@ static const method methods[] = {
     {"srp-hadamard", PROJECTION(hadamard), &ssk_sign_codes, .own_traits = 0},
     {"rabitq", ssk_sketch_rabitq, NULL, &ssk_rabitq_codes, .prepare = ssk_prepare_rabitq},
     {"minhash-weighted", ssk_sketch_minhash_weighted, NULL, &ssk_weight_codes, .own_traits = 0},
-    {"gaussian-8bit", PROJECTION(gaussian_8bit), &ssk_float_codes, .own_traits = 0},
-    {"srp-8bit", PROJECTION(gaussian_8bit), &ssk_sign_codes, .own_traits = 0},
+    {"gaussian-8bit", PROJECTION(gaussian_8bit), &ssk_float_codes, .own_traits = SSK_TAKES_INT8},
+    {"srp-8bit", PROJECTION(gaussian_8bit), &ssk_sign_codes, .own_traits = SSK_TAKES_INT8},
 };
 
 const char *ssk_method_name(size_t index) {

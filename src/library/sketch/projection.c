@@ -297,7 +297,7 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
     const ssk_rows *rows = job->rows;
     plan plan = {
         .job = job,
-        .projection = blank->method->projection,
+        .projection = job->rounds ? blank->method->projection->rounded : blank->method->projection,
         .dim = rows->offsets ? blank->options.dim : rows->dim,
         /* The extra cache line keeps the vectors of a tile out of each other's cache sets. */
         .stride = round_up(job->sketcher->width, ROW_PADDING) + STRIP_ROWS,

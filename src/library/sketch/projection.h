@@ -43,6 +43,7 @@ struct projection {
     void (*transform)(const projector *projector, float *totals, size_t vectors);
     /* Sets filled[i] for each output that a non-zero reaches. */
     void (*mark_filled)(const projector *projector, row_view row, uint8_t *filled);
+    const projection *rounded; /* takes its place at the precision int8 */
     void (*release)(void *state);
     /* How many dense rows should share the making of entries. With 0, a chunk has one vector. */
     size_t block_rows, tile_vectors;
@@ -63,7 +64,8 @@ enum { GAUSSIAN_BLOCK_ROWS = 64 * TILE_VECTORS };
 extern const projection ssk_gaussian_projection, ssk_gaussian_8bit_projection,
     ssk_rademacher_projection, ssk_fly_projection, ssk_countsketch_projection,
     ssk_rotated_projection, ssk_orthogonal_projection, ssk_circulant_projection,
-    ssk_hadamard_projection;
+    ssk_hadamard_projection, ssk_rounded_gaussian_projection, ssk_rounded_8bit_projection,
+    ssk_rounded_rademacher_projection;
 
 code_writer ssk_write_floats, ssk_write_signs, ssk_write_winners;
 /* Whether too many outputs of a count-sketch got no input from a row that has some. */
@@ -71,6 +73,13 @@ bool ssk_is_starved(const projector *projector, const float *totals, row_view ro
 
 /* FlyHash has a 1 where the Gaussian matrix is above this: in a random tenth of its entries. */
 #define UPPER_DECILE 1.2815516f
+
+enum { MATRIX_CHUNK_COLUMNS = 4096 };
+
+/* A patch of the sketcher's matrix. Its keys are written to `keys`, one for each `key_columns`. */
+matrix_patch ssk_patch_at(const kernel_table *kernels, const ssk_sketcher *sketcher,
+                          size_t key_columns, range rows, uint64_t first_column, size_t columns,
+                          column_key *keys);
 
 /* Writes Gaussian entries of the sketcher's matrix as a panel. `first_row` is a multiple of
  * ROW_PADDING; the panel has room for the rows padded likewise. */

@@ -36,7 +36,7 @@ static ssk_status hash_again(ssk_context *context, conversion *conversion, uint8
     uint64_t offsets[] = {0, options->size};
     ssk_rows set = ssk_set_rows(offsets, conversion->row, 1);
     ssk_sketches_clear(conversion->hashed);
-    TRY(ssk_sketch(context, conversion->sketcher, &set, conversion->hashed));
+    TRY(ssk_sketch_at(context, false, conversion->sketcher, &set, conversion->hashed));
     memcpy(code, code_at(conversion->hashed, 0), conversion->hashed->code_bytes);
     conversion->sorted_rows++;
     return SSK_OK;

@@ -145,7 +145,7 @@ static void store_cosines(const sketch_job *job, double *cosines) {
                                job->squared_norms[i], job->sketcher->reference_squared_norm);
 }
 
-static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher,
+static ssk_status sketch_rows(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
                               const ssk_rows *rows, ssk_sketches *sketches, pool *pool) {
     const method *method = sketches->method;
     ssk_rows ordered = *rows;
@@ -165,6 +165,7 @@ static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher
         .factors = end_of(sketches, SECTION_FACTORS),
         .refinements = end_of(sketches, SECTION_REFINEMENTS),
         .of_queries = sketches->of_queries,
+        .rounds = rounds,
     };
     TRY(run_job(&job));
     if (has_trait(method, SSK_NEEDS_REFERENCE))
@@ -174,8 +175,13 @@ static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher
     return SSK_OK;
 }
 
-ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher, const ssk_rows *rows,
-                      ssk_sketches *sketches) {
+ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
+                         const ssk_rows *rows, ssk_sketches *sketches) {
+    if (rounds && !has_trait(sketcher->blank->method, SSK_TAKES_INT8))
+        return FAIL(context, SSK_INVALID_ARGUMENT,
+                    "%s has no precision int8; gaussian, gaussian-8bit, rademacher, srp, srp-8bit "
+                    "and srp-rademacher have",
+                    sketcher->blank->method->name);
     TRY(ssk_check_compatible(context, sketcher->blank, sketches));
     uint64_t dim = max_size(sketcher->blank->options.dim, sketches->options.dim);
     TRY(ssk_check_layout(context, rows, dim));
@@ -184,10 +190,15 @@ ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher, const 
     former_memory former;
     TRY(ssk_begin_append(context, sketches, rows->count, 0, 0, &former));
     pool pool = {0};
-    ssk_status status =
-        ssk_end_append(sketches, &former, sketch_rows(context, sketcher, rows, sketches, &pool));
+    ssk_status status = ssk_end_append(
+        sketches, &former, sketch_rows(context, rounds, sketcher, rows, sketches, &pool));
     ssk_release(&pool);
     if (!status)
         sketches->options.dim = dim ? dim : rows->dim;
     return status;
+}
+
+ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher, const ssk_rows *rows,
+                      ssk_sketches *sketches) {
+    return ssk_sketch_at(context, context->rounds, sketcher, rows, sketches);
 }

@@ -1,5 +1,5 @@
-/* Forced into builds of kernels/avx512 for AVX2, so that they are checked on CPUs without AVX-512
- * or without VPOPCNTDQ. SIMDe supplies most of the instructions, and the rest are here. */
+/* Forced into builds of the newer x86 kernels for AVX2, so that they are checked on CPUs that lack
+ * their instructions. SIMDe supplies most of those, and the rest are here. */
 #pragma once
 
 #include <immintrin.h>
@@ -8,9 +8,14 @@
 #define SIMDE_ENABLE_NATIVE_ALIASES
 #include <simde/x86/avx512.h>
 
+#include "emulated_tiles.h"
+
+#define KEEP_IN_REGISTER(vector) (void)(vector)
+
 typedef union {
     __m512i integers;
     __m512 floats;
+    uint8_t bytes[64];
     uint16_t halves[32];
     uint32_t words[16];
     float values[16];
@@ -98,8 +103,46 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
     return kept.integers;
 }
 
+static inline uint32_t emulated_most(emulated a) {
+    a.integers = ~a.integers;
+    return ~emulated_least(a);
+}
+
+static inline __m512i emulated_widen_signed(__m256i bytes) {
+    int8_t narrow[32];
+    emulated wide;
+    memcpy(narrow, &bytes, sizeof narrow);
+    for (size_t i = 0; i < 32; i++)
+        wide.halves[i] = (uint16_t)narrow[i];
+    return wide.integers;
+}
+
+static inline __m512i emulated_subtract_halves(emulated kept, uint32_t mask, emulated a,
+                                               emulated b) {
+    for (size_t i = 0; i < 32; i++)
+        kept.halves[i] = mask >> i & 1 ? (uint16_t)(a.halves[i] - b.halves[i]) : kept.halves[i];
+    return kept.integers;
+}
+
+static inline __m256i emulated_dot(__m256i sums, __m256i unsigned_bytes, __m256i signed_bytes) {
+    uint8_t a[32];
+    int8_t b[32];
+    int32_t lanes[8];
+    memcpy(a, &unsigned_bytes, sizeof a);
+    memcpy(b, &signed_bytes, sizeof b);
+    memcpy(lanes, &sums, sizeof lanes);
+    for (size_t i = 0; i < 32; i++)
+        lanes[i / 4] += a[i] * b[i];
+    memcpy(&sums, lanes, sizeof sums);
+    return sums;
+}
+
 /* Later versions of SIMDe have some of these, and an earlier one misdeclares the first. */
 #undef _mm512_madd_epi16
+#undef _mm256_dpbusd_avx_epi32
+#undef _mm512_cvtepi8_epi16
+#undef _mm512_mask_sub_epi16
+#undef _mm512_reduce_max_epu32
 #undef _mm512_cmpneq_epi16_mask
 #undef _mm512_cmpneq_epi32_mask
 #undef _mm512_cvtepi32_ps
@@ -122,6 +165,11 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
 #define WORDS(vector) ((emulated){.integers = (vector)})
 #define VALUES(vector) ((emulated){.floats = (vector)})
 #define _mm512_madd_epi16 simde_mm512_madd_epi16
+#define _mm256_dpbusd_avx_epi32 emulated_dot
+#define _mm512_cvtepi8_epi16 emulated_widen_signed
+#define _mm512_mask_sub_epi16(kept, mask, a, b) \
+    emulated_subtract_halves(WORDS(kept), mask, WORDS(a), WORDS(b))
+#define _mm512_reduce_max_epu32(a) emulated_most(WORDS(a))
 #define _mm512_cmpneq_epi16_mask(a, b) emulated_unequal_halves(WORDS(a), WORDS(b))
 #define _mm512_cmpneq_epi32_mask(a, b) emulated_unequal(WORDS(a), WORDS(b))
 #define _mm512_cvtepi32_ps(a) emulated_convert(WORDS(a))
@@ -145,4 +193,13 @@ static inline __m512i emulated_gather(emulated kept, unsigned mask, emulated pla
 
 #ifdef WITH_VPOPCNTDQ
 #define __AVX512VPOPCNTDQ__ 1
+#endif
+#ifdef WITH_AVXVNNI
+#define __AVXVNNI__ 1
+#endif
+#ifdef WITH_VNNI
+#define __AVX512VNNI__ 1
+#endif
+#ifdef WITH_VBMI
+#define __AVX512VBMI__ 1
 #endif

@@ -1,0 +1,15 @@
+#include "integers.h"
+
+#if defined(__AVX512VBMI__) && defined(__AVX512VNNI__)
+#include "vbmi.h"
+#else
+enum { LOOK_UP_VECTORS = 4, TILE_ROWS = 64 };
+
+#include "generic/sign_shuffles.h"
+#endif
+
+#include "generic/sign_terms.h"
+
+void INSTALL(rademacher_int8)(rademacher_int8_kernels *kernels) {
+    kernels->signs = (rounded_kernels){add_sign_block, add_sign_terms};
+}

@@ -1,0 +1,73 @@
+/* Quads for x86 without VNNI, whose only product of bytes would saturate. A quad is four
+ * neighbouring columns, and here it is two pairs of 16-bit values.
+ *
+ * Winograd's identity halves the multiplications, which some CPUs do on one pipe only:
+ * e x + f y = (e + y)(f + x) - e f - x y. The last two terms are a row's and a vector's excess.
+ * The file that includes this supplies its ISA's integers.h, `multiply_pairs` and `widen_bytes`. */
+#pragma once
+
+#include "generic/integer_entries.h"
+#include "generic/rounding.h"
+
+enum { ENTRY_BIAS = 128 }; /* an unsigned byte is the quicker to widen */
+
+typedef struct {
+    int16s front, back;
+} quad;
+
+/* Makes the quads of four vectors of rows, which lie STRIP_ROWS apart. */
+ALWAYS_INLINE void make_quads(entry_kind kind, row_keys keys, size_t row,
+                              const column_key columns[4], quad quads[4]) {
+    uint16s pairs[2][4];
+    UNROLLED for (size_t half = 0; half < 2; half++) {
+        column_key first = columns[2 * half], second = columns[2 * half + 1];
+        UNROLLED for (size_t i = 0; i < 4; i++) {
+            if (kind == NORMAL_ENTRIES) {
+                pairs[half][i] =
+                    (uint16s)normal_pair(keys, row + i * STRIP_ROWS, first, second, ENTRY_BIAS);
+                continue;
+            }
+            uint16s two_rows =
+                (uint16s)pair_int16s(byte_entries(keys, row, first, ENTRY_BIAS),
+                                     byte_entries(keys, row, second, ENTRY_BIAS), i / 2);
+            pairs[half][i] = i % 2 ? two_rows >> 8 : two_rows & 255;
+        }
+    }
+    UNROLLED for (size_t i = 0; i < 4; i++) quads[i] =
+        (quad){(int16s)pairs[0][i], (int16s)pairs[1][i]};
+}
+
+typedef struct {
+    _Alignas(64) int16_t values[PANEL_COLUMNS];
+    float step;
+    int32_t excess; /* what the products have beyond the true sum, for any row */
+} rounded_vector;
+
+static inline int32s add_row_excess(int32s excess, quad entries) {
+    return excess + multiply_pairs(entries.front, entries.back);
+}
+
+static inline quad repeat_quad(const int16_t *values) {
+    return (quad){(int16s)repeat_word(values), (int16s)repeat_word(values + 2)};
+}
+
+static inline int32s add_products(int32s sums, quad entries, quad inputs) {
+    return sums + multiply_pairs(entries.front + inputs.back, entries.back + inputs.front);
+}
+
+ALWAYS_INLINE void write_vector(const float *x, size_t columns, float step, void *to) {
+    typedef uint64_t quads __attribute__((vector_size(sizeof(byte_vector))));
+    rounded_vector *rounded = to;
+    int32s excess = {0};
+    float inverse_step = 1 / step;
+    for (size_t column = 0; column < columns; column += ROUNDED_COLUMNS) {
+        byte_vector bytes = round_columns(x + column, columns - column, inverse_step);
+        UNROLLED for (size_t half = 0; half < 2; half++) {
+            int16s values = widen_bytes(bytes, half);
+            memcpy(rounded->values + column + half * 2 * LANES, &values, sizeof values);
+            excess += multiply_pairs(values, (int16s)((quads)values >> 32) + ENTRY_BIAS);
+        }
+    }
+    rounded->step = step;
+    rounded->excess = sum_of_words(excess);
+}

@@ -1,0 +1,34 @@
+/* The Gaussian matrices' entries as integers. The file that includes this supplies its ISA's
+ * integers.h. Where a product needs unsigned entries, `bias` is added to each. */
+#pragma once
+
+#include "generic/integers.h"
+
+/* Each lane has the entries of four rows that lie STRIP_ROWS apart. */
+ALWAYS_INLINE byte_vector byte_entries(row_keys keys, size_t row, column_key column, uint8_t bias) {
+    uint8s bytes = (uint8s)fine_words(keys, row, column);
+    byte_vector low_terms = (byte_vector)((uint8s)repeat_piece(low_nibble_terms) + bias);
+    return add_bytes(shuffle_bytes(low_terms, (byte_vector)(bytes & 15)),
+                     look_up(high_nibble_terms, high_nibbles((byte_vector)bytes)));
+}
+
+/* Each lane has a 16-bit entry from each of the two words. */
+ALWAYS_INLINE byte_vector normal_entries(int32s first, int32s second, uint8_t bias) {
+    int16s tops = (int16s)pair_int16s((byte_vector) __builtin_convertvector(first, floats),
+                                      (byte_vector) __builtin_convertvector(second, floats), true);
+    /* The upper bytes keep their top bits, and so look up zeros. */
+    uint8s below_top =
+        (uint8s)((uint16s){0} + (0xff00 | TOP_EXPONENT)) - (uint8s)((uint16s)tops >> 7);
+    byte_vector octaves =
+        lesser_bytes((byte_vector)below_top, (byte_vector)((uint16s){0} + (0xff00 | LAST_OCTAVE)));
+    int16s fractions = (int16s)((uint16s)tops << 8 & INT16_MAX);
+    int16s magnitudes = (int16s)look_up(octave_starts, octaves) -
+                        multiply_fractions((int16s)look_up(octave_falls, octaves), fractions);
+    return (byte_vector)add_with_signs((int16s){0} + bias, magnitudes, tops);
+}
+
+ALWAYS_INLINE byte_vector normal_pair(row_keys keys, size_t row, column_key first,
+                                      column_key second, uint8_t bias) {
+    return normal_entries((int32s)coarse_words(keys, row, first),
+                          (int32s)coarse_words(keys, row, second), bias);
+}

@@ -1,0 +1,95 @@
+/* Rounding a block of input, and fetching the next. The file that includes this supplies its ISA's
+ * integers.h. */
+#pragma once
+
+#include "generic/integers.h"
+
+/* Four vectors of floats make one of bytes. A short block is padded with zeros to so many. */
+enum { ROUNDED_COLUMNS = 4 * LANES };
+
+ALWAYS_INLINE void load_columns(const float *x, size_t count, floats values[4]) {
+    UNROLLED for (size_t i = 0; i < 4; i++) values[i] =
+        count >= (i + 1) * LANES ? load_floats(x + i * LANES)
+        : count > i * LANES      ? load_first(x + i * LANES, count - i * LANES)
+                                 : (floats){0};
+}
+
+ALWAYS_INLINE float reach_of(const float *x, size_t columns, bool of_signs) {
+    uint32s largest = {0}, largest_eight = {0};
+    UNROLLED for (size_t column = 0; column < PANEL_COLUMNS; column += ROUNDED_COLUMNS) {
+        floats values[4];
+        if (column >= columns)
+            break;
+        load_columns(x + column, columns - column, values);
+        UNROLLED for (size_t i = 0; i < 4; i++) values[i] = (floats)((int32s)values[i] & INT32_MAX);
+        largest = larger_words(largest,
+                               larger_words(larger_words((uint32s)values[0], (uint32s)values[1]),
+                                            larger_words((uint32s)values[2], (uint32s)values[3])));
+        if (of_signs)
+            largest_eight = larger_words(largest_eight, (uint32s)sum_eights(values));
+    }
+    if (of_signs)
+        largest = larger_words(largest, (uint32s)((floats)largest_eight * 0.5f));
+    uint32_t bits = largest_word(largest);
+    return load_float(&bits);
+}
+
+/* Adding 1.5 * 2^23 leaves the nearest whole number in a float's low bits. */
+ALWAYS_INLINE byte_vector round_columns(const float *x, size_t count, float inverse_step) {
+    floats values[4];
+    load_columns(x, count, values);
+    UNROLLED for (size_t i = 0; i < 4; i++) values[i] =
+        multiply_add(values[i], inverse_step, (floats){0} + 0x1.8p23f);
+    return low_bytes(values);
+}
+
+/* Writes one vector's values in whole steps, in a kernel's own layout. */
+typedef void input_writer(const float *x, size_t columns, float step, void *rounded);
+
+/* A few vectors' steps are found before any is used, which hides the latency of the divisions. */
+ALWAYS_INLINE void round_vectors(const input_block *block, size_t columns, bool of_signs,
+                                 input_writer *write, char *rounded, size_t rounded_bytes) {
+    enum { AT_ONCE = 4 };
+    for (size_t first = 0; first < block->vectors; first += AT_ONCE) {
+        const float *x = block->values + first * block->stride;
+        size_t count = min_size(AT_ONCE, block->vectors - first);
+        float steps[AT_ONCE];
+        for (size_t v = 0; v < count; v++)
+            steps[v] = step_for(reach_of(x + v * block->stride, columns, of_signs),
+                                of_signs ? SIGN_STEPS : GAUSSIAN_STEPS);
+        for (size_t v = 0; v < count; v++)
+            write(x + v * block->stride, columns, steps[v], rounded + (first + v) * rounded_bytes);
+    }
+}
+
+/* A whole block gets loops without tails. */
+ALWAYS_INLINE void round_block(const input_block *block, size_t columns, bool of_signs,
+                               input_writer *write, void *rounded, size_t rounded_bytes) {
+    if (columns == PANEL_COLUMNS)
+        round_vectors(block, PANEL_COLUMNS, of_signs, write, rounded, rounded_bytes);
+    else
+        round_vectors(block, columns, of_signs, write, rounded, rounded_bytes);
+}
+
+/* Memory is idle while a block is multiplied. So each tile fetches its share of the next block. */
+typedef struct {
+    uintptr_t next; /* the line to fetch */
+    size_t lines_left, lines_in_tile, gap;
+} block_fetcher;
+
+enum { BLOCK_LINES = PANEL_COLUMNS * sizeof(float) / 64 };
+
+static inline block_fetcher fetcher_for(const matrix_patch *patch, const input_block *block,
+                                        size_t tiles) {
+    size_t lines = patch->upcoming ? block->vectors * BLOCK_LINES : 0;
+    return (block_fetcher){patch->upcoming, lines, lines ? divide_up(lines, tiles) : 0,
+                           patch->upcoming_stride - 64 * BLOCK_LINES};
+}
+
+static inline void fetch_share(block_fetcher *fetcher) {
+    for (size_t count = min_size(fetcher->lines_in_tile, fetcher->lines_left); count; count--) {
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past a buffer's end
+        __builtin_prefetch((const void *)fetcher->next, 0, 2);
+        fetcher->next += 64 + (--fetcher->lines_left % BLOCK_LINES ? 0 : fetcher->gap);
+    }
+}
