@@ -42,6 +42,14 @@ static inline quad repeat_quad(const int8_t *values) {
 /* Adds the products of each lane's quads. The ISA defines it. */
 static inline int32s add_products(int32s sums, quad entries, quad inputs);
 
+static inline int32s add_plain_products(int32s sums, quad entries, quad inputs) {
+    return add_products(sums, entries, inputs);
+}
+
+static inline int32_t plain_excess(const rounded_vector *rounded) {
+    return rounded->excess;
+}
+
 ALWAYS_INLINE void write_vector(const float *x, size_t columns, float step, void *to) {
     rounded_vector *rounded = to;
     int32s excess = {0};

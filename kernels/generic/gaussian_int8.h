@@ -91,6 +91,23 @@ static void multiply_panel(const panel *panel, size_t quads, const rounded_vecto
     }
 }
 
+/* One vector uses each entry once, while it is still in a register. */
+ALWAYS_INLINE void project_vector(entry_kind kind, const matrix_patch *given, size_t quads,
+                                  const rounded_vector *rounded, float *restrict sums) {
+    const matrix_patch patch = *given;
+    for (size_t group = 0; group < patch.rows; group += ROW_PADDING)
+        for (size_t row = group; row < group + STRIP_ROWS; row += LANES) {
+            int32s held[4] = {{0}};
+            for (size_t q = 0; q < quads; q++) {
+                quad made[4], inputs = repeat_quad(rounded->values + 4 * q);
+                make_quads(kind, patch.row_keys, row, patch.column_keys + 4 * q, made);
+                UNROLLED for (size_t i = 0; i < 4; i++) held[i] = add_plain_products(held[i], made[i], inputs);
+            }
+            UNROLLED for (size_t i = 0; i < 4; i++) add_steps(sums + row + i * STRIP_ROWS,
+                held[i] - plain_excess(rounded), rounded->step * entry_unit(kind));
+        }
+}
+
 static inline void round_inputs(const input_block *block, size_t columns) {
     round_block(block, columns, false, write_vector, rounded_in(block), sizeof(rounded_vector));
 }
@@ -101,6 +118,10 @@ ALWAYS_INLINE void add_block(entry_kind kind, const matrix_patch *patch, const i
     size_t tiles = vectors / VECTORS * (PANEL_STRIPS / STRIPS) + vectors % VECTORS;
     block_fetcher fetcher = fetcher_for(patch, block, tiles * divide_up(patch->rows, ROW_PADDING));
     round_inputs(block, patch->columns);
+    if (vectors == 1) {
+        project_vector(kind, patch, quads, rounded_in(block), sums);
+        return;
+    }
     for (size_t row = 0; row < patch->rows; row += ROW_PADDING) {
         fill_panel(kind, patch, row, quads, block->scratch);
         multiply_panel(block->scratch, quads, rounded_in(block), vectors, entry_unit(kind),

@@ -9,7 +9,7 @@
 #include "generic/integer_entries.h"
 #include "generic/rounding.h"
 
-enum { ENTRY_BIAS = 128 }; /* an unsigned byte is the quicker to widen */
+enum { ENTRY_BIAS = 0 };
 
 typedef struct {
     int16s front, back;
@@ -18,23 +18,23 @@ typedef struct {
 /* Makes the quads of four vectors of rows, which lie STRIP_ROWS apart. */
 ALWAYS_INLINE void make_quads(entry_kind kind, row_keys keys, size_t row,
                               const column_key columns[4], quad quads[4]) {
-    uint16s pairs[2][4];
+    int16s pairs[2][4];
     UNROLLED for (size_t half = 0; half < 2; half++) {
         column_key first = columns[2 * half], second = columns[2 * half + 1];
         UNROLLED for (size_t i = 0; i < 4; i++) {
             if (kind == NORMAL_ENTRIES) {
                 pairs[half][i] =
-                    (uint16s)normal_pair(keys, row + i * STRIP_ROWS, first, second, ENTRY_BIAS);
+                    (int16s)normal_pair(keys, row + i * STRIP_ROWS, first, second, ENTRY_BIAS);
                 continue;
             }
             uint16s two_rows =
                 (uint16s)pair_int16s(byte_entries(keys, row, first, ENTRY_BIAS),
                                      byte_entries(keys, row, second, ENTRY_BIAS), i / 2);
-            pairs[half][i] = i % 2 ? two_rows >> 8 : two_rows & 255;
+            pairs[half][i] = (int16s)(i % 2 ? two_rows : two_rows << 8) >> 8;
         }
     }
     UNROLLED for (size_t i = 0; i < 4; i++) quads[i] =
-        (quad){(int16s)pairs[0][i], (int16s)pairs[1][i]};
+        (quad){pairs[0][i], pairs[1][i]};
 }
 
 typedef struct {
@@ -55,6 +55,16 @@ static inline int32s add_products(int32s sums, quad entries, quad inputs) {
     return sums + multiply_pairs(entries.front + inputs.back, entries.back + inputs.front);
 }
 
+/* For entries that are used once, the identity would cost more than it saves. */
+static inline int32s add_plain_products(int32s sums, quad entries, quad inputs) {
+    return sums + (multiply_pairs(entries.front, inputs.front) + multiply_pairs(entries.back, inputs.back));
+}
+
+static inline int32_t plain_excess(const rounded_vector *rounded) {
+    (void)rounded;
+    return 0;
+}
+
 ALWAYS_INLINE void write_vector(const float *x, size_t columns, float step, void *to) {
     typedef uint64_t quads __attribute__((vector_size(sizeof(byte_vector))));
     rounded_vector *rounded = to;
@@ -65,7 +75,7 @@ ALWAYS_INLINE void write_vector(const float *x, size_t columns, float step, void
         UNROLLED for (size_t half = 0; half < 2; half++) {
             int16s values = widen_bytes(bytes, half);
             memcpy(rounded->values + column + half * 2 * LANES, &values, sizeof values);
-            excess += multiply_pairs(values, (int16s)((quads)values >> 32) + ENTRY_BIAS);
+            excess += multiply_pairs(values, (int16s)((quads)values >> 32));
         }
     }
     rounded->step = step;

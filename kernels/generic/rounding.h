@@ -71,25 +71,28 @@ ALWAYS_INLINE void round_block(const input_block *block, size_t columns, bool of
         round_vectors(block, columns, of_signs, write, rounded, rounded_bytes);
 }
 
-/* Memory is idle while a block is multiplied. So each tile fetches its share of the next block. */
+/* Memory is idle while a block is multiplied. So each tile fetches its share of the next block, a
+ * few cache lines at a time. */
 typedef struct {
-    uintptr_t next; /* the line to fetch */
-    size_t lines_left, lines_in_tile, gap;
+    uintptr_t next;
+    size_t runs_left, runs_in_tile, gap;
 } block_fetcher;
 
-enum { BLOCK_LINES = PANEL_COLUMNS * sizeof(float) / 64 };
+enum { RUN_BYTES = 256, BLOCK_RUNS = PANEL_COLUMNS * sizeof(float) / RUN_BYTES };
 
+/* A line that two blocks share has been read with the first. */
 static inline block_fetcher fetcher_for(const matrix_patch *patch, const input_block *block,
                                         size_t tiles) {
-    size_t lines = patch->upcoming ? block->vectors * BLOCK_LINES : 0;
-    return (block_fetcher){patch->upcoming, lines, lines ? divide_up(lines, tiles) : 0,
-                           patch->upcoming_stride - 64 * BLOCK_LINES};
+    size_t runs = patch->upcoming ? block->vectors * BLOCK_RUNS : 0;
+    return (block_fetcher){patch->upcoming + 63, runs, runs ? divide_up(runs, tiles) : 0,
+                           patch->upcoming_stride - BLOCK_RUNS * RUN_BYTES};
 }
 
 static inline void fetch_share(block_fetcher *fetcher) {
-    for (size_t count = min_size(fetcher->lines_in_tile, fetcher->lines_left); count; count--) {
+    for (size_t count = min_size(fetcher->runs_in_tile, fetcher->runs_left); count; count--) {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past a buffer's end
-        __builtin_prefetch((const void *)fetcher->next, 0, 2);
-        fetcher->next += 64 + (--fetcher->lines_left % BLOCK_LINES ? 0 : fetcher->gap);
+        const char *run = (const char *)fetcher->next;
+        UNROLLED for (size_t line = 0; line < RUN_BYTES; line += 64) __builtin_prefetch(run + line, 0, 2);
+        fetcher->next += RUN_BYTES + (--fetcher->runs_left % BLOCK_RUNS ? 0 : fetcher->gap);
     }
 }
