@@ -1,5 +1,7 @@
 #include "avx512/vbmi.h"
+
 #include "generic/rademacher.h"
+#include "generic/rademacher_int8.h"
 #include "tiles.h"
 
 enum { FEWEST_ON_TILES = 16 }; /* by counts of operations, look-ups are quicker for fewer vectors */

@@ -8,7 +8,7 @@
 enum { LANES = 16 };
 
 /* Truth tables for vpternlog(a, b, c). */
-enum { XOR_ALL = 0x96, MAJORITY = 0xe8, A_XOR_B_AND_C = 0x78 };
+enum { XOR_ALL = 0x96, MAJORITY = 0xe8, A_XOR_B_AND_C = 0x78, A_AND_B_OR_C = 0xea };
 
 static inline __m512i splat(uint32_t value) {
     return _mm512_set1_epi32((int)value);

@@ -8,6 +8,7 @@ enum { LOOK_UP_VECTORS = 4, TILE_ROWS = 64 };
 #include "generic/sign_shuffles.h"
 #endif
 
+#include "generic/rademacher_int8.h"
 #include "generic/sign_terms.h"
 
 void INSTALL(rademacher_int8)(rademacher_int8_kernels *kernels) {

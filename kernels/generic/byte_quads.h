@@ -9,15 +9,13 @@
 typedef byte_vector quad;
 
 /* Makes the quads of four vectors of rows, which lie STRIP_ROWS apart. */
-ALWAYS_INLINE void make_quads(entry_kind kind, row_keys keys, size_t row,
-                              const column_key columns[4], quad quads[4]) {
+ALWAYS_INLINE void make_quads(entry_kind kind, const quad_words *words, quad quads[4]) {
     UNROLLED for (size_t i = 0; i < 4; i++) {
-        size_t own = row + i * STRIP_ROWS;
-        quads[i] =
-            kind == BYTE_ENTRIES
-                ? byte_entries(keys, row, columns[i], ENTRY_BIAS)
-                : pair_bytes(normal_pair(keys, own, columns[0], columns[2], ENTRY_BIAS),
-                             normal_pair(keys, own, columns[1], columns[3], ENTRY_BIAS), false);
+        const int32s *own = words[i % words_in_quad(kind)].columns;
+        quads[i] = kind == BYTE_ENTRIES
+                       ? byte_entries(own[i], ENTRY_BIAS)
+                       : pair_bytes(normal_entries(own[0], own[2], ENTRY_BIAS),
+                                    normal_entries(own[1], own[3], ENTRY_BIAS), false);
     }
     if (kind == BYTE_ENTRIES)
         transpose_within_lanes(quads);

@@ -11,8 +11,8 @@ static void project(const matrix_patch *given, const float *x, float *restrict s
     for (size_t row = 0; row < patch.rows; row += ROW_PADDING) {
         byte_vector bytes[PANEL_COLUMNS][PARTS];
         for (size_t column = 0; column < patch.columns; column++) {
-            UNROLLED for (size_t p = 0; p < PARTS; p++) bytes[column][p] =
-                byte_entries(patch.row_keys, row + p * LANES, patch.column_keys[column], 0);
+            UNROLLED for (size_t p = 0; p < PARTS; p++) bytes[column][p] = byte_entries(
+                (int32s)fine_words(patch.row_keys, row + p * LANES, patch.column_keys[column]), 0);
         }
         floats held[PARTS][WORD_ROWS];
         UNROLLED for (size_t i = 0; i < PARTS * WORD_ROWS; i++) held[i % PARTS][i / PARTS] =
@@ -34,8 +34,8 @@ static void fill(const matrix_patch *given, void *restrict panel) {
         for (size_t column = 0; column < patch.columns; column++) {
             float *entries = (float *)panel + row * patch.columns + column * STRIP_ROWS;
             UNROLLED for (size_t i = 0; i < STRIP_ROWS; i += LANES) {
-                byte_vector bytes =
-                    byte_entries(patch.row_keys, row + i, patch.column_keys[column], 0);
+                byte_vector bytes = byte_entries(
+                    (int32s)fine_words(patch.row_keys, row + i, patch.column_keys[column]), 0);
                 UNROLLED for (size_t byte = 0; byte < WORD_ROWS; byte++) store_floats(
                     entries + byte * STRIP_ROWS * patch.columns + i, entries_in(bytes, byte));
             }

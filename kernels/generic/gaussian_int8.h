@@ -7,7 +7,7 @@
 
 #include "generic/rounding.h"
 
-enum { PANEL_STRIPS = ROW_PADDING / LANES, BLOCK_QUADS = PANEL_COLUMNS / 4 };
+enum { PANEL_STRIPS = ROW_PADDING / LANES, BLOCK_QUADS = PANEL_COLUMNS / 4, HASHED_WORDS = 32 };
 
 typedef struct {
     quad quads[PANEL_STRIPS / STRIPS][BLOCK_QUADS][STRIPS];
@@ -22,15 +22,26 @@ static inline rounded_vector *rounded_in(const input_block *block) {
     return (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
 }
 
+/* Makes the quads at `q`, of `quads` in all. The words are hashed a run at a time. */
+ALWAYS_INLINE void next_quads(entry_kind kind, row_keys keys, size_t row, const column_key *columns,
+                              size_t q, size_t quads, quad_words words[HASHED_WORDS],
+                              quad made[4]) {
+    size_t run = HASHED_WORDS / words_in_quad(kind);
+    if (q % run == 0)
+        hash_quads(kind, keys, row, columns + 4 * q, min_size(run, quads - q), words);
+    make_quads(kind, words + q % run * words_in_quad(kind), made);
+}
+
 ALWAYS_INLINE void fill_panel(entry_kind kind, const matrix_patch *patch, size_t row, size_t quads,
                               panel *restrict panel) {
     const row_keys keys = {patch->row_keys.low + row, patch->row_keys.high + row};
     const column_key *columns = patch->column_keys;
     for (size_t part = 0; part < STRIP_ROWS / LANES; part++) {
         int32s excess[4] = {{0}};
+        quad_words words[HASHED_WORDS];
         for (size_t q = 0; q < quads; q++) {
             quad made[4];
-            make_quads(kind, keys, part * LANES, columns + 4 * q, made);
+            next_quads(kind, keys, part * LANES, columns, q, quads, words, made);
             UNROLLED for (size_t i = 0; i < 4; i++) {
                 size_t strip = part + i * (STRIP_ROWS / LANES);
                 panel->quads[strip / STRIPS][q][strip % STRIPS] = made[i];
@@ -98,13 +109,16 @@ ALWAYS_INLINE void project_vector(entry_kind kind, const matrix_patch *given, si
     for (size_t group = 0; group < patch.rows; group += ROW_PADDING)
         for (size_t row = group; row < group + STRIP_ROWS; row += LANES) {
             int32s held[4] = {{0}};
+            quad_words words[HASHED_WORDS];
             for (size_t q = 0; q < quads; q++) {
                 quad made[4], inputs = repeat_quad(rounded->values + 4 * q);
-                make_quads(kind, patch.row_keys, row, patch.column_keys + 4 * q, made);
-                UNROLLED for (size_t i = 0; i < 4; i++) held[i] = add_plain_products(held[i], made[i], inputs);
+                next_quads(kind, patch.row_keys, row, patch.column_keys, q, quads, words, made);
+                UNROLLED for (size_t i = 0; i < 4; i++) held[i] =
+                    add_plain_products(held[i], made[i], inputs);
             }
-            UNROLLED for (size_t i = 0; i < 4; i++) add_steps(sums + row + i * STRIP_ROWS,
-                held[i] - plain_excess(rounded), rounded->step * entry_unit(kind));
+            UNROLLED for (size_t i = 0; i < 4; i++)
+                add_steps(sums + row + i * STRIP_ROWS, held[i] - plain_excess(rounded),
+                          rounded->step * entry_unit(kind));
         }
 }
 

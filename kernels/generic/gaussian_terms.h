@@ -21,7 +21,7 @@ ALWAYS_INLINE void add_normal_term(row_keys keys, size_t row, const rounded_term
 /* `entries_in` gives the entries times their unit. */
 ALWAYS_INLINE void add_byte_term(row_keys keys, size_t row, const rounded_term *term,
                                  floats sums[4]) {
-    byte_vector bytes = byte_entries(keys, row, term->key, 0);
+    byte_vector bytes = byte_entries((int32s)fine_words(keys, row, term->key), 0);
     UNROLLED for (size_t s = 0; s < 4; s++) sums[s] =
         multiply_add(entries_in(bytes, s), term->steps, sums[s]);
 }

@@ -16,25 +16,19 @@ typedef struct {
 } quad;
 
 /* Makes the quads of four vectors of rows, which lie STRIP_ROWS apart. */
-ALWAYS_INLINE void make_quads(entry_kind kind, row_keys keys, size_t row,
-                              const column_key columns[4], quad quads[4]) {
-    int16s pairs[2][4];
-    UNROLLED for (size_t half = 0; half < 2; half++) {
-        column_key first = columns[2 * half], second = columns[2 * half + 1];
-        UNROLLED for (size_t i = 0; i < 4; i++) {
-            if (kind == NORMAL_ENTRIES) {
-                pairs[half][i] =
-                    (int16s)normal_pair(keys, row + i * STRIP_ROWS, first, second, ENTRY_BIAS);
-                continue;
-            }
-            uint16s two_rows =
-                (uint16s)pair_int16s(byte_entries(keys, row, first, ENTRY_BIAS),
-                                     byte_entries(keys, row, second, ENTRY_BIAS), i / 2);
-            pairs[half][i] = (int16s)(i % 2 ? two_rows : two_rows << 8) >> 8;
-        }
-    }
+ALWAYS_INLINE int16s make_pair(entry_kind kind, const quad_words *words, size_t strip,
+                               size_t column) {
+    const int32s *own = words[strip % words_in_quad(kind)].columns + column;
+    if (kind == NORMAL_ENTRIES)
+        return (int16s)normal_entries(own[0], own[1], 0);
+    uint16s two_rows =
+        (uint16s)pair_int16s(byte_entries(own[0], 0), byte_entries(own[1], 0), strip / 2);
+    return (int16s)(strip % 2 ? two_rows : two_rows << 8) >> 8;
+}
+
+ALWAYS_INLINE void make_quads(entry_kind kind, const quad_words *words, quad quads[4]) {
     UNROLLED for (size_t i = 0; i < 4; i++) quads[i] =
-        (quad){pairs[0][i], pairs[1][i]};
+        (quad){make_pair(kind, words, i, 0), make_pair(kind, words, i, 2)};
 }
 
 typedef struct {
@@ -57,7 +51,8 @@ static inline int32s add_products(int32s sums, quad entries, quad inputs) {
 
 /* For entries that are used once, the identity would cost more than it saves. */
 static inline int32s add_plain_products(int32s sums, quad entries, quad inputs) {
-    return sums + (multiply_pairs(entries.front, inputs.front) + multiply_pairs(entries.back, inputs.back));
+    return sums + (multiply_pairs(entries.front, inputs.front) +
+                   multiply_pairs(entries.back, inputs.back));
 }
 
 static inline int32_t plain_excess(const rounded_vector *rounded) {

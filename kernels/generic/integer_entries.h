@@ -5,8 +5,8 @@
 #include "generic/integers.h"
 
 /* Each lane has the entries of four rows that lie STRIP_ROWS apart. */
-ALWAYS_INLINE byte_vector byte_entries(row_keys keys, size_t row, column_key column, uint8_t bias) {
-    uint8s bytes = (uint8s)fine_words(keys, row, column);
+ALWAYS_INLINE byte_vector byte_entries(int32s fine, uint8_t bias) {
+    uint8s bytes = (uint8s)fine;
     byte_vector low_terms = (byte_vector)((uint8s)repeat_piece(low_nibble_terms) + bias);
     return add_bytes(shuffle_bytes(low_terms, (byte_vector)(bytes & 15)),
                      look_up(high_nibble_terms, high_nibbles((byte_vector)bytes)));
@@ -27,8 +27,24 @@ ALWAYS_INLINE byte_vector normal_entries(int32s first, int32s second, uint8_t bi
     return (byte_vector)add_with_signs((int16s){0} + bias, magnitudes, tops);
 }
 
-ALWAYS_INLINE byte_vector normal_pair(row_keys keys, size_t row, column_key first,
-                                      column_key second, uint8_t bias) {
-    return normal_entries((int32s)coarse_words(keys, row, first),
-                          (int32s)coarse_words(keys, row, second), bias);
+/* The words of a quad, which is four neighbouring columns, for four vectors of rows that lie
+ * STRIP_ROWS apart. Under the 8-bit matrix the first vector's words serve all four. */
+typedef struct {
+    int32s columns[4];
+} quad_words;
+
+static inline size_t words_in_quad(entry_kind kind) {
+    return kind == BYTE_ENTRIES ? 1 : 4;
+}
+
+/* Hashing has a loop of its own. One long chain of steps would fill the CPU's scheduler. */
+ALWAYS_INLINE void hash_quads(entry_kind kind, row_keys keys, size_t row, const column_key *columns,
+                              size_t quads, quad_words *restrict words) {
+    for (size_t q = 0; q < quads; q++, words += words_in_quad(kind)) {
+        UNROLLED for (size_t i = 0; i < 4; i++) {
+            UNROLLED for (size_t s = 0; s < words_in_quad(kind); s++) words[s].columns[i] =
+                (int32s)(kind == BYTE_ENTRIES ? fine_words : coarse_words)(
+                    keys, row + s * STRIP_ROWS, columns[4 * q + i]);
+        }
+    }
 }

@@ -1,11 +1,10 @@
-/* The loops of the rounded ±1 kernels, and the tables that families/rademacher_int8.h describes.
- * The file that includes this supplies its ISA's integers.h, and the register tile: LOOK_UP_VECTORS
- * vectors by TILE_ROWS rows. It defines `make_nibbles` and `look_up_tile` afterwards. */
+/* The tables of the rounded ±1 kernels, which families/rademacher_int8.h describes. The file that
+ * includes this supplies its ISA's integers.h. */
 #pragma once
 
 #include "generic/rounding.h"
 
-enum { BLOCK_WORDS = PANEL_COLUMNS / SIGN_COLUMNS, PANEL_ROWS = 256 };
+enum { BLOCK_WORDS = PANEL_COLUMNS / SIGN_COLUMNS };
 
 typedef struct {
     /* For each word: the tables for its bytes' low nibbles, and those for their high ones. */
@@ -13,11 +12,6 @@ typedef struct {
     float step;
     int32_t magnitudes; /* their sum */
 } tabulated_vector;
-
-/* The nibbles of a tile's rows, each in a byte. */
-typedef struct {
-    byte_vector nibbles[BLOCK_WORDS][TILE_ROWS / LANES][2];
-} nibble_strip;
 
 _Static_assert(sizeof(tabulated_vector) <= SCRATCH_VECTOR_BYTES, "the scratch memory is too small");
 
@@ -62,43 +56,4 @@ ALWAYS_INLINE void write_tables(const float *x, size_t columns, float step, void
 
 static inline void add_positive_parts(float *sums, int32s parts, const tabulated_vector *vector) {
     add_steps(sums, parts + parts - vector->magnitudes, vector->step);
-}
-
-/* Writes the nibbles of one word of each of a tile's rows. */
-ALWAYS_INLINE void make_nibbles(row_keys keys, size_t row, column_key key,
-                                byte_vector nibbles[TILE_ROWS / LANES][2]);
-/* `vectors` is a constant. */
-ALWAYS_INLINE void look_up_tile(const nibble_strip *strip, size_t words,
-                                const tabulated_vector *tabulated, size_t vectors, float *sums,
-                                size_t stride);
-
-static void add_sign_block(const matrix_patch *given, const input_block *block, float *sums,
-                           size_t stride) {
-    const matrix_patch patch = *given;
-    nibble_strip *restrict panel = block->scratch;
-    tabulated_vector *tabulated = (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
-    size_t words = divide_up(patch.columns, SIGN_COLUMNS), vectors = block->vectors;
-    size_t tiles =
-        (vectors / LOOK_UP_VECTORS + vectors % LOOK_UP_VECTORS) * divide_up(patch.rows, TILE_ROWS);
-    block_fetcher fetcher = fetcher_for(&patch, block, tiles);
-    round_block(block, patch.columns, true, write_tables, tabulated, sizeof *tabulated);
-    for (size_t first = 0; first < patch.rows; first += PANEL_ROWS) {
-        size_t strips = divide_up(min_size(PANEL_ROWS, patch.rows - first), TILE_ROWS), v = 0;
-        for (size_t s = 0; s < strips; s++)
-            for (size_t word = 0; word < words; word++)
-                make_nibbles(patch.row_keys, first + s * TILE_ROWS, patch.column_keys[word],
-                             panel[s].nibbles[word]);
-        for (; v + LOOK_UP_VECTORS <= vectors; v += LOOK_UP_VECTORS)
-            for (size_t s = 0; s < strips; s++) {
-                fetch_share(&fetcher);
-                look_up_tile(panel + s, words, tabulated + v, LOOK_UP_VECTORS,
-                             sums + v * stride + first + s * TILE_ROWS, stride);
-            }
-        for (; v < vectors; v++)
-            for (size_t s = 0; s < strips; s++) {
-                fetch_share(&fetcher);
-                look_up_tile(panel + s, words, tabulated + v, 1,
-                             sums + v * stride + first + s * TILE_ROWS, stride);
-            }
-    }
 }
