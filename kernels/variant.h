@@ -16,10 +16,11 @@ FAMILIES
 /* For loops over a register tile: arrays stay in registers only if these are fully unrolled. */
 #ifdef __clang__
 #define UNROLLED _Pragma("clang loop unroll(full)")
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else
 #define UNROLLED _Pragma("GCC unroll 16")
+#define INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #endif
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Keeps a tile's sums in their order and in their registers. It costs no instruction. */
 #ifndef KEEP_IN_REGISTER

@@ -16,8 +16,8 @@ static void add_normals_on_tiles(const matrix_patch *patch, const input_block *b
         add_normal_block(patch, block, sums, stride);
         return;
     }
-    round_inputs(block, patch->columns);
-    multiply_on_tiles(fill_normals, NORMAL_ENTRY_UNIT, patch, block, sums, stride);
+    round_inputs(NORMAL_ENTRIES, block, patch->columns);
+    multiply_on_tiles(fill_normals, patch, block, sums, stride);
 }
 
 static void add_bytes_on_tiles(const matrix_patch *patch, const input_block *block, float *sums,
@@ -26,8 +26,8 @@ static void add_bytes_on_tiles(const matrix_patch *patch, const input_block *blo
         add_byte_block(patch, block, sums, stride);
         return;
     }
-    round_inputs(block, patch->columns);
-    multiply_on_tiles(fill_bytes, BYTE_ENTRY_UNIT, patch, block, sums, stride);
+    round_inputs(BYTE_ENTRIES, block, patch->columns);
+    multiply_on_tiles(fill_bytes, patch, block, sums, stride);
 }
 
 void INSTALL(gaussian_int8)(gaussian_int8_kernels *kernels) {

@@ -27,9 +27,8 @@ static void add_signs_on_tiles(const matrix_patch *patch, const input_block *blo
         add_sign_block(patch, block, sums, stride);
         return;
     }
-    round_block(block, patch->columns, true, write_vector, rounded_in(block),
-                sizeof(rounded_vector));
-    multiply_on_tiles(fill_signs, 1, patch, block, sums, stride);
+    round_inputs(SIGN_ENTRIES, block, patch->columns);
+    multiply_on_tiles(fill_signs, patch, block, sums, stride);
 }
 
 void INSTALL(rademacher_int8)(rademacher_int8_kernels *kernels) {

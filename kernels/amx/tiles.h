@@ -34,20 +34,19 @@ typedef struct {
     size_t joined, vectors;
 } finished_square;
 
-static inline void join_square(finished_square *square, size_t count, float unit, size_t stride) {
+static inline void join_square(finished_square *square, size_t count, size_t stride) {
     size_t end = min_size(square->joined + count, square->vectors);
     for (size_t v = square->joined; v < end; v++) {
         const rounded_vector *own = square->rounded + v;
-        UNROLLED for (size_t s = 0; s < 2; s++)
-            add_steps(square->sums + v * stride + s * LANES, square->products[v][s] - own->excess,
-                      own->step * unit);
+        UNROLLED for (size_t s = 0; s < 2; s++) add_steps(
+            square->sums + v * stride + s * LANES, square->products[v][s] + own->start, own->step);
     }
     square->joined = end;
 }
 
 /* A short block's inputs are padded with zeros, so the panel's stale entries add nothing. */
 static inline void multiply_square(const panel *panel, size_t strip, size_t quads,
-                                   const rounded_vector *rounded, finished_square *last, float unit,
+                                   const rounded_vector *rounded, finished_square *last,
                                    size_t stride) {
     _tile_zero(0);
     _tile_zero(1);
@@ -62,9 +61,9 @@ static inline void multiply_square(const panel *panel, size_t strip, size_t quad
         _tile_loadd(5, rounded[TILE_LINES].values + 4 * q, sizeof *rounded);
         _tile_dpbsud(2, 5, 6);
         _tile_dpbsud(3, 5, 7);
-        join_square(last, SQUARE * TILE_LINES / BLOCK_QUADS, unit, stride);
+        join_square(last, SQUARE * TILE_LINES / BLOCK_QUADS, stride);
     }
-    join_square(last, SQUARE, unit, stride);
+    join_square(last, SQUARE, stride);
     settle_memory();
     _tile_stored(0, &last->products[0][0], sizeof last->products[0]);
     _tile_stored(1, &last->products[0][1], sizeof last->products[0]);
@@ -77,7 +76,7 @@ typedef void panel_filler(const matrix_patch *patch, size_t row, size_t quads, p
 
 /* The block's vectors have been rounded. The tiles are released, so that a thread that goes on to
  * other work is cheap to switch. */
-ALWAYS_INLINE void multiply_on_tiles(panel_filler *fill, float unit, const matrix_patch *patch,
+ALWAYS_INLINE void multiply_on_tiles(panel_filler *fill, const matrix_patch *patch,
                                      const input_block *block, float *sums, size_t stride) {
     size_t quads = divide_up(patch->columns, 4);
     size_t squares = divide_up(block->vectors, SQUARE) * divide_up(patch->rows, SQUARE);
@@ -91,14 +90,13 @@ ALWAYS_INLINE void multiply_on_tiles(panel_filler *fill, float unit, const matri
         for (size_t v = 0; v < block->vectors; v += SQUARE)
             for (size_t strip = 0; strip < PANEL_STRIPS; strip += 2) {
                 fetch_share(&fetcher);
-                multiply_square(block->scratch, strip, quads, rounded_in(block) + v, &last, unit,
-                                stride);
+                multiply_square(block->scratch, strip, quads, rounded_in(block) + v, &last, stride);
                 last.rounded = rounded_in(block) + v;
                 last.sums = sums + v * stride + row + strip * LANES;
                 last.joined = 0;
                 last.vectors = min_size(SQUARE, block->vectors - v);
             }
     }
-    join_square(&last, SQUARE, unit, stride);
+    join_square(&last, SQUARE, stride);
     _tile_release();
 }

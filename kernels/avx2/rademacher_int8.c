@@ -1,7 +1,6 @@
 #include "integers.h"
 
-/* 8 sums, 4 vectors of nibbles, 2 tables and 2 picks fill the 16 registers. */
-enum { LOOK_UP_VECTORS = 2, TILE_ROWS = 64 };
+enum { LOOK_UP_VECTORS = 4, TILE_ROWS = 32 };
 
 #include "generic/sign_shuffles.h"
 

@@ -2,8 +2,10 @@
  *
  * A row is cut into blocks of PANEL_COLUMNS columns. Each block has a step, and its values are
  * rounded to whole steps. Its sum against integer entries is then exact in any order and by any
- * instruction. That sum is multiplied by the step, and added to the float sum. */
+ * instruction. That sum joins the float sum by one fused multiply-add with the step. */
 #pragma once
+
+#include <math.h>
 
 #include "common/matrix.h"
 
@@ -16,13 +18,17 @@ enum {
     SIGN_STEPS = 125,
 };
 
-/* Neither this, nor its inverse, nor its product with an entry's unit is subnormal. */
-#define LEAST_STEP 0x1p-120f
+/* With this, neither a step, nor its inverse, nor its product with an entry's unit is subnormal. */
+#define LEAST_REACH 0x1p-112f
+
+typedef struct {
+    float step, inverse;
+} grid;
 
 /* NaN and infinity pass into the step, and so into the sums. */
-static inline float step_for(float reach, int steps) {
-    float step = reach / (float)steps;
-    return step < LEAST_STEP ? LEAST_STEP : step;
+static inline grid grid_for(float reach, int steps) {
+    reach = reach < LEAST_REACH ? LEAST_REACH : reach;
+    return (grid){reach / (float)steps, (float)steps / reach};
 }
 
 /* As integers, magnitudes keep their order, and NaN is above them all. */
@@ -30,11 +36,15 @@ static inline uint32_t magnitude_bits(float value) {
     return load_u32(&value) & INT32_MAX;
 }
 
-/* The nearest whole number, with ties to even. The product is exact in a double, and the addition
- * leaves the integer in its low bits. */
-static inline int8_t whole_steps(float value, float inverse_step) {
-    double shifted = (double)value * inverse_step + 0x1.8p52;
-    return (int8_t)load_u64(&shifted);
+static inline float half_of_eight(const float x[8]) {
+    return 0.5f * (((fabsf(x[0]) + fabsf(x[1])) + (fabsf(x[2]) + fabsf(x[3]))) +
+                   ((fabsf(x[4]) + fabsf(x[5])) + (fabsf(x[6]) + fabsf(x[7]))));
+}
+
+/* The nearest whole number, with ties to even. The product is exact in a double, and the sum has no
+ * room for a fraction. */
+static inline float whole_steps(float value, grid grid) {
+    return (float)((double)value * grid.inverse + 0x1.8p52 - 0x1.8p52);
 }
 
 /* One block of some dense rows, before it is rounded. The patch says how many columns it has. */
@@ -54,18 +64,26 @@ static inline size_t block_scratch_bytes(size_t vectors) {
 typedef struct {
     column_key key;
     float steps;     /* a whole number */
-    uint32_t column; /* among those that share the key */
+    uint16_t column; /* among those that share the key */
+    uint16_t block;  /* its place in the list */
 } rounded_term;
+
+enum { MOST_TERM_BLOCKS = 16, MOST_TERMS = 128 };
+
+/* The non-zeros of some blocks, in order. Each block has at least one. */
+typedef struct {
+    rounded_term terms[MOST_TERMS];
+    float block_steps[MOST_TERM_BLOCKS];
+    size_t count, blocks;
+} term_list;
 
 enum { KEY_PADDING = 16 }; /* a patch has keys for this many columns at a time */
 
-/* Both add one block's sums to float sums, which are padded to ROW_PADDING. They give the same
- * bytes for the same values. */
+/* Both give the same bytes for the same values. The sums are padded to ROW_PADDING. */
 typedef struct {
     /* Rounds each vector v, and adds its product with the patch to sums[v * stride ...]. */
     void (*add_block)(const matrix_patch *patch, const input_block *block, float *sums,
                       size_t stride);
-    /* Does the same for a block's few non-zeros, which the caller has rounded. */
-    void (*add_terms)(row_keys keys, size_t rows, const rounded_term *terms, size_t count,
-                      float step, float *sums);
+    /* Sums the blocks from zero, and adds that to the totals. The caller has rounded the terms. */
+    void (*add_terms)(row_keys keys, size_t rows, const term_list *list, float *totals);
 } rounded_kernels;

@@ -8,23 +8,20 @@
 
 typedef byte_vector quad;
 
-/* Makes the quads of four vectors of rows, which lie STRIP_ROWS apart. */
-ALWAYS_INLINE void make_quads(entry_kind kind, const quad_words *words, quad quads[4]) {
-    UNROLLED for (size_t i = 0; i < 4; i++) {
-        const int32s *own = words[i % words_in_quad(kind)].columns;
-        quads[i] = kind == BYTE_ENTRIES
-                       ? byte_entries(own[i], ENTRY_BIAS)
-                       : pair_bytes(normal_entries(own[0], own[2], ENTRY_BIAS),
-                                    normal_entries(own[1], own[3], ENTRY_BIAS), false);
+ALWAYS_INLINE void make_quads(entry_kind kind, const int32s words[4], quad quads[4]) {
+    if (kind == NORMAL_ENTRIES) {
+        quads[0] = pair_bytes(normal_entries(words[0], words[2], ENTRY_BIAS),
+                              normal_entries(words[1], words[3], ENTRY_BIAS), false);
+        return;
     }
-    if (kind == BYTE_ENTRIES)
-        transpose_within_lanes(quads);
+    UNROLLED for (size_t i = 0; i < 4; i++) quads[i] = byte_entries(words[i], ENTRY_BIAS);
+    transpose_within_lanes(quads);
 }
 
 typedef struct {
     _Alignas(64) int8_t values[PANEL_COLUMNS];
     float step;
-    int32_t excess; /* what the products have beyond the true sum, for any row */
+    int32_t start; /* of its sums, which cancels what the products have in excess for any row */
 } rounded_vector;
 
 /* Bytes are multiplied as they are, so no row has an excess of its own. */
@@ -44,20 +41,19 @@ static inline int32s add_plain_products(int32s sums, quad entries, quad inputs) 
     return add_products(sums, entries, inputs);
 }
 
-static inline int32_t plain_excess(const rounded_vector *rounded) {
-    return rounded->excess;
+static inline int32_t plain_start(const rounded_vector *rounded) {
+    return rounded->start;
 }
 
-ALWAYS_INLINE void write_vector(const float *x, size_t columns, float step, void *to) {
+ALWAYS_INLINE void write_vector(const float *x, size_t columns, grid grid, void *to) {
     rounded_vector *rounded = to;
     int32s excess = {0};
-    float inverse_step = 1 / step;
     for (size_t column = 0; column < columns; column += ROUNDED_COLUMNS) {
-        byte_vector values = round_columns(x + column, columns - column, inverse_step);
+        byte_vector values = round_columns(x + column, columns - column, grid);
         store_bytes((uint8_t *)rounded->values + column, values);
         if (ENTRY_BIAS > 0)
             excess = add_products(excess, (quad)((uint8s){0} + ENTRY_BIAS), values);
     }
-    rounded->step = step;
-    rounded->excess = ENTRY_BIAS > 0 ? sum_of_words(excess) : 0;
+    rounded->step = grid.step;
+    rounded->start = ENTRY_BIAS > 0 ? -sum_of_words(excess) : 0;
 }

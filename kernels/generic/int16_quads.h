@@ -9,32 +9,27 @@
 #include "generic/integer_entries.h"
 #include "generic/rounding.h"
 
-enum { ENTRY_BIAS = 0 };
-
 typedef struct {
     int16s front, back;
 } quad;
 
-/* Makes the quads of four vectors of rows, which lie STRIP_ROWS apart. */
-ALWAYS_INLINE int16s make_pair(entry_kind kind, const quad_words *words, size_t strip,
-                               size_t column) {
-    const int32s *own = words[strip % words_in_quad(kind)].columns + column;
+ALWAYS_INLINE int16s make_pair(entry_kind kind, const int32s words[2], size_t strip) {
     if (kind == NORMAL_ENTRIES)
-        return (int16s)normal_entries(own[0], own[1], 0);
+        return (int16s)normal_entries(words[0], words[1], 0);
     uint16s two_rows =
-        (uint16s)pair_int16s(byte_entries(own[0], 0), byte_entries(own[1], 0), strip / 2);
+        (uint16s)pair_int16s(byte_entries(words[0], 0), byte_entries(words[1], 0), strip / 2);
     return (int16s)(strip % 2 ? two_rows : two_rows << 8) >> 8;
 }
 
-ALWAYS_INLINE void make_quads(entry_kind kind, const quad_words *words, quad quads[4]) {
-    UNROLLED for (size_t i = 0; i < 4; i++) quads[i] =
-        (quad){make_pair(kind, words, i, 0), make_pair(kind, words, i, 2)};
+ALWAYS_INLINE void make_quads(entry_kind kind, const int32s words[4], quad quads[4]) {
+    UNROLLED for (size_t s = 0; s < strips_in_word(kind); s++) quads[s] =
+        (quad){make_pair(kind, words, s), make_pair(kind, words + 2, s)};
 }
 
 typedef struct {
     _Alignas(64) int16_t values[PANEL_COLUMNS];
     float step;
-    int32_t excess; /* what the products have beyond the true sum, for any row */
+    int32_t start; /* of its sums, which cancels what the products have in excess for any row */
 } rounded_vector;
 
 static inline int32s add_row_excess(int32s excess, quad entries) {
@@ -55,24 +50,23 @@ static inline int32s add_plain_products(int32s sums, quad entries, quad inputs) 
                    multiply_pairs(entries.back, inputs.back));
 }
 
-static inline int32_t plain_excess(const rounded_vector *rounded) {
+static inline int32_t plain_start(const rounded_vector *rounded) {
     (void)rounded;
     return 0;
 }
 
-ALWAYS_INLINE void write_vector(const float *x, size_t columns, float step, void *to) {
+ALWAYS_INLINE void write_vector(const float *x, size_t columns, grid grid, void *to) {
     typedef uint64_t quads __attribute__((vector_size(sizeof(byte_vector))));
     rounded_vector *rounded = to;
     int32s excess = {0};
-    float inverse_step = 1 / step;
     for (size_t column = 0; column < columns; column += ROUNDED_COLUMNS) {
-        byte_vector bytes = round_columns(x + column, columns - column, inverse_step);
+        byte_vector bytes = round_columns(x + column, columns - column, grid);
         UNROLLED for (size_t half = 0; half < 2; half++) {
             int16s values = widen_bytes(bytes, half);
             memcpy(rounded->values + column + half * 2 * LANES, &values, sizeof values);
             excess += multiply_pairs(values, (int16s)((quads)values >> 32));
         }
     }
-    rounded->step = step;
-    rounded->excess = sum_of_words(excess);
+    rounded->step = grid.step;
+    rounded->start = -sum_of_words(excess);
 }

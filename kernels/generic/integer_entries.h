@@ -27,24 +27,22 @@ ALWAYS_INLINE byte_vector normal_entries(int32s first, int32s second, uint8_t bi
     return (byte_vector)add_with_signs((int16s){0} + bias, magnitudes, tops);
 }
 
-/* The words of a quad, which is four neighbouring columns, for four vectors of rows that lie
- * STRIP_ROWS apart. Under the 8-bit matrix the first vector's words serve all four. */
+/* The words of a quad, which is four neighbouring columns, for one vector of rows. */
 typedef struct {
     int32s columns[4];
 } quad_words;
 
-static inline size_t words_in_quad(entry_kind kind) {
-    return kind == BYTE_ENTRIES ? 1 : 4;
+/* So many vectors of rows, STRIP_ROWS apart, take their entries from the same words. */
+static inline size_t strips_in_word(entry_kind kind) {
+    return kind == BYTE_ENTRIES ? 4 : 1;
 }
 
 /* Hashing has a loop of its own. One long chain of steps would fill the CPU's scheduler. */
 ALWAYS_INLINE void hash_quads(entry_kind kind, row_keys keys, size_t row, const column_key *columns,
                               size_t quads, quad_words *restrict words) {
-    for (size_t q = 0; q < quads; q++, words += words_in_quad(kind)) {
-        UNROLLED for (size_t i = 0; i < 4; i++) {
-            UNROLLED for (size_t s = 0; s < words_in_quad(kind); s++) words[s].columns[i] =
-                (int32s)(kind == BYTE_ENTRIES ? fine_words : coarse_words)(
-                    keys, row + s * STRIP_ROWS, columns[4 * q + i]);
-        }
+    for (size_t q = 0; q < quads; q++) {
+        UNROLLED for (size_t i = 0; i < 4; i++) words[q].columns[i] =
+            (int32s)(kind == BYTE_ENTRIES ? fine_words : coarse_words)(keys, row,
+                                                                       columns[4 * q + i]);
     }
 }

@@ -59,5 +59,6 @@ ALWAYS_INLINE void transpose_within_lanes(byte_vector vectors[4]) {
 
 /* A block's exact sums join the float sums. */
 static inline void add_steps(float *sums, int32s steps, float step) {
-    store_floats(sums, load_floats(sums) + __builtin_convertvector(steps, floats) * step);
+    store_floats(sums,
+                 multiply_add(__builtin_convertvector(steps, floats), step, load_floats(sums)));
 }

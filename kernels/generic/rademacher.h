@@ -24,17 +24,6 @@ static inline sign_shifts shifts_of(size_t column) {
                          column % 4 == 3 ? 32 : 31 - (uint32_t)column};
 }
 
-/* The `add_column` of plain C. */
-static inline void add_signed_column(row_keys keys, size_t rows, column_key key, size_t column,
-                                     float x, float *restrict sums) {
-    sign_shifts shifts = shifts_of(column);
-    uint32_t own = shifts.own % 32, has_own = shifts.own < 32 ? UINT32_MAX : 0;
-    for (size_t row = 0; row < rows; row++) {
-        uint32_t word = fine_word(keys, row, key);
-        sums[row] += negate_if(x, (word << shifts.quad ^ (word << own & has_own)) >> 31);
-    }
-}
-
 /* [column of the quad][nibble] */
 static const float quad_signs[4][16] = {
     {+1, -1, +1, -1, +1, -1, +1, -1, -1, +1, -1, +1, -1, +1, -1, +1},

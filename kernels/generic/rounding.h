@@ -35,40 +35,43 @@ ALWAYS_INLINE float reach_of(const float *x, size_t columns, bool of_signs) {
 }
 
 /* Adding 1.5 * 2^23 leaves the nearest whole number in a float's low bits. */
-ALWAYS_INLINE byte_vector round_columns(const float *x, size_t count, float inverse_step) {
+ALWAYS_INLINE byte_vector round_columns(const float *x, size_t count, grid grid) {
     floats values[4];
     load_columns(x, count, values);
     UNROLLED for (size_t i = 0; i < 4; i++) values[i] =
-        multiply_add(values[i], inverse_step, (floats){0} + 0x1.8p23f);
+        multiply_add(values[i], grid.inverse, (floats){0} + 0x1.8p23f);
     return low_bytes(values);
 }
 
-/* Writes one vector's values in whole steps, in a kernel's own layout. */
-typedef void input_writer(const float *x, size_t columns, float step, void *rounded);
+/* Writes one vector's values in whole steps, in a kernel's own layout. The step that it is given
+ * includes the entries' unit. */
+typedef void input_writer(const float *x, size_t columns, grid grid, void *rounded);
 
 /* A few vectors' steps are found before any is used, which hides the latency of the divisions. */
-ALWAYS_INLINE void round_vectors(const input_block *block, size_t columns, bool of_signs,
+ALWAYS_INLINE void round_vectors(const input_block *block, size_t columns, entry_kind kind,
                                  input_writer *write, char *rounded, size_t rounded_bytes) {
     enum { AT_ONCE = 4 };
     for (size_t first = 0; first < block->vectors; first += AT_ONCE) {
         const float *x = block->values + first * block->stride;
         size_t count = min_size(AT_ONCE, block->vectors - first);
-        float steps[AT_ONCE];
+        grid grids[AT_ONCE];
         for (size_t v = 0; v < count; v++)
-            steps[v] = step_for(reach_of(x + v * block->stride, columns, of_signs),
-                                of_signs ? SIGN_STEPS : GAUSSIAN_STEPS);
+            grids[v] = grid_for(reach_of(x + v * block->stride, columns, kind == SIGN_ENTRIES),
+                                kind == SIGN_ENTRIES ? SIGN_STEPS : GAUSSIAN_STEPS);
         for (size_t v = 0; v < count; v++)
-            write(x + v * block->stride, columns, steps[v], rounded + (first + v) * rounded_bytes);
+            write(x + v * block->stride, columns,
+                  (grid){grids[v].step * entry_unit(kind), grids[v].inverse},
+                  rounded + (first + v) * rounded_bytes);
     }
 }
 
 /* A whole block gets loops without tails. */
-ALWAYS_INLINE void round_block(const input_block *block, size_t columns, bool of_signs,
+ALWAYS_INLINE void round_block(const input_block *block, size_t columns, entry_kind kind,
                                input_writer *write, void *rounded, size_t rounded_bytes) {
     if (columns == PANEL_COLUMNS)
-        round_vectors(block, PANEL_COLUMNS, of_signs, write, rounded, rounded_bytes);
+        round_vectors(block, PANEL_COLUMNS, kind, write, rounded, rounded_bytes);
     else
-        round_vectors(block, columns, of_signs, write, rounded, rounded_bytes);
+        round_vectors(block, columns, kind, write, rounded, rounded_bytes);
 }
 
 /* Memory is idle while a block is multiplied. So each tile fetches its share of the next block, a
@@ -92,7 +95,8 @@ static inline void fetch_share(block_fetcher *fetcher) {
     for (size_t count = min_size(fetcher->runs_in_tile, fetcher->runs_left); count; count--) {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past a buffer's end
         const char *run = (const char *)fetcher->next;
-        UNROLLED for (size_t line = 0; line < RUN_BYTES; line += 64) __builtin_prefetch(run + line, 0, 2);
+        UNROLLED for (size_t line = 0; line < RUN_BYTES; line += 64)
+            __builtin_prefetch(run + line, 0, 2);
         fetcher->next += RUN_BYTES + (--fetcher->runs_left % BLOCK_RUNS ? 0 : fetcher->gap);
     }
 }

@@ -33,16 +33,15 @@ ALWAYS_INLINE void tabulate_eights(byte_vector eights, uint8_t *low_tables, uint
                   shuffle_bytes(pairs, (byte_vector)((uint8s)repeat_piece(backs) + first))));
 }
 
-ALWAYS_INLINE void write_tables(const float *x, size_t columns, float step, void *to) {
+ALWAYS_INLINE void write_tables(const float *x, size_t columns, grid grid, void *to) {
     tabulated_vector *vector = to;
     int32s magnitudes = {0};
-    float inverse_step = 1 / step;
     UNROLLED for (size_t column = 0; column < PANEL_COLUMNS; column += ROUNDED_COLUMNS) {
         /* A short block's last word is tabulated whole. */
         if (column / SIGN_COLUMNS * SIGN_COLUMNS >= columns)
             break;
         size_t first = min_size(column, columns);
-        byte_vector values = round_columns(x + first, columns - first, inverse_step);
+        byte_vector values = round_columns(x + first, columns - first, grid);
         magnitudes = add_magnitudes(magnitudes, values);
         UNROLLED for (size_t half = 0; half < 2; half++) {
             size_t eight = (column + half * ROUNDED_COLUMNS / 2) / 8;
@@ -50,7 +49,7 @@ ALWAYS_INLINE void write_tables(const float *x, size_t columns, float step, void
             tabulate_eights(repeat_eights(values, half), low_tables, low_tables + 64);
         }
     }
-    vector->step = step;
+    vector->step = grid.step;
     vector->magnitudes = sum_of_words(magnitudes);
 }
 

@@ -1,111 +1,160 @@
-/* A double has room for the exact sums of two rows, one above the other. So each multiply-add here
- * does the work of two. */
+/* Floats hold the integer sums exactly. A double even has room for those of two rows, one above the
+ * other, so that a batch's multiply-adds each do the work of two. */
 #include <math.h>
 
 #include "rounding.h"
 
-enum { VECTORS = 4, PAIRS = ROW_PADDING / 2 }; /* a pair of rows lies PAIRS apart */
+enum { VECTORS = 6, PAIRS = STRIP_ROWS / 2, STRIPS = ROW_PADDING / STRIP_ROWS };
 
 #define UPPER_ROW 0x1p26
 
 typedef struct {
-    int8_t values[PANEL_COLUMNS];
+    float values[PANEL_COLUMNS];
     float step;
 } rounded_vector;
 
+/* Each double has a row of a strip, and above it the row that lies PAIRS further on. */
+typedef struct {
+    double pairs[STRIPS][PANEL_COLUMNS][PAIRS];
+} panel;
+
+_Static_assert(sizeof(panel) <= SCRATCH_PANEL_BYTES, "the scratch memory is too small");
+
 /* Look-ups are quicker than the arithmetic that fills these. The first is indexed by an octave and
- * seven bits of the mantissa, and the second by a random byte. */
+ * seven bits of the mantissa, and the second by a random byte. The entries include their unit. */
 static float normal_magnitudes[(LAST_OCTAVE + 1) * 128], byte_entries[256];
 
 static inline float normal_entry(uint32_t word) {
-    float converted = (float)(int32_t)word;
-    uint32_t place = (TOP_EXPONENT + 1) * 128 - 1 - (magnitude_bits(converted) >> 16);
+    uint32_t place = (TOP_EXPONENT + 1) * 128 - 1 - (magnitude_bits((float)(int32_t)word) >> 16);
     uint32_t last = COUNT_OF(normal_magnitudes) - 1;
     return negate_if(normal_magnitudes[place < last ? place : last], word >> 31);
 }
 
-/* Writes one column's entries for ROW_PADDING rows. */
-ALWAYS_INLINE void make_pairs(entry_kind kind, row_keys keys, size_t row, column_key key,
-                              double *restrict pairs) {
-    for (size_t i = 0; kind == NORMAL_ENTRIES && i < PAIRS; i++)
-        pairs[i] = fma(normal_entry(coarse_word(keys, row + PAIRS + i, key)), UPPER_ROW,
-                       normal_entry(coarse_word(keys, row + i, key)));
-#pragma GCC unroll 1
-    for (size_t i = 0; kind == BYTE_ENTRIES && i < STRIP_ROWS; i++) {
-        uint32_t word = fine_word(keys, row + i, key);
-        UNROLLED for (size_t byte = 0; byte < 2; byte++) pairs[i + byte * STRIP_ROWS] =
-            fma(byte_entries[word >> (8 * byte + 16) & 255], UPPER_ROW,
-                byte_entries[word >> 8 * byte & 255]);
+/* The values are padded with zeros to four columns. */
+static inline void round_vector(const float *x, size_t columns, rounded_vector *restrict rounded) {
+    uint32_t reach = largest_magnitude(x, columns);
+    grid grid = grid_for(load_float(&reach), GAUSSIAN_STEPS);
+    memset(rounded->values + (columns - 1) / 4 * 4, 0, 4 * sizeof(float));
+    for (size_t column = 0; column < columns; column++)
+        rounded->values[column] = fmaf(x[column], grid.inverse, ROUNDING_SHIFT) - ROUNDING_SHIFT;
+    rounded->step = grid.step;
+}
+
+/* ---- One vector, or one term ---- */
+
+ALWAYS_INLINE void add_normal_term(row_keys keys, size_t rows, rounded_term term, term_sums sums) {
+    INDEPENDENT for (size_t row = 0; row < rows; row++)
+        add_product(sums, row, normal_entry(coarse_word(keys, row, term.key)), term.steps);
+}
+
+ALWAYS_INLINE void add_byte_term(row_keys keys, size_t rows, rounded_term term, term_sums sums) {
+    (void)rows;
+    INDEPENDENT for (size_t row = 0; row < STRIP_ROWS; row++) {
+        uint32_t word = fine_word(keys, row, term.key);
+        UNROLLED for (size_t byte = 0; byte < STRIPS; byte++) add_product(
+            sums, row + byte * STRIP_ROWS, byte_entries[word >> 8 * byte & 255], term.steps);
     }
 }
 
-/* Adding 1.5 * 2^78 rounds a double to a multiple of UPPER_ROW. */
-static inline void add_pairs(const double *restrict pairs, float step, float *restrict sums) {
-    for (size_t i = 0; i < PAIRS; i++) {
-        double upper = pairs[i] + 0x1.8p78 - 0x1.8p78;
-        sums[i] += (float)(pairs[i] - upper) * step;
-        sums[i + PAIRS] += (float)(upper / UPPER_ROW) * step;
+ALWAYS_INLINE void project_vector(entry_kind kind, const matrix_patch *patch, row_keys keys,
+                                  size_t rows, const rounded_vector *rounded,
+                                  float *restrict sums) {
+    float held[ROW_PADDING] = {0};
+    for (size_t column = 0; column < patch->columns; column++) {
+        const rounded_term term = {patch->column_keys[column], .steps = rounded->values[column]};
+        (kind == BYTE_ENTRIES ? add_byte_term : add_normal_term)(keys, rows, term,
+                                                                 (term_sums){.block = held});
+    }
+    for (size_t row = 0; row < rows; row++)
+        sums[row] = fmaf(held[row], rounded->step, sums[row]);
+}
+
+/* ---- A batch ---- */
+
+ALWAYS_INLINE void fill_column(entry_kind kind, row_keys keys, size_t strips, column_key key,
+                               size_t column, panel *restrict panel) {
+    const rounded_term unit = {key, .steps = 1};
+    float entries[ROW_PADDING];
+    (kind == BYTE_ENTRIES ? add_byte_term : add_normal_term)(
+        keys, strips * STRIP_ROWS, unit, (term_sums){entries, .is_first = true});
+    for (size_t s = 0; s < strips; s++) {
+        const float *own = entries + s * STRIP_ROWS;
+        INDEPENDENT for (size_t pair = 0; pair < PAIRS; pair++) panel->pairs[s][column][pair] =
+            fma(own[pair + PAIRS], UPPER_ROW, own[pair]);
     }
 }
 
-/* Four columns a pass spare most loads and stores of the sums. `vectors` is a constant. */
-ALWAYS_INLINE void multiply_tile(const double *restrict panel, size_t columns,
-                                 const rounded_vector *rounded, size_t vectors, float unit,
-                                 float *sums, size_t stride) {
+/* Four columns a pass spare most loads and stores of the sums. Adding `splitter` rounds a sum to
+ * its upper row's. `vectors` is a constant. */
+ALWAYS_INLINE void multiply_strip(const double *restrict strip, size_t columns,
+                                  double x[][PANEL_COLUMNS], const rounded_vector *rounded,
+                                  size_t vectors, double splitter, float *restrict sums,
+                                  size_t stride) {
     double held[VECTORS][PAIRS] = {{0}};
-    for (size_t column = 0; column < columns; column += 4, panel += 4 * PAIRS) {
-        double x[VECTORS][4];
-        UNROLLED for (size_t i = 0; i < 4 * vectors; i++) x[i / 4][i % 4] =
-            rounded[i / 4].values[column + i % 4];
+    for (size_t column = 0; column < columns; column += 4, strip += 4 * PAIRS) {
 #pragma GCC unroll 1
         for (size_t pair = 0; pair < PAIRS; pair++) {
             UNROLLED for (size_t v = 0; v < vectors; v++) {
                 double sum = held[v][pair];
                 UNROLLED for (size_t i = 0; i < 4; i++) sum =
-                    fma(panel[i * PAIRS + pair], x[v][i], sum);
+                    fma(strip[i * PAIRS + pair], x[v][column + i], sum);
                 held[v][pair] = sum;
             }
         }
     }
-    for (size_t v = 0; v < vectors; v++)
-        add_pairs(held[v], rounded[v].step * unit, sums + v * stride);
+    for (size_t v = 0; v < vectors; v++, sums += stride) {
+        float step = rounded[v].step;
+#pragma GCC unroll 1
+        for (size_t pair = 0; pair < PAIRS; pair++) {
+            double upper = held[v][pair] + splitter - splitter;
+            sums[pair] = fmaf((float)(held[v][pair] - upper), step, sums[pair]);
+            sums[pair + PAIRS] = fmaf((float)(upper / UPPER_ROW), step, sums[pair + PAIRS]);
+        }
+    }
+}
+
+static void multiply_panel(const panel *panel, size_t strips, size_t columns,
+                           const rounded_vector *rounded, size_t vectors, float unit, float *sums,
+                           size_t stride) {
+    double x[VECTORS][PANEL_COLUMNS], splitter = 0x1.8p52 * UPPER_ROW * unit;
+    for (size_t first = 0, count; first < vectors; first += count) {
+        count = vectors - first >= VECTORS ? VECTORS : min_size(vectors - first, 2);
+        for (size_t v = 0; v < count; v++)
+            for (size_t column = 0; column < columns; column++)
+                x[v][column] = rounded[first + v].values[column];
+        for (size_t s = 0; s < strips; s++) {
+            float *own = sums + first * stride + s * STRIP_ROWS;
+            if (count == VECTORS)
+                multiply_strip(panel->pairs[s][0], columns, x, rounded + first, VECTORS, splitter,
+                               own, stride);
+            else if (count == 2)
+                multiply_strip(panel->pairs[s][0], columns, x, rounded + first, 2, splitter, own,
+                               stride);
+            else
+                multiply_strip(panel->pairs[s][0], columns, x, rounded + first, 1, splitter, own,
+                               stride);
+        }
+    }
 }
 
 ALWAYS_INLINE void add_block(entry_kind kind, const matrix_patch *given, const input_block *block,
                              float *sums, size_t stride) {
     const matrix_patch patch = *given;
-    double *panel = block->scratch;
     rounded_vector *rounded = (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
     size_t columns = round_up(patch.columns, 4);
-    for (size_t v = 0; v < block->vectors; v++) {
-        const float *x = block->values + v * block->stride;
-        uint32_t reach = largest_magnitude(x, patch.columns);
-        rounded[v].step = step_for(load_float(&reach), GAUSSIAN_STEPS);
-        round_values(x, patch.columns, columns, rounded[v].step, rounded[v].values);
-    }
-    for (size_t row = 0, v; row < patch.rows; row += ROW_PADDING) {
-        for (size_t column = 0; column < columns; column++)
-            make_pairs(kind, patch.row_keys, row, patch.column_keys[column],
-                       panel + column * PAIRS);
-        for (v = 0; v + VECTORS <= block->vectors; v += VECTORS)
-            multiply_tile(panel, columns, rounded + v, VECTORS, entry_unit(kind),
-                          sums + v * stride + row, stride);
-        for (; v < block->vectors; v++)
-            multiply_tile(panel, columns, rounded + v, 1, entry_unit(kind), sums + v * stride + row,
-                          stride);
-    }
-}
-
-ALWAYS_INLINE void add_terms(entry_kind kind, row_keys keys, size_t rows, const rounded_term *terms,
-                             size_t count, float step, float *sums) {
-    for (size_t row = 0; row < rows; row += ROW_PADDING) {
-        double held[PAIRS] = {0}, pairs[PAIRS];
-        for (const rounded_term *term = terms; term < terms + count; term++) {
-            make_pairs(kind, keys, row, term->key, pairs);
-            for (size_t i = 0; i < PAIRS; i++)
-                held[i] = fma(pairs[i], term->steps, held[i]);
+    for (size_t v = 0; v < block->vectors; v++)
+        round_vector(block->values + v * block->stride, patch.columns, rounded + v);
+    for (size_t row = 0; row < patch.rows; row += ROW_PADDING) {
+        row_keys keys = {patch.row_keys.low + row, patch.row_keys.high + row};
+        size_t rows = min_size(ROW_PADDING, patch.rows - row), strips = divide_up(rows, STRIP_ROWS);
+        if (block->vectors == 1) {
+            project_vector(kind, &patch, keys, rows, rounded, sums + row);
+            continue;
         }
-        add_pairs(held, step * entry_unit(kind), sums + row);
+        for (size_t column = 0; column < columns; column++)
+            fill_column(kind, keys, strips, patch.column_keys[column], column, block->scratch);
+        multiply_panel(block->scratch, strips, columns, rounded, block->vectors, entry_unit(kind),
+                       sums + row, stride);
     }
 }
 
@@ -119,26 +168,24 @@ static void add_byte_block(const matrix_patch *patch, const input_block *block, 
     add_block(BYTE_ENTRIES, patch, block, sums, stride);
 }
 
-static void add_normal_terms(row_keys keys, size_t rows, const rounded_term *terms, size_t count,
-                             float step, float *sums) {
-    add_terms(NORMAL_ENTRIES, keys, rows, terms, count, step, sums);
+static void add_normal_terms(row_keys keys, size_t rows, const term_list *list, float *totals) {
+    add_each_term(add_normal_term, keys, rows, list, totals);
 }
 
-static void add_byte_terms(row_keys keys, size_t rows, const rounded_term *terms, size_t count,
-                           float step, float *sums) {
-    add_terms(BYTE_ENTRIES, keys, rows, terms, count, step, sums);
+static void add_byte_terms(row_keys keys, size_t rows, const term_list *list, float *totals) {
+    add_each_term(add_byte_term, keys, rows, list, totals);
 }
 
 void INSTALL(gaussian_int8)(gaussian_int8_kernels *kernels) {
     for (int place = 0; place < (int)COUNT_OF(normal_magnitudes); place++) {
         int octave = place / 128, mantissa = 127 - place % 128;
         int magnitude = octave_starts[octave] - (mantissa * octave_falls[octave] + 64) / 128;
-        normal_magnitudes[place] = (float)magnitude;
+        normal_magnitudes[place] = (float)magnitude * NORMAL_ENTRY_UNIT;
     }
     for (size_t high = 0; high < 16; high++)
         for (size_t low = 0; low < 16; low++)
             byte_entries[16 * high + low] =
-                (float)(low_nibble_terms[low] + high_nibble_terms[high]);
+                (float)(low_nibble_terms[low] + high_nibble_terms[high]) * BYTE_ENTRY_UNIT;
     kernels->normals = (rounded_kernels){add_normal_block, add_normal_terms};
     kernels->bytes = (rounded_kernels){add_byte_block, add_byte_terms};
 }

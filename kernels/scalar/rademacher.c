@@ -52,6 +52,16 @@ static void multiply(const matrix_patch *patch, const void *panel, const float *
         }
 }
 
+static void add_column(row_keys keys, size_t rows, column_key key, size_t column, float x,
+                       float *restrict sums) {
+    sign_shifts shifts = shifts_of(column);
+    uint32_t own = shifts.own % 32, has_own = shifts.own < 32 ? UINT32_MAX : 0;
+    for (size_t row = 0; row < rows; row++) {
+        uint32_t word = fine_word(keys, row, key);
+        sums[row] += negate_if(x, (word << shifts.quad ^ (word << own & has_own)) >> 31);
+    }
+}
+
 void INSTALL(rademacher)(rademacher_kernels *kernels) {
-    *kernels = (rademacher_kernels){{project, fill, multiply}, add_signed_column};
+    *kernels = (rademacher_kernels){{project, fill, multiply}, add_column};
 }

@@ -65,14 +65,19 @@ void try_rounded_block(trial *trial, const rounded_kernels *kernels) {
 }
 
 void try_rounded_terms(trial *trial, const rounded_kernels *kernels) {
-    size_t count = draw_size(trial, 1, 12), padded = round_up(trial->size, ROW_PADDING);
-    rounded_term *terms = random_bytes(trial, count * sizeof *terms, sizeof(uint32_t));
-    for (size_t i = 0; i < count; i++) {
-        terms[i].steps = (float)(draw(trial) % (2 * GAUSSIAN_STEPS + 1)) - (float)GAUSSIAN_STEPS;
-        terms[i].column %= SIGN_COLUMNS;
+    term_list *list = random_bytes(trial, sizeof *list, sizeof(size_t));
+    size_t padded = round_up(trial->size, ROW_PADDING), terms_in_block = 1 + draw(trial) % 8;
+    list->count = draw_size(trial, 1, terms_in_block * MOST_TERM_BLOCKS);
+    list->blocks = 0;
+    for (rounded_term *term = list->terms; term < list->terms + list->count; term++) {
+        if (!list->blocks || (list->blocks < MOST_TERM_BLOCKS && draw(trial) % terms_in_block == 0))
+            list->block_steps[list->blocks++] = (float)(1 + draw(trial) % 999) / 7;
+        term->steps = (float)(draw(trial) % (2 * GAUSSIAN_STEPS + 1)) - (float)GAUSSIAN_STEPS;
+        term->column %= SIGN_COLUMNS;
+        term->block = (uint16_t)(list->blocks - 1);
     }
     row_keys keys = random_keys(trial, padded);
-    float *sums = new_sums(trial, padded);
-    kernels->add_terms(keys, trial->size, terms, count, (float)(1 + draw(trial) % 999) / 7, sums);
-    clear_padding(sums, trial->size, padded);
+    float *totals = new_sums(trial, padded);
+    kernels->add_terms(keys, trial->size, list, totals);
+    clear_padding(totals, trial->size, padded);
 }

@@ -2,10 +2,13 @@
  * rule. */
 #include "sketch/projection.h"
 
-/* The sums of a block of ±1 rows stay in the L2 cache, since its entries are so cheap to make. */
-enum { SIGN_BLOCK_ROWS = 96, WHOLE_TILES = 32 };
-/* From so many non-zeros in a block on, Gaussian entries are quicker four at a time. */
-enum { MANY_TERMS = 12 };
+/* So many rows share the making of entries. Those of the ±1 matrix are cheap, so its sums can stay
+ * in the L2 cache. */
+enum { NORMAL_BLOCK_ROWS = GAUSSIAN_BLOCK_ROWS, BYTE_BLOCK_ROWS = 384, SIGN_BLOCK_ROWS = 96 };
+/* A sparse chunk with more non-zeros than this to a block is quicker through the dense kernels. */
+enum { BLOCK_TERMS = MOST_TERMS / MOST_TERM_BLOCKS };
+
+_Static_assert(MOST_TERM_BLOCKS *PANEL_COLUMNS == MATRIX_CHUNK_COLUMNS, "a list holds a chunk");
 
 typedef struct {
     const rounded_kernels *kernels;
@@ -53,8 +56,8 @@ static void sum_chunk(const projector *projector, rounded_matrix matrix, const d
 
 /* Zeros change neither a step nor a sum, so the kernel sees only the keys whose columns hold an
  * entry. */
-static void add_gathered(const projector *projector, rounded_matrix matrix, row_view row,
-                         range entries, float *sums) {
+ALWAYS_INLINE void add_gathered(const projector *projector, rounded_matrix matrix, row_view row,
+                                range entries, float *sums) {
     column_key keys[PANEL_COLUMNS];
     float x[PANEL_COLUMNS];
     size_t count = 0, width = matrix.key_columns;
@@ -73,52 +76,81 @@ static void add_gathered(const projector *projector, rounded_matrix matrix, row_
     matrix.kernels->add_block(&patch, &(input_block){x, 0, 1, projector->scratch}, sums, 0);
 }
 
-/* Adds the block that begins at entry `first`, and returns where it ends. If no two of its entries
- * lie in the same eight columns, its reach is its largest magnitude under any matrix. */
-static inline size_t add_sparse_block(const projector *projector, rounded_matrix matrix,
-                                      row_view row, size_t first, float *sums) {
+static size_t end_of_run(row_view row, size_t first, uint64_t columns) {
     size_t end = first + 1;
-    uint32_t reach = magnitude_bits(value_at(row, first));
-    bool share_an_eight = false;
-    for (;
-         end < row.count && row.indices[end] / PANEL_COLUMNS == row.indices[first] / PANEL_COLUMNS;
-         end++) {
-        reach = (uint32_t)max_size(reach, magnitude_bits(value_at(row, end)));
-        share_an_eight |= row.indices[end] / 8 == row.indices[end - 1] / 8;
-    }
-    size_t count = end - first;
-    if (count >= MANY_TERMS || (matrix.key_columns > 1 && share_an_eight)) {
-        add_gathered(projector, matrix, row, (range){first, count}, sums);
-        return end;
-    }
-    rounded_term terms[MANY_TERMS];
-    float step = step_for(load_float(&reach), matrix.steps), inverse_step = 1 / step;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t column = row.indices[first + i];
-        terms[i] =
-            (rounded_term){column_key_at(projector->sketcher->columns, column / matrix.key_columns),
-                           whole_steps(value_at(row, first + i), inverse_step),
-                           (uint32_t)(column % matrix.key_columns)};
-    }
-    matrix.kernels->add_terms(projector->sketcher->row_keys, projector->size, terms, count, step,
-                              sums);
+    while (end < row.count && row.indices[end] / columns == row.indices[first] / columns)
+        end++;
     return end;
 }
 
-/* A chunk's only block is its sum, and can join the totals at once. */
-static inline __attribute__((always_inline)) void
-sum_sparse(const projector *projector, rounded_matrix matrix, row_view row, float *totals) {
+/* Half the sum of the magnitudes in the eight columns that begin at this entry. */
+static float reach_of_eight(row_view row, size_t first) {
+    float eight[8] = {0};
+    for (size_t entry = first, end = end_of_run(row, first, 8); entry < end; entry++)
+        eight[row.indices[entry] % 8] = value_at(row, entry);
+    return half_of_eight(eight);
+}
+
+/* `row` is one chunk's entries. Where a block ends cannot be predicted, so nothing branches on it.
+ */
+ALWAYS_INLINE void add_as_terms(const projector *projector, rounded_matrix matrix, row_view row,
+                                float *totals) {
+    term_list list;
+    uint32_t reaches[MOST_TERM_BLOCKS], reach = 0;
+    uint64_t stream = projector->sketcher->columns, before = row.indices[0];
+    size_t block = 0;
+    for (size_t i = 0; i < row.count; before = row.indices[i++]) {
+        uint64_t column = row.indices[i];
+        uint32_t goes_on = (column ^ before) < PANEL_COLUMNS,
+                 own = magnitude_bits(value_at(row, i));
+        if (matrix.key_columns > 1 && i + 1 < row.count && (column ^ row.indices[i + 1]) < 8)
+            own = (uint32_t)max_size(own, magnitude_bits(reach_of_eight(row, i)));
+        block += !goes_on;
+        reaches[block] = reach = (uint32_t)max_size(reach & -goes_on, own);
+        list.terms[i] =
+            (rounded_term){column_key_at(stream, column / matrix.key_columns), value_at(row, i),
+                           (uint16_t)(column % matrix.key_columns), (uint16_t)block};
+    }
+    for (rounded_term *term = list.terms; term < list.terms + row.count; term++) {
+        grid grid = grid_for(load_float(reaches + term->block), matrix.steps);
+        list.block_steps[term->block] = grid.step;
+        term->steps = whole_steps(term->steps, grid);
+    }
+    list.count = row.count;
+    list.blocks = block + 1;
+    matrix.kernels->add_terms(projector->sketcher->row_keys, projector->size, &list, totals);
+}
+
+/* A chunk's only ±1 term is its sum, so the kernel of float32 can add it. */
+static void add_lone_sign(const projector *projector, uint64_t column, float value, float *totals) {
+    grid grid = grid_for(fabsf(value), SIGN_STEPS);
+    projector->kernels->rademacher.add_column(
+        projector->sketcher->row_keys, projector->size,
+        column_key_at(projector->sketcher->columns, column / SIGN_COLUMNS), column % SIGN_COLUMNS,
+        whole_steps(value, grid) * grid.step, totals);
+}
+
+ALWAYS_INLINE void sum_sparse(const projector *projector, rounded_matrix matrix, row_view row,
+                              float *totals) {
     float *sums = (void *)((char *)projector->scratch + block_scratch_bytes(1));
-    for (size_t first = 0, end = 0; first < row.count;) {
-        while (end < row.count &&
-               row.indices[end] / MATRIX_CHUNK_COLUMNS == row.indices[first] / MATRIX_CHUNK_COLUMNS)
-            end++;
-        bool direct = row.indices[first] / PANEL_COLUMNS == row.indices[end - 1] / PANEL_COLUMNS;
-        while (first < end)
-            first = add_sparse_block(projector, matrix, row, first, direct ? totals : sums);
-        if (!direct)
-            projector->kernels->vectors.move_sums(sums, round_up(projector->size, ROW_PADDING),
-                                                  totals);
+    for (size_t first = 0, end; first < row.count; first = end) {
+        end = end_of_run(row, first, MATRIX_CHUNK_COLUMNS);
+        row_view chunk = {end - first, row.indices + first, row.values ? row.values + first : NULL};
+        size_t spanned =
+            row.indices[end - 1] / PANEL_COLUMNS - row.indices[first] / PANEL_COLUMNS + 1;
+        if (chunk.count == 1 && matrix.key_columns > 1) {
+            add_lone_sign(projector, row.indices[first], value_at(row, first), totals);
+            continue;
+        }
+        if (chunk.count <= BLOCK_TERMS * spanned) {
+            add_as_terms(projector, matrix, chunk, totals);
+            continue;
+        }
+        for (size_t entry = 0, next; entry < chunk.count; entry = next) {
+            next = end_of_run(chunk, entry, PANEL_COLUMNS);
+            add_gathered(projector, matrix, chunk, (range){entry, next - entry}, sums);
+        }
+        projector->kernels->vectors.move_sums(sums, round_up(projector->size, ROW_PADDING), totals);
     }
 }
 
@@ -147,20 +179,22 @@ static void sum_sign_sparse(const projector *projector, row_view row, float *tot
 }
 
 /* The sketcher is the one that the exact projection has prepared. */
-#define ROUNDED .scratch_bytes = scratch_bytes, .has_matrix = true, .splits_outputs = true
+#define ROUNDED                                                                 \
+    .scratch_bytes = scratch_bytes, .has_matrix = true, .splits_outputs = true, \
+    .tile_vectors = TILE_VECTORS
 
 const projection ssk_rounded_gaussian_projection = {
     ROUNDED,
     .sum_chunk = sum_normal_chunk,
     .sum_sparse = sum_normal_sparse,
-    .block_rows = GAUSSIAN_BLOCK_ROWS,
+    .block_rows = NORMAL_BLOCK_ROWS,
 };
 
 const projection ssk_rounded_8bit_projection = {
     ROUNDED,
     .sum_chunk = sum_byte_chunk,
     .sum_sparse = sum_byte_sparse,
-    .block_rows = GAUSSIAN_BLOCK_ROWS,
+    .block_rows = BYTE_BLOCK_ROWS,
 };
 
 const projection ssk_rounded_rademacher_projection = {

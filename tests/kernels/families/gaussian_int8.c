@@ -31,8 +31,8 @@ static void try_every_octave(trial *trial) {
             row < 2 ? INT32_MAX + (uint32_t)row : (uint32_t)(draw(trial) >> 33 >> row / 2);
         high[row] = (row % 2 ? -magnitude : magnitude) * inverse_of(WORD_MULTIPLIER);
     }
-    const rounded_term term = {{0, 1}, .steps = 1};
-    trial->kernels->gaussian_int8.normals.add_terms((row_keys){low, high}, ROW_PADDING, &term, 1, 1,
+    const term_list list = {{{{0, 1}, .steps = 1}}, {1}, .count = 1, .blocks = 1};
+    trial->kernels->gaussian_int8.normals.add_terms((row_keys){low, high}, ROW_PADDING, &list,
                                                     new_sums(trial, ROW_PADDING));
 }
 
