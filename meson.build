@@ -1,6 +1,6 @@
 project(
   'simsketch', 'c',
-  version: '1.2.0',
+  version: '1.3.0',
   meson_version: '>=1.0.0',
   default_options: ['c_std=c11', 'cpp_std=c++17', 'buildtype=release', 'warning_level=3'],
 )

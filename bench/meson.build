@@ -11,8 +11,8 @@ if get_option('b_sanitize') != 'none'
   build_flags += '-fsanitize=' + get_option('b_sanitize')
 endif
 family_sources = files(
-  'families/common/inputs.c', 'families/common/pairs.c', 'families/common/searching.c',
-  'families/common/sketching.c', 'families/common/workload.c',
+  'families/common/inputs.c', 'families/common/pairs.c', 'families/common/rounding.c',
+  'families/common/searching.c', 'families/common/sketching.c', 'families/common/workload.c',
 )
 timed_families = ''
 foreach family, traits : families
@@ -43,11 +43,18 @@ probe_widths = {'16': []}
 if host_machine.cpu_family() == 'x86_64'
   probe_widths += {'32': variants['avx2']['flags'], '64': variants['avx512']['flags']}
 endif
+# A probe has the newer instructions only if the toolchain could build a kernel with them.
+built_variants = []
+foreach name, variant : variants
+  built_variants += '-DHAS_' + name.to_upper()
+endforeach
 probe_loops = []
 foreach bytes, flags : probe_widths
   probe_loops += static_library(
     'probe_loops_' + bytes, 'harness/probe_loops.c',
-    c_args: flags + ['-ffp-contract=fast', '-DVECTOR_BYTES=' + bytes, '-DPROBE_LOOPS=probe_loops_' + bytes],
+    c_args: flags + built_variants + [
+      '-ffp-contract=fast', '-DVECTOR_BYTES=' + bytes, '-DPROBE_LOOPS=probe_loops_' + bytes,
+    ],
     include_directories: program_include,
     # The machine's limits must not depend on how the kernels were built.
     override_options: ['optimization=3'],
@@ -67,8 +74,8 @@ studies = static_library(
   'studies',
   'studies/accuracy.c', 'studies/angle.c', 'studies/distortion.c', 'studies/fly.c',
   'studies/inner_product.c', 'studies/jaccard.c', 'studies/kmeans.c', 'studies/lsh.c',
-  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/race.c', 'studies/structured.c',
-  'studies/study.c', 'studies/topk.c', 'studies/xcorr.c',
+  'studies/lsh_speed.c', 'studies/neurons.c', 'studies/race.c', 'studies/rounding.c',
+  'studies/structured.c', 'studies/study.c', 'studies/topk.c', 'studies/xcorr.c',
   dependencies: [program_dep, bench_needs],
 )
 
@@ -81,7 +88,7 @@ harness_library = static_library(
   'harness/cpu_kinds.c', 'harness/layout.c', 'harness/machine.c', 'harness/placement.c',
   'harness/shim.cc', 'harness/tested.c', 'harness/topology.c',
   'results/best.c', 'results/cells.c', 'results/changes.c', 'results/compare.c', 'results/folder.c',
-  'results/gate.c', 'results/grid.c', 'results/notes.c', 'results/page.c', 'results/plan.c',
+  'results/gains.c', 'results/gate.c', 'results/grid.c', 'results/notes.c', 'results/page.c', 'results/plan.c',
   'results/report.c', 'results/sample_file.c', 'results/sheet.c', 'results/speedups.c',
   'results/summary.c', 'results/table.c', 'results/timings.c',
   'suites/checks.c', 'suites/choices.c', 'suites/contestants.c', 'suites/limits.c',

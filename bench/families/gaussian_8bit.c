@@ -1,4 +1,4 @@
-#include "families/common/sketching.h"
+#include "families/common/rounding.h"
 
 static void prepare_8bit(problem *problem, const ssk_rows *data) {
     prepare_projection(problem, data);
@@ -8,7 +8,7 @@ static void prepare_8bit(problem *problem, const ssk_rows *data) {
         problem->work.items / (double)rows_sharing_entries(problem);
 }
 
-static double byte_entry(const streams *streams, size_t output, uint64_t column) {
+double byte_entry(const streams *streams, size_t output, uint64_t column) {
     static const double low[8] = {3, 5, 11, 19, 26, 32, 42, 53},
                         high[8] = {2, 5, 10, 15, 20, 30, 34, 71};
     const double variance = 1830.0;

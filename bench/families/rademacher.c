@@ -1,4 +1,4 @@
-#include "families/common/sketching.h"
+#include "families/common/rounding.h"
 
 /* One look-up serves four neighbouring columns. Rows that share an entry look up the same place,
  * which a plain load can do. */
@@ -12,7 +12,7 @@ static void prepare_rademacher(problem *problem, const ssk_rows *data) {
         (double)(count_occupied_groups(problem, 32) * problem->shape.size);
 }
 
-static double rademacher_entry(const streams *streams, size_t output, uint64_t column) {
+double rademacher_entry(const streams *streams, size_t output, uint64_t column) {
     uint32_t word = word_of(streams, output, column / 32);
     uint32_t nibble = (word ^ word >> 15) >> (column % 32 / 4 * 4);
     bool negative = (nibble >> 3 ^ (column % 4 < 3 ? nibble >> column % 4 : 0)) & 1;

@@ -23,8 +23,32 @@ const char *limit_name(limit limit) {
         [LIMIT_LINES] = "lines",
         [LIMIT_ADDERS] = "adders",
         [LIMIT_GATHER] = "gather",
+        [LIMIT_PRODUCTS] = "products",
+        [LIMIT_DOTS] = "dots",
+        [LIMIT_TILES] = "tiles",
+        [LIMIT_PICKS] = "picks",
+        [LIMIT_PERMUTES] = "permutes",
+        [LIMIT_INT8_NORMALS] = "int8-normals",
+        [LIMIT_INT8_BYTES] = "int8-bytes",
+        [LIMIT_INT8_SIGNS] = "int8-signs",
     };
     return names[limit];
+}
+
+limit limit_under(limit general, const char *variant) {
+    static const struct {
+        const char *variant;
+        limit general, own;
+    } better[] = {
+        {"avx2-vnni", LIMIT_PRODUCTS, LIMIT_DOTS},    {"avx512-vnni", LIMIT_PRODUCTS, LIMIT_DOTS},
+        {"neon-dotprod", LIMIT_PRODUCTS, LIMIT_DOTS}, {"neon-i8mm", LIMIT_PRODUCTS, LIMIT_TILES},
+        {"amx", LIMIT_PRODUCTS, LIMIT_TILES},         {"amx", LIMIT_PICKS, LIMIT_TILES},
+        {"avx512-vbmi", LIMIT_PICKS, LIMIT_PERMUTES},
+    };
+    for (size_t i = 0; variant && i < COUNT_OF(better); i++)
+        if (better[i].general == general && strcmp(better[i].variant, variant) == 0)
+            return better[i].own;
+    return general;
 }
 
 size_t probe_vector_bytes(const char *isa) {

@@ -23,10 +23,22 @@ typedef enum {
     LIMIT_LINES,        /* floats added to an indexed vector in the L1 cache */
     LIMIT_ADDERS,       /* bits loaded from the L1 cache and added by carry-save adders */
     LIMIT_GATHER,       /* words loaded by index from the L1 cache */
+    /* These count products of rounded inputs. */
+    LIMIT_PRODUCTS,     /* by multiplying and widening */
+    LIMIT_DOTS,         /* by VNNI or dotprod */
+    LIMIT_TILES,        /* by AMX or i8mm */
+    LIMIT_PICKS,        /* with ±1 entries, by shuffles of bytes */
+    LIMIT_PERMUTES,     /* the same by VBMI and VNNI */
+    LIMIT_INT8_NORMALS, /* each with the making of its Gaussian entry */
+    LIMIT_INT8_BYTES,   /* the same for the 8-bit Gaussian */
+    LIMIT_INT8_SIGNS,   /* and for ±1 */
     LIMIT_COUNT,
 } limit;
 
 const char *limit_name(limit limit);
+
+/* The limit on the same work for a variant of the kernels that has better instructions for it. */
+limit limit_under(limit general, const char *variant);
 
 /* The vectors that an ISA's kernels are measured against: its own, or for plain C the widest. */
 size_t probe_vector_bytes(const char *isa);

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "harness/probe_vectors.h"
+#include "harness/probe_integers.h"
 
 /* Enough independent chains to cover the latency of every pipe, and few enough for the registers.
  */
@@ -293,6 +293,79 @@ static double shuffle(void) {
     return 4 * fold(add_entries);
 }
 
+static double add_wide_products(void) {
+    return 4 * fold(add_products);
+}
+
+static double add_dot_products(void) {
+    words sums[CHAINS] = {{0}}, factor = {0};
+    for (size_t step = 0; step < STEPS; step++) {
+        EACH (chain, CHAINS)
+            sums[chain] = add_dots(sums[chain], factor, factor);
+    }
+    return (double)STEPS * (double)CHAINS * VECTOR_BYTES;
+}
+
+static double add_tile_products(void) {
+    return multiply_tiles(STEPS);
+}
+
+static double pick_by_shuffles(void) {
+    return 4 * 8 * fold(add_shuffled_picks);
+}
+
+static double pick_by_permutes(void) {
+    return 4 * 8 * fold(add_permuted_picks);
+}
+
+/* The steps of two words' entries, each on its own inputs. The products take next to nothing. */
+static double make_int8_normals(void) {
+    words key = {0}, factor = key + 3;
+    for (size_t step = 0; step < STEPS / 2; step++) {
+        EACH (word, 2) {
+            KEEP(key);
+            KEEP(factor);
+            words product = (key ^ factor) * factor, hashed = (key ^ key >> 16 ^ factor) * factor;
+            floats tail = __builtin_convertvector((integers)key, floats);
+            words looked_up = SHUFFLE(factor, key - factor) + (key >> 7);
+            __asm__ volatile(""
+                             :
+                             : REGISTER(product), REGISTER(hashed), REGISTER(tail),
+                               REGISTER(looked_up));
+        }
+        words entries = MULTIPLY_PAIRS(LEAST(key, factor), SHUFFLE(key, factor)) ^ key;
+        KEEP(entries);
+    }
+    return (double)STEPS * (double)LANES;
+}
+
+/* The steps from a word to the sum of what its nibbles look up, and `more` to put that in place and
+ * add it up. */
+static inline __attribute__((always_inline)) double look_up_nibbles(size_t more) {
+    words key = {0}, factor = key + 3;
+    for (size_t step = 0; step < STEPS; step++) {
+        KEEP(key);
+        KEEP(factor);
+        words word = hash_steps(key, factor);
+        words bytes = SHUFFLE(factor, key & factor) + SHUFFLE(factor, key >> 4 & factor);
+        __asm__ volatile("" : : REGISTER(word), REGISTER(bytes));
+        EACH (i, more) {
+            KEEP(key);
+            words sum = key + factor;
+            KEEP(sum);
+        }
+    }
+    return (double)STEPS * (double)LANES;
+}
+
+static double make_int8_bytes(void) {
+    return 4 * look_up_nibbles(3);
+}
+
+static double make_int8_signs(void) {
+    return 32 * look_up_nibbles(1);
+}
+
 const probe_loops PROBE_LOOPS = {
     {read_plainly, read_ahead, read_in_four, read_into_l1},
     {
@@ -311,5 +384,13 @@ const probe_loops PROBE_LOOPS = {
         [LIMIT_LINES] = add_to_lines,
         [LIMIT_ADDERS] = add_planes,
         [LIMIT_GATHER] = gather,
+        [LIMIT_PRODUCTS] = add_wide_products,
+        [LIMIT_DOTS] = add_dot_products,
+        [LIMIT_TILES] = add_tile_products,
+        [LIMIT_PICKS] = pick_by_shuffles,
+        [LIMIT_PERMUTES] = pick_by_permutes,
+        [LIMIT_INT8_NORMALS] = make_int8_normals,
+        [LIMIT_INT8_BYTES] = make_int8_bytes,
+        [LIMIT_INT8_SIGNS] = make_int8_signs,
     },
 };

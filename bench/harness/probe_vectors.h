@@ -12,6 +12,7 @@ typedef float floats __attribute__((vector_size(VECTOR_BYTES)));
 #define LOOK_UP(table, index) ((floats)vqtbl1q_u8((uint8x16_t)(table), (uint8x16_t)(index)))
 #define LEAST(a, b) ((words)vminq_u32((uint32x4_t)(a), (uint32x4_t)(b)))
 #define SHUFFLE(table, index) ((words)LOOK_UP(table, index))
+#define MULTIPLY_PAIRS(a, b) ((words)vmulq_s16((int16x8_t)(a), (int16x8_t)(b)))
 #define REGISTER "w"
 #else
 #include <immintrin.h>
@@ -20,12 +21,15 @@ typedef float floats __attribute__((vector_size(VECTOR_BYTES)));
 #define LOOK_UP(table, index) ((floats)_mm512_permutexvar_ps((__m512i)(index), (__m512)(table)))
 #define LEAST(a, b) ((words)_mm512_min_epu32((__m512i)(a), (__m512i)(b)))
 #define SHUFFLE(table, index) ((words)_mm512_shuffle_epi8((__m512i)(table), (__m512i)(index)))
+#define MULTIPLY_PAIRS(a, b) ((words)_mm512_madd_epi16((__m512i)(a), (__m512i)(b)))
 #elif VECTOR_BYTES == 32
+#define MULTIPLY_PAIRS(a, b) ((words)_mm256_madd_epi16((__m256i)(a), (__m256i)(b)))
 #define LOOK_UP(table, index) ((floats)_mm256_permutevar8x32_ps((__m256)(table), (__m256i)(index)))
 #define LEAST(a, b) ((words)_mm256_min_epu32((__m256i)(a), (__m256i)(b)))
 #define SHUFFLE(table, index) ((words)_mm256_shuffle_epi8((__m256i)(table), (__m256i)(index)))
 #else
-/* SSE2 has none of them. These stand-ins cost no more, so the limits stay limits. */
+#define MULTIPLY_PAIRS(a, b) ((words)_mm_madd_epi16((__m128i)(a), (__m128i)(b)))
+/* SSE2 has none of the others. These stand-ins cost no more, so the limits stay limits. */
 #define LOOK_UP(table, index) ((floats)((words)(table) & (index)))
 #define LEAST(a, b) ((a) & (b))
 #define SHUFFLE(table, index) ((table) & (index))

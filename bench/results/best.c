@@ -59,9 +59,10 @@ static const char *const leading_kernels[] = {"gaussian", "rademacher",   "count
                                               "hamming",  "hamming-topk", "minhash"};
 
 static size_t rank_of(const timing *row) {
+    cell_name exact = without_rounding(row->kernel);
+    span name = span_of(exact.text);
     size_t rank = 0;
     for (; rank < COUNT_OF(leading_kernels); rank++) {
-        span name = span_of(row->kernel);
         const char *kernel = leading_kernels[rank];
         if (equals(name, kernel) ||
             (starts_with(name, kernel) && starts_with(after(name, strlen(kernel)), SPARSE_MARK)))
@@ -95,4 +96,16 @@ row_list problems_of(const timings *all, const char *build) {
 
 row_list problems_and_methods_of(const timings *all, const char *build) {
     return list_problems(all, build, true);
+}
+
+row_list isas_of(const timings *all) {
+    row_list isas = begin_rows(all);
+    EACH_TIMING (row, all) {
+        size_t i = 0;
+        while (i < isas.count && strcmp(isas.at[i]->isa, row->isa) != 0)
+            i++;
+        if (i == isas.count && is_ok(row) && isas.count < MAX_LIST)
+            isas.at[isas.count++] = row;
+    }
+    return isas;
 }

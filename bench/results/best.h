@@ -32,3 +32,5 @@ void free_rows(row_list *rows);
  */
 row_list problems_of(const timings *all, const char *build);
 row_list problems_and_methods_of(const timings *all, const char *build);
+/* A row for each ISA that was timed. */
+row_list isas_of(const timings *all);

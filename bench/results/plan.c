@@ -34,6 +34,14 @@ const workload *kernel_of_cells(const char *name, double *density) {
     return kernel_named((span){name, mark ? (size_t)(mark - name) : strlen(name)});
 }
 
+cell_name without_rounding(const char *name) {
+    const char *mark = strstr(name, ROUNDED_MARK);
+    cell_name exact;
+    SET_TEXT(exact.text, "%.*s%s", (int)(mark ? (size_t)(mark - name) : strlen(name)), name,
+             mark ? mark + strlen(ROUNDED_MARK) : "");
+    return exact;
+}
+
 /* A density has the digits that its cells' name has, so that one name is one problem. */
 static double rounded_density(double density) {
     char text[32];

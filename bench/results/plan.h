@@ -35,3 +35,5 @@ typedef struct {
 cell_name name_of_cells(const task *task);
 /* The kernel in such a name, or NULL. It also writes the density, or 0. */
 const workload *kernel_of_cells(const char *name, double *density);
+/* The name of the same cells at the precision float32. */
+cell_name without_rounding(const char *name);

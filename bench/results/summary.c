@@ -129,19 +129,6 @@ void print_best_isas(const result_folder *folder, const page *page) {
     print_grid(&grid, page, "The best ISA for each kernel");
 }
 
-/* A row for each ISA that was timed. */
-static row_list isas_of(const timings *all) {
-    row_list isas = begin_rows(all);
-    EACH_TIMING (row, all) {
-        size_t i = 0;
-        while (i < isas.count && strcmp(isas.at[i]->isa, row->isa) != 0)
-            i++;
-        if (i == isas.count && is_ok(row) && isas.count < MAX_LIST)
-            isas.at[isas.count++] = row;
-    }
-    return isas;
-}
-
 /* A short run shows all its tasks. */
 static row_list tasks_to_race(const result_folder *folder) {
     const timings *all = &folder->timings;

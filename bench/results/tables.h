@@ -16,12 +16,14 @@ const char *part_name(size_t index);
 /* False if there is no such part. */
 bool print_part(const char *name, const result_folder *folder, const page *page);
 
-/* ---- summary.c, notes.c ---- */
+/* ---- summary.c, gains.c, notes.c ---- */
 
 void print_by_dimension(const result_folder *folder, const page *page);
 void print_best_isas(const result_folder *folder, const page *page);
 void print_builds(const result_folder *folder, const page *page);
 void print_vectorisers(const result_folder *folder, const page *page);
+void print_precisions(const result_folder *folder, const page *page);
+void print_features(const result_folder *folder, const page *page);
 /* What must be read before the tables, and what may follow them. */
 void print_alarms(const result_folder *folder, const page *page);
 void print_notes(const result_folder *folder, const page *page);

@@ -12,7 +12,7 @@
 static const study *const studies[] = {
     &angle_study,   &structured_study, &distortion_study,  &inner_product_study, &jaccard_study,
     &topk_study,    &fly_study,        &lsh_study,         &lsh_speed_study,     &kmeans_study,
-    &neurons_study, &xcorr_study,      &xcorr_prune_study,
+    &neurons_study, &xcorr_study,      &xcorr_prune_study, &rounding_study,
 };
 
 const flag study_flags[] = {

@@ -27,7 +27,7 @@ typedef struct {
 
 extern const study angle_study, structured_study, distortion_study, inner_product_study,
     jaccard_study, topk_study, fly_study, lsh_study, lsh_speed_study, kmeans_study, neurons_study,
-    xcorr_study, xcorr_prune_study;
+    xcorr_study, xcorr_prune_study, rounding_study;
 
 extern const flag study_flags[];
 const char *study_name(size_t index);

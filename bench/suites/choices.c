@@ -20,6 +20,41 @@ static list choose_sizes(const arguments *arguments, uint64_t usual) {
     return sizes.count ? sizes : (list){.count = 1, .numbers = {usual}};
 }
 
+/* The names at each of the precisions, side by side. A name that lacks a precision is refused if
+ * the user gave it, and otherwise left out. */
+typedef struct {
+    size_t count;
+    label names[2 * MAX_LIST];
+} workload_names;
+
+static bool has_workload(const char *name, bool of_methods) {
+    return of_methods ? pair_workload(name).method != NULL : kernel_named(span_of(name)) != NULL;
+}
+
+static void add_at_precisions(workload_names *found, const char *name, const list *precisions,
+                              bool of_methods, bool was_given) {
+    if (!precisions->count)
+        SET_TEXT(found->names[found->count++], "%s", name);
+    for (int rounds = 0; rounds < 2; rounds++) {
+        if (!list_has(precisions, rounds ? "int8" : "float32"))
+            continue;
+        SET_TEXT(found->names[found->count], "%.40s%s", without_rounding(name).text,
+                 rounds ? ROUNDED_MARK : "");
+        if (has_workload(found->names[found->count], of_methods))
+            found->count++;
+        else if (was_given)
+            die_of_usage("%s has no precision int8", name);
+    }
+}
+
+static list choose_precisions(const arguments *arguments) {
+    list precisions = flag_list(arguments, "precision", "");
+    for (size_t i = 0; i < precisions.count; i++)
+        must(ssk_set_precision(context, precisions.items[i]));
+    must(ssk_set_precision(context, NULL));
+    return precisions;
+}
+
 static void plan_methods(plan *plan, const arguments *arguments) {
     list names = flag_list(arguments, "method",
                            "srp,cbe,mle,superbit,cssrp-l2,cssrp-l5,cssrp-l10,srp-rademacher,cssrp-"
@@ -27,12 +62,18 @@ static void plan_methods(plan *plan, const arguments *arguments) {
     list dims = flag_numbers(arguments, "dims",
                              flag_text(arguments, "quick") ? "1e5" : "1e5,5e5,1e6,1e7"),
          sizes = choose_sizes(arguments, METHOD_SIZE);
+    list precisions = choose_precisions(arguments);
+    workload_names methods = {0};
+    for (size_t m = 0; m < names.count; m++) {
+        if (!has_workload(names.items[m], true))
+            die_of_usage("'%s' is not a method that estimates angles", names.items[m]);
+        add_at_precisions(&methods, names.items[m], &precisions, true,
+                          flag_text(arguments, "method"));
+    }
     for (size_t i = 0; i < dims.count * sizes.count; i++)
-        for (size_t m = 0; m <= names.count; m++) {
+        for (size_t m = 0; m <= methods.count; m++) {
             /* The others' ratios are against cssrp. */
-            workload method = pair_workload(m ? names.items[m - 1] : "cssrp");
-            if (!method.method)
-                die_of_usage("'%s' is not a method that estimates angles", method.name);
+            workload method = pair_workload(m ? methods.names[m - 1] : "cssrp");
             add_task(
                 plan, &method,
                 (shape){dims.numbers[i / sizes.count], sizes.numbers[i % sizes.count], .batch = 2});
@@ -59,29 +100,32 @@ static bool runs_on_family(const workload *kernel, const char *family) {
     return strcmp(family_of(kernel, 1), wanted) == 0 || strcmp(family_of(kernel, 2), wanted) == 0;
 }
 
-static size_t choose_kernels(const arguments *arguments, const workload **chosen) {
+static workload_names choose_kernels(const arguments *arguments) {
     list names = flag_list(arguments, "kernel", ""), families = flag_list(arguments, "family", "");
-    size_t count = 0;
+    list precisions = choose_precisions(arguments);
+    workload_names chosen = {0};
     if (names.count && families.count)
         die_of_usage("give --kernel or --family, not both");
-    for (; count < names.count; count++) {
-        if (!(chosen[count] = kernel_named(span_of(names.items[count]))))
+    for (size_t i = 0; i < names.count; i++) {
+        const workload *kernel = kernel_named(span_of(names.items[i]));
+        if (!kernel)
             die_of_usage("unknown kernel '%s'; `simsketch-bench --help` lists them",
-                         names.items[count]);
-        if (flag_text(arguments, "density") && !chosen[count]->takes_sparse_rows)
-            die_of_usage("--density goes with the projections, not with %s", chosen[count]->name);
+                         names.items[i]);
+        if (flag_text(arguments, "density") && !kernel->takes_sparse_rows)
+            die_of_usage("--density goes with the projections, not with %s", kernel->name);
+        add_at_precisions(&chosen, kernel->name, &precisions, false, true);
     }
     for (size_t i = 0; !names.count && kernel_at(i); i++) {
         bool wanted = !families.count;
         for (size_t f = 0; f < families.count; f++)
             wanted |= runs_on_family(kernel_at(i), families.items[f]);
         if (wanted && (kernel_at(i)->takes_sparse_rows || !flag_text(arguments, "density")))
-            chosen[count++] = kernel_at(i);
+            add_at_precisions(&chosen, kernel_name(i), &precisions, false, false);
     }
-    if (!count)
-        die_of_usage("no workload times --family %s; --kernel can name those that use it",
-                     flag_text(arguments, "family"));
-    return count;
+    if (!chosen.count)
+        die_of_usage("no workload times --family %s%s; --kernel can name those that use it",
+                     flag_text(arguments, "family"), precisions.count ? " at that precision" : "");
+    return chosen;
 }
 
 static void add_for_each_top(plan *plan, const workload *kernel, shape shape, const list *tops) {
@@ -104,8 +148,7 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
     bool has_density = flag_text(arguments, "density"), searches = false;
     double densities[MAX_LIST];
     size_t density_count = choose_densities(arguments, densities);
-    const workload *kernels[MAX_LIST];
-    size_t kernel_count = choose_kernels(arguments, kernels);
+    workload_names kernels = choose_kernels(arguments);
     list dims =
              flag_numbers(arguments, "dims", flag_text(arguments, "quick") ? "1e6" : "1e5,1e6,1e7"),
          sizes = choose_sizes(arguments, USUAL_SIZE), tops = flag_numbers(arguments, "top", ""),
@@ -116,8 +159,8 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
         dims = (list){.count = 1};
     if (!batches.count)
         batches = (list){.count = 1, .numbers = {has_density ? SPARSE_BATCH : !plan->on_data}};
-    for (size_t k = 0; k < kernel_count * density_count; k++) {
-        const workload *kernel = kernels[k / density_count];
+    for (size_t k = 0; k < kernels.count * density_count; k++) {
+        const workload *kernel = kernel_named(span_of(kernels.names[k / density_count]));
         searches |= kernel->searches;
         for (size_t i = 0; i < dims.count * sizes.count * batches.count; i++) {
             shape shape = {dims.numbers[i / batches.count / sizes.count],
@@ -151,10 +194,10 @@ void choose_plan(sweep *sweep, const arguments *arguments) {
     if (flag_text(arguments, "resume")) {
         read_plan(plan, path_in(flag_text(arguments, "resume"), "plan.csv").text);
     } else if (file) {
-        refuse_flags(
-            arguments,
-            (names){"kernel", "family", "method", "dims", "size", "batch", "top", "density", NULL},
-            "does not go with --plan, whose rows decide it");
+        refuse_flags(arguments,
+                     (names){"kernel", "family", "method", "dims", "size", "batch", "top",
+                             "density", "precision", NULL},
+                     "does not go with --plan, whose rows decide it");
         read_plan(plan, file);
     } else {
         (plan->of_methods ? plan_methods : plan_kernels)(plan, arguments);

@@ -41,6 +41,14 @@ cell *probe_named(group *group, const char *name, size_t team) {
     return NULL;
 }
 
+/* The probe of a demand, for the instructions that the cell's kernel has. */
+static probe_kind probe_for(const group *group, const cell *kernel, limit demand) {
+    const char *variant = group->workload.rounds
+                              ? variant_for(kernel->row.isa, &group->workload, group->shape.batch)
+                              : NULL;
+    return (probe_kind){limit_under(demand, variant), probe_vector_bytes(kernel->row.isa)};
+}
+
 void add_probes(sweep *sweep, group *group) {
     for (size_t i = 0, cells = cell_count(group); i < cells; i++)
         for (limit limit = 0; limit < LIMIT_COUNT; limit++) {
@@ -49,40 +57,42 @@ void add_probes(sweep *sweep, group *group) {
             if (cell->is_probe || !is_live(cell) || !team || group->work.demands[limit] == 0)
                 continue;
             if (limit != LIMIT_READ)
-                add_probe(group_at(sweep, 0),
-                          (probe_kind){limit, probe_vector_bytes(cell->row.isa)}, team);
+                add_probe(group_at(sweep, 0), probe_for(group, cell, limit), team);
             for (size_t pattern = 0; limit == LIMIT_READ && pattern < READ_PATTERNS; pattern++)
                 add_probe(group, (probe_kind){limit, pattern}, team);
         }
 }
 
-/* The seconds that the group's demand takes at a probe's rate. */
-static double seconds_needed(const group *group, const cell *probe) {
-    limit limit = probe->probe.limit;
-    double units = limit == LIMIT_READ ? (double)group->work.input_bytes : probe->units;
-    return group->work.demands[limit] / units * probe->verdict.seconds.value;
-}
+/* A probe, and the seconds that one of a group's demands takes at its rate. */
+typedef struct {
+    cell *probe;
+    double seconds;
+} bound;
 
-/* The fastest way to supply one limit, or NULL. */
-static cell *best_probe(const sweep *sweep, const group *group, const cell *kernel, limit limit) {
-    const struct group *probes = limit == LIMIT_READ ? group : group_at(sweep, 0);
-    cell *best = NULL;
-    if (group->work.demands[limit] == 0)
-        return NULL;
-    EACH_CELL (probe, probes)
-        if (serves(probe, limit, kernel->team) && probe->verdict.visits &&
-            (limit == LIMIT_READ || probe->probe.variant == probe_vector_bytes(kernel->row.isa)) &&
-            (!best || seconds_needed(group, probe) < seconds_needed(group, best)))
-            best = probe;
+/* The fastest way to supply one demand. Its probe may be NULL. */
+static bound best_bound(const sweep *sweep, const group *group, const cell *kernel, limit demand) {
+    bound best = {0};
+    if (group->work.demands[demand] == 0)
+        return best;
+    probe_kind kind = probe_for(group, kernel, demand);
+    EACH_CELL (probe, demand == LIMIT_READ ? group : group_at(sweep, 0)) {
+        if (!serves(probe, kind.limit, kernel->team) || !probe->verdict.visits ||
+            (demand != LIMIT_READ && probe->probe.variant != kind.variant))
+            continue;
+        double units = demand == LIMIT_READ ? (double)group->work.input_bytes : probe->units;
+        double seconds = group->work.demands[demand] / units * probe->verdict.seconds.value;
+        if (!best.probe || seconds < best.seconds)
+            best = (bound){probe, seconds};
+    }
     return best;
 }
 
-static cell *binding_probe(const sweep *sweep, const group *group, const cell *kernel) {
-    cell *binding = NULL;
-    for (limit limit = 0; limit < LIMIT_COUNT; limit++) {
-        cell *probe = best_probe(sweep, group, kernel, limit);
-        if (probe && (!binding || seconds_needed(group, probe) > seconds_needed(group, binding)))
-            binding = probe;
+static bound binding_bound(const sweep *sweep, const group *group, const cell *kernel) {
+    bound binding = {0};
+    for (limit demand = 0; demand < LIMIT_COUNT; demand++) {
+        bound own = best_bound(sweep, group, kernel, demand);
+        if (own.probe && (!binding.probe || own.seconds > binding.seconds))
+            binding = own;
     }
     return binding;
 }
@@ -94,17 +104,18 @@ void mark_binding_probes(sweep *sweep) {
     for (size_t i = 0; i < group_count(sweep); i++)
         EACH_CELL (kernel, group_at(sweep, i)) {
             cell *probe =
-                kernel->is_probe ? NULL : binding_probe(sweep, group_at(sweep, i), kernel);
+                kernel->is_probe ? NULL : binding_bound(sweep, group_at(sweep, i), kernel).probe;
             if (probe)
                 probe->binds = true;
         }
 }
 
 void find_limit(const sweep *sweep, const group *group, const cell *kernel, timing *row) {
-    const cell *probe = binding_probe(sweep, group, kernel);
+    bound binding = binding_bound(sweep, group, kernel);
+    const cell *probe = binding.probe;
     if (probe)
         SET_TEXT(row->limit, "%s", limit_name(probe->probe.limit));
     /* A probe that never ran quietly is no limit. */
     if (probe && probe->verdict.quiet)
-        row->limit_rate = round(group->work.items / seconds_needed(group, probe));
+        row->limit_rate = round(group->work.items / binding.seconds);
 }

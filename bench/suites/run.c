@@ -19,7 +19,11 @@ static const flag flags[] = {
     {"kernel", "LIST", "(all)"},
     {"family", "LIST", "the kernels whose work these families do"},
     {"method", "LIST", "for the methods suite; cssrp-l5 is cssrp with 5 non-zeros (the paper's)"},
-    {"isa", "LIST", "FAMILY=ISA changes the one before it (all; for methods, the best)"},
+    {"precision", "LIST",
+     "float32 or int8 (both; with --kernel and for methods, as they are named)"},
+    {"isa", "LIST",
+     "such as avx512,avx512-no-vnni; FAMILY=ISA changes the one before it (all; for methods, the "
+     "best)"},
     {"dims", "LIST", "(1e5,1e6,1e7; for methods, also 5e5)"},
     {"size", "LIST", "(128; for methods, 1000)"},
     {"batch", "LIST",

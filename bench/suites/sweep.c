@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 
+#include "base/isas.h"
 #include "base/platform.h"
 
 static group *add_group(sweep *sweep, const contestant *build) {
@@ -88,32 +89,64 @@ static bool is_listed(const sweep *sweep, task settled, shape shape) {
     return false;
 }
 
-/* A method's set-up is timed under the cell's ISA and threads, so each has a group to itself. */
-static void add_cells(sweep *sweep, const task *task, shape shape, const contestant *build) {
-    size_t settings = sweep->isas.count * sweep->threads.count,
+const char *variant_for(const char *isa, const workload *workload, uint64_t batch) {
+    const char *family = family_of(kernel_named(span_of(workload->name)), batch);
+    must(ssk_set_isa(context, isa));
+    const char *variant = family ? ssk_family_variant(context, family) : NULL;
+    must(ssk_set_isa(context, NULL));
+    return variant;
+}
+
+/* An ISA that differs from another only in some features has no cell where both run one kernel. */
+static bool repeats_a_kernel(const sweep *sweep, size_t index, const workload *workload,
+                             uint64_t batch) {
+    const char *isa = sweep->isas.names[index];
+    const char *own =
+        parent_of_isa(isa) && !sweep->plan.of_methods ? variant_for(isa, workload, batch) : NULL;
+    for (size_t i = 0; own && i < sweep->isas.count; i++) {
+        const char *other = sweep->isas.names[i];
+        if ((i < index || !parent_of_isa(other)) && variant_for(other, workload, batch) == own)
+            return true;
+    }
+    return false;
+}
+
+/* A method's set-up is timed under the cell's ISA and threads, so each has a group to itself.
+ * Returns how many cells are left out. */
+static size_t add_cells(sweep *sweep, const task *task, shape shape, const contestant *build) {
+    size_t settings = sweep->isas.count * sweep->threads.count, left_out = 0,
            in_group = sweep->plan.of_methods ? 1 : settings;
     for (size_t first = 0; first < settings; first += in_group) {
         group *group = add_group(sweep, build);
         group->task = *task;
         group->shape = shape;
         group->workload = workload_of(&group->task, sweep->plan.of_methods);
-        for (size_t i = first; i < first + in_group; i++)
-            add_cell_to(group, sweep->isas.names[i % sweep->isas.count],
-                        sweep->threads.numbers[i / sweep->isas.count]);
+        for (size_t i = first; i < first + in_group; i++) {
+            if (repeats_a_kernel(sweep, i % sweep->isas.count, &group->workload, shape.batch))
+                left_out++;
+            else
+                add_cell_to(group, sweep->isas.names[i % sweep->isas.count],
+                            sweep->threads.numbers[i / sweep->isas.count]);
+        }
         skip_if_impossible(sweep, group);
     }
+    return left_out;
 }
 
 void list_cells(sweep *sweep) {
     add_group(sweep, sweep->baseline)->is_checked = true;
+    size_t left_out = 0;
     for (size_t i = 0; i < task_count(&sweep->plan); i++) {
         const task *task = task_at(&sweep->plan, i);
         shape shape = settle_shape(sweep, task);
         if (is_listed(sweep, *task, shape))
             continue;
         for (size_t build = 0; build < sweep->build_count; build++)
-            add_cells(sweep, task, shape, &sweep->builds[build]);
+            left_out += add_cells(sweep, task, shape, &sweep->builds[build]);
     }
+    if (left_out)
+        tell("%zu cells are left out, because their ISA has no kernel of its own for them",
+             left_out);
 }
 
 bool has_live_cell(const group *group) {

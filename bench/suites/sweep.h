@@ -139,6 +139,8 @@ void check_unchanged(const contestant *build);
 
 /* Every build, ISA and thread count, on each task of the plan. */
 void list_cells(sweep *sweep);
+/* The build of its main kernel that a workload runs under the ISA, or NULL if that is not known. */
+const char *variant_for(const char *isa, const workload *workload, uint64_t batch);
 /* Holds until the group's next cell is added. */
 cell *add_cell_to(group *group, const char *isa, size_t threads);
 __attribute__((format(printf, 2, 3))) void skip_cell(cell *cell, const char *format, ...);

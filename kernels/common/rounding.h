@@ -36,6 +36,14 @@ static inline uint32_t magnitude_bits(float value) {
     return load_u32(&value) & INT32_MAX;
 }
 
+static inline uint32_t largest_magnitude(const float *x, size_t count) {
+    uint32_t largest = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        largest = magnitude_bits(x[i]) > largest ? magnitude_bits(x[i]) : largest;
+    return largest;
+}
+
 static inline float half_of_eight(const float x[8]) {
     return 0.5f * (((fabsf(x[0]) + fabsf(x[1])) + (fabsf(x[2]) + fabsf(x[3]))) +
                    ((fabsf(x[4]) + fabsf(x[5])) + (fabsf(x[6]) + fabsf(x[7]))));

@@ -4,14 +4,6 @@
 #include "common/rounding.h"
 #include "variant.h"
 
-static inline uint32_t largest_magnitude(const float *x, size_t count) {
-    uint32_t largest = 0;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++)
-        largest = magnitude_bits(x[i]) > largest ? magnitude_bits(x[i]) : largest;
-    return largest;
-}
-
 /* A sum with this has no fraction, and has the other addend in its low bits. */
 #define ROUNDING_SHIFT 0x1.8p23f
 

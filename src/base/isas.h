@@ -22,6 +22,7 @@ typedef struct {
     size_t vector_bytes; /* 0 for plain C, which the compiler gives the CPU's widest */
     /* The compiler's vectors held to this ISA's instructions, for CPUs where `autovec` is wider. */
     const char *held_autovec;
+    const char *parent; /* the ISA that this one only adds a few kernels to */
 } isa_facts;
 
 static const isa_facts known_isas[ISA_COUNT] = {
@@ -32,7 +33,7 @@ static const isa_facts known_isas[ISA_COUNT] = {
     [ISA_NEON] = {"neon", .rank = 3, .vector_bytes = 16},
     [ISA_AUTOVEC_AVX2] = {"autovec-avx2", .vector_bytes = 32, .held_autovec = "autovec-avx2"},
     /* It gets a rank once its kernels have passed their checks on real hardware. */
-    [ISA_AMX] = {"amx", .vector_bytes = 64},
+    [ISA_AMX] = {"amx", .vector_bytes = 64, .parent = "avx512"},
 };
 
 /* Features are switched off after an ISA's name, as in avx512-no-vnni-no-vpopcntdq. */
@@ -52,4 +53,11 @@ static inline isa_index find_isa(const char *name) {
 /* Results can name an ISA of a later release. Nothing is known about that one. */
 static inline isa_facts facts_of_isa(const char *name) {
     return find_isa(name) < ISA_COUNT ? known_isas[find_isa(name)] : (isa_facts){.name = name};
+}
+
+/* The ISA that this one differs from only in some features, or NULL. */
+static inline const char *parent_of_isa(const char *name) {
+    if (find_isa(name) == ISA_COUNT || strchr(name, ','))
+        return NULL;
+    return strstr(name, WITHOUT_FEATURE) ? facts_of_isa(name).name : facts_of_isa(name).parent;
 }

@@ -10,9 +10,11 @@
 extern const command sketch_command, info_command, merge_command, estimate_command, search_command,
     pairs_command, dedup_command, tune_command, cluster_command, xcorr_command;
 
-extern const flag machine_flags[], method_flags[], lsh_flags[];
+extern const flag sketching_flags[], method_flags[], lsh_flags[];
+/* A command that sketches no rows has no --precision. */
+#define MACHINE_FLAGS (sketching_flags + 1)
 
-/* Applies --isa and --threads. */
+/* Applies --precision, --isa and --threads. */
 void choose_machine(const arguments *arguments);
 /* Whether the sketch's size follows from the input's columns when --size is absent. */
 bool input_gives_size(const arguments *arguments, const char *method);

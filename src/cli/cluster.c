@@ -59,6 +59,6 @@ const command cluster_command = {
     "cluster vectors.npy --clusters 10",
     1,
     SIZE_MAX,
-    {flags, method_flags, input_flags, machine_flags},
+    {flags, method_flags, input_flags, sketching_flags},
     run,
 };

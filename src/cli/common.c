@@ -5,8 +5,11 @@
 
 enum { BATCH_ROWS_PER_THREAD = 1536, MAX_BATCH_CODE_BYTES = 64 << 20 };
 
-const flag machine_flags[] = {
-    {"isa", "ISA", "such as avx2, or avx512,hadamard=avx2 (SIMSKETCH_ISA, or the best one)"},
+const flag sketching_flags[] = {
+    {"precision", "P",
+     "int8 rounds the input of gaussian, rademacher and srp, for speed (float32)"},
+    {"isa", "ISA",
+     "such as avx2, avx512-no-vnni or avx512,hadamard=avx2 (SIMSKETCH_ISA, or the best)"},
     {"threads", "N", "(as many as OMP_NUM_THREADS, the affinity mask and the cgroup allow)"},
     {0},
 };
@@ -24,7 +27,14 @@ const flag method_flags[] = {
 
 void choose_machine(const arguments *arguments) {
     must(ssk_set_isa(context, flag_text(arguments, "isa")));
+    must(ssk_set_precision(context, flag_text(arguments, "precision")));
     must(ssk_set_threads(context, flag_count(arguments, "threads", 1, 0)));
+}
+
+static void check_precision(const char *method) {
+    ssk_concern concern = ssk_review_precision(context, method, NULL);
+    if (concern.verdict)
+        die_of_usage("%s", concern.finding);
 }
 
 bool input_gives_size(const arguments *arguments, const char *method) {
@@ -40,6 +50,7 @@ ssk_options method_options(const arguments *arguments, const char *method, uint6
     uint64_t traits;
     if (ssk_method_traits(context, options.method, &traits) != SSK_OK)
         die_of_usage("unknown method '%s'; `simsketch --help` lists them", options.method);
+    check_precision(options.method);
     if (input_gives_size(arguments, options.method))
         options.size = flag_count(arguments, "size", 1, 0);
     options.nonzeros = flag_count(arguments, "nonzeros", 1, 0);
@@ -88,6 +99,7 @@ void refuse_method_flags(const arguments *arguments, const char *settling_flag) 
 
 read_options reading_for(const arguments *arguments, const ssk_sketches *sketches) {
     const ssk_options *options = ssk_sketches_options(sketches);
+    check_precision(options->method);
     static const row_form forms[] = {
         [SSK_GIVEN_SETS] = AS_SETS, [SSK_GIVEN_BITS] = AS_BITS, [SSK_GIVEN_HASHES] = AS_HASHES};
     read_options reading = input_options(arguments);
@@ -138,6 +150,11 @@ void sketch_batch(const input *input, const sketching *sketching) {
     else
         must_for_batch(input,
                        ssk_sketch(context, sketching->sketcher, &input->rows, sketching->sketches));
+    /* The review needs two rows, and very long ones may come one at a time. */
+    if (input->first_row < 2)
+        raise_concern(input->name, ssk_review_precision(
+                                       context, ssk_sketches_options(sketching->sketches)->method,
+                                       &input->rows));
     for (size_t row = 0; row < input->rows.count && batch_id(&input->batch, row); row++)
         must(ssk_append_ids(context, sketching->sketches,
                             &(const char *){batch_id(&input->batch, row)}, 1));

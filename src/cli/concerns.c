@@ -22,6 +22,7 @@ static const char *const remedies[] = {
     [SSK_COUNT_REPEATS] = "; to weigh each by its count, pass --counts",
     [SSK_GIVE_ROWS] = "; give the rows themselves, as to --rerank",
     [SSK_USE_JACCARD] = "; for fingerprints, pass --measure jaccard",
+    [SSK_AVOID_ROUNDING] = "; leave --precision out, or subtract the mean row first",
     [SSK_CENTRE_ROWS] = "; search such data with --method rabitq, which centres it",
 };
 

@@ -106,6 +106,6 @@ const command dedup_command = {
     "dedup today.jsonl --threshold 0.8 --against corpus.ssk -o new.jsonl",
     1,
     SIZE_MAX,
-    {flags, lsh_flags, measure_flags, method_flags, input_flags, machine_flags},
+    {flags, lsh_flags, measure_flags, method_flags, input_flags, sketching_flags},
     run,
 };

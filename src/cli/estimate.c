@@ -50,6 +50,6 @@ const command estimate_command = {
     "estimate vectors.ssk 0 1 --measure angle",
     3,
     3,
-    {flags, machine_flags},
+    {flags, MACHINE_FLAGS},
     run,
 };

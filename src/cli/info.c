@@ -100,6 +100,6 @@ const command info_command = {
     "info table.csv",
     1,
     SIZE_MAX,
-    {input_flags, flags, machine_flags},
+    {input_flags, flags, MACHINE_FLAGS},
     run,
 };

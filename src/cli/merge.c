@@ -38,6 +38,6 @@ const command merge_command = {
     "merge part1.ssk part2.ssk -o all.ssk",
     1,
     SIZE_MAX,
-    {flags, machine_flags},
+    {flags, MACHINE_FLAGS},
     run,
 };

@@ -81,6 +81,6 @@ const command pairs_command = {
     "pairs documents.txt --threshold 0.8",
     1,
     SIZE_MAX,
-    {lsh_flags, measure_flags, flags, method_flags, input_flags, machine_flags},
+    {lsh_flags, measure_flags, flags, method_flags, input_flags, sketching_flags},
     run,
 };

@@ -293,6 +293,6 @@ const command search_command = {
     "search vectors.ssk queries.npy --top 10 --rerank vectors.npy",
     2,
     SIZE_MAX,
-    {flags, lsh_flags, input_flags, machine_flags},
+    {flags, lsh_flags, input_flags, sketching_flags},
     run,
 };

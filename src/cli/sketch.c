@@ -128,6 +128,6 @@ const command sketch_command = {
     "sketch vectors.npy --method srp-hadamard --size 1024 -o vectors.ssk",
     1,
     SIZE_MAX,
-    {method_flags, flags, input_flags, machine_flags},
+    {method_flags, flags, input_flags, sketching_flags},
     run,
 };

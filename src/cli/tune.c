@@ -45,6 +45,6 @@ const command tune_command = {
     "tune --threshold 0.8 --recall 0.95",
     0,
     0,
-    {lsh_flags, flags, method_flags, machine_flags},
+    {lsh_flags, flags, method_flags, MACHINE_FLAGS},
     run,
 };

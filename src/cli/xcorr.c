@@ -89,6 +89,6 @@ const command xcorr_command = {
     "xcorr spike_times.npy spike_clusters.npy --bin 30 --max-lag 50",
     1,
     2,
-    {flags, input_flags, machine_flags},
+    {flags, input_flags, MACHINE_FLAGS},
     run,
 };

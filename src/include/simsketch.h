@@ -549,6 +549,7 @@ typedef enum {
     SSK_CENTRE_ROWS, /* with rabitq */
     SSK_GIVE_ROWS,   /* for exact values */
     SSK_USE_JACCARD,
+    SSK_AVOID_ROUNDING, /* or centre the rows first */
 } ssk_remedy;
 
 /* This struct will never grow. */
@@ -567,6 +568,10 @@ typedef enum {
 /* Checks whether the first rows look like what the method assumes. `hints` are ssk_hint flags. */
 SSK_API ssk_concern ssk_review_rows(const ssk_options *options, const ssk_rows *rows,
                                     unsigned hints);
+/* Checks whether the method has the context's precision, and whether rounding would hide the
+ * differences between the rows. `rows` may be NULL. */
+SSK_API ssk_concern ssk_review_precision(const ssk_context *context, const char *method,
+                                         const ssk_rows *rows);
 /* Checks whether the codes tell their rows apart. `sample` may hold only some of `rows` rows. */
 SSK_API ssk_concern ssk_review_sketches(const ssk_sketches *sample, uint64_t rows,
                                         uint64_t starved_rows);

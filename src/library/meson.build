@@ -18,7 +18,7 @@ private_include = [program_include, kernel_include, include_directories('.')]
 library_sources = files(
   'core/context.c', 'core/isa_choice.c', 'core/locks.c', 'core/meter.c', 'core/row_reader.c',
   'core/rows.c',
-  'review/codes.c', 'review/concern.c', 'review/meaning.c',
+  'review/codes.c', 'review/concern.c', 'review/meaning.c', 'review/precision.c',
   'sketch/append.c', 'sketch/bits.c', 'sketch/blocking.c', 'sketch/buckets.c',
   'sketch/circulant.c', 'sketch/columns.c',
   'sketch/countsketch.c', 'sketch/estimate.c', 'sketch/exact.c',

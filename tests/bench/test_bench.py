@@ -237,7 +237,7 @@ def test_the_report_is_self_contained_and_escapes_text():
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
     assert Path("page/machines.pdf").read_bytes().startswith(b"%PDF")
-    assert Path("page/dimensions.pdf").exists() and "from version 1.2.0" in page
+    assert Path("page/dimensions.pdf").exists() and "from version 1.3.0" in page
     assert "no result folder" in bench_python("-m report page", status=1).stderr
 
 

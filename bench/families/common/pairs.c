@@ -36,8 +36,7 @@ static void prepare_pair(problem *problem, const ssk_rows *data) {
 
 static ssk_status run_pair(problem *problem) {
     ssk_sketches *sketches = problem->sketching.sketches;
-    tested.sketches_clear(sketches);
-    TRY(tested.sketch(tested.context, problem->sketching.sketcher, &problem->rows, sketches));
+    TRY(run_sketching(problem));
     return tested.estimate(tested.context, sketches, 0, sketches, 1, SSK_ANGLE, problem->output);
 }
 
@@ -63,8 +62,7 @@ static double angle_rmse(problem *problem) {
     size_t dim = problem->shape.dim, count = 0;
     ssk_rows vectors = ssk_dense_rows(random_floats(&pool, VECTORS * dim), VECTORS, dim);
     ssk_sketches *sketches = problem->sketching.sketches;
-    tested.sketches_clear(sketches);
-    require(tested.sketch(tested.context, problem->sketching.sketcher, &vectors, sketches));
+    require(sketch_anew(problem, &vectors));
     if (tested.starved_rows(sketches))
         tell("warning: over 1%% of the buckets of %s got no input, so its angles read too small",
              problem->workload->name);
@@ -85,7 +83,7 @@ static double pair_bytes(shape shape) {
     return (double)shape.dim * (8 + 3 * VECTORS) * sizeof(float);
 }
 
-/* "cssrp-l5" is cssrp with 5 non-zeros. */
+/* "cssrp-l5" is cssrp with 5 non-zeros, and "srp-int8" is srp at that precision. */
 workload pair_workload(const char *name) {
     workload made = {.name = name,
                      .method = name,
@@ -98,11 +96,17 @@ workload pair_workload(const char *name) {
     if (starts_with(span_of(name), "cssrp-l") &&
         parse_index(after(span_of(name), 7), &made.nonzeros))
         made.method = "cssrp";
+    label exact;
+    if ((made.rounds = ends_with(span_of(name), ROUNDED_MARK))) {
+        SET_TEXT(exact, "%.*s", (int)(strlen(name) - strlen(ROUNDED_MARK)), name);
+        made.method = exact;
+    }
     ssk_options options = options_for(made.method, 1, WORKLOAD_SEED);
     options.dim = 1;
     ssk_sketches *blank = NULL;
     /* An alias has to become the method's name, which every release knows. */
-    if (ssk_sketches_from_options(context, &options, &blank) || !ssk_supports(blank, SSK_ANGLE))
+    if (ssk_sketches_from_options(context, &options, &blank) || !ssk_supports(blank, SSK_ANGLE) ||
+        (made.rounds && !method_has(made.method, SSK_TAKES_INT8)))
         made.method = NULL;
     else
         made.method = ssk_sketches_options(blank)->method;

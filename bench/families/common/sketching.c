@@ -77,10 +77,19 @@ void count_ring_entries(problem *problem, uint64_t run_columns, size_t rings) {
     problem->work.demands[LIMIT_SCATTER] = (double)(entry_count(&problem->rows) * rings);
 }
 
-ssk_status run_sketching(problem *problem) {
+ssk_status sketch_anew(const problem *problem, const ssk_rows *rows) {
+    if (problem->workload->rounds)
+        TRY(tested.set_precision(tested.context, "int8"));
     tested.sketches_clear(problem->sketching.sketches);
-    return tested.sketch(tested.context, problem->sketching.sketcher, &problem->rows,
-                         problem->sketching.sketches);
+    ssk_status status = tested.sketch(tested.context, problem->sketching.sketcher, rows,
+                                      problem->sketching.sketches);
+    if (problem->workload->rounds)
+        tested.set_precision(tested.context, NULL);
+    return status;
+}
+
+ssk_status run_sketching(problem *problem) {
+    return sketch_anew(problem, &problem->rows);
 }
 
 streams streams_of(const problem *problem) {
@@ -119,9 +128,11 @@ bool holds_at_three_places(const problem *problem,
            holds(problem, rows / 2, size / 2) && holds(problem, rows - 1, size - 1);
 }
 
-static const workload *kernel_behind(const char *method) {
+static const workload *kernel_behind(const char *method, bool rounds) {
     for (size_t i = 0; kernel_at(i); i++) {
         const workload *kernel = kernel_at(i);
+        if (kernel->rounds != rounds)
+            continue;
         if (kernel->naive_output && strcmp(kernel->method, method) == 0)
             return kernel;
         for (size_t j = 0; j < COUNT_OF(kernel->sign_methods) && kernel->sign_methods[j]; j++)
@@ -134,7 +145,7 @@ static const workload *kernel_behind(const char *method) {
 static bool projection_holds(const problem *problem, size_t index, size_t output) {
     const ssk_sketches *sketches = problem->sketching.sketches;
     streams streams = streams_of(problem);
-    const workload *kernel = kernel_behind(streams.options->method);
+    const workload *kernel = kernel_behind(streams.options->method, problem->workload->rounds);
     if (!kernel)
         return true;
     expectation expected = kernel->naive_output(&streams, row_at(&problem->rows, index), output);

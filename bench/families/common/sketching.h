@@ -11,6 +11,8 @@
 
 void prepare_sketching(problem *problem, ssk_rows rows);
 void prepare_projection(problem *problem, const ssk_rows *data);
+/* Replaces the problem's sketches by those of these rows, at its workload's precision. */
+ssk_status sketch_anew(const problem *problem, const ssk_rows *rows);
 ssk_status run_sketching(problem *problem);
 /* For kernels that meet each input with every output, and so are never short of reads. */
 void count_products(problem *problem);

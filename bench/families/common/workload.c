@@ -55,6 +55,11 @@ bool is_same_task(const task *a, const task *b) {
            a->shape.top == b->shape.top && a->shape.density == b->shape.density;
 }
 
+const char *lack_for(const workload *workload) {
+    return workload->rounds && !tested.set_precision ? "this build does not have the precision int8"
+                                                     : lack_of(workload->method, workload->bits);
+}
+
 /* A sparse entry is held with its index, and beside a second value. */
 double bytes_of_problem(const workload *workload, shape shape) {
     if (is_sparse(shape))

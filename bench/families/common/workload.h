@@ -25,6 +25,9 @@ typedef struct {
 
 bool is_same_task(const task *a, const task *b);
 
+/* It follows the name of a workload at the precision int8. */
+#define ROUNDED_MARK "-int8"
+
 typedef struct workload workload;
 typedef struct streams streams;
 
@@ -74,7 +77,7 @@ struct workload {
     shape batch_shape; /* of its batch cell in the default sweep, if it has one; no size */
     /* The family that does a batch's work, if that is not the workload's own. */
     const char *batch_family;
-    bool takes_sparse_rows, searches;
+    bool takes_sparse_rows, searches, rounds;
     bool ignores_size, dim_counts_bits;
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
@@ -91,6 +94,8 @@ const char *family_of(const workload *kernel, uint64_t batch);
 workload pair_workload(const char *name);
 /* It points into the task, whose name must be known. */
 workload workload_of(const task *task, bool of_methods);
+/* Why the tested build cannot run it, or NULL. */
+const char *lack_for(const workload *workload);
 /* The memory that a synthetic problem needs. */
 double bytes_of_problem(const workload *workload, shape shape);
 

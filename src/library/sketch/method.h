@@ -112,7 +112,7 @@ struct ssk_sketcher {
     void *state;
 };
 
-/* Does what ssk_sketch does, whatever the context's precision. */
+/* Does what ssk_sketch does, whatever the context's precision. The method must have it. */
 ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
                          const ssk_rows *rows, ssk_sketches *sketches);
 

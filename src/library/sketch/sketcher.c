@@ -177,11 +177,6 @@ static ssk_status sketch_rows(ssk_context *context, bool rounds, const ssk_sketc
 
 ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
                          const ssk_rows *rows, ssk_sketches *sketches) {
-    if (rounds && !has_trait(sketcher->blank->method, SSK_TAKES_INT8))
-        return FAIL(context, SSK_INVALID_ARGUMENT,
-                    "%s has no precision int8; gaussian, gaussian-8bit, rademacher, srp, srp-8bit "
-                    "and srp-rademacher have",
-                    sketcher->blank->method->name);
     TRY(ssk_check_compatible(context, sketcher->blank, sketches));
     uint64_t dim = max_size(sketcher->blank->options.dim, sketches->options.dim);
     TRY(ssk_check_layout(context, rows, dim));
@@ -200,5 +195,9 @@ ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *
 
 ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher, const ssk_rows *rows,
                       ssk_sketches *sketches) {
+    const method *method = sketcher->blank->method;
+    if (context->rounds && !has_trait(method, SSK_TAKES_INT8))
+        return FAIL(context, SSK_INVALID_ARGUMENT, "%s",
+                    ssk_review_precision(context, method->name, NULL).finding);
     return ssk_sketch_at(context, context->rounds, sketcher, rows, sketches);
 }

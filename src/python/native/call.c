@@ -97,6 +97,7 @@ bool begin_call(call *call) {
 }
 
 bool end_call(call *call, ssk_status status) {
+    ssk_set_precision(call->context, NULL);
     PyEval_RestoreThread(call->thread);
     if (status && !PyErr_Occurred()) {
         if (status == SSK_OUT_OF_MEMORY || status == SSK_STOPPED)

@@ -89,6 +89,7 @@ static bool add_constants(PyObject *module) {
         CONSTANT(CENTRE_ROWS),
         CONSTANT(GIVE_ROWS),
         CONSTANT(USE_JACCARD),
+        CONSTANT(AVOID_ROUNDING),
         {"WIDEST_RECORD", WIDEST_RECORD},
     };
     for (size_t i = 0; i < sizeof constants / sizeof *constants; i++)

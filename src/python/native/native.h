@@ -37,6 +37,10 @@ bool begin_call(call *call);
 bool end_call(call *call, ssk_status status);
 #define RUN(call, expression) (begin_call(&(call)) && end_call(&(call), (expression)))
 
+/* The same for an expression that depends on the precision. Other calls have float32. */
+#define RUN_AT(call, precision, expression) \
+    RUN(call, ssk_set_precision((call).context, precision) ? SSK_INVALID_ARGUMENT : (expression))
+
 /* That the next call would have; 0 on failure. */
 size_t current_threads(void);
 /* Raises OSError if the sketches lie in a mapped file that has been written into. */

@@ -18,6 +18,18 @@ FUNCTION(review_rows) {
     return wrap_concern(&concern);
 }
 
+FUNCTION(review_precision) {
+    const char *precision, *method;
+    const ssk_rows *rows;
+    ssk_concern concern = {0};
+    call call;
+    bool is_reviewed =
+        PyArg_ParseTuple(arguments, "ssO&", &precision, &method, to_rows_or_null, &rows) &&
+        RUN_AT(call, precision,
+               (concern = ssk_review_precision(call.context, method, rows), SSK_OK));
+    return is_reviewed ? wrap_concern(&concern) : NULL;
+}
+
 /* Of queries, only the empty buckets matter. */
 FUNCTION(review_sketches) {
     const ssk_sketches *sketches;
@@ -65,5 +77,6 @@ FUNCTION(check_sketched) {
 }
 
 PyMethodDef review_functions[] = {
-    ENTRY(review_rows), ENTRY(review_sketches), ENTRY(review_search), ENTRY(check_sketched), {0},
+    ENTRY(review_rows),   ENTRY(review_precision), ENTRY(review_sketches),
+    ENTRY(review_search), ENTRY(check_sketched),   {0},
 };

@@ -9,7 +9,9 @@ enum { MOST_BYTES = 1 << 16, MOST_ROWS = 64 };
 
 static ssk_status sketch_into(ssk_context *context, const ssk_sketcher *sketcher, ssk_rows rows,
                               ssk_sketches *made) {
-    if (ssk_review_rows(ssk_sketches_options(made), &rows, 0).verdict)
+    const ssk_options *options = ssk_sketches_options(made);
+    if (ssk_review_rows(options, &rows, 0).verdict ||
+        ssk_review_precision(context, options->method, &rows).verdict)
         return NEEDS_CARE;
     TRY(ssk_sketch(context, sketcher, &rows, made));
     return ssk_review_sketches(made, rows.count, ssk_starved_rows(made)).verdict ? NEEDS_CARE
@@ -35,7 +37,8 @@ static const float *floats_of(const Py_buffer *array, block *narrowed) {
     return floats;
 }
 
-static bool try_floats(const ssk_sketcher *sketcher, PyObject *given, ssk_sketches **made) {
+static bool try_floats(const ssk_sketcher *sketcher, const char *precision, PyObject *given,
+                       ssk_sketches **made) {
     Py_buffer array;
     if (PyObject_GetBuffer(given, &array, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT))
         return false;
@@ -46,7 +49,8 @@ static bool try_floats(const ssk_sketcher *sketcher, PyObject *given, ssk_sketch
                               array.ndim == 2 ? (size_t)array.shape[0] : 1,
                               (size_t)array.shape[array.ndim - 1]);
     call call;
-    bool is_done = rows.values && RUN(call, sketch_rows(call.context, sketcher, rows, made));
+    bool is_done =
+        rows.values && RUN_AT(call, precision, sketch_rows(call.context, sketcher, rows, made));
     free(narrowed.data);
     PyBuffer_Release(&array);
     return is_done;
@@ -66,12 +70,13 @@ static ssk_status sketch_text(ssk_context *context, const ssk_sketcher *sketcher
     return sketch_into(context, sketcher, ssk_set_rows(offsets, elements, 1), *made);
 }
 
-static bool try_text(const ssk_sketcher *sketcher, PyObject *given, ssk_sketches **made) {
+static bool try_text(const ssk_sketcher *sketcher, const char *precision, PyObject *given,
+                     ssk_sketches **made) {
     Py_ssize_t length;
     const char *text = PyUnicode_AsUTF8AndSize(given, &length);
     call call;
     return text && length <= MOST_BYTES &&
-           RUN(call, sketch_text(call.context, sketcher, text, (size_t)length, made));
+           RUN_AT(call, precision, sketch_text(call.context, sketcher, text, (size_t)length, made));
 }
 
 static bool may_be_record(PyObject *row) {
@@ -105,13 +110,15 @@ static ssk_status sketch_sets(ssk_context *context, const ssk_sketcher *sketcher
     return sketch_rows(context, sketcher, ssk_set_rows(offsets, elements, count), made);
 }
 
-static bool try_tokens(const ssk_sketcher *sketcher, PyObject *rows, ssk_sketches **made) {
+static bool try_tokens(const ssk_sketcher *sketcher, const char *precision, PyObject *rows,
+                       ssk_sketches **made) {
     block offsets = {0}, elements = {0};
     size_t count = (size_t)PyList_Size(rows);
     call call;
     bool is_done = are_few_strings(rows) && gather_plain_sets(rows, &offsets, &elements) == count &&
-                   RUN(call, sketch_sets(call.context, sketcher, (void *)offsets.data,
-                                         (void *)elements.data, count, made));
+                   RUN_AT(call, precision,
+                          sketch_sets(call.context, sketcher, (void *)offsets.data,
+                                      (void *)elements.data, count, made));
     free(offsets.data);
     free(elements.data);
     return is_done;
@@ -121,12 +128,13 @@ static bool try_tokens(const ssk_sketcher *sketcher, PyObject *rows, ssk_sketche
 FUNCTION(try_shortcut) {
     const ssk_sketcher *sketcher;
     PyObject *given;
-    if (!PyArg_ParseTuple(arguments, "O&O", to_sketcher, &sketcher, &given))
+    const char *precision;
+    if (!PyArg_ParseTuple(arguments, "O&Os", to_sketcher, &sketcher, &given, &precision))
         return NULL;
     ssk_sketches *made = NULL;
-    bool is_done = PyList_CheckExact(given)      ? try_tokens(sketcher, given, &made)
-                   : PyUnicode_CheckExact(given) ? try_text(sketcher, given, &made)
-                                                 : try_floats(sketcher, given, &made);
+    bool is_done = PyList_CheckExact(given)      ? try_tokens(sketcher, precision, given, &made)
+                   : PyUnicode_CheckExact(given) ? try_text(sketcher, precision, given, &made)
+                                                 : try_floats(sketcher, precision, given, &made);
     if (is_done) {
         Py_ssize_t count = (Py_ssize_t)ssk_count(made);
         return Py_BuildValue("Nn", wrap_sketches(made, NULL, true), count);

@@ -14,11 +14,11 @@ int to_options(PyObject *object, void *found) {
     const char *reference;
     Py_ssize_t bytes;
     PyObject *unused;
-    if (!PyArg_ParseTuple(object, "sO&O&O&O&O&O&z#(O&O&)OO", &options->method, to_uint64,
+    if (!PyArg_ParseTuple(object, "sO&O&O&O&O&O&z#(O&O&)OOO", &options->method, to_uint64,
                           &options->size, to_uint64, &options->seed, to_uint64, &options->dim,
                           to_uint64, &options->nonzeros, to_uint64, &options->bits, to_uint64,
                           &options->winners, &reference, &bytes, to_uint64, &options->shingle_unit,
-                          to_uint64, &options->shingle_width, &unused, &unused))
+                          to_uint64, &options->shingle_width, &unused, &unused, &unused))
         return 0;
     options->reference = (const void *)reference;
     if (!reference || (size_t)bytes / sizeof(float) == options->dim)
@@ -60,12 +60,14 @@ FUNCTION(sketch) {
     const ssk_rows *rows;
     uint64_t total;
     int are_queries;
+    const char *precision;
     ssk_sketches *made = NULL;
     call call;
     bool succeeded =
-        PyArg_ParseTuple(arguments, "O&O&O&p", to_sketcher, &sketcher, to_rows, &rows, to_uint64,
-                         &total, &are_queries) &&
-        RUN(call, begin_sketches(call.context, sketcher, rows, total, are_queries, &made));
+        PyArg_ParseTuple(arguments, "O&O&O&ps", to_sketcher, &sketcher, to_rows, &rows, to_uint64,
+                         &total, &are_queries, &precision) &&
+        RUN_AT(call, precision,
+               begin_sketches(call.context, sketcher, rows, total, are_queries, &made));
     return wrap_sketches(made, NULL, succeeded);
 }
 
@@ -73,10 +75,11 @@ FUNCTION(sketch_more) {
     const ssk_sketcher *sketcher;
     const ssk_rows *rows;
     ssk_sketches *sketches;
+    const char *precision;
     call call;
-    return none_if(PyArg_ParseTuple(arguments, "O&O&O&", to_sketcher, &sketcher, to_rows, &rows,
-                                    to_sketches, &sketches) &&
-                   RUN(call, ssk_sketch(call.context, sketcher, rows, sketches)));
+    return none_if(PyArg_ParseTuple(arguments, "O&O&O&s", to_sketcher, &sketcher, to_rows, &rows,
+                                    to_sketches, &sketches, &precision) &&
+                   RUN_AT(call, precision, ssk_sketch(call.context, sketcher, rows, sketches)));
 }
 
 FUNCTION(create_sketches) {

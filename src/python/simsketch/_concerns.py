@@ -24,6 +24,7 @@ REMEDIES = {
     "signatures of that width",
     _native.COUNT_REPEATS: "to weigh each by its count, pass counts=True, or rows of Counter",
     _native.CENTRE_ROWS: "search such data with rabitq, which centres it",
+    _native.AVOID_ROUNDING: "leave `precision` out, or subtract the mean row first",
     _native.USE_JACCARD: 'for fingerprints, pass measure="jaccard"',
     _native.GIVE_ROWS: "give the rows themselves, as `rerank` or `verify`",
 }

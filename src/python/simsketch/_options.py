@@ -24,6 +24,7 @@ SIGNATURES: Form = (_native.GIVEN_HASHES, 0)
 DEFAULT_SHINGLE = "word:3"
 LONGEST_SHINGLE = 1024
 UNITS = {"word": _native.WORDS, "char": _native.CHARACTERS}
+FLOAT32 = "float32"
 
 
 class Options(NamedTuple):
@@ -38,9 +39,10 @@ class Options(NamedTuple):
     winners: int
     reference: bytes | None
     form: Form
-    # The library has no fields for these two.
+    # The library has no fields for these three.
     counts: bool = False  # once the form is known, it says so itself
     columns: bytes = b""  # their names, each ended by a zero byte
+    precision: str = FLOAT32  # of the calls that sketch, which the sketches do not record
 
 
 def integer(name: str, value: int, least: int = 1) -> int:

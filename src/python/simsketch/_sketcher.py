@@ -14,6 +14,7 @@ from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike, as_array, as_rows
 from simsketch._options import (
     COUNTED_SETS,
+    FLOAT32,
     PACKED_BITS,
     SETS,
     SIGNATURES,
@@ -44,6 +45,14 @@ def as_norms(given: ArrayLike | None, count: int) -> NDArray[np.float64] | None:
     return norms
 
 
+def checked_precision(precision: str, method: str) -> str:
+    if not isinstance(precision, str):
+        raise TypeError(f'precision must be "float32" or "int8", not {precision!r}')
+    if precision != FLOAT32:
+        raise_concern(_native.review_precision(precision, method, None))
+    return precision
+
+
 class Sketcher:
     """Turns rows into sketches. It never changes, so threads may share it.
 
@@ -51,6 +60,9 @@ class Sketcher:
     are the tool's flags of the same names. `shingle` and `normalize` apply to documents. With
     `counts`, a shingle or an element weighs as often as it occurs. `reference` is the centre of
     rabitq, or the reference vector of mle.
+
+    The `precision` "int8" rounds the input of gaussian, gaussian-8bit, rademacher and their sign
+    forms, which is several times faster. The sketches can be mixed with those of "float32".
     """
 
     __slots__ = ("_natives", "_options", "_sees_places", "_shortcuts", "_traits")
@@ -69,6 +81,7 @@ class Sketcher:
         shingle: str | None = None,
         normalize: bool = False,
         counts: bool = False,
+        precision: str = FLOAT32,
     ) -> None:
         columns, vector = optional("dim", dim), None
         if reference is not None:
@@ -86,6 +99,7 @@ class Sketcher:
             vector,
             counted(form) if counts and form != VECTORS else form,
             bool(counts),
+            precision=checked_precision(precision, str(method)),
         )
         self.__setstate__(options)
         if counts:
@@ -117,6 +131,7 @@ class Sketcher:
         names = "seed", "dim", "nonzeros", "bits", "winners", "shingle", "normalize", "counts"
         words = [repr(self.method), repr(self.size)]
         words += [f"{name}={value!r}" for name in names if (value := getattr(self, name))]
+        words += [f"precision={self.precision!r}"] if self.precision != FLOAT32 else []
         words += ["reference=..."] if self._options.reference else []
         return f"Sketcher({', '.join(words)})"
 
@@ -162,6 +177,10 @@ class Sketcher:
         return self._options.counts or bool(self._options.form[0] & _native.COUNTED)
 
     @property
+    def precision(self) -> str:
+        return self._options.precision
+
+    @property
     def reference(self) -> NDArray[np.float32] | None:
         vector = self._options.reference
         return None if vector is None else np.frombuffer(vector, FLOAT)
@@ -174,15 +193,18 @@ class Sketcher:
             raise ValueError("there are no rows to fit to")
         return self._fitted_to(read)
 
-    def sketch(self, rows: RowsLike, *, ids: Iterable[object] | None = None) -> _sketches.Sketches:
+    def sketch(
+        self, rows: RowsLike, *, ids: Iterable[object] | None = None, precision: str | None = None
+    ) -> _sketches.Sketches:
         """Sketches each row. Under rabitq and mle, a sketcher that was not fitted is fitted to
-        these rows alone. `ids` are kept as strings."""
+        these rows alone. `ids` are kept as strings. A `precision` holds for this call."""
+        precision = self._precision_for(precision)
         native = self._shortcuts.get(type(rows))
-        if native and (found := _native.try_shortcut(native, rows)):
+        if native and (found := _native.try_shortcut(native, rows, precision)):
             made = _sketches.Sketches._of(found[0], found[1], native)
         else:
             read = self._read(rows)
-            made = self._sketch(read, False)
+            made = self._sketch(read, False, precision)
             self._learn_shortcut(type(rows), read)
         if ids is not None:
             made._name_rows(ids)
@@ -221,6 +243,9 @@ class Sketcher:
         if ids is not None:
             made._name_rows(ids)
         return made
+
+    def _precision_for(self, given: str | None) -> str:
+        return self._options.precision if given is None else checked_precision(given, self.method)
 
     def _is_fitted(self) -> bool:
         options, traits = self._options, self._traits
@@ -299,7 +324,7 @@ class Sketcher:
             self._natives[form] = _native.create_sketcher(self._options._replace(form=form))
         return self._natives[form]
 
-    def _sketch(self, rows: Rows, are_queries: bool) -> _sketches.Sketches:
+    def _sketch(self, rows: Rows, are_queries: bool, precision: str = FLOAT32) -> _sketches.Sketches:
         is_plain = rows.form == self._options.form and rows.form in self._natives
         native = self._natives[rows.form] if is_plain else self._native_for(rows)
         first = 0
@@ -307,10 +332,12 @@ class Sketcher:
             part = rows.part(0)
             if not are_queries:
                 raise_concern(self._review(rows, _native.rows(*part), False))
-            handle = _native.sketch(native, _native.rows(*part), rows.count, are_queries)
+            handle = _native.sketch(native, _native.rows(*part), rows.count, are_queries, precision)
+            if precision != FLOAT32:
+                raise_concern(_native.review_precision(precision, self.method, _native.rows(*part)))
             while (first := first + part[0]) < rows.count:
                 part = rows.part(first)
-                _native.sketch_more(native, _native.rows(*part), handle)
+                _native.sketch_more(native, _native.rows(*part), handle, precision)
         except (TypeError, ValueError) as error:
             renumber(error, first.__add__)
             raise

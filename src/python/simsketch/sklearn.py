@@ -35,12 +35,17 @@ class RandomProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         The error that "auto" allows in squared distances.
     random_state : int, RandomState or None
         An integer is the seed itself, so the output equals that of a Sketcher or the tool.
+    precision : "float32" or "int8"
+        "int8" rounds the input of "gaussian", "gaussian-8bit" and "rademacher". That is several
+        times faster, and changes the output by about 1%.
 
     Attributes
     ----------
     n_components_ : int
     sketcher_ : simsketch.Sketcher
     """
+
+    precision = "float32"  # for transformers that an earlier release has pickled
 
     def __init__(
         self,
@@ -49,17 +54,19 @@ class RandomProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         method: str = "hadamard",
         eps: float = 0.1,
         random_state: int | np.random.RandomState | None = None,
+        precision: str = "float32",
     ) -> None:
         self.n_components = n_components
         self.method = method
         self.eps = eps
         self.random_state = random_state
+        self.precision = precision
 
     def fit(self, X: Any, y: object = None) -> Self:
         """Only the shape of X matters."""
         samples, features = validate_data(self, X, accept_sparse=SPARSE_FORMATS).shape
         size = self._size_for(samples, features)
-        sketcher = Sketcher(self.method, size, seed=self._seed(), dim=features)
+        sketcher = Sketcher(self.method, size, seed=self._seed(), dim=features, precision=self.precision)
         if sketcher.sketch(np.ones((0, features))).codes.dtype != np.float32:
             raise ValueError(f"method must be a projection such as hadamard, not {self.method!r}")
         self.sketcher_ = sketcher

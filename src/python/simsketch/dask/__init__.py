@@ -29,10 +29,10 @@ __all__ = ["groups", "partitions", "search", "sketch"]
 FAN_OUT = 32
 
 
-def sketch_block(sketcher: Sketcher, block: RowsLike, number: int) -> Sketches:
+def sketch_block(sketcher: Sketcher, block: RowsLike, number: int, precision: str) -> Sketches:
     try:
         with use(threads=1):
-            made = sketcher.sketch(block)
+            made = sketcher.sketch(block, precision=precision)
     except (TypeError, ValueError) as error:
         error.args = (f"partition {number}: {error}",)
         raise
@@ -41,20 +41,20 @@ def sketch_block(sketcher: Sketcher, block: RowsLike, number: int) -> Sketches:
     return made
 
 
-def partitions(sketcher: Sketcher, data: Any) -> list[Delayed]:
+def partitions(sketcher: Sketcher, data: Any, *, precision: str | None = None) -> list[Delayed]:
     """The Sketches of each partition, for `search` and `groups`. Persist them to use them often."""
     if not sketcher._is_fitted():
         raise ValueError(
             f"all partitions must share what {sketcher.method} takes from its rows; "
             "pass sketcher.fitted(sample)"
         )
-    shared = delayed(sketcher)
-    return [delayed(sketch_block)(shared, block, i) for i, block in enumerate(blocks_of(data))]
+    shared, precision = delayed(sketcher), sketcher._precision_for(precision)
+    return [delayed(sketch_block)(shared, block, i, precision) for i, block in enumerate(blocks_of(data))]
 
 
-def sketch(sketcher: Sketcher, data: Any) -> dask.array.Array:
+def sketch(sketcher: Sketcher, data: Any, *, precision: str | None = None) -> dask.array.Array:
     """The codes, as `Sketches.codes` has them. Only an array's partitions have known lengths."""
-    parts = partitions(sketcher, data)
+    parts = partitions(sketcher, data, precision=precision)
     dtype, width = code_layout(_native.create_sketches(sketcher._options))
     lengths = data.chunks[0] if isinstance(data, dask.array.Array) else [math.nan] * len(parts)
     blocks = [
