@@ -26,7 +26,6 @@ static const struct {
     [CPU_VBMI] = {"vbmi", {7, 0, ECX, 1 << 1, ZMM}},
     [CPU_AMX] = {"amx", {7, 0, EDX, 3 << 24, TILES}}, /* TILE and INT8 */
     [CPU_DOTPROD] = {.name = "dotprod"},
-    [CPU_I8MM] = {.name = "i8mm"},
 };
 
 const char *ssk_feature_name(cpu_feature feature) {
@@ -64,7 +63,6 @@ feature_set ssk_cpu_features(void) {
 #else
 /* NEON and FMA are part of every AArch64 CPU. */
 feature_set ssk_cpu_features(void) {
-    arm_features arm = ssk_arm_features();
-    return (arm.dotprod ? FEATURE(CPU_DOTPROD) : 0) | (arm.i8mm ? FEATURE(CPU_I8MM) : 0);
+    return ssk_has_dotprod() ? FEATURE(CPU_DOTPROD) : 0;
 }
 #endif

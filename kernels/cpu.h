@@ -14,7 +14,6 @@ typedef enum {
     CPU_VBMI,
     CPU_AMX,
     CPU_DOTPROD,
-    CPU_I8MM,
     CPU_FEATURE_COUNT,
 } cpu_feature;
 

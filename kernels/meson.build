@@ -4,7 +4,7 @@
 families = {
   'gaussian': [],
   'gaussian_8bit': [],
-  'gaussian_int8': ['avxvnni', 'vnni', 'dotprod', 'i8mm'],
+  'gaussian_int8': ['avxvnni', 'vnni', 'dotprod'],
   'rademacher': [],
   'rademacher_int8': ['vbmi'],
   'countsketch': [],
@@ -36,7 +36,6 @@ feature_flags = {
   'vbmi': ['-mavx512vbmi'],
   'amx': ['-mamx-tile', '-mamx-int8'],
   'dotprod': ['-march=armv8.2-a+dotprod'],
-  'i8mm': ['-march=armv8.2-a+dotprod+i8mm'],
 }
 
 # The one list of variants. A variant is a folder of kernels, built for the features that it `needs`.
@@ -128,10 +127,6 @@ elif host_machine.cpu_family() == 'aarch64'
     'neon_dotprod': {
       'folder': 'neon', 'needs': ['dotprod'], 'only': 'dotprod', 'flags': neon_flags,
       'isas': ['neon'], 'description': '; dotprod',
-    },
-    'neon_i8mm': {
-      'folder': 'neon', 'needs': ['dotprod', 'i8mm'], 'only': 'i8mm', 'flags': neon_flags,
-      'isas': ['neon'], 'description': '; i8mm',
     },
   }
 endif

@@ -53,7 +53,8 @@ if cmocka.found()
     'search/test_lsh.c', 'search/test_sets.c', 'search/test_topk.c',
     'sketch/test_contracts.c', 'sketch/test_definitions.c', 'sketch/test_estimators.c',
     'sketch/test_8bit.c', 'sketch/test_hadamard.c', 'sketch/test_rabitq.c',
-    'sketch/test_rabitq_levels.c', 'sketch/test_sameness.c', 'sketch/test_weighted.c',
+    'sketch/test_rabitq_levels.c', 'sketch/test_rounding.c',
+    'sketch/test_sameness.c', 'sketch/test_weighted.c',
     'sketch/test_collections.c', 'sketch/test_progress.c', 'store/test_sketch_file.c',
     'text/test_shingles.c',
   ]

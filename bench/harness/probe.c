@@ -40,9 +40,11 @@ limit limit_under(limit general, const char *variant) {
         const char *variant;
         limit general, own;
     } better[] = {
-        {"avx2-vnni", LIMIT_PRODUCTS, LIMIT_DOTS},    {"avx512-vnni", LIMIT_PRODUCTS, LIMIT_DOTS},
-        {"neon-dotprod", LIMIT_PRODUCTS, LIMIT_DOTS}, {"neon-i8mm", LIMIT_PRODUCTS, LIMIT_TILES},
-        {"amx", LIMIT_PRODUCTS, LIMIT_TILES},         {"amx", LIMIT_PICKS, LIMIT_TILES},
+        {"avx2-vnni", LIMIT_PRODUCTS, LIMIT_DOTS},
+        {"avx512-vnni", LIMIT_PRODUCTS, LIMIT_DOTS},
+        {"neon-dotprod", LIMIT_PRODUCTS, LIMIT_DOTS},
+        {"amx", LIMIT_PRODUCTS, LIMIT_TILES},
+        {"amx", LIMIT_PICKS, LIMIT_TILES},
         {"avx512-vbmi", LIMIT_PICKS, LIMIT_PERMUTES},
     };
     for (size_t i = 0; variant && i < COUNT_OF(better); i++)

@@ -26,7 +26,7 @@ typedef enum {
     /* These count products of rounded inputs. */
     LIMIT_PRODUCTS,     /* by multiplying and widening */
     LIMIT_DOTS,         /* by VNNI or dotprod */
-    LIMIT_TILES,        /* by AMX or i8mm */
+    LIMIT_TILES,        /* by AMX */
     LIMIT_PICKS,        /* with ±1 entries, by shuffles of bytes */
     LIMIT_PERMUTES,     /* the same by VBMI and VNNI */
     LIMIT_INT8_NORMALS, /* each with the making of its Gaussian entry */

@@ -57,18 +57,9 @@ static inline words add_permuted_picks(words sums, words nibbles, words table) {
 #endif
 }
 
-/* Returns the products that `steps` rounds of the CPU's matrix instruction have added. */
+/* Returns the products that `steps` rounds of AMX's multiplication have added. */
 static inline double multiply_tiles(size_t steps) {
-#if defined(__aarch64__) && defined(HAS_NEON_I8MM)
-    words sums[16] = {{0}}, factor = {0};
-    for (size_t step = 0; step < steps; step++) {
-#pragma GCC unroll 16
-        for (size_t i = 0; i < 16; i++)
-            INSTRUCTION(".arch_extension i8mm\n smmla %0.4s, %1.16b, %2.16b", sums[i], factor,
-                        factor);
-    }
-    return (double)steps * 16 * 32;
-#elif VECTOR_BYTES == 64 && defined(HAS_AMX)
+#if VECTOR_BYTES == 64 && defined(HAS_AMX)
     /* This is palette 1, with eight tiles of 16 lines of 64 bytes. */
     _Alignas(64) uint8_t shapes[64] = {1};
     for (size_t tile = 0; tile < 8; tile++)

@@ -20,6 +20,7 @@ from report.figures import Interval, ratio
 
 GROUPS = {
     "dense": "projections.dense",
+    "rounded": "rounded.projections",
     "from-nothing": "projections.from_nothing",
     "sign-bits": "projections.sign_bits",
     "countsketch": "projections.count_sketches",
@@ -51,6 +52,9 @@ AVX2_ONLY = {
     "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
     "FAISS_SIMD_LEVEL": "AVX2",
     "RENSA_FORCE_KERNEL": "avx2",
+    "ATEN_CPU_CAPABILITY": "avx2",
+    "ONEDNN_MAX_CPU_ISA": "AVX2_VNNI",
+    "MKL_ENABLE_INSTRUCTIONS": "AVX2",
 }
 
 

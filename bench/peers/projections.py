@@ -18,6 +18,7 @@ from simsketch import Sketcher, Sketches
 SIZE, BITS, PAIRS = 1000, 1024, 500
 DRAWN_AT_ONCE = 32000  # these stay in cache
 METHODS = "rademacher", "gaussian", "gaussian-8bit"
+DENSE_SHAPES = (1, 10**6), (256, 10**5)
 
 
 def uniform_rows(count: int, dim: int) -> Array:
@@ -66,8 +67,7 @@ def stored_matrix(draw: Callable[[int], Array], rows: Array, _: Any) -> Callable
 
 
 def dense(threads: int) -> Iterator[Contest]:
-    shapes = (1, 10**6), (256, 10**5)
-    for method, (count, dim) in itertools.product(METHODS, shapes):
+    for method, (count, dim) in itertools.product(METHODS, DENSE_SHAPES):
         rows = uniform_rows(count, dim)
         draw = random_signs() if method == "rademacher" else fastest_normals()
         prepare, quality = partial(stored_matrix, draw, rows), partial(norm_error, rows)

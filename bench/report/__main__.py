@@ -46,7 +46,7 @@ def shown(part: str) -> Callable[[Results], tables.Table]:
     return lambda results: results.shown(part)
 
 
-MARKED_TABLES = {part: shown(part) for part in ("speedups", "kernels", "builds", "vectorisers")} | {
+MARKED_TABLES = {part: shown(part) for part in ("speedups", "kernels", "builds", "vectorisers", "precisions", "features")} | {
     "headline": tables.headline,
     "peers": tables.peers,
     "one-bit-recalls": tables.one_bit_recalls,
@@ -74,6 +74,13 @@ SECTIONS = [
         table=shown("kernels"),
     ),
     Section("isa", "Speedup by ISA", "The same cells, for every ISA.", kernel_plots.isa_speedups),
+    Section(
+        "precisions",
+        "Rounding to int8",
+        "How many times faster int8 is than float32, on the fewest threads.",
+        table=shown("precisions"),
+    ),
+    Section("features", "What the CPU's features are worth", "", table=shown("features")),
     Section(
         "builds",
         "Builds",

@@ -85,12 +85,13 @@ ALWAYS_INLINE void multiply_on_tiles(panel_filler *fill, const matrix_patch *pat
     last.joined = last.vectors = 0;
     configure_tiles();
     for (size_t row = 0; row < patch->rows; row += ROW_PADDING) {
-        fill(patch, row, quads, block->scratch);
+        fill(patch, row, quads, panel_in(block));
         settle_memory();
         for (size_t v = 0; v < block->vectors; v += SQUARE)
             for (size_t strip = 0; strip < PANEL_STRIPS; strip += 2) {
                 fetch_share(&fetcher);
-                multiply_square(block->scratch, strip, quads, rounded_in(block) + v, &last, stride);
+                multiply_square(panel_in(block), strip, quads, rounded_in(block) + v, &last,
+                                stride);
                 last.rounded = rounded_in(block) + v;
                 last.sums = sums + v * stride + row + strip * LANES;
                 last.joined = 0;

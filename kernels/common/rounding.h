@@ -9,6 +9,8 @@
 
 #include "common/matrix.h"
 
+typedef enum { NORMAL_ENTRIES, BYTE_ENTRIES, SIGN_ENTRIES } entry_kind;
+
 enum {
     /* A block's reach is this many steps. Under the Gaussian matrices it is the largest magnitude.
      */
@@ -62,10 +64,21 @@ typedef struct {
     void *scratch; /* aligned to a cache line */
 } input_block;
 
-enum { SCRATCH_VECTOR_BYTES = 1088, SCRATCH_PANEL_BYTES = 64 << 10, SCRATCH_TILE_VECTORS = 32 };
+/* The scratch memory holds the rounded vectors, and then a panel of entries. One vector needs no
+ * more of a panel than a row of sums. */
+enum { SCRATCH_VECTOR_BYTES = 1088, SCRATCH_TILE_VECTORS = 32 };
+enum { SCRATCH_PANEL_BYTES = 64 << 10, SCRATCH_SUMS_BYTES = 4 << 10 };
+
+static inline size_t bytes_before_panel(size_t vectors) {
+    return round_up(vectors, vectors > 1 ? SCRATCH_TILE_VECTORS : 1) * SCRATCH_VECTOR_BYTES;
+}
 
 static inline size_t block_scratch_bytes(size_t vectors) {
-    return SCRATCH_PANEL_BYTES + round_up(vectors, SCRATCH_TILE_VECTORS) * SCRATCH_VECTOR_BYTES;
+    return bytes_before_panel(vectors) + (vectors > 1 ? SCRATCH_PANEL_BYTES : SCRATCH_SUMS_BYTES);
+}
+
+static inline void *panel_in(const input_block *block) {
+    return (char *)block->scratch + bytes_before_panel(block->vectors);
 }
 
 /* A non-zero of a sparse row, after it is rounded. */
@@ -85,7 +98,7 @@ typedef struct {
     size_t count, blocks;
 } term_list;
 
-enum { KEY_PADDING = 16 }; /* a patch has keys for this many columns at a time */
+enum { KEY_PADDING = 4 }; /* a patch has keys for this many columns at a time */
 
 /* Both give the same bytes for the same values. The sums are padded to ROW_PADDING. */
 typedef struct {

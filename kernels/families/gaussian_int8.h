@@ -19,9 +19,7 @@ static const int8_t octave_starts[16] = {0,  21, 36,  49,  59,  68,  77,  84,
                                          92, 99, 105, 111, 117, 123, 127, 127};
 static const int8_t octave_falls[16] = {0, 21, 15, 13, 10, 9, 9, 7, 7, 7, 6, 6, 6, 6, 4, 0};
 
-typedef enum { NORMAL_ENTRIES, BYTE_ENTRIES, SIGN_ENTRIES } entry_kind;
-
-/* With it, the sums have the scale of the float32 kernels'. */
+/* With this unit, the sums have the scale of the float32 kernels'. */
 static inline float entry_unit(entry_kind kind) {
     return kind == NORMAL_ENTRIES ? NORMAL_ENTRY_UNIT : kind == BYTE_ENTRIES ? BYTE_ENTRY_UNIT : 1;
 }

@@ -1,6 +1,6 @@
 /* A quad is four neighbouring columns. For instructions that multiply bytes, each lane holds a quad
- * of one row's entries. The file that includes this supplies its ISA's integers.h and ENTRY_BIAS.
- */
+ * of one row's entries. The file that includes this supplies its ISA's integers.h. It also gives
+ * ENTRY_BIAS, which makes the entries unsigned where the instruction needs that. */
 #pragma once
 
 #include "generic/integer_entries.h"

@@ -1,8 +1,8 @@
 /* The loops of the rounded Gaussian kernels. A panel of ROW_PADDING rows is filled with entries,
  * and stays in the L1 cache while the rounded vectors pass it in tiles.
  *
- * The file that includes this supplies a kind of quads, as byte_quads.h and
- * int16_quads.h do. It also gives the register tile, of VECTORS vectors by STRIPS registers. */
+ * The file that includes this supplies a kind of quads, from byte_quads.h or int16_quads.h. It also
+ * gives the register tile, of VECTORS vectors by STRIPS registers. */
 #pragma once
 
 #include "generic/rounding.h"
@@ -14,6 +14,14 @@ enum {
     HASHED_QUADS = 32
 };
 
+/* An ISA that multiplies by one lane of a register loads several quads of input at once. Those past
+ * a short block's end are zeros, so the panel's stale entries add nothing. */
+#ifndef ADD_TILE_PRODUCTS
+enum { LOADED_QUADS = 1 };
+#define ADD_TILE_PRODUCTS(sums, entries, values, lane) \
+    add_products(sums, entries, repeat_quad(values))
+#endif
+
 typedef struct {
     quad quads[PANEL_STRIPS / STRIPS][BLOCK_QUADS][STRIPS];
     int32s excess[PANEL_STRIPS];
@@ -24,18 +32,16 @@ _Static_assert(sizeof(panel) <= SCRATCH_PANEL_BYTES &&
                "the scratch memory is too small");
 
 static inline rounded_vector *rounded_in(const input_block *block) {
-    return (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
+    return block->scratch;
 }
 
-/* Of a group of ROW_PADDING rows, so many have words of their own. */
-static inline size_t rows_with_words(entry_kind kind, size_t rows_left) {
-    return min_size(ROW_PADDING / strips_in_word(kind), round_up(rows_left, TILE_WIDTH));
-}
-
+/* Only the first rows of a group have words of their own, if strips share them. */
 ALWAYS_INLINE void fill_panel(entry_kind kind, const matrix_patch *given, size_t group,
                               size_t quads, panel *restrict panel) {
     const matrix_patch patch = *given;
-    for (size_t row = 0; row < rows_with_words(kind, patch.rows - group); row += LANES) {
+    size_t rows =
+        min_size(ROW_PADDING / strips_in_word(kind), round_up(patch.rows - group, TILE_WIDTH));
+    for (size_t row = 0; row < rows; row += LANES) {
         int32s excess[4] = {{0}};
         quad_words words[HASHED_QUADS];
         for (size_t q = 0; q < quads; q++) {
@@ -68,14 +74,16 @@ ALWAYS_INLINE void multiply_tile(const panel *panel, size_t part, size_t quads,
         }
     }
 #pragma GCC unroll 2
-    for (size_t q = 0; q < quads; q++) {
-        quad entries[STRIPS];
-        UNROLLED for (size_t s = 0; s < STRIPS; s++) entries[s] = panel->quads[part][q][s];
-        UNROLLED for (size_t v = 0; v < vectors; v++) {
-            quad inputs = repeat_quad(rounded[v].values + 4 * q);
-            UNROLLED for (size_t s = 0; s < STRIPS; s++) {
-                held[v][s] = add_products(held[v][s], entries[s], inputs);
-                KEEP_IN_REGISTER(held[v][s]);
+    for (size_t q = 0; q < quads; q += LOADED_QUADS) {
+        UNROLLED for (size_t i = 0; i < LOADED_QUADS; i++) {
+            quad entries[STRIPS];
+            UNROLLED for (size_t s = 0; s < STRIPS; s++) entries[s] = panel->quads[part][q + i][s];
+            UNROLLED for (size_t v = 0; v < vectors; v++) {
+                UNROLLED for (size_t s = 0; s < STRIPS; s++) {
+                    held[v][s] =
+                        ADD_TILE_PRODUCTS(held[v][s], entries[s], rounded[v].values + 4 * q, i);
+                    KEEP_IN_REGISTER(held[v][s]);
+                }
             }
         }
     }
@@ -112,9 +120,8 @@ ALWAYS_INLINE void project_vector(entry_kind kind, const matrix_patch *given, si
                                   size_t quads, const rounded_vector *rounded,
                                   float *restrict sums) {
     const matrix_patch patch = *given;
-    for (size_t row = 0;
-         row < min_size(rows_with_words(kind, patch.rows - group), patch.rows - group);
-         row += LANES) {
+    size_t rows = min_size(ROW_PADDING / strips_in_word(kind), patch.rows - group);
+    for (size_t row = 0; row < rows; row += LANES) {
         int32s held[4] = {{0}};
         quad_words words[HASHED_QUADS];
         for (size_t q = 0; q < quads; q++) {
@@ -145,8 +152,8 @@ ALWAYS_INLINE void add_block(entry_kind kind, const matrix_patch *patch, const i
             project_vector(kind, patch, row, quads, rounded_in(block), sums + row);
             continue;
         }
-        fill_panel(kind, patch, row, quads, block->scratch);
-        multiply_panel(block->scratch, patch->rows - row, quads, rounded_in(block), vectors,
+        fill_panel(kind, patch, row, quads, panel_in(block));
+        multiply_panel(panel_in(block), patch->rows - row, quads, rounded_in(block), vectors,
                        sums + row, stride, &fetcher);
     }
 }

@@ -43,8 +43,8 @@ static inline void look_up_vector(const matrix_patch *patch, size_t words,
 static void add_sign_block(const matrix_patch *given, const input_block *block, float *sums,
                            size_t stride) {
     const matrix_patch patch = *given;
-    nibble_strip *restrict panel = block->scratch;
-    tabulated_vector *tabulated = (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
+    nibble_strip *restrict panel = panel_in(block);
+    tabulated_vector *tabulated = block->scratch;
     size_t words = divide_up(patch.columns, SIGN_COLUMNS), vectors = block->vectors;
     round_block(block, patch.columns, SIGN_ENTRIES, write_tables, tabulated, sizeof *tabulated);
     if (vectors == 1) {

@@ -140,7 +140,7 @@ static void multiply_panel(const panel *panel, size_t strips, size_t columns,
 ALWAYS_INLINE void add_block(entry_kind kind, const matrix_patch *given, const input_block *block,
                              float *sums, size_t stride) {
     const matrix_patch patch = *given;
-    rounded_vector *rounded = (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
+    rounded_vector *rounded = block->scratch;
     size_t columns = round_up(patch.columns, 4);
     for (size_t v = 0; v < block->vectors; v++)
         round_vector(block->values + v * block->stride, patch.columns, rounded + v);
@@ -152,8 +152,8 @@ ALWAYS_INLINE void add_block(entry_kind kind, const matrix_patch *given, const i
             continue;
         }
         for (size_t column = 0; column < columns; column++)
-            fill_column(kind, keys, strips, patch.column_keys[column], column, block->scratch);
-        multiply_panel(block->scratch, strips, columns, rounded, block->vectors, entry_unit(kind),
+            fill_column(kind, keys, strips, patch.column_keys[column], column, panel_in(block));
+        multiply_panel(panel_in(block), strips, columns, rounded, block->vectors, entry_unit(kind),
                        sums + row, stride);
     }
 }

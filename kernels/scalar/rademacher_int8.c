@@ -123,6 +123,9 @@ typedef struct {
 
 enum { PANEL_ROWS = SCRATCH_PANEL_BYTES / sizeof(panel_row) };
 
+_Static_assert(PANEL_ROWS * sizeof(uint32_t) <= SCRATCH_SUMS_BYTES,
+               "the scratch memory is too small");
+
 static void fill_panel(const matrix_patch *patch, panel_row *restrict panel) {
     _Static_assert(sizeof(line) == 16, "a place is a nibble in the upper half of a byte");
     for (size_t row = 0; row < patch->rows; row++)
@@ -169,7 +172,7 @@ static void add_lines(const matrix_patch *patch, const panel_row *panel,
 
 static void add_sign_block(const matrix_patch *given, const input_block *block, float *sums,
                            size_t stride) {
-    rounded_vector *rounded = (void *)((char *)block->scratch + SCRATCH_PANEL_BYTES);
+    rounded_vector *rounded = block->scratch;
     size_t vectors = block->vectors, rest = vectors % LINE_VECTORS;
     size_t in_lines = rest < FEWEST_IN_LINE ? vectors - rest : vectors;
     for (size_t v = 0; v < vectors; v++)
@@ -179,12 +182,12 @@ static void add_sign_block(const matrix_patch *given, const input_block *block, 
         patch.row_keys = (row_keys){patch.row_keys.low + row, patch.row_keys.high + row};
         patch.rows = min_size(PANEL_ROWS, patch.rows - row);
         if (in_lines)
-            fill_panel(&patch, block->scratch);
+            fill_panel(&patch, panel_in(block));
         for (size_t v = 0; v < in_lines; v += LINE_VECTORS)
-            add_lines(&patch, block->scratch, rounded + v, min_size(LINE_VECTORS, in_lines - v),
+            add_lines(&patch, panel_in(block), rounded + v, min_size(LINE_VECTORS, in_lines - v),
                       sums + v * stride + row, stride);
         for (size_t v = in_lines; v < vectors; v++)
-            add_vector(&patch, rounded + v, block->scratch, sums + v * stride + row);
+            add_vector(&patch, rounded + v, panel_in(block), sums + v * stride + row);
     }
 }
 

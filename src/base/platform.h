@@ -24,11 +24,8 @@ void ssk_prefer_huge_pages(void *pages, size_t bytes);
 
 /* ---- Instructions ---- */
 
-typedef struct {
-    bool dotprod, i8mm;
-} arm_features;
-
-arm_features ssk_arm_features(void);
+/* Whether an Arm CPU has the dot products of bytes. */
+bool ssk_has_dotprod(void);
 /* Asks for leave to use AMX's tiles, for the whole process. Linux refuses it if a thread has a
  * small signal stack, and refuses such stacks from then on. */
 bool ssk_request_tiles(void);

@@ -30,6 +30,30 @@ static void check_mixed_choices(void) {
                "'%s' is refused", wrong[i][0]);
 }
 
+/* Whatever is switched off, the ISA either runs without it or is refused. */
+static void check_switched_features(isa_index isa) {
+    for (cpu_feature feature = 0; feature < CPU_FEATURE_COUNT; feature++) {
+        char name[64];
+        snprintf(name, sizeof name, "%s-no-%s", known_isas[isa].name, ssk_feature_name(feature));
+        kernel_table expected = ssk_kernels_without(isa, FEATURE(feature));
+        if (!(ssk_features_of(isa) & FEATURE(feature)) || !*expected.description) {
+            report(ssk_set_isa(context, name) == SSK_INVALID_ARGUMENT && !ssk_isa_description(name),
+                   "%s is refused", name);
+            continue;
+        }
+        bool is_lacking = !(ssk_cpu_features() & FEATURE(feature));
+        bool is_same = strcmp(expected.description, ssk_kernel_table(isa)->description) == 0;
+        report(reads_as(name, name) &&
+                   strcmp(ssk_isa_description(name), expected.description) == 0 &&
+                   context->kernels->gaussian_int8.bytes.add_block ==
+                       expected.gaussian_int8.bytes.add_block &&
+                   strcmp(ssk_family_variant(context, "gaussian-int8"),
+                          expected.variant_of[FAMILY_gaussian_int8]) == 0 &&
+                   (!is_lacking || is_same),
+               "%s is %s", name, expected.description);
+    }
+}
+
 static void check_the_environment(void) {
     setenv("SIMSKETCH_ISA", "scalar,text=autovec", 1);
     report(reads_as(NULL, "scalar,text=autovec") && reads_as("autovec", "autovec"),
@@ -57,6 +81,13 @@ int main(int argc, char **argv) {
                    isa);
     }
     report(ssk_set_isa(context, "sse9") == SSK_INVALID_ARGUMENT, "an unknown ISA is refused");
+    report(ssk_set_isa(context, "scalar-no-sse9") == SSK_INVALID_ARGUMENT &&
+               strstr(ssk_message(context), "'sse9'"),
+           "an unknown feature is refused");
+    report(!ssk_family_variant(context, "sines"), "an unknown family has no variant");
+    for (isa_index isa = 0; isa < ISA_COUNT; isa++)
+        if (ssk_kernel_table(isa))
+            check_switched_features(isa);
     check_mixed_choices();
     check_the_environment();
     end_test();

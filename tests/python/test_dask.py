@@ -179,3 +179,13 @@ def test_a_cluster_that_loses_workers(random):
     assert np.array_equal(groups, whole.groups(0.8, verify=texts))
     assert np.array_equal(astuple(found), astuple(whole.search(texts[:50], 3)))
     assert np.array_equal(codes, whole.codes)
+
+
+def test_the_precision_reaches_the_workers(random):
+    rows = random.normal(size=(60, 300))
+    array = dask.array.from_array(rows, (25, 300))
+    rounded = Sketcher("gaussian", 32, precision="int8")
+    expected = rounded.sketch(rows).codes
+    assert np.array_equal(simsketch.dask.sketch(rounded, array).compute(), expected)
+    codes = simsketch.dask.sketch(Sketcher("gaussian", 32), array, precision="int8")
+    assert np.array_equal(codes.compute(), expected)

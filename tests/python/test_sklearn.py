@@ -39,6 +39,15 @@ def test_an_integer_is_the_seed(random):
     assert projected.flags.writeable
 
 
+def test_the_precision(random):
+    rows, projection = random.normal(size=(5, 50)), RandomProjection(8, precision="int8")
+    with pytest.raises(ValueError, match="hadamard has no precision int8"):
+        projection.fit(rows)
+    projected = projection.set_params(method="rademacher", random_state=3).fit_transform(rows)
+    expected = Sketcher("rademacher", 8, seed=3).sketch(rows, precision="int8")
+    assert np.array_equal(projected, expected.codes)
+
+
 def test_the_automatic_size():
     fitted = RandomProjection(eps=0.5).fit(np.ones((100, 1000)))
     assert 0 <= fitted.n_components_ - johnson_lindenstrauss_min_dim(100, eps=0.5) <= 1

@@ -41,8 +41,8 @@ static bool agrees_everywhere(ssk_options options, shape shape) {
                 same_rows(expected, 0, sketch(options, &sparse)) &&
                 same_rows(expected, shape.rows - 1, sketch(options, &last)))
                 continue;
-            printf("# %s, %zu threads, %zu rows, dim %zu, size %zu\n", ssk_isa(context), threads,
-                   shape.rows, shape.dim, shape.size);
+            printf("# %s%s, %zu threads, %zu rows, dim %zu, size %zu\n", ssk_isa(context),
+                   context->rounds ? " at int8" : "", threads, shape.rows, shape.dim, shape.size);
             same = false;
         }
     choose_random_isas();
@@ -79,6 +79,10 @@ int main(int argc, char **argv) {
             if (has_trait(method, SSK_TAKES_VALUE_BITS))
                 options.bits = 1 + 3 * i % 8;
             passed = agrees_everywhere(options, shapes[i]) && passed;
+            must(ssk_set_precision(context, "int8"));
+            passed =
+                (!has_trait(method, SSK_TAKES_INT8) || agrees_everywhere(options, shapes[i])) &&
+                passed;
             end_test();
         }
         report(passed, "%s", method->name);

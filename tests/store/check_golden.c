@@ -122,6 +122,7 @@ static void check(const char *folder, const char *mode, const char *name, ssk_op
                 (!(options.shingle_unit & SSK_NORMALIZED) || can_normalize());
     ssk_rows rows = runs ? rows_under(&options) : (ssk_rows){0};
     char path[PATH_MAX];
+    must(ssk_set_precision(context, strstr(name, "-int8") ? "int8" : NULL));
     snprintf(path, sizeof path, "%s/%s.ssk", folder, name);
     for (size_t isa = 0; ssk_isa_name(isa); isa++) {
         if (ssk_set_isa(context, ssk_isa_name(isa)) != SSK_OK)
@@ -182,6 +183,9 @@ int main(int argc, char **argv) {
           .size = SIZE,
           .shingle_unit = SSK_CHARACTERS | SSK_COUNTED,
           .shingle_width = 1}},
+        {"gaussian-int8", {.method = "gaussian", .size = SIZE}},
+        {"gaussian-8bit-int8", {.method = "gaussian-8bit", .size = SIZE}},
+        {"rademacher-int8", {.method = "rademacher", .size = SIZE}},
     };
     if (argc < 2)
         return 2;

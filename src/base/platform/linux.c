@@ -115,9 +115,9 @@ const char *ssk_own_executable(void) {
     return access("/proc/self/exe", X_OK) == 0 ? "/proc/self/exe" : NULL;
 }
 
-arm_features ssk_arm_features(void) {
-    enum { HAS_ASIMDDP = 1 << 20, HAS_I8MM = 1 << 13 }; /* older headers lack them */
-    return (arm_features){getauxval(AT_HWCAP) & HAS_ASIMDDP, getauxval(AT_HWCAP2) & HAS_I8MM};
+bool ssk_has_dotprod(void) {
+    enum { HAS_ASIMDDP = 1 << 20 }; /* only Arm's headers name it */
+    return getauxval(AT_HWCAP) & HAS_ASIMDDP;
 }
 
 bool ssk_request_tiles(void) {

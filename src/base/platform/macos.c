@@ -92,9 +92,8 @@ const char *ssk_own_executable(void) {
     return NULL;
 }
 
-arm_features ssk_arm_features(void) {
-    return (arm_features){number_called("hw.optional.arm.FEAT_DotProd"),
-                          number_called("hw.optional.arm.FEAT_I8MM")};
+bool ssk_has_dotprod(void) {
+    return number_called("hw.optional.arm.FEAT_DotProd");
 }
 
 bool ssk_request_tiles(void) {

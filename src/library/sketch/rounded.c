@@ -1,5 +1,4 @@
-/* The projections with a full matrix, at the precision int8. kernels/common/rounding.h has the
- * rule. */
+/* The full matrices at the precision int8. kernels/common/rounding.h has the rule. */
 #include "sketch/projection.h"
 
 /* So many rows share the making of entries. Those of the ±1 matrix are cheap, so its sums can stay
@@ -8,7 +7,7 @@ enum { NORMAL_BLOCK_ROWS = GAUSSIAN_BLOCK_ROWS, BYTE_BLOCK_ROWS = 384, SIGN_BLOC
 /* A sparse chunk with more non-zeros than this to a block is quicker through the dense kernels. */
 enum { BLOCK_TERMS = MOST_TERMS / MOST_TERM_BLOCKS };
 
-_Static_assert(MOST_TERM_BLOCKS *PANEL_COLUMNS == MATRIX_CHUNK_COLUMNS, "a list holds a chunk");
+_Static_assert(MATRIX_CHUNK_COLUMNS / PANEL_COLUMNS == MOST_TERM_BLOCKS, "a list holds a chunk");
 
 typedef struct {
     const rounded_kernels *kernels;
@@ -91,8 +90,7 @@ static float reach_of_eight(row_view row, size_t first) {
     return half_of_eight(eight);
 }
 
-/* `row` is one chunk's entries. Where a block ends cannot be predicted, so nothing branches on it.
- */
+/* `row` holds one chunk. Where a block ends cannot be predicted, so nothing branches on it. */
 ALWAYS_INLINE void add_as_terms(const projector *projector, rounded_matrix matrix, row_view row,
                                 float *totals) {
     term_list list;
