@@ -14,12 +14,12 @@ typedef struct {
     search_tuning tuning;
 } variant;
 
-#define VARIANT(symbol, ...) kernel_installer ssk_##symbol##_install_all;
+#define VARIANT_ROW(symbol, ...) kernel_installer ssk_##symbol##_install_all;
 VARIANTS
-#undef VARIANT
+#undef VARIANT_ROW
 
 static const variant variants[] = {
-#define VARIANT(symbol, name, ...) {name, ssk_##symbol##_install_all, __VA_ARGS__},
+#define VARIANT_ROW(symbol, name, ...) {name, ssk_##symbol##_install_all, __VA_ARGS__},
     VARIANTS};
 
 const kernel_family ssk_families[FAMILY_COUNT] = {

@@ -147,7 +147,7 @@ foreach name, variant : listed_variants
   endforeach
   if cc.has_multi_arguments(flags)
     variants += {name: variant + {'flags': flags + variant.get('flags', [])}}
-    variant_rows += 'VARIANT(@0@, "@1@", @2@, @3@, "@4@", {@5@})'.format(
+    variant_rows += 'VARIANT_ROW(@0@, "@1@", @2@, @3@, "@4@", {@5@})'.format(
       name, name.replace('_', '-'), needs, isas, variant['description'], variant.get('tuning', '0'),
     )
   endif

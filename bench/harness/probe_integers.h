@@ -7,8 +7,10 @@
 
 typedef uint16_t halves __attribute__((vector_size(VECTOR_BYTES)));
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `text` must stay a bare string
 #define INSTRUCTION(text, sums, a, b) \
     __asm__ volatile(text : "+" REGISTER(sums) : REGISTER(a), REGISTER(b))
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Each of these adds four products in each lane. */
 #ifdef __aarch64__

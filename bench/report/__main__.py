@@ -46,7 +46,10 @@ def shown(part: str) -> Callable[[Results], tables.Table]:
     return lambda results: results.shown(part)
 
 
-MARKED_TABLES = {part: shown(part) for part in ("speedups", "kernels", "builds", "vectorisers", "precisions", "features")} | {
+MARKED_TABLES = {
+    part: shown(part)
+    for part in ("speedups", "kernels", "builds", "vectorisers", "precisions", "features")
+} | {
     "headline": tables.headline,
     "peers": tables.peers,
     "one-bit-recalls": tables.one_bit_recalls,

@@ -33,8 +33,10 @@ static bool has_workload(const char *name, bool of_methods) {
 
 static void add_at_precisions(workload_names *found, const char *name, const list *precisions,
                               bool of_methods, bool was_given) {
-    if (!precisions->count)
-        SET_TEXT(found->names[found->count++], "%s", name);
+    if (!precisions->count) {
+        SET_TEXT(found->names[found->count], "%s", name);
+        found->count++;
+    }
     for (int rounds = 0; rounds < 2; rounds++) {
         if (!list_has(precisions, rounds ? "int8" : "float32"))
             continue;

@@ -40,7 +40,7 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
         key[4:] for key, value in machine().items() if key[:4] == "isa_" and value != "unsupported"
     ]
     isas += ["autovec-avx2"] * ("avx512" in isas)
-    assert len(rows) == 14 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
+    assert len(rows) == 17 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
     assert done.stdout.split("##")[1].startswith(" Best ISA over plain C, by dimension")
     assert max(map(len, done.stdout.splitlines())) <= 100
     assert Path("out/report.md").read_text().count("\n| ") > len(rows)
@@ -164,7 +164,7 @@ def test_the_default_thread_count_follows_the_environment():
 def test_sparse_rows_are_an_axis_of_the_projections():
     harness(QUICK, "--dims 3000 --density 0.01,1 --threads 1 --isa scalar --out out")
     rows = {row["kernel"]: row for row in table("out/timings.csv")}
-    assert len(rows) == 14 and {row["status"] for row in rows.values()} == {"ok"}
+    assert len(rows) == 20 and {row["status"] for row in rows.values()} == {"ok"}
     sparse = rows["rademacher-sparse-0.01"]
     assert (sparse["dim"], sparse["batch"]) == ("3000", "32")
     assert float(sparse["rate"]) * float(sparse["median_s"]) == pytest.approx(30 * 32 * 128, 0.01)
@@ -189,7 +189,7 @@ def test_every_study_runs(random):
     harness("accuracy --scale 0.001 --input rows.npy --out out")
     harness("run --suite applications --scale 0.001 --input rows.npy --out out/applications")
     tables = {path.stem: table(path) for path in Path("out").rglob("*.csv")}
-    assert len(tables) == 13
+    assert len(tables) == 14
     for rows in tables.values():
         assert rows and all(None not in row and None not in row.values() for row in rows)
     empty = {(name, key) for name in tables for row in tables[name] for key in row if not row[key]}
@@ -237,7 +237,7 @@ def test_the_report_is_self_contained_and_escapes_text():
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
     assert Path("page/machines.pdf").read_bytes().startswith(b"%PDF")
-    assert Path("page/dimensions.pdf").exists() and "from version 1.3.0" in page
+    assert Path("page/dimensions.pdf").exists() and "from version 1.2.0" in page
     assert "no result folder" in bench_python("-m report page", status=1).stderr
 
 

@@ -24,7 +24,11 @@ def test_the_flag_picks_the_kernels():
     assert not kernels("--precision float32") & rounded
     assert kernels("--kernel gaussian") == {"gaussian"}
     assert kernels("--kernel gaussian --precision float32,int8") == {"gaussian", "gaussian-int8"}
-    assert kernels("--suite methods --precision int8") == {"cssrp", "srp-int8", "srp-rademacher-int8"}
+    assert kernels("--suite methods --precision int8") == {
+        "cssrp",
+        "srp-int8",
+        "srp-rademacher-int8",
+    }
 
 
 @pytest.mark.parametrize(

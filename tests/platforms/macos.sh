@@ -5,9 +5,11 @@
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../../scripts/common.sh"
-install_packages "${clang_packages[@]}" libcmocka-dev llvm
+install_packages "${clang_packages[@]}" "${cross_packages[@]}" libcmocka-dev llvm
 install_python macos
 build_release
+# Its generated header lists the variants for Arm.
+configure "$root/build/macos-headers" --cross-file "$root/scripts/aarch64.ini" -Dtests=disabled -Dprograms=disabled
 
 out=$root/build/macos
 rm -rf "$out" && mkdir -p "$out/include"
@@ -22,8 +24,8 @@ compile() {
     [[ $1 == *.cc ]] && language=(c++ -std=c++17)
     "$zig" "${language[@]}" -target aarch64-macos -O1 -Wall -Wextra -Werror -Wno-pass-failed -D_GNU_SOURCE \
         -DHAVE_FFTW -DHAVE_UTF8PROC '-DBLAS_LIBRARIES=""' '-DSIMSKETCH_VERSION=""' '-DTESTS_FOLDER=""' -DVECTOR_BYTES=16 \
-        -DPROBE_LOOPS=probe_loops_16 -DSIMSKETCH_INTERNAL -isystem "$out/include" -Ikernels -Isrc -Isrc/include \
-        -Isrc/library -Ibench -Itests -I"$release/bench" -I"$release/kernels" "${@:2}" -c "$1" -o "$out/$(echo "$1 ${2-}" | tr -c 'a-z0-9_\n' -).o"
+        -DPROBE_LOOPS=probe_loops_16 -DHAS_NEON_DOTPROD -DSIMSKETCH_INTERNAL -isystem "$out/include" -Ikernels -Isrc -Isrc/include \
+        -Isrc/library -Ibench -Itests -I"$release/bench" -Ibuild/macos-headers/kernels "${@:2}" -c "$1" -o "$out/$(echo "$1 ${2-}" | tr -c 'a-z0-9_\n' -).o"
 }
 export -f compile
 export zig out release
@@ -37,6 +39,7 @@ export zig out release
         files=("${files[@]##*/}")
         echo "kernels/variant.c -DVARIANT=$variant -DVARIANT_FAMILIES=$(printf 'FAMILY(%s)' "${files[@]%.c}")"
     done
+    printf '%s -DVARIANT=neon_dotprod -DVARIANT_FAMILIES=FAMILY(gaussian_int8)\n' kernels/{neon/gaussian_int8,variant}.c
 } | xargs -L1 -P"$(nproc)" bash -c 'compile "$@"' compile
 
 cd "$out"

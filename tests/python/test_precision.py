@@ -56,8 +56,10 @@ def test_both_precisions_merge_and_search_each_other(rows):
     tool("sketch", first, "--method srp --size 512 -o first.ssk")
     tool("sketch", second, "--like first.ssk --precision int8 -o second.ssk")
     tool("merge first.ssk second.ssk -o all.ssk")
-    hits = records(tool("search all.ssk", saved("all.npy", rows), "--top 1 --precision int8").stdout)
-    assert len(hits) == 300 and all(hit["query"] == hit["row"] for hit in hits)
+    hits = records(
+        tool("search all.ssk", saved("all.npy", rows), "--top 1 --precision int8").stdout
+    )
+    assert len(hits) == 300 and all(hit["query"] == hit["id"] for hit in hits)
     found = simsketch.open("all.ssk").search(rows, top=1, rerank=rows)
     assert np.array_equal(found.rows[:, 0], np.arange(300))
 

@@ -324,7 +324,9 @@ class Sketcher:
             self._natives[form] = _native.create_sketcher(self._options._replace(form=form))
         return self._natives[form]
 
-    def _sketch(self, rows: Rows, are_queries: bool, precision: str = FLOAT32) -> _sketches.Sketches:
+    def _sketch(
+        self, rows: Rows, are_queries: bool, precision: str = FLOAT32
+    ) -> _sketches.Sketches:
         is_plain = rows.form == self._options.form and rows.form in self._natives
         native = self._natives[rows.form] if is_plain else self._native_for(rows)
         first = 0

@@ -66,7 +66,9 @@ class RandomProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEs
         """Only the shape of X matters."""
         samples, features = validate_data(self, X, accept_sparse=SPARSE_FORMATS).shape
         size = self._size_for(samples, features)
-        sketcher = Sketcher(self.method, size, seed=self._seed(), dim=features, precision=self.precision)
+        sketcher = Sketcher(
+            self.method, size, seed=self._seed(), dim=features, precision=self.precision
+        )
         if sketcher.sketch(np.ones((0, features))).codes.dtype != np.float32:
             raise ValueError(f"method must be a projection such as hadamard, not {self.method!r}")
         self.sketcher_ = sketcher

@@ -49,7 +49,10 @@ def partitions(sketcher: Sketcher, data: Any, *, precision: str | None = None) -
             "pass sketcher.fitted(sample)"
         )
     shared, precision = delayed(sketcher), sketcher._precision_for(precision)
-    return [delayed(sketch_block)(shared, block, i, precision) for i, block in enumerate(blocks_of(data))]
+    return [
+        delayed(sketch_block)(shared, block, i, precision)
+        for i, block in enumerate(blocks_of(data))
+    ]
 
 
 def sketch(sketcher: Sketcher, data: Any, *, precision: str | None = None) -> dask.array.Array:
