@@ -13,7 +13,7 @@ static double rounded_normal(const streams *streams, size_t output, uint64_t col
                         falls[] = {0, 21, 15, 13, 10, 9, 9, 7, 7, 7, 6, 6, 6, 6, 4};
     float word = (float)(int32_t)word_of(streams, output, column);
     int exponent;
-    double along = floor(256 * frexpf(fabsf(word), &exponent) - 128) / 128, magnitude = 127;
+    double along = floor(256.0 * frexpf(fabsf(word), &exponent) - 128) / 128, magnitude = 127;
     size_t octave = (size_t)(32 - exponent);
     if (octave < COUNT_OF(starts))
         magnitude = starts[octave] - floor(along * falls[octave] + 0.5);

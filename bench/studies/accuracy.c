@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "commands.h"
+#include "program/picked_rows.h"
 #include "program/spikes.h"
 #include "results/folder.h"
 #include "studies/study.h"
@@ -61,9 +62,32 @@ static spike_trains synthetic_trains(const study_run *run) {
 
 typedef struct {
     input file;
+    picked_rows filled; /* if the file has zero rows */
+    ssk_rows rows;
     spike_trains trains;
     const char *rows_name, *trains_name;
 } study_data;
+
+static bool is_zero(row_view row) {
+    for (size_t entry = 0; entry < row.count; entry++)
+        if (value_at(row, entry) != 0)
+            return false;
+    return true;
+}
+
+/* A zero row has no direction. As a query it ties with every row, so any answer would be right. */
+static void drop_zero_rows(study_data *data) {
+    const ssk_rows *rows = &data->file.rows;
+    size_t zeros = 0;
+    for (size_t row = 0; row < rows->count; row++)
+        zeros += is_zero(row_at(rows, row));
+    for (size_t row = 0; zeros && row < rows->count; row++)
+        if (!is_zero(row_at(rows, row)))
+            pick_row(&data->filled, rows, row);
+    data->rows = zeros ? data->filled.rows : *rows;
+    if (zeros)
+        tell("%s: %zu rows are zero, and the studies leave them out", data->file.name, zeros);
+}
 
 static void load_data(const arguments *arguments, const study_run *run, study_input wanted,
                       study_data *data) {
@@ -81,7 +105,8 @@ static void load_data(const arguments *arguments, const study_run *run, study_in
         open_input(path ? path : FASHION_MNIST, &reading, &data->file);
         read_all(&data->file);
         data->rows_name = path ? base_name(path) : "fashion-mnist";
-        if (data->file.rows.count < 20)
+        drop_zero_rows(data);
+        if (data->rows.count < 20)
             die("%s: the studies need at least 20 rows", data->file.name);
     }
 }
@@ -90,7 +115,7 @@ static void run_study(const study *study, study_run run, const study_data *data,
                       const char *folder) {
     run.name = study->name;
     if (study->input != SYNTHETIC) {
-        run.data = study->input == ON_SPIKES ? data->trains.rows : data->file.rows;
+        run.data = study->input == ON_SPIKES ? data->trains.rows : data->rows;
         run.dataset = study->input == ON_SPIKES ? data->trains_name : data->rows_name;
     }
     if (study->input == ON_DENSE_ROWS && run.data.offsets) {
@@ -152,6 +177,7 @@ int run_studies(const arguments *arguments, bool applications) {
         run_study(chosen[i], run, &data, folder.text);
     tell("results are in %s", folder.text);
     close_input(&data.file);
+    batch_free(&data.filled.batch);
     ssk_release(&data.trains.memory);
     free_topology(&topology);
     return 0;

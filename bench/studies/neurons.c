@@ -18,14 +18,14 @@ typedef struct {
 
 static void multiply(const task *task, const float *inputs, size_t count) {
     size_t units = task->weights.count, dim = task->weights.dim;
-    int previous = ssk_set_blas_threads((int)ssk_threads(context));
+    int previous = ssk_enter_blas((int)ssk_threads(context));
     if (count == 1)
         ssk_blas.sgemv(ROW_MAJOR, AS_IS, (int)units, (int)dim, 1, task->weights.values, (int)dim,
                        inputs, 1, 0, task->activity, 1);
     else
         ssk_blas.sgemm(ROW_MAJOR, AS_IS, TRANSPOSED, (int)count, (int)units, (int)dim, 1, inputs,
                        (int)dim, task->weights.values, (int)dim, 0, task->activity, (int)units);
-    ssk_restore_blas_threads(previous);
+    ssk_leave_blas(previous);
 }
 
 static void pick_exactly(void *state) {

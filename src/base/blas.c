@@ -2,12 +2,19 @@
 
 #include <omp.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/bytes.h"
 
 blas_functions ssk_blas;
+
+/* OpenBLAS has buffers for as many callers as it was built for, and crashes beyond them. A build
+ * that states no number has 50, and may keep half for itself. */
+static int most_callers = 25, callers;
+static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t caller_left = PTHREAD_COND_INITIALIZER;
 
 #ifdef BLAS_LIBRARIES
 #include <dlfcn.h>
@@ -42,6 +49,21 @@ static bool find_functions(void *library) {
     return true;
 }
 
+/* A child has none of its parent's other threads. */
+static void forget_callers(void) {
+    callers = 0;
+    pthread_mutex_init(&gate, NULL);
+    pthread_cond_init(&caller_left, NULL);
+}
+
+static void learn_limit(void) {
+    static const char key[] = "MAX_THREADS=";
+    const char *stated = strstr(ssk_blas.configuration(), key);
+    if (stated)
+        most_callers = (int)max_size(strtoul(stated + strlen(key), NULL, 10), 1);
+    pthread_atfork(NULL, NULL, forget_callers);
+}
+
 static void load(void) {
     static const char *const paths[] = {BLAS_LIBRARIES};
     if (!has_address_space()) {
@@ -53,6 +75,8 @@ static void load(void) {
         if (library && find_functions(library))
             unloaded = NULL;
     }
+    if (!unloaded)
+        learn_limit();
 }
 
 ssk_status ssk_load_blas(message *message, const char *user) {
@@ -69,14 +93,23 @@ ssk_status ssk_load_blas(message *message, const char *user) {
 }
 #endif
 
-int ssk_set_blas_threads(int threads) {
+int ssk_enter_blas(int threads) {
+    pthread_mutex_lock(&gate);
+    while (callers >= most_callers)
+        pthread_cond_wait(&caller_left, &gate);
+    callers++;
+    pthread_mutex_unlock(&gate);
     int previous = omp_get_max_threads();
     bool granted = !omp_get_dynamic() && omp_get_level() == 0 && omp_get_max_active_levels() > 0 &&
                    threads <= omp_get_thread_limit();
-    omp_set_num_threads(granted ? threads : 1);
+    omp_set_num_threads(!granted ? 1 : threads < most_callers ? threads : most_callers);
     return previous;
 }
 
-void ssk_restore_blas_threads(int previous) {
+void ssk_leave_blas(int previous) {
     omp_set_num_threads(previous);
+    pthread_mutex_lock(&gate);
+    callers--;
+    pthread_cond_signal(&caller_left);
+    pthread_mutex_unlock(&gate);
 }

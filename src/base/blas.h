@@ -41,7 +41,7 @@ typedef struct {
     int (*threading)(void);
 } blas_functions;
 
-/* What `threading` gives. Only OpenMP's threads follow ssk_set_blas_threads. */
+/* What `threading` gives. Only OpenMP's threads follow ssk_enter_blas. */
 enum { BLAS_SERIAL, BLAS_PTHREADS, BLAS_OPENMP };
 
 /* Filled in once ssk_load_blas has succeeded. */
@@ -50,7 +50,11 @@ extern blas_functions ssk_blas;
 /* `user` names what needs it, for the message. */
 ssk_status ssk_load_blas(message *message, const char *user);
 
-/* For this thread's next calls; returns the value to restore. OpenBLAS waits for ever for a thread
- * that OpenMP does not grant, so wherever that could happen it gets one. */
-int ssk_set_blas_threads(int threads);
-void ssk_restore_blas_threads(int previous);
+/* Every call of BLAS stands between these two. The first waits while OpenBLAS has all the callers
+ * that it can take, so wait for no other thread before the second.
+ *
+ * The calls may use `threads`. OpenBLAS waits for ever for a thread that OpenMP does not grant, so
+ * wherever that could happen it gets one. */
+int ssk_enter_blas(int threads);
+/* Takes what the first returned. */
+void ssk_leave_blas(int previous);

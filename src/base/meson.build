@@ -33,7 +33,8 @@ base_dependencies = [
 ]
 base_library = static_library(
   'base',
-  'atomic_file.c', 'blas.c', 'failure.c', 'memory.c', 'rows.c', 'sort.c', 'platform/cgroup.c',
+  'atomic_file.c', 'blas.c', 'centre.c', 'failure.c', 'memory.c', 'rows.c', 'sort.c',
+  'platform/cgroup.c',
   host_machine.system() == 'darwin' ? 'platform/macos.c' : 'platform/linux.c',
   c_args: base_flags,
   include_directories: program_include,

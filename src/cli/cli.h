@@ -73,11 +73,15 @@ ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketc
 const char *lsh_method(const arguments *arguments, const reader *reader, uint64_t *size);
 /* Whether there is --threshold or --radius. */
 bool has_threshold(const arguments *arguments);
-/* Tuned for these sketches; says what was chosen. */
-ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sketches);
+/* Tuned for these sketches. It says what was chosen, and how likely a pair is found, which depends
+ * on whether it is verified `by_estimate`. */
+ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sketches,
+                            bool by_estimate);
 
 /* Prints the row's id as a CSV cell, or else its number counted from `first_row`. */
-void print_id(const ssk_sketches *sketches, size_t row, uint64_t first_row);
+void print_id(FILE *stream, const ssk_sketches *sketches, size_t row, uint64_t first_row);
+/* Whether both name one file that exists. The input may be "-". */
+bool is_same_path(const char *input_path, const char *output_path);
 /* Refuses an output that is also an input. */
 void protect_input(const char *input_path, const char *output_path);
 

@@ -43,7 +43,7 @@ static int run(const arguments *arguments) {
          cost);
     puts("id,cluster");
     for (size_t row = 0; row < count; row++) {
-        print_id(made.sketches, row, 0);
+        print_id(stdout, made.sketches, row, 0);
         printf(",%" PRIu64 "\n", labels[row]);
     }
     ssk_release(&pool);

@@ -134,6 +134,11 @@ sketching begin_sketching_input(const ssk_options *options, const input *input) 
     sketching made = begin_sketching(options, &input->rows);
     must(ssk_name_columns(context, made.sketches,
                           (ssk_text){input->column_names.data, input->column_names.size}));
+    /* pandas numbers the columns that have no names. */
+    if (input->column_names.size && !ssk_column_names(made.sketches).length &&
+        strcmp(input->column_names.data, "0") != 0)
+        tell("%s: columns: taken by their places, since their names repeat or are missing",
+             input->name);
     return made;
 }
 
@@ -214,17 +219,21 @@ ssk_measure chosen_measure(const arguments *arguments, const ssk_sketches *sketc
     return measure;
 }
 
-void print_id(const ssk_sketches *sketches, size_t row, uint64_t first_row) {
+void print_id(FILE *stream, const ssk_sketches *sketches, size_t row, uint64_t first_row) {
     if (ssk_id(sketches, row))
-        write_csv_text(stdout, ssk_id(sketches, row));
+        write_csv_text(stream, ssk_id(sketches, row));
     else
-        printf("%" PRIu64, first_row + row);
+        fprintf(stream, "%" PRIu64, first_row + row);
 }
 
-void protect_input(const char *input_path, const char *output_path) {
+bool is_same_path(const char *input_path, const char *output_path) {
     struct stat in, out;
     bool exists =
         (strcmp(input_path, "-") == 0 ? fstat(STDIN_FILENO, &in) : stat(input_path, &in)) == 0;
-    if (exists && stat(output_path, &out) == 0 && is_same_file(stamp_of(&in), stamp_of(&out)))
+    return exists && stat(output_path, &out) == 0 && is_same_file(stamp_of(&in), stamp_of(&out));
+}
+
+void protect_input(const char *input_path, const char *output_path) {
+    if (is_same_path(input_path, output_path))
         die_of_usage("%s: the output would replace the input", output_path);
 }

@@ -23,6 +23,11 @@ static const char *const remedies[] = {
     [SSK_GIVE_ROWS] = "; give the rows themselves, as to --rerank",
     [SSK_USE_JACCARD] = "; for fingerprints, pass --measure jaccard",
     [SSK_AVOID_ROUNDING] = "; leave --precision out, or subtract the mean row first",
+    [SSK_GROUP_GREEDILY] = "; with --greedy, each row must match the first of its group",
+    [SSK_REFIT_CENTRE] = "; sketch all the rows again in one run, without --like",
+    [SSK_SPLIT_CLUSTERS] =
+        "; search with --rerank, use more --bits, or sketch each cluster into a file of its own",
+    [SSK_READ_AS_HALF_FLOATS] = "; if they are, save them as floats",
     [SSK_CENTRE_ROWS] = "; search such data with --method rabitq, which centres it",
 };
 

@@ -66,13 +66,13 @@ static void wind(tape *tape, uint64_t end, sink *out) {
     }
 }
 
-static void write_ascii(const decoder *encoding, const char *text, sink *out) {
-    size_t width = max_size(encoding->unit_bytes, 1);
-    for (; *text; text++) {
-        char unit[4] = {0};
-        unit[encoding->big_endian ? width - 1 : 0] = *text;
-        must_io(sink_write(out, unit, width));
-    }
+static void write_ascii(const char *encoding, const char *text, sink *out) {
+    buffer encoded = {0};
+    if (*text && !encode_ascii(encoding, text, &encoded))
+        die("records cannot be joined in the encoding %s", encoding);
+    if (*text)
+        must_io(sink_write(out, encoded.data, encoded.size));
+    ssk_discard(&encoded);
 }
 
 static void check_alike(const file_layout *first, const file_layout *later) {
@@ -107,13 +107,13 @@ static void copy_file(const input *input, const file_layout *layout, const bool 
         if (!kept[row])
             continue;
         if (*last)
-            write_ascii(&tape.decoder, separator_after(layout, *last, true), out);
+            write_ascii(layout->encoding, separator_after(layout, *last, true), out);
         wind(&tape, extents[row].start, NULL);
         wind(&tape, extents[row].end, out);
         *last = tape.last;
     }
     if (layout->rows_end == input->rows_read && (*last || layout->is_array))
-        write_ascii(&tape.decoder, separator_after(layout, *last, false), out);
+        write_ascii(layout->encoding, separator_after(layout, *last, false), out);
     close_tape(&tape);
 }
 

@@ -35,9 +35,9 @@ static int run(const arguments *arguments) {
     must(ssk_estimate(context, sketches, a, sketches, b, measure, &estimate));
     review_whole(path, sketches);
     puts("a,b,estimate");
-    print_id(sketches, a, 0);
+    print_id(stdout, sketches, a, 0);
     putchar(',');
-    print_id(sketches, b, 0);
+    print_id(stdout, sketches, b, 0);
     printf(",%.9g\n", estimate);
     ssk_sketches_free(sketches);
     return 0;

@@ -45,7 +45,40 @@ const char *lsh_method(const arguments *arguments, const reader *reader, uint64_
     return method;
 }
 
-ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sketches) {
+static double chance_by_estimate(const ssk_sketches *sketches, const ssk_lsh_options *options,
+                                 double similarity) {
+    return ssk_lsh_chance(sketches, options, similarity) *
+           ssk_estimate_chance(sketches, options, similarity);
+}
+
+static void describe_bands(const ssk_sketches *sketches, const ssk_lsh_options *options,
+                           const char *measure, bool by_estimate) {
+    const ssk_options *made = ssk_sketches_options(sketches);
+    double chance =
+        (by_estimate ? chance_by_estimate : ssk_lsh_chance)(sketches, options, options->threshold);
+    char safer[80] = "";
+    for (int percent = 100;
+         by_estimate && percent > 100 * options->threshold &&
+         chance_by_estimate(sketches, options, percent / 100.0) >= options->recall;
+         percent--)
+        snprintf(safer, sizeof safer, ", and with %g or more from %.2f on", options->recall,
+                 percent / 100.0);
+    if (options->rows)
+        tell("%" PRIu64 " bands of %" PRIu64 " rows (%" PRIu64
+             " %s entries)%s find a pair at %s %g with probability %.4f%s",
+             options->tables, options->rows, options->tables * options->rows, made->method,
+             by_estimate ? " and their estimates" : "", measure, options->threshold, chance, safer);
+    else
+        tell("no bands of %" PRIu64
+             " %s entries reach recall %g at %s %g, so every pair is checked",
+             made->size, made->method, options->recall, measure, options->threshold);
+    if (!options->rows && by_estimate)
+        tell("the estimates find a pair at %s %g with probability %.4f%s", measure,
+             options->threshold, chance, safer);
+}
+
+ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sketches,
+                            bool by_estimate) {
     ssk_lsh_options options = SSK_LSH_OPTIONS_INIT;
     const ssk_options *made = ssk_sketches_options(sketches);
     bool by_radius = flag_text(arguments, "radius");
@@ -68,19 +101,9 @@ ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sket
         die_of_usage("--recall must be above 0");
     if (ssk_lsh_tune(context, sketches, &options))
         must(SSK_INVALID_ARGUMENT);
-
-    const char *measure = ssk_measure_name(named_measure(arguments, sketches));
-    if (named_measure(arguments, sketches) == SSK_CONTAINMENT)
-        return options;
-    if (options.rows == 0)
-        tell("no bands of %" PRIu64
-             " %s entries reach recall %g at %s %g, so every pair is checked",
-             made->size, made->method, options.recall, measure, options.threshold);
-    else
-        tell("%" PRIu64 " bands of %" PRIu64 " rows (%" PRIu64
-             " %s entries) find a pair at %s %g with "
-             "probability %.4f",
-             options.tables, options.rows, options.tables * options.rows, made->method, measure,
-             options.threshold, ssk_lsh_chance(sketches, &options, options.threshold));
+    ssk_measure measure = named_measure(arguments, sketches);
+    if (measure != SSK_CONTAINMENT)
+        describe_bands(sketches, &options, ssk_measure_name(measure),
+                       by_estimate && !method_has(made->method, SSK_SIZE_IS_DIM));
     return options;
 }

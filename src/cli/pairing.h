@@ -3,7 +3,7 @@
 
 #include "cli/corpus.h"
 
-extern const flag measure_flags[];
+extern const flag pairing_flags[];
 
 /* It points into itself, and so must stay where it was begun. */
 typedef struct {
@@ -13,11 +13,21 @@ typedef struct {
     ssk_sketches *plain;  /* with --radius: the same bits under the method `bits` */
     const ssk_rows *data; /* NULL unless the rows are held */
     ssk_index *index;
+    ssk_concern chance_matches; /* among the pairs that only their codes verify */
+    bool counts_bits;           /* which is exact, so such a match is what the user asked for */
 } pairing;
 
-/* Reads all the input. The options are those of `model`, or if that is NULL, of the flags. */
-void begin_pairing(const arguments *arguments, input *input, const ssk_sketches *model,
+/* The sketch files of --against. */
+typedef struct {
+    size_t count, rows;
+    const char *paths[MAX_LIST];
+    ssk_sketches *sketches[MAX_LIST];
+} earlier_corpora;
+
+/* Reads all the input. The options are those of the first earlier corpus, or else of the flags.
+ * For groups, the input must keep its extents. */
+void begin_pairing(const arguments *arguments, input *input, const earlier_corpora *earlier,
                    pairing *pairing);
-/* For each row, the first row of its group. */
-uint64_t *find_groups(const pairing *pairing, pool *pool);
+const ssk_member *find_members(const arguments *arguments, const pairing *pairing,
+                               const earlier_corpora *earlier, pool *pool);
 void end_pairing(pairing *pairing);

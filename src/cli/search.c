@@ -24,6 +24,7 @@ typedef struct {
     file_list data_files;
     ssk_sketches *plain_base; /* with --radius */
     ssk_index *index;         /* with --threshold */
+    ssk_lsh_options bands;    /* of the index */
     input data;               /* with --threshold and --rerank: all of it */
 
     const ssk_sketcher *sketcher; /* NULL if the queries came as sketches */
@@ -44,9 +45,9 @@ static void print_hits(search *search, const ssk_hit *hits, size_t count) {
         rank = i && hits[i].query == hits[i - 1].query ? rank + 1 : 1;
         if (rank > search->top)
             continue;
-        print_id(search->queries, hits[i].query, search->first_query);
+        print_id(stdout, search->queries, hits[i].query, search->first_query);
         printf(",%zu,", rank);
-        print_id(search->base, hits[i].row, 0);
+        print_id(stdout, search->base, hits[i].row, 0);
         printf(",%.9g,%.9g\n", hits[i].distance, hits[i].value);
     }
 }
@@ -59,8 +60,10 @@ static void rerank(search *search, ssk_hit *hits, size_t count) {
     (search->first_query ? open_files_again : open_files)(&search->data_files, &search->reading,
                                                           &data);
     data.notes.are_silent = search->first_query > 0;
+    /* Containment indexes the queries for each batch, which only a large one repays. */
+    size_t batch_rows = search->measure == SSK_CONTAINMENT ? 1 << 17 : 1 << 14;
     for (bool more = true; more;) {
-        more = next_batch(&data, 16384);
+        more = next_batch(&data, batch_rows);
         check_same_rows(search->base, search->sketcher, &data, search->measure);
         if (data.rows_read > ssk_count(search->base))
             continue; /* at its end, the file's length is refused */
@@ -230,8 +233,8 @@ static void plan_search(const arguments *arguments, search *search) {
                                      ssk_count(search->base));
         return;
     }
-    ssk_lsh_options options = lsh_options(arguments, indexed);
-    must(ssk_index_create(context, indexed, &options, &search->index));
+    search->bands = lsh_options(arguments, indexed, !search->data_path);
+    must(ssk_index_create(context, indexed, &search->bands, &search->index));
     if (search->data_path) {
         open_files(&search->data_files, &search->reading, &search->data);
         read_all(&search->data);
@@ -276,6 +279,12 @@ static int run(const arguments *arguments) {
     else
         search_rows(&search, &queries);
     print_hits(&search, NULL, 0);
+    size_t asked =
+        queries.reader->sketches ? ssk_count(queries.reader->sketches) : queries.rows_read;
+    if (search.index && !search.data_path && search.measure != SSK_AGREEMENT)
+        raise_concern(
+            arguments->operands[0],
+            ssk_review_threshold(base, &search.bands, (double)ssk_count(base) * (double)asked));
     close_input(&queries);
     close_input(&search.data);
     ssk_discard(&search.hits);

@@ -1,4 +1,5 @@
-#include "cli/cli.h"
+#include "base/centre.h"
+#include "cli/recall_sample.h"
 
 /* The same on every machine, because `mle` takes its reference from the first batch. */
 enum { FIRST_BATCH_ROWS = 256 };
@@ -43,23 +44,34 @@ static bool read_first_batch(ssk_options *options, input *input) {
     return has_rows;
 }
 
-/* The mean of the whole input, from a pass of its own: the first rows may all be of one class. It
- * makes the next pass insist on as many columns. */
-static float *find_centre(const file_list *files, read_options *reading, ssk_options options,
-                          pool *pool) {
+/* It makes the next pass insist on as many columns. */
+static void sum_rows(const file_list *files, read_options *reading, ssk_options options,
+                     centre_sums *centre, pool *pool) {
     input input;
-    open_files(files, reading, &input);
+    (centre->sums ? open_files_again : open_files)(files, reading, &input);
     input.notes.are_silent = true;
     bool more = read_first_batch(&options, &input);
     check_options(&options);
-    double *sums = take(pool, options.dim, sizeof *sums);
-    float *centre = take(pool, options.dim, sizeof *centre);
+    if (!centre->sums)
+        *centre =
+            (centre_sums){.dim = options.dim, .sums = take(pool, options.dim, sizeof(double))};
     for (; more; more = next_batch(&input, FIRST_BATCH_ROWS))
-        for (size_t row = 0; row < input.rows.count; row++)
-            add_scaled_row(sums, row_at(&input.rows, row), 1);
-    write_mean(sums, options.dim, input.rows_read, centre);
+        ssk_add_to_centre(centre, &input.rows);
     close_input(&input);
     reading->dim = options.dim;
+}
+
+/* From a pass over the whole input, since the first rows may all be of one class. */
+static float *find_centre(const file_list *files, read_options *reading, ssk_options options,
+                          pool *pool) {
+    centre_sums sums = {0};
+    sum_rows(files, reading, options, &sums, pool);
+    ssk_concern concern = ssk_leave_out_wild_rows(&sums);
+    raise_concern(files->name, concern);
+    if (concern.verdict)
+        sum_rows(files, reading, options, &sums, pool);
+    float *centre = take(pool, sums.dim, sizeof *centre);
+    write_mean(sums.sums, sums.dim, sums.rows, centre);
     return centre;
 }
 
@@ -72,7 +84,10 @@ static void sketch_input(input *input, ssk_options options, const char *like, co
     sketching sketching = begin_sketching_input(&options, input);
     if (method_has(options.method, SSK_GAINS_FROM_BATCHES))
         input->fewest_rows = PANEL_SHARING_ROWS;
-    write_sketches(input, &sketching, out, NULL, NULL);
+    recall_sample sample = {0};
+    write_sketches(input, &sketching, out,
+                   method_has(options.method, SSK_TAKES_CENTRE) ? sample_rows : NULL, &sample);
+    review_recall(input->name, sketching.sketcher, &sample);
     end_sketching(&sketching);
 }
 

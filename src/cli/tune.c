@@ -18,7 +18,7 @@ static int run(const arguments *arguments) {
     options.dim = flag_count(arguments, "dim", 1, options.size ? options.size : size);
     ssk_sketches *blank;
     must(ssk_sketches_from_options(context, &options, &blank));
-    ssk_lsh_options bands = lsh_options(arguments, blank);
+    ssk_lsh_options bands = lsh_options(arguments, blank, false);
 
     double count = (double)flag_count(arguments, "count", 1, 1000000);
     double background =

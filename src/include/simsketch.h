@@ -254,7 +254,7 @@ typedef struct {
     /* Under flyhash, this many entries become 1 (5% of size). */
     uint64_t winners;
     /* These `dim` values are copied. For mle, give ssk_principal_direction. For rabitq, give
-     * ssk_mean_row of the rows that will be searched, since NULL stands for the origin. */
+     * ssk_find_centre of the rows that will be searched, since NULL stands for the origin. */
     const float *reference;
     /* These say how the input became rows, unless it was vectors. They are only recorded, so that
      * queries can be treated in the same way. */
@@ -347,7 +347,7 @@ SSK_API ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches
 SSK_API ssk_text ssk_column_names(const ssk_sketches *sketches);
 /* Sets places[i] to the place among `given` of the wanted column i, or just to i if either side has
  * no names. Both sides have `count` columns. The case of ASCII letters is ignored if need be.
- * Returns SSK_INCOMPATIBLE if a name is missing. */
+ * Returns SSK_INCOMPATIBLE if a name is missing, or if names repeat and one has moved. */
 SSK_API ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text given,
                                      size_t count, uint64_t *places);
 
@@ -482,6 +482,10 @@ SSK_API ssk_status ssk_lsh_tune(ssk_context *context, const ssk_sketches *sketch
 /* Returns the chance that a pair of this similarity becomes a candidate, under tuned options. */
 SSK_API double ssk_lsh_chance(const ssk_sketches *sketches, const ssk_lsh_options *options,
                               double similarity);
+/* Returns the chance that such a pair's estimate reaches the threshold, which is about a half for a
+ * pair just at it. Without exact values, a pair is found with the product of the two chances. */
+SSK_API double ssk_estimate_chance(const ssk_sketches *sketches, const ssk_lsh_options *options,
+                                   double similarity);
 
 /* Writes keys[row * tables + table], for tables of your own, such as on several machines. The
  * options must be tuned, and have no probes. Rows that share a key are candidates. Different tables
@@ -512,7 +516,7 @@ SSK_API ssk_status ssk_index_pairs(ssk_context *context, const ssk_index *index,
 /* Sets groups[i] to the lowest row that similar pairs connect with row i. It takes up to 4 more
  * bytes for each row in each table. Rows that are connected already are not compared, so a large
  * group costs linear time. Rows that share keys but stay below the threshold still cost a
- * comparison for each pair. */
+ * comparison for each pair. So do all rows that overlap under exact containment, except copies. */
 SSK_API ssk_status ssk_index_groups(ssk_context *context, const ssk_index *index,
                                     const ssk_rows *data, uint64_t *groups, uint64_t *candidates);
 
@@ -550,6 +554,10 @@ typedef enum {
     SSK_GIVE_ROWS,   /* for exact values */
     SSK_USE_JACCARD,
     SSK_AVOID_ROUNDING, /* or centre the rows first */
+    SSK_GROUP_GREEDILY,
+    SSK_REFIT_CENTRE,   /* and sketch again */
+    SSK_SPLIT_CLUSTERS, /* or rerank, or keep more bits */
+    SSK_READ_AS_HALF_FLOATS,
 } ssk_remedy;
 
 /* This struct will never grow. */
@@ -563,11 +571,23 @@ typedef enum {
     SSK_FINDS_PAIRS = 1 << 0,     /* a threshold is about to be applied */
     SSK_SURELY_VECTORS = 1 << 1,  /* the user has said so */
     SSK_NAMED_AS_TOKENS = 1 << 2, /* as by a field called input_ids */
+    SSK_SURELY_TEXT = 1 << 3,     /* the user has named its shingles */
 } ssk_hint;
 
 /* Checks whether the first rows look like what the method assumes. `hints` are ssk_hint flags. */
 SSK_API ssk_concern ssk_review_rows(const ssk_options *options, const ssk_rows *rows,
                                     unsigned hints);
+/* Checks whether a document is really something else, such as a sparse vector or a FASTA file. */
+SSK_API ssk_concern ssk_review_document(ssk_text text, unsigned hints);
+/* Checks whether rabitq finds the true neighbours among a sample of the rows, and if not, why. The
+ * sample should have 1000 rows or more, from all over the data; fewer than 200 are not judged. It
+ * costs about twice as much as sketching them. Other methods pass. */
+SSK_API ssk_status ssk_review_recall(ssk_context *context, const ssk_sketcher *sketcher,
+                                     const ssk_rows *sample, ssk_concern *concern);
+/* Writes the centre for rabitq. That is ssk_mean_row, unless a few rows are so much larger than the
+ * rest that they would move it. Those are left out, and `concern` names one, unless it is NULL. */
+SSK_API ssk_status ssk_find_centre(ssk_context *context, const ssk_rows *rows, float *centre,
+                                   ssk_concern *concern);
 /* Checks whether the method has the context's precision, and whether rounding would hide the
  * differences between the rows. `rows` may be NULL. */
 SSK_API ssk_concern ssk_review_precision(const ssk_context *context, const char *method,
@@ -581,6 +601,10 @@ SSK_API ssk_concern ssk_review_search(const ssk_sketches *base, const ssk_rows *
                                       ssk_measure measure);
 /* Checks whether unrelated rows will form pairs, because they are empty or nearly so. */
 SSK_API ssk_concern ssk_review_index(const ssk_index *index);
+/* Checks whether, among so many `pairs`, estimates of unrelated rows will reach the threshold by
+ * chance. The finding names a threshold that they will not reach. */
+SSK_API ssk_concern ssk_review_threshold(const ssk_sketches *sketches,
+                                         const ssk_lsh_options *options, double pairs);
 /* Says whether a text has too few spaces to be cut into words, as Chinese has. `shingles` is how
  * many it gave under `unit`. */
 SSK_API bool ssk_lacks_spaces(ssk_text text, uint64_t unit, size_t shingles);
@@ -591,6 +615,37 @@ SSK_API bool ssk_lacks_spaces(ssk_text text, uint64_t unit, size_t shingles);
 SSK_API ssk_status ssk_append_signatures(ssk_context *context, ssk_sketches *sketches,
                                          const void *entries, size_t entry_bytes, size_t count,
                                          ssk_concern *concern);
+
+/* ---- Near-duplicates: which rows to keep, and the evidence against the others ---- */
+
+typedef struct {
+    size_t struct_size;
+    /* 1 goes through the rows in order, and puts a row in a group only if it matches the group's
+     * first row. Under 0, a chain of similar pairs is enough, as in ssk_index_groups (0). */
+    uint64_t greedy;
+    /* A row whose digest is not 0 matches the rows that have the same digest, and no others. Give
+     * each text without shingles a hash of itself, or all such texts count as equal (NULL). */
+    const uint64_t *digests;
+    /* A row whose estimate matches a row of these collections joins that row, and takes no part in
+     * other groups. Their rows are numbered on from the index's last (NULL, 0). */
+    const ssk_sketches *const *earlier;
+    uint64_t earlier_count;
+} ssk_group_options;
+#define SSK_GROUP_OPTIONS_INIT SSK_SIZED(ssk_group_options)
+
+/* A row that should be kept is its own `first` and `match`. This struct will never grow. */
+typedef struct {
+    uint64_t first; /* the row that stands for the group */
+    uint64_t
+        match; /* `first` if the two are similar enough, or else the next row on a chain to it */
+    double similarity; /* to `match` */
+} ssk_member;
+
+/* Describes each row's place in its group. It verifies and costs as ssk_index_groups does. Unless
+ * `concern` is NULL, it hears of chains, and of a group that takes most of the rows. */
+SSK_API ssk_status ssk_index_members(ssk_context *context, const ssk_index *index,
+                                     const ssk_rows *data, const ssk_group_options *options,
+                                     ssk_member *members, ssk_concern *concern);
 
 /* ---- k-means ---- */
 

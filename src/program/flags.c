@@ -1,8 +1,10 @@
 /* From the command line to a command, and from a flag's text to its value. */
+#include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "program/io/text/number.h"
 #include "program/program.h"
@@ -64,9 +66,19 @@ static int run_command(const program *program, const command *command, char **wo
     return status;
 }
 
+/* A file would take a closed stream's place, and get the notes that were meant for it. What takes
+ * it here faces the wrong way, so that using the stream still fails. */
+static void occupy_closed_streams(void) {
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0 &&
+            open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY) != stream)
+            die("a standard stream is closed, and /dev/null cannot be opened in its place");
+}
+
 int run_program(const program *program, int argc, char **argv) {
     program_name = program->name;
     program_path = argv[0];
+    occupy_closed_streams();
     if (argc < 2) {
         print_help(program, NULL, stderr);
         return EXIT_USAGE;

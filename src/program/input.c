@@ -204,6 +204,7 @@ static void fill_batch(input *input, size_t max_rows, size_t max_bytes) {
         check_current_file(input);
         must_io(status);
         check_ids(input, first, ids_before);
+        watch_for_totals(&input->totals, input->reader, batch, first);
         input->rows_read += batch->count - first;
         if (input->options.keeps_extents)
             keep_extents(input);

@@ -4,6 +4,7 @@
 #include "program/files.h"
 #include "program/io/reader.h"
 #include "program/notes.h"
+#include "program/totals.h"
 
 extern const flag input_flags[];
 
@@ -44,6 +45,7 @@ typedef struct {
     size_t next_file, empty_files;
     uint64_t finished_bytes;
     read_options options;
+    totals_watch totals;
     reader readers[2];
     row_batch ones; /* the places of the ones in packed bits */
 } input;

@@ -7,6 +7,8 @@ const flag input_flags[] = {
     {"format", "F", "the input's format, if it is detected wrongly"},
     {"encoding", "E", "of text without a byte-order mark (UTF-8, or else Windows-1252)"},
     {"delimiter", "C", "one character, tab or space"},
+    {"quote", "double|none",
+     "with none, a quote in a table is a character like any other (double)"},
     {"decimal", "MARK", "point or comma"},
     {"header", "yes|no|N", "whether the first row names the columns, or how many rows do"},
     {"ignore-names", NULL, "take columns by their places, and record no names in a sketch file"},
@@ -56,6 +58,8 @@ static const char *named_header(const arguments *arguments) {
 
 read_options input_options(const arguments *arguments) {
     const char *base = flag_choice(arguments, "index-base", (const char *const[]){"0", "1", NULL});
+    const char *quote =
+        flag_choice(arguments, "quote", (const char *const[]){"double", "none", NULL});
     read_options options = {
         .format = flag_text(arguments, "format"),
         .encoding = flag_text(arguments, "encoding"),
@@ -71,6 +75,7 @@ read_options input_options(const arguments *arguments) {
         .normalize = flag_text(arguments, "normalize"),
         .counts = flag_text(arguments, "counts"),
         .ignores_names = flag_text(arguments, "ignore-names"),
+        .ignores_quotes = quote && *quote == 'n',
         .skip_bad = flag_text(arguments, "skip-bad"),
         .form = named_form(arguments),
         .dim = flag_count(arguments, "dim", 1, 0),

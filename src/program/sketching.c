@@ -44,7 +44,11 @@ sketching begin_sketching(const ssk_options *given, const ssk_rows *sample) {
             sample, 0, centres ? sample->count : min_size(sample->count, REFERENCE_SAMPLE_ROWS));
         float *reference = take(&pool, options.dim, sizeof *reference);
         rows.dim = options.dim;
-        must((centres ? ssk_mean_row : ssk_principal_direction)(context, &rows, reference));
+        ssk_concern concern = {0};
+        must(centres ? ssk_find_centre(context, &rows, reference, &concern)
+                     : ssk_principal_direction(context, &rows, reference));
+        if (concern.verdict)
+            tell("warning: %s", concern.finding);
         options.reference = reference;
     }
     sketching made;

@@ -11,6 +11,7 @@ import statistics
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, table
@@ -182,6 +183,16 @@ def test_the_methods_suite():
             totals[0] / totals[1], rel=1e-4
         )
         assert 0 < float(row["angle_rmse"]) < 0.4 and row["published"] == ""
+
+
+def test_studies_leave_zero_rows_out(random):
+    rows = random.normal(size=(300, 40)) * (np.arange(300) % 3 > 0)[:, None]
+    for name, given in ("all", rows), ("filled", rows[rows.any(axis=1)]):
+        flags = "--study topk,fly,rounding --scale 0.01 --input"
+        said = harness("accuracy", flags, saved("rows.npy", given), "--out", name).stderr
+        assert ("100 rows are zero" in said) == (name == "all")
+    for study in "topk.csv", "fly.csv", "rounding.csv":
+        assert table(Path("all", study)) == table(Path("filled", study))
 
 
 def test_every_study_runs(random):

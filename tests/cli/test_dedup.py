@@ -60,6 +60,20 @@ def test_records_stay_as_they_are(name, encoding, mark, end):
     assert joined == file_of(KEPT).decode(encoding).replace(end, "\n")
 
 
+@pytest.mark.parametrize(
+    ("named", "encoding"),
+    [
+        ("UTF-16", "utf-16-le"),
+        ("UTF-32", "utf-32-le"),
+        ("UCS-2BE", "utf-16-be"),
+        ("IBM037", "cp037"),
+    ],
+)
+def test_files_are_joined_in_the_encoding_that_iconv_reads(named, encoding):
+    first, second = write("1", "one two".encode(encoding)), write("2", "three\n".encode(encoding))
+    assert dedup(first, second, "--encoding", named) == "one two\nthree\n".encode(encoding)
+
+
 def test_a_code_page_stays():
     lines = [f"{text}\n".encode("cp1251") for text in ("раз два три", "кот и пёс", "раз два три")]
     assert dedup(write("a.txt", b"".join(lines)), "--encoding cp1251") == b"".join(lines[:2])
@@ -128,7 +142,7 @@ def test_an_empty_day(name, content):
 
 
 def test_against_earlier_corpora():
-    """The first record matches the old corpus only through the last."""
+    """The first record matches only the last, which is no reason to drop it."""
     words = [f"w{i}" for i in range(120)]
     old, near, far = (" ".join(words[start : start + 100]) for start in (0, 8, 16))
     flags = "--method minhash --size 1024 --shingle word:1 --normalize"
@@ -136,7 +150,7 @@ def test_against_earlier_corpora():
     tool("sketch -o 2.ssk", flags, write("2.jsonl", json_lines([TEXTS[1]])))
     day = write("a.jsonl", "\ufeff" + json_lines([far, TEXTS[1].upper(), TEXTS[3], near]))
     tool("dedup --threshold 0.8 --against 1.ssk --against 2.ssk -o out", day)
-    assert Path("out").read_text() == "\ufeff" + json_lines([TEXTS[3]])
+    assert Path("out").read_text() == "\ufeff" + json_lines([far, TEXTS[3]])
     assert (
         "already settles --size"
         in tool("dedup --threshold 0.8 --against 1.ssk --size 9 -o out", day, status=2).stderr

@@ -83,7 +83,9 @@ static read_options options_for(const uint8_t *data, size_t size) {
                             .columns = {"z\0y\0x", (hash >> 23) % 2 ? 0 : 6},
                             .earlier_id = (hash >> 24) % 2 ? NULL : "t105",
                             .keeps_extents = true,
+                            .ignores_quotes = (hash >> 25) % 8 == 0,
                             .dim = (hash >> 8) % 8 ? 0 : (hash >> 32) % 130};
+    options.dim = options.form == AS_BITS && (hash >> 28) % 4 == 0 ? 64 : options.dim;
     options.normalize = !options.form && (hash >> 11) % 4 == 0;
     options.counts = (hash >> 13) % 4 == 0 && (!options.form || options.form == AS_SETS);
     return options;

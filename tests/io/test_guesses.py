@@ -89,7 +89,7 @@ def test_sequences_are_refused_by_name(text, name):
 
 def test_stray_quotes_hide_no_rows():
     swallowed = f'id\ttext\n1\t"Hello\n2\t{SENTENCE}\n3\tit is 5"'
-    assert "--format lines" in notes(swallowed + "\n", name="a.tsv")
+    assert "--quote none" in notes(swallowed + "\n", name="a.tsv")
     assert "--format lines" not in notes('id\ttext\n1\t"two\nlines"\n2\tone\n', name="a.tsv")
     failed = tool("info --skip-bad", write("a.tsv", swallowed + " long\n4\tlast\n"), status=1)
     assert "line 2: a quote joins this line and those up to line 4" in failed.stderr

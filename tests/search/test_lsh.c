@@ -227,6 +227,41 @@ TEST(groups_are_the_components_of_the_pairs) {
     }
 }
 
+/* The pairs come in order, so a row's fate is settled before its own pairs come. */
+TEST(greedy_groups_take_the_pairs_in_order) {
+    enum { ROWS = 1500, EARLIER = 20 };
+    for (size_t trial = 0; trial < 6; trial++) {
+        ssk_rows rows = random_rows(ROWS, 5, trial % 2 ? 0.5 : 0), old = random_rows(EARLIER, 5, 0);
+        const ssk_sketches *sketches = sketch(options_for("srp", 64, trial), &rows),
+                           *earlier = sketch(options_for("srp", 64, trial), &old);
+        ssk_lsh_options bands = {sizeof bands, 0.96, 0, 10, 3, trial % 3 == 0, NULL};
+        must(ssk_set_threads(context, 1 + trial % 3));
+        hit_list pairs = find_pairs(sketches, bands, &rows), known = {0};
+        known.hits = allocate((size_t)ROWS * EARLIER, sizeof *known.hits);
+        ssk_index *index;
+        ssk_member *members = allocate(ROWS, sizeof *members);
+        ssk_group_options options = {sizeof options, true, NULL, &earlier, 1};
+        must(ssk_index_create(context, sketches, &bands, &index));
+        must(ssk_index_query(context, index, NULL, earlier, NULL, collect, &known, NULL));
+        must(ssk_index_members(context, index, &rows, &options, members, NULL));
+        ssk_index_free(index);
+        uint64_t *expected = allocate(ROWS, sizeof *expected);
+        for (size_t row = 0; row < ROWS; row++)
+            expected[row] = row;
+        for (const ssk_hit *hit = known.hits; hit < known.hits + known.count; hit++)
+            if (expected[hit->row] == hit->row)
+                expected[hit->row] = ROWS + hit->query;
+        for (const ssk_hit *hit = pairs.hits; hit < pairs.hits + pairs.count; hit++)
+            if (expected[hit->query] == hit->query && expected[hit->row] == hit->row)
+                expected[hit->row] = hit->query;
+        assert_true(known.count > 10);
+        for (size_t row = 0; row < ROWS; row++)
+            assert_true(members[row].first == expected[row] &&
+                        members[row].match == expected[row] &&
+                        members[row].similarity >= bands.threshold);
+    }
+}
+
 TEST(zero_rows_are_no_candidates_for_a_positive_cosine) {
     ssk_rows zeros = random_rows(3000, 4, 1);
     const ssk_sketches *sketches = sketch(options_for("srp", 256, 0), &zeros);
@@ -305,7 +340,7 @@ TEST(fetched_rows_give_what_held_rows_give) {
 
 RUN_TESTS(CASE(band_keys_are_equal_where_bands_are), CASE(fetched_rows_give_what_held_rows_give),
           CASE(a_large_group_of_similar_rows_costs_linear_work),
-          CASE(groups_are_the_components_of_the_pairs),
+          CASE(groups_are_the_components_of_the_pairs), CASE(greedy_groups_take_the_pairs_in_order),
           CASE(zero_rows_are_no_candidates_for_a_positive_cosine),
           CASE(a_query_reads_only_its_candidates),
           CASE(candidates_are_exactly_the_pairs_that_share_a_band),

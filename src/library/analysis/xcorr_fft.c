@@ -87,11 +87,14 @@ static void sum_products(const correlator *correlator, size_t first_a, size_t un
         for (size_t i = 0; i < units_b; i++)
             transform_unit(correlator, first_b + i, bin, correlator->max_lag, state->b + i * side);
         const double one[2] = {1, 0}, kept[2] = {bin > 0, 0};
-#pragma omp for
+        int previous = ssk_enter_blas(1);
+#pragma omp for nowait
         for (size_t f = 0; f < state->frequencies; f++)
             ssk_blas.zgemm(COLUMN_MAJOR, ADJOINT, AS_IS, (int)units_a, (int)units_b, (int)side, one,
                            state->a + f * square, (int)side, state->b + f * square, (int)side, kept,
                            state->products + f * square, (int)side);
+        ssk_leave_blas(previous);
+#pragma omp barrier
     }
 }
 
@@ -117,7 +120,6 @@ static ssk_status count_tile(const correlator *correlator, size_t first, size_t 
     state->backward = fftw_plan_dft_c2r_1d(length, spectrum, state->signals, FFTW_ESTIMATE);
     ssk_unlock_libraries();
     bool planned = state->forward && state->backward;
-    int previous = ssk_set_blas_threads(1);
 #pragma omp parallel num_threads(whole_team(correlator->context))
     for (size_t first_b = first; planned && first_b < all; first_b += state->side) {
         size_t units_b = min_size(state->side, all - first_b);
@@ -128,7 +130,6 @@ static ssk_status count_tile(const correlator *correlator, size_t first, size_t 
                 invert_pair(correlator, b * state->side + a,
                             counts + (a * all + first_b + b) * correlator->lags);
     }
-    ssk_restore_blas_threads(previous);
     ssk_lock_libraries();
     fftw_destroy_plan(state->forward);
     fftw_destroy_plan(state->backward);

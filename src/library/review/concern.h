@@ -7,3 +7,5 @@
 
 __attribute__((format(printf, 3, 4))) ssk_concern
 ssk_concern_of(ssk_verdict verdict, ssk_remedy remedy, const char *format, ...);
+
+ssk_concern ssk_review_members(const ssk_member *members, size_t count);

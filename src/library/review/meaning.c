@@ -6,6 +6,8 @@
 
 enum { SAMPLED_VALUES = 1 << 15, FEWEST_SAMPLED_ROWS = 3 };
 enum { BYTE_BINS = 16, FEWEST_BYTES = 256, SMALLEST_VOCABULARY = 100 };
+/* From 0.0005 to 32 as float16. That covers every likely bfloat16 too. */
+enum { SMALL_HALF_FLOAT = 0x1000, LARGE_HALF_FLOAT = 0x5000 };
 /* Ten characters of Chinese, and more than nearly any word that stands between spaces. */
 enum { UNSPACED_BYTES = 30 };
 
@@ -14,6 +16,7 @@ typedef struct {
     size_t huge;            /* beyond the integers that a float holds exactly */
     size_t padded_rows;     /* whose zeros all stand at one end */
     size_t bins[BYTE_BINS]; /* of the values as bytes */
+    size_t half_floats[2];  /* that as 16 bits are a float of ordinary size, by its sign */
     bool are_whole, are_finite;
     float least, most;
     float non_binary; /* a value other than 0 and 1, or 0 if there is none */
@@ -36,6 +39,9 @@ static void count_value(value_census *census, float value) {
     census->least = value < census->least ? value : census->least;
     census->most = value > census->most ? value : census->most;
     census->bins[huge ? 0 : (uint8_t)(int32_t)value / (256 / BYTE_BINS)]++;
+    uint16_t pattern = huge ? 0 : (uint16_t)(int32_t)value;
+    census->half_floats[pattern >> 15] +=
+        (pattern & 0x7fff) >= SMALL_HALF_FLOAT && (pattern & 0x7fff) < LARGE_HALF_FLOAT;
 }
 
 /* Most vectors have fractions. With `ends_at_fraction`, they cost next to nothing. */
@@ -71,6 +77,15 @@ static bool are_even_bytes(const value_census *census) {
     return even;
 }
 
+/* The two signs make two heaps with a gap between them, which measurements do not. */
+static bool are_half_floats(const value_census *census) {
+    size_t filled = census->values - census->zeros;
+    const size_t *signs = census->half_floats;
+    return census->are_whole && filled >= FEWEST_BYTES && census->least >= INT16_MIN &&
+           census->most <= UINT16_MAX && 10 * (signs[0] + signs[1]) >= 9 * filled &&
+           10 * min_size(signs[0], signs[1]) >= filled;
+}
+
 static ssk_remedy remedy_for(const value_census *census) {
     return !census->are_whole                  ? SSK_COMPARE_VALUES
            : 2 * census->huge > census->values ? SSK_READ_AS_HASHES
@@ -97,6 +112,9 @@ static ssk_concern review_coordinates(const value_census *census, uint64_t dim, 
     if (dim == 1 && hints & SSK_FINDS_PAIRS)
         return ssk_concern_of(SSK_MEANINGLESS, SSK_READ_AS_HASHES,
                               "with one column, any two rows point the same way or the opposite");
+    if (are_half_floats(census))
+        return ssk_concern_of(SSK_DOUBTFUL, SSK_READ_AS_HALF_FLOATS,
+                              "the integers look like the bits of 16-bit floats, such as bfloat16");
     if (census->are_whole && (2 * census->huge > census->values || are_even_bytes(census) ||
                               hints & SSK_NAMED_AS_TOKENS))
         return ssk_concern_of(SSK_DOUBTFUL, remedy_for(census),

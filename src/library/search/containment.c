@@ -8,11 +8,11 @@
 
 enum { ROWS_BETWEEN_REPORTS = 256 };
 
-static ssk_status post_rows(ssk_context *context, const ssk_rows *rows, pool *pool,
-                            postings *made) {
+static ssk_status post_rows(ssk_context *context, const ssk_rows *rows, const uint8_t *left_out,
+                            pool *pool, postings *made) {
     ssk_rows prepared;
     TRY(ssk_prepare_rows(context, rows, pool, &prepared));
-    return ssk_make_postings(context, &prepared, pool, made);
+    return ssk_make_postings(context, &prepared, left_out, pool, made);
 }
 
 static ssk_status meet_row(ssk_context *context, postings *postings, const ssk_rows *rows,
@@ -56,7 +56,7 @@ ssk_status ssk_rerank_by_containment(ssk_context *context, const ssk_sketches *b
     heap *heaps = ssk_take_raw(&pool, queries->count, sizeof *heaps);
     ranked *entries = ssk_take_raw(&pool, queries->count, top * sizeof *entries);
     ssk_status status =
-        pool.failed ? out_of_memory(context) : post_rows(context, query_rows, &pool, &posted);
+        pool.failed ? out_of_memory(context) : post_rows(context, query_rows, NULL, &pool, &posted);
     for (size_t query = 0; !status && query < queries->count; query++) {
         heaps[query] = (heap){entries + query * top, 0, top};
         for (size_t i = query * top; i < query * top + min_size(top, first_row); i++)
@@ -95,6 +95,8 @@ static ssk_status hand_over(ssk_context *context, const lsh_pass *pass, buffer *
 static ssk_status join_rows(ssk_context *context, lsh_pass *pass, postings *posted, buffer *found) {
     const ssk_sketches *base = pass->index->sketches;
     for (size_t row = 0; row < pass->data->count; row++) {
+        if (is_set_aside(pass, row))
+            continue;
         TRY(meet_row(context, posted, pass->data, row));
         for (size_t i = 0; i < posted->met_count; i++) {
             size_t other = posted->met[i], size = posted->sizes[other];
@@ -122,7 +124,8 @@ ssk_status ssk_run_containment_pass(ssk_context *context, lsh_pass *pass) {
     pool pool = {0};
     postings posted;
     buffer found = {0};
-    ssk_status status = post_rows(context, pass->query_data, &pool, &posted);
+    ssk_status status = post_rows(context, pass->query_data,
+                                  pass->groups ? pass->groups->aside : NULL, &pool, &posted);
     if (!status)
         status = join_rows(context, pass, &posted, &found);
     ssk_discard(&found);

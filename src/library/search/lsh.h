@@ -54,12 +54,16 @@ static inline bool matches_nothing(const ssk_index *index, const ssk_sketches *s
            index->options.threshold > 0 && squared_norm_at(sketches, row) == 0;
 }
 
-/* The groups found so far, while ssk_index_groups runs. Roots change only between waves; within
- * one, threads only shorten paths. */
+/* A row that is set aside takes no further part in the search. */
+typedef enum { TAKES_PART, IS_COPY, IS_SETTLED } row_state;
+
+/* The groups found so far. Roots and states change only between waves; within one, threads only
+ * shorten paths. No row is set aside once two rows have been joined. */
 typedef struct {
     _Atomic uint32_t *parents;
-    _Atomic uint32_t *runs; /* for each entry: how many after it are known to be in its group */
-    uint8_t *copies;        /* of an earlier row, which stands for them */
+    /* For each entry: how many after it are known to be set aside, or to be in its group. */
+    _Atomic uint32_t *runs;
+    uint8_t *aside; /* a row_state for each row */
 } lsh_groups;
 
 static inline uint32_t root_of(const lsh_groups *groups, uint32_t row) {
@@ -79,12 +83,16 @@ typedef struct {
     const ssk_sketches *queries;
     const ssk_rows *data, *query_data; /* NULL to verify by estimate */
     bool later_rows_only;     /* the queries are the index's own rows, and all are prepared */
-    const lsh_groups *groups; /* unless NULL, rows of the query's group are left out */
+    const lsh_groups *groups; /* unless NULL, rows that need no comparison are left out */
     ssk_hit_visitor *visit;
     void *user;
     uint64_t candidates;
     struct own_rows *own; /* with later_rows_only and exact values: one for each thread */
 } lsh_pass;
+
+static inline bool is_set_aside(const lsh_pass *pass, size_t query) {
+    return pass->groups && pass->later_rows_only && pass->groups->aside[query];
+}
 
 /* The rows met by one query. */
 typedef struct {
@@ -126,3 +134,8 @@ void ssk_end_own_rows(const ssk_context *context, lsh_pass *pass);
 /* Exact if the pass has its own rows, and else the estimate. */
 double ssk_own_similarity(const kernel_table *kernels, const lsh_pass *pass, size_t thread,
                           size_t query, size_t row);
+
+/* Marks the copies of earlier rows, and makes each one's original its match. The rows that have a
+ * digest are all set aside. */
+ssk_status ssk_set_copies_aside(ssk_context *context, const lsh_pass *pass, const uint64_t *digests,
+                                ssk_member *members);

@@ -1,107 +1,171 @@
-/* Connected groups of similar rows. Copies are set aside first, so that only one of each takes part
- * in the search for pairs; and that search leaves out the rows that are connected already. */
-#include "base/hash.h"
-#include "base/sort.h"
+/* Groups of similar rows. Copies are set aside first, and then the rows that an earlier collection
+ * holds. The search among the rest leaves out the rows whose place is known already. */
+#include "review/concern.h"
 #include "search/lsh.h"
 
-static bool join(void *user, const ssk_hit *hit) {
-    const lsh_groups *groups = user;
-    uint32_t a = root_of(groups, (uint32_t)hit->query), b = root_of(groups, (uint32_t)hit->row);
-    groups->parents[max_size(a, b)] = a < b ? a : b;
-    return true;
-}
-
-/* All that verification reads of a row, as two runs of bytes. */
 typedef struct {
-    const void *data[2];
-    size_t bytes[2];
-} content;
+    lsh_groups groups;
+    ssk_member *members;
+    uint64_t first_query; /* the number that the members give to the pass's first query */
+    /* The pairs that joined groups form a forest. Of each row, it keeps only the number of its
+     * neighbours and their exclusive or. */
+    uint32_t *degrees, *neighbours;
+} grouping;
 
-static content content_of(const lsh_pass *pass, size_t thread, size_t side, size_t index) {
-    if (!pass->own) {
-        const ssk_sketches *sketches = pass->queries;
-        section extra = sketches->options.reference ? SECTION_FACTORS : SECTION_SQUARED_NORMS;
-        return (content){
-            {code_at(sketches, index), (double *)sketches->sections[extra].data + index},
-            {sketches->code_bytes, sizeof(double)}};
+/* The first query that matches a row takes it. */
+static bool claim(void *user, const ssk_hit *hit) {
+    const grouping *grouping = user;
+    uint8_t *aside = grouping->groups.aside;
+    uint64_t query = grouping->first_query + hit->query;
+    bool was_claimed = grouping->first_query == 0 && aside[query];
+    if (!was_claimed && !aside[hit->row]) {
+        aside[hit->row] = IS_SETTLED;
+        grouping->members[hit->row] = (ssk_member){query, query, hit->value};
     }
-    row_view row = ssk_own_row(pass, thread, side, index);
-    return (content){{row.indices, row.values},
-                     {row.indices ? row.count * sizeof *row.indices : 0,
-                      row.values ? row.count * sizeof *row.values : 0}};
-}
-
-static uint64_t hash_content(content row) {
-    return mix64(XXH3_64bits(row.data[0], row.bytes[0])) ^ XXH3_64bits(row.data[1], row.bytes[1]);
-}
-
-static bool same_content(content a, content b) {
-    for (size_t i = 0; i < 2; i++)
-        if (a.bytes[i] != b.bytes[i] ||
-            (a.bytes[i] && memcmp(a.data[i], b.data[i], a.bytes[i]) != 0))
-            return false;
     return true;
 }
 
-/* Within a run of equal hashes, `order` is compacted to the originals seen so far. */
-static void set_copies_aside(const kernel_table *kernels, const lsh_pass *pass, uint64_t *order,
-                             size_t count) {
-    for (size_t i = 0, run = 0, originals_end = 0; i < count; i++) {
-        if (order[i] >> 32 != order[run] >> 32)
-            run = originals_end = i;
-        size_t row = (uint32_t)order[i], match = run;
-        while (match < originals_end &&
-               !same_content(content_of(pass, 0, 0, (uint32_t)order[match]),
-                             content_of(pass, 0, 1, row)))
-            match++;
-        if (match == originals_end) {
-            order[originals_end++] = order[i];
-            continue;
+static bool join(void *user, const ssk_hit *hit) {
+    const grouping *grouping = user;
+    uint32_t query = (uint32_t)hit->query, row = (uint32_t)hit->row;
+    uint32_t a = root_of(&grouping->groups, query), b = root_of(&grouping->groups, row);
+    if (a == b)
+        return true;
+    grouping->groups.parents[max_size(a, b)] = a < b ? a : b;
+    grouping->degrees[query]++, grouping->neighbours[query] ^= row;
+    grouping->degrees[row]++, grouping->neighbours[row] ^= query;
+    return true;
+}
+
+/* The earlier rows are the queries, so that they need no index, however many they are. */
+static ssk_status claim_known_rows(ssk_context *context, const ssk_index *index,
+                                   const ssk_group_options *options, grouping *grouping) {
+    grouping->first_query = index->sketches->count;
+    for (size_t i = 0; i < options->earlier_count; i++) {
+        lsh_pass pass = {index, options->earlier[i], .groups = &grouping->groups, .visit = claim,
+                         .user = grouping};
+        TRY(ssk_check_compatible(context, pass.queries, index->sketches));
+        TRY(ssk_run_pass(context, &pass));
+        grouping->first_query += pass.queries->count;
+    }
+    grouping->first_query = 0;
+    return SSK_OK;
+}
+
+/* A leaf's only neighbour is the next row on its way to the group's first. Taking the leaf off may
+ * make that row a leaf. */
+static void follow_chains(const grouping *grouping, size_t count) {
+    for (uint32_t row = 0; row < count; row++)
+        for (uint32_t leaf = row, first = root_of(&grouping->groups, row);
+             leaf != first && grouping->degrees[leaf] == 1;) {
+            uint32_t next = grouping->neighbours[leaf];
+            grouping->members[leaf] = (ssk_member){first, next, NAN};
+            grouping->degrees[leaf]--, grouping->degrees[next]--;
+            grouping->neighbours[next] ^= leaf;
+            leaf = next;
         }
-        pass->groups->copies[row] = 1;
-        /* A zero vector is not similar even to itself. */
-        if (ssk_own_similarity(kernels, pass, 0, row, row) >= pass->index->options.threshold)
-            pass->groups->parents[row] = (uint32_t)order[match];
+}
+
+/* A row that is similar enough to its group's first needs no chain. */
+static void weigh_matches(const ssk_context *context, const lsh_pass *pass, ssk_member *members) {
+#pragma omp parallel for schedule(dynamic, 256) \
+    num_threads(team_for(context, 100 * (double)pass->candidates))
+    for (size_t row = 0; row < pass->queries->count; row++) {
+        ssk_member *member = &members[row];
+        if (pass->groups->aside[row] || member->first == row)
+            continue;
+        member->similarity =
+            ssk_own_similarity(context->kernels, pass, thread_number(), member->first, row);
+        if (member->similarity >= pass->index->options.threshold)
+            member->match = member->first;
+        else
+            member->similarity =
+                ssk_own_similarity(context->kernels, pass, thread_number(), member->match, row);
     }
 }
 
-static ssk_status group_rows(ssk_context *context, lsh_pass *pass, uint64_t *roots, pool *pool) {
+/* A copy of a row that is not kept has the same match as that row. */
+static void follow_originals(const grouping *grouping, size_t count) {
+    for (size_t row = 0; row < count; row++) {
+        uint64_t original = grouping->members[row].match;
+        if (grouping->groups.aside[row] == IS_COPY && grouping->members[original].first != original)
+            grouping->members[row] = grouping->members[original];
+    }
+}
+
+static ssk_status group_rows(ssk_context *context, lsh_pass *pass, const ssk_group_options *options,
+                             bool weighs, pool *pool) {
+    grouping *grouping = pass->user;
+    lsh_groups *groups = &grouping->groups;
     size_t count = pass->queries->count;
     TRY(ssk_begin_own_rows(context, pass, pool));
-    uint64_t *order = ssk_take_raw(pool, 2 * count, sizeof *order);
-    lsh_groups *groups = pass->user;
     groups->parents = ssk_take_raw(pool, count, sizeof *groups->parents);
     groups->runs = ssk_take(pool, count * pass->index->options.tables, sizeof *groups->runs);
-    groups->copies = ssk_take(pool, count, 1);
+    groups->aside = ssk_take_raw(pool, count, sizeof *groups->aside);
+    grouping->degrees = ssk_take(pool, count, sizeof *grouping->degrees);
+    grouping->neighbours = ssk_take(pool, count, sizeof *grouping->neighbours);
     if (pool->failed)
         return out_of_memory(context);
-    size_t needed = 0;
     for (size_t row = 0; row < count; row++) {
         atomic_init(&groups->parents[row], (uint32_t)row);
-        order[needed] = row;
-        needed += ssk_index_needs_row(pass->index, row);
+        grouping->members[row] = (ssk_member){row, row, 1};
     }
-#pragma omp parallel for num_threads(team_for(context, 100 * (double)needed))
-    for (size_t i = 0; i < needed; i++)
-        order[i] |= hash_content(content_of(pass, thread_number(), 0, order[i])) << 32;
-    TRY(ssk_check_own_rows(context, pass));
-    ssk_sort(order, needed, order + needed);
-    set_copies_aside(context->kernels, pass, order, needed);
+    TRY(ssk_set_copies_aside(context, pass, options->digests, grouping->members));
+    TRY(claim_known_rows(context, pass->index, options, grouping));
     TRY(ssk_run_pass(context, pass));
-    for (size_t row = 0; row < count; row++)
-        roots[row] = root_of(groups, (uint32_t)row);
+    follow_chains(grouping, count);
+    if (weighs)
+        weigh_matches(context, pass, grouping->members);
+    follow_originals(grouping, count);
+    return ssk_check_own_rows(context, pass);
+}
+
+/* Without `weighs`, only each member's `first` counts. */
+static ssk_status find_members(ssk_context *context, const ssk_index *index, const ssk_rows *data,
+                               const ssk_group_options *options, bool weighs, ssk_member *members,
+                               uint64_t *candidates) {
+    grouping grouping = {.members = members};
+    lsh_pass pass = {index,
+                     index->sketches,
+                     data,
+                     data,
+                     true,
+                     &grouping.groups,
+                     options->greedy ? claim : join,
+                     &grouping,
+                     0,
+                     NULL};
+    pool pool = {0};
+    ssk_status status = group_rows(context, &pass, options, weighs, &pool);
+    ssk_end_own_rows(context, &pass);
+    ssk_release(&pool);
+    if (candidates)
+        *candidates = pass.candidates;
+    return status;
+}
+
+ssk_status ssk_index_members(ssk_context *context, const ssk_index *index, const ssk_rows *data,
+                             const ssk_group_options *given, ssk_member *members,
+                             ssk_concern *concern) {
+    ssk_group_options options;
+    TRY(ssk_copy_options(context, given, &options, sizeof options));
+    if (options.greedy > 1)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "'greedy' can be 0 or 1");
+    TRY(find_members(context, index, data, &options, true, members, NULL));
+    if (concern)
+        *concern = ssk_review_members(members, index->sketches->count);
     return SSK_OK;
 }
 
 ssk_status ssk_index_groups(ssk_context *context, const ssk_index *index, const ssk_rows *data,
                             uint64_t *groups, uint64_t *candidates) {
-    lsh_groups found = {0};
-    lsh_pass pass = {index, index->sketches, data, data, true, &found, join, &found, 0, NULL};
     pool pool = {0};
-    ssk_status status = group_rows(context, &pass, groups, &pool);
-    ssk_end_own_rows(context, &pass);
+    ssk_member *members = ssk_take_raw(&pool, index->sketches->count, sizeof *members);
+    ssk_status status = pool.failed ? out_of_memory(context)
+                                    : find_members(context, index, data, &(ssk_group_options){0},
+                                                   false, members, candidates);
+    for (size_t row = 0; !status && row < index->sketches->count; row++)
+        groups[row] = members[row].first;
     ssk_release(&pool);
-    if (candidates)
-        *candidates = pass.candidates;
     return status;
 }

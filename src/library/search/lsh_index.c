@@ -8,17 +8,37 @@ static uint32_t hash_of(uint64_t key) {
     return (uint32_t)(mix64(key) >> 32);
 }
 
-/* The end of the run of entries from `rank` on that are in group `root`. What is learnt of it is
- * kept, so that the next query of that group crosses it in one step. */
+static size_t end_of_run(const lsh_groups *groups, size_t rank) {
+    return rank + 1 + atomic_load_explicit(&groups->runs[rank], memory_order_relaxed);
+}
+
+/* Returns where the run ended before. */
+static size_t extend_run(const lsh_groups *groups, size_t rank, size_t end) {
+    return rank + 1 +
+           atomic_exchange_explicit(&groups->runs[rank], (uint32_t)(end - rank - 1),
+                                    memory_order_relaxed);
+}
+
+/* The first entry from `rank` on that is not set aside. What is learnt of the run is kept, so that
+ * the next query crosses it in one step. */
+static size_t skip_aside(const lsh_groups *groups, const uint64_t *entries, size_t rank,
+                         size_t end) {
+    size_t after = rank;
+    while (after < end && groups->aside[(uint32_t)entries[after]])
+        after = end_of_run(groups, after);
+    while (rank + 1 < after)
+        rank = extend_run(groups, rank, after);
+    return after;
+}
+
+/* The same, for the first entry that is not in group `root` either. */
 static size_t skip_group(const lsh_groups *groups, const uint64_t *entries, size_t rank, size_t end,
                          uint32_t root) {
-    size_t after = rank;
+    size_t after = rank = skip_aside(groups, entries, rank, end);
     while (after < end && root_of(groups, (uint32_t)entries[after]) == root)
-        after += 1 + atomic_load_explicit(&groups->runs[after], memory_order_relaxed);
-    for (size_t step; after > rank + 1; rank += step) {
-        step = 1 + atomic_exchange_explicit(&groups->runs[rank], (uint32_t)(after - rank - 1),
-                                            memory_order_relaxed);
-    }
+        after = skip_aside(groups, entries, end_of_run(groups, after), end);
+    while (rank + 1 < after)
+        rank = skip_aside(groups, entries, extend_run(groups, rank, after), end);
     return after;
 }
 
@@ -33,7 +53,8 @@ static void gather_bucket(const lsh_pass *pass, size_t query, size_t table, uint
     const uint32_t *slot = slot_of(index, table, hash);
     size_t first = table * index->sketches->count + slot[0], end = first + slot[1] - slot[0];
     uint64_t least = (uint64_t)hash << 32 | (pass->later_rows_only ? query + 1 : 0);
-    uint32_t root = pass->groups ? root_of(pass->groups, (uint32_t)query) : 0;
+    bool has_group = pass->groups && pass->later_rows_only;
+    uint32_t root = has_group ? root_of(pass->groups, (uint32_t)query) : UINT32_MAX;
     for (size_t rank = first + lower_bound(entries + first, end - first, least); rank < end;
          rank++) {
         if (pass->groups)
@@ -41,7 +62,7 @@ static void gather_bucket(const lsh_pass *pass, size_t query, size_t table, uint
         if (rank >= end || entries[rank] >> 32 != hash)
             break;
         uint64_t row = (uint32_t)entries[rank];
-        if ((list->seen && bit_at(list->seen, row)) || (pass->groups && pass->groups->copies[row]))
+        if (list->seen && bit_at(list->seen, row))
             continue;
         if (list->seen)
             set_bit(list->seen, row);

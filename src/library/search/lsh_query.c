@@ -26,8 +26,7 @@ typedef struct {
 static bool needs_no_search(const lsh_pass *pass, size_t query) {
     const ssk_index *index = pass->index;
     return (pass->later_rows_only && !index->options.probes && !index->has_mate[query]) ||
-           (pass->groups && pass->groups->copies[query]) ||
-           matches_nothing(index, pass->queries, query);
+           is_set_aside(pass, query) || matches_nothing(index, pass->queries, query);
 }
 
 static void verify_query(const kernel_table *kernels, const lsh_pass *pass, size_t query,

@@ -21,8 +21,8 @@ typedef struct {
     size_t met_count;
 } postings;
 
-/* The rows must be prepared. */
-ssk_status ssk_make_postings(ssk_context *context, const ssk_rows *rows, pool *pool,
-                             postings *postings);
+/* The rows must be prepared. Unless it is NULL, `left_out` marks those that nothing will meet. */
+ssk_status ssk_make_postings(ssk_context *context, const ssk_rows *rows, const uint8_t *left_out,
+                             pool *pool, postings *postings);
 /* An empty set shares one element with each other empty one, and those have the size 1. */
 void ssk_meet_postings(postings *postings, row_view row);

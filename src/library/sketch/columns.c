@@ -12,7 +12,8 @@ typedef struct {
 
 typedef struct {
     column_name *names; /* sorted */
-    size_t count;       /* 0 unless they tell the columns apart */
+    size_t count;       /* 0 if they are only numbers */
+    bool are_distinct;
 } name_list;
 
 typedef int name_order(const void *a, const void *b);
@@ -48,7 +49,7 @@ static name_list list_names(ssk_text given, name_order *compare_names, pool *poo
         qsort(names, count, sizeof *names, compare_names);
     for (size_t i = 1; !are_numbers && are_distinct && i < count; i++)
         are_distinct = compare_names(names + i - 1, names + i) != 0;
-    return (name_list){names, are_distinct && !are_numbers ? count : 0};
+    return (name_list){names, names && !are_numbers ? count : 0, are_distinct};
 }
 
 static ssk_status pair_names(ssk_context *context, name_list wanted, name_list given,
@@ -61,6 +62,23 @@ static ssk_status pair_names(ssk_context *context, name_list wanted, name_list g
                         "no column is named '%.60s', but the earlier rows have one",
                         wanted.names[i].text);
         places[wanted.names[i].place] = found->place;
+    }
+    return SSK_OK;
+}
+
+/* Names that repeat cannot put columns in order, but they can show that the order differs. */
+static ssk_status check_places(ssk_context *context, ssk_text wanted_text, name_list wanted,
+                               ssk_text given_text, name_order *compare_names) {
+    column_name old = {wanted_text.bytes, 0}, new = {given_text.bytes, 0};
+    for (; old.place < wanted.count; old.place++) {
+        if (*new.text && compare_names(&old, &new) != 0 &&
+            bsearch(&new, wanted.names, wanted.count, sizeof new, compare_names))
+            return FAIL(context, SSK_INCOMPATIBLE,
+                        "the column '%.60s' has another place than in the earlier rows, and the "
+                        "others cannot be matched, since names repeat or are missing",
+                        new.text);
+        old.text += strlen(old.text) + 1;
+        new.text += strlen(new.text) + 1;
     }
     return SSK_OK;
 }
@@ -79,8 +97,12 @@ ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text giv
                              list_names(given, orders[i], &pool)};
         if (pool.failed)
             status = out_of_memory(context);
-        else if (lists[0].count == count && lists[1].count == count)
+        else if (lists[0].count != count || lists[1].count != count)
+            break;
+        else if (lists[0].are_distinct && lists[1].are_distinct)
             status = pair_names(context, lists[0], lists[1], orders[i], places);
+        else if (i == 0)
+            status = check_places(context, wanted, lists[0], given, orders[i]);
     }
     ssk_release(&pool);
     return status;
@@ -94,7 +116,8 @@ ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches, ssk_te
     if (ssk_count_names(names) != sketches->options.dim || !sketches->options.dim)
         return FAIL(context, SSK_INVALID_ARGUMENT, "there must be a name for each column");
     pool pool = {0};
-    bool are_useful = list_names(names, compare_exactly, &pool).count, failed = pool.failed;
+    name_list list = list_names(names, compare_exactly, &pool);
+    bool are_useful = list.count && list.are_distinct, failed = pool.failed;
     ssk_release(&pool);
     failed |= are_useful &&
               !ssk_append(&sketches->sections[SECTION_COLUMN_NAMES], names.bytes, names.length);

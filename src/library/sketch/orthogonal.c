@@ -52,7 +52,6 @@ static ssk_status sum_gram(ssk_context *context, const ssk_sketcher *sketcher, d
     meter meter;
     ssk_begin_meter(context, (double)dim, &meter);
     work_log log = {.meter = &meter};
-    int previous = ssk_set_blas_threads(1);
 #pragma omp parallel for ordered schedule(static, 1) firstprivate(log) num_threads(team)
     for (size_t first = 0; first < dim; first += span) {
         float *panel = panels + thread_number() * width * size;
@@ -61,26 +60,27 @@ static ssk_status sum_gram(ssk_context *context, const ssk_sketcher *sketcher, d
              start += width) {
             size_t columns = min_size(width, dim - start);
             write_columns(context->kernels, sketcher, start, columns, panel);
+            int previous = ssk_enter_blas(1);
             ssk_blas.ssyrk(COLUMN_MAJOR, LOWER, AS_IS, (int)size, (int)columns, 1, panel, (int)size,
                            start > first ? 1 : 0, sum, (int)size);
+            ssk_leave_blas(previous);
             log_work(&log, columns);
         }
 #pragma omp ordered
         for (size_t i = 0, end = is_stopped(&meter) ? 0 : size * size; i < end; i++)
             gram[i] += sum[i];
     }
-    ssk_restore_blas_threads(previous);
     return ssk_end_meter(&meter);
 }
 
 /* For LAPACK, which may use all the context's threads. Returns what `end_factoring` needs. */
 static int begin_factoring(const ssk_context *context) {
     ssk_lock_libraries();
-    return ssk_set_blas_threads(whole_team(context));
+    return ssk_enter_blas(whole_team(context));
 }
 
 static void end_factoring(int previous) {
-    ssk_restore_blas_threads(previous);
+    ssk_leave_blas(previous);
     ssk_unlock_libraries();
 }
 
@@ -157,12 +157,12 @@ static void sum_chunk(const projector *projector, const dense_chunk *chunk, floa
         return;
     }
     const float *basis = projector->sketcher->state;
-    int previous = ssk_set_blas_threads(1);
+    int previous = ssk_enter_blas(1);
     ssk_blas.sgemm(COLUMN_MAJOR, AS_IS, AS_IS, (int)projector->size, (int)chunk->vectors,
                    (int)chunk->columns, 1, basis + chunk->first * projector->size,
                    (int)projector->size, chunk->values, (int)chunk->dim, 0, sums,
                    (int)projector->stride);
-    ssk_restore_blas_threads(previous);
+    ssk_leave_blas(previous);
     log_work(projector->log, chunk->vectors * chunk->columns);
 }
 
@@ -180,10 +180,10 @@ static void sum_sparse(const projector *projector, row_view row, float *totals) 
 static void solve(const projector *projector, float *totals, size_t vectors) {
     if (stores_basis(projector->sketcher))
         return;
-    int size = (int)projector->size, previous = ssk_set_blas_threads(1);
+    int size = (int)projector->size, previous = ssk_enter_blas(1);
     ssk_blas.strsm(COLUMN_MAJOR, ON_THE_LEFT, LOWER, AS_IS, NON_UNIT, size, (int)vectors, 1,
                    projector->sketcher->state, size, totals, (int)projector->stride);
-    ssk_restore_blas_threads(previous);
+    ssk_leave_blas(previous);
 }
 
 const projection ssk_orthogonal_projection = {

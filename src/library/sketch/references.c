@@ -2,6 +2,7 @@
  * direction by power iteration. */
 #include <math.h>
 
+#include "base/centre.h"
 #include "core/rows.h"
 
 /* The estimator that uses it is valid for any direction, so a rough one costs only variance. */
@@ -44,34 +45,47 @@ static ssk_status iterate(ssk_context *context, const ssk_rows *given, float *di
     return SSK_OK;
 }
 
-static ssk_status average(ssk_context *context, const ssk_rows *given, float *mean, pool *pool) {
+/* Without `concern`, wild rows count like any other. */
+static ssk_status average(ssk_context *context, const ssk_rows *given, float *mean,
+                          ssk_concern *concern, pool *pool) {
     ssk_rows rows;
     TRY(ssk_prepare_rows(context, given, pool, &rows));
-    double *sums = ssk_take(pool, rows.dim, sizeof *sums);
-    if (!sums)
+    centre_sums centre = {.dim = rows.dim, .sums = ssk_take(pool, rows.dim, sizeof(double))};
+    if (!centre.sums)
         return out_of_memory(context);
-    for (size_t i = 0; i < rows.count; i++)
-        add_scaled_row(sums, row_at(&rows, i), 1);
-    write_mean(sums, rows.dim, rows.count, mean);
+    ssk_add_to_centre(&centre, &rows);
+    if (concern && (*concern = ssk_leave_out_wild_rows(&centre)).verdict)
+        ssk_add_to_centre(&centre, &rows);
+    write_mean(centre.sums, rows.dim, centre.rows, mean);
     return SSK_OK;
 }
 
-typedef ssk_status summary(ssk_context *context, const ssk_rows *rows, float *vector, pool *pool);
+static ssk_status lack_of_dim(ssk_context *context, const char *name) {
+    return FAIL(context, SSK_INVALID_ARGUMENT, "%s needs rows with a dim", name);
+}
 
-static ssk_status summarise(ssk_context *context, summary *summary, const char *name,
-                            const ssk_rows *rows, float *vector) {
-    if (rows->dim == 0)
-        return FAIL(context, SSK_INVALID_ARGUMENT, "%s needs rows with a dim", name);
+ssk_status ssk_principal_direction(ssk_context *context, const ssk_rows *rows, float *direction) {
     pool pool = {0};
-    ssk_status status = summary(context, rows, vector, &pool);
+    ssk_status status = rows->dim ? iterate(context, rows, direction, &pool)
+                                  : lack_of_dim(context, "a principal direction");
     ssk_release(&pool);
     return status;
 }
 
-ssk_status ssk_principal_direction(ssk_context *context, const ssk_rows *rows, float *direction) {
-    return summarise(context, iterate, "a principal direction", rows, direction);
+static ssk_status find_mean(ssk_context *context, const ssk_rows *rows, float *mean,
+                            ssk_concern *concern) {
+    pool pool = {0};
+    ssk_status status =
+        rows->dim ? average(context, rows, mean, concern, &pool) : lack_of_dim(context, "a mean");
+    ssk_release(&pool);
+    return status;
 }
 
 ssk_status ssk_mean_row(ssk_context *context, const ssk_rows *rows, float *mean) {
-    return summarise(context, average, "a mean", rows, mean);
+    return find_mean(context, rows, mean, NULL);
+}
+
+ssk_status ssk_find_centre(ssk_context *context, const ssk_rows *rows, float *centre,
+                           ssk_concern *concern) {
+    return find_mean(context, rows, centre, concern ? concern : &(ssk_concern){0});
 }

@@ -3,9 +3,9 @@
 
 #include "base/memory.h"
 
-/* Places in a file's text, counted as UTF-8. */
 typedef struct {
-    uint64_t start, end;
+    uint64_t start, end; /* places in a file's text, counted as UTF-8 */
+    uint64_t digest;     /* tells the records of empty sets apart, and is 0 for all others */
 } text_extent;
 
 /* Dense rows, and ready-made codes, lie in `values`. Sparse ones have count + 1 offsets. */

@@ -97,10 +97,24 @@ static ssk_status add_text(reader *reader, row_batch *batch, span text) {
     return SSK_OK;
 }
 
+ssk_status review_first_text(reader *reader, span text) {
+    if (reader->rows_read)
+        return SSK_OK;
+    ssk_concern concern = ssk_review_document((ssk_text){text.text, text.length},
+                                              reader->is_surely_text ? SSK_SURELY_TEXT : 0);
+    if (concern.verdict == SSK_MEANINGLESS)
+        return BAD_FILE(reader, "%s", concern.finding);
+    if (concern.verdict)
+        describe(reader, true, "warning: not a document", "%s", concern.finding);
+    return SSK_OK;
+}
+
 ssk_status add_document(reader *reader, row_batch *batch, span text) {
     TRY(refuse_doubtful_text(reader));
+    TRY(review_first_text(reader, text));
     if (reader->options.keeps_text)
         return add_text(reader, batch, text);
+    reader->scratch.document = text;
     const uint64_t *elements;
     size_t count;
     TRY(relay(reader->context,

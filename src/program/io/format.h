@@ -80,4 +80,6 @@ ssk_status count_elements(reader *reader, row_batch *batch, size_t count);
 
 /* Marks the rows as documents, and settles the shingles. */
 void begin_documents(reader *reader);
+/* Refuses, or warns of, a file whose first row is a text of a kind that is not read. */
+ssk_status review_first_text(reader *reader, span text);
 ssk_status add_document(reader *reader, row_batch *batch, span text);

@@ -105,9 +105,11 @@ ssk_status reader_open(io_context *context, const char *path, const read_options
                        reader *opened) {
     *opened = (reader){.context = context,
                        .options = *options,
+                       .is_surely_text = options->shingle_unit || options->normalize,
                        .cell_name = "the row",
                        .entry_bytes = sizeof(uint64_t)};
     opened->scratch.record.may_be_hex = options->form == AS_BITS;
+    opened->scratch.record.ignores_quotes = options->ignores_quotes;
     TRY(source_open(context, path, options->copy, is_named_vecs(path, options->format),
                     &opened->source));
     TRY(refuse_foreign(opened));

@@ -99,8 +99,11 @@ static void cut_pieces(const reader *reader, span text, size_t piece_bytes) {
     uint64_t start = text_position(&reader->text);
     team->next = team->count = 0;
     team->block_end = start + text.length;
+    size_t (*record_end)(span, size_t) = reader->format->record_end;
+    if (record_end == end_of_quoted_line && reader->options.ignores_quotes)
+        record_end = end_of_line;
     while (team->count < team->threads * PIECES_PER_THREAD && text.length) {
-        size_t length = reader->format->record_end(text, min_size(piece_bytes, text.length));
+        size_t length = record_end(text, min_size(piece_bytes, text.length));
         if (length == text.length && !reader->text.exhausted)
             break;
         team->pieces[team->count].start = start;

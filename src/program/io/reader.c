@@ -25,7 +25,9 @@ void describe_tallies(reader *reader) {
     if (tallies[EMPTY_DOCUMENTS])
         describe(reader, true, reader->form == AS_SETS ? "empty sets" : "empty documents",
                  "%" PRIu64 "%s", tallies[EMPTY_DOCUMENTS],
-                 tallies[EMPTY_DOCUMENTS] > 1 ? ", which count as equal to each other" : "");
+                 tallies[EMPTY_DOCUMENTS] == 1   ? ""
+                 : reader->options.keeps_extents ? ", which match only their exact copies"
+                                                 : ", which count as equal to each other");
     if (tallies[UNUSED_IDS])
         describe(reader, true, "unused ids",
                  "%" PRIu64 " records have an id, but the first has none, so all are numbered "
@@ -34,11 +36,18 @@ void describe_tallies(reader *reader) {
     if (tallies[EMPTY_IDS])
         describe(reader, true, "missing ids",
                  "%" PRIu64 " are empty (see --id-column and --id-field)", tallies[EMPTY_IDS]);
+    if (tallies[PADDED_CODES])
+        describe(reader, true, "short rows",
+                 "%" PRIu64 " have fewer than %" PRIu64 " bits, and got leading zeros",
+                 tallies[PADDED_CODES], reader->dim);
+    if (tallies[TEXTLESS_PARTS])
+        describe(reader, true, "parts without text",
+                 "%" PRIu64 " had no %s and were left out, so records that differ only in such "
+                 "parts count as equal",
+                 tallies[TEXTLESS_PARTS], reader->cell_name);
     if (tallies[QUOTED_ROWS])
         describe(reader, true, "quotes",
-                 "%" PRIu64
-                 " enclose lines that look like rows of their own; if quotes are plain text here, "
-                 "pass --format lines",
+                 "%" PRIu64 " enclose lines that look like rows of their own" QUOTE_ADVICE,
                  tallies[QUOTED_ROWS]);
     if (tallies[UNSPACED_DOCUMENTS])
         describe(reader, true, "warning",
@@ -48,10 +57,23 @@ void describe_tallies(reader *reader) {
                  tallies[UNSPACED_DOCUMENTS]);
 }
 
+/* A text that gave no shingle may still say something. Without any text, only the rest of its
+ * record does. */
+static uint64_t digest_of_empty_row(const reader *reader) {
+    const text_input *input = &reader->text;
+    span content = trimmed(reader->scratch.document);
+    if (!content.length && input->source)
+        content = trimmed(
+            (span){(const char *)input->decoded.data + input->start, input->next - input->start});
+    return ssk_token(content.text, content.length) | 1;
+}
+
 ssk_status read_one_row(reader *reader, row_batch *batch) {
     row_batch before = *batch;
+    reader->scratch.document = (span){"", 0};
     ssk_status status = reader->format->read_row(reader, batch);
-    text_extent extent = {reader->text.dropped + reader->text.start, text_position(&reader->text)};
+    text_extent extent = {reader->text.dropped + reader->text.start, text_position(&reader->text),
+                          0};
     if (next_row_number(reader) == 0)
         reader->data_start = extent.start;
     if (status || reader->ended) {
@@ -59,6 +81,8 @@ ssk_status read_one_row(reader *reader, row_batch *batch) {
         return status;
     }
     reader->rows_read++;
+    if (reads_sets(reader) && batch->indices.size == before.indices.size)
+        extent.digest = digest_of_empty_row(reader);
     bool added =
         batch_end_row(batch, reader->sparse) &&
         (!reader->options.keeps_extents || ssk_append(&batch->extents, &extent, sizeof extent));

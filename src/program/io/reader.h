@@ -13,7 +13,7 @@ struct reader;
 typedef struct {
     const char *format, *encoding, *delimiter, *decimal, *header, *id_column, *skip_columns, *field,
         *id_field;
-    bool zero_based, keep_blank, normalize, counts, skip_bad, ignores_names;
+    bool zero_based, keep_blank, normalize, counts, skip_bad, ignores_names, ignores_quotes;
     row_form form;
     uint64_t dim;                  /* columns, bits or hashes */
     ssk_shingle_unit shingle_unit; /* if set, the rows must be documents */
@@ -48,6 +48,8 @@ typedef enum {
     QUOTED_ROWS,
     UNUSED_IDS,
     EMPTY_IDS,
+    PADDED_CODES,
+    TEXTLESS_PARTS,
     TALLY_COUNT
 } tally;
 
@@ -55,12 +57,14 @@ typedef enum {
 typedef struct {
     unsigned digit_bits; /* 1 or 4 in a string of digits; 0 for integers */
     size_t integer_bits;
+    bool may_lack_zeros; /* at the start of a row's only string of digits */
 } bit_notation;
 
 /* What reading a row may overwrite. Each thread has its own. */
 typedef struct {
     record record;
     buffer cell, id, item;
+    span document; /* of the row that is being read, if it is one */
 } reading_scratch;
 
 typedef struct input_format input_format;
@@ -81,6 +85,8 @@ typedef struct reader {
     bool sparse;
     bit_notation notation;
     bool has_sentence_ids;  /* that were guessed, and so may be the data */
+    bool has_wordy_ids;     /* the same, or any that say more than the row's few numbers */
+    bool is_surely_text;    /* since its shingles were named */
     bool are_fingerprints;  /* whose measure is Jaccard similarity */
     char cell_name[64];     /* for messages: where a row's values are */
     buffer column_names;    /* of the values, as the library takes them, if there is a header */

@@ -41,14 +41,33 @@ FUNCTION(tune) {
                : NULL;
 }
 
-FUNCTION(chance) {
+static PyObject *chance_by(PyObject *arguments, double (*chance)(const ssk_sketches *,
+                                                                 const ssk_lsh_options *, double)) {
     const ssk_sketches *sketches;
     ssk_lsh_options bands;
     double similarity;
     return PyArg_ParseTuple(arguments, "O&O&d", to_sketches, &sketches, to_bands, &bands,
                             &similarity)
-               ? PyFloat_FromDouble(ssk_lsh_chance(sketches, &bands, similarity))
+               ? PyFloat_FromDouble(chance(sketches, &bands, similarity))
                : NULL;
+}
+
+FUNCTION(chance) {
+    return chance_by(arguments, ssk_lsh_chance);
+}
+
+FUNCTION(estimate_chance) {
+    return chance_by(arguments, ssk_estimate_chance);
+}
+
+FUNCTION(review_threshold) {
+    const ssk_sketches *sketches;
+    ssk_lsh_options bands;
+    double pairs;
+    if (!PyArg_ParseTuple(arguments, "O&O&d", to_sketches, &sketches, to_bands, &bands, &pairs))
+        return NULL;
+    ssk_concern concern = ssk_review_threshold(sketches, &bands, pairs);
+    return wrap_concern(&concern);
 }
 
 FUNCTION(band_keys) {
@@ -126,22 +145,31 @@ FUNCTION(index_pairs) {
             RUN(call, ssk_index_pairs(call.context, held.index, rows, keep_hit, &hits, NULL)));
 }
 
-FUNCTION(index_groups) {
+/* The members, and the concern about their groups. */
+FUNCTION(index_members) {
     held_index held;
     const ssk_rows *rows;
-    block groups = {0};
+    Py_buffer digests;
+    int greedy;
+    if (!PyArg_ParseTuple(arguments, "O&O&z*p", to_index, &held, to_rows_or_null, &rows, &digests,
+                          &greedy))
+        return NULL;
+    ssk_group_options options = SSK_GROUP_OPTIONS_INIT;
+    options.greedy = (uint64_t)greedy;
+    options.digests = digests.buf;
+    ssk_concern concern = {0};
+    block members = {0};
     call call;
-    return hand_over(
-        &groups,
-        PyArg_ParseTuple(arguments, "O&O&", to_index, &held, to_rows_or_null, &rows) &&
-            allocate_block(&groups, held.rows, sizeof(uint64_t)) &&
-            RUN(call, ssk_index_groups(call.context, held.index, rows, (void *)groups.data, NULL)));
+    bool found = (!digests.buf || check_buffer(&digests, held.rows, sizeof(uint64_t))) &&
+                 allocate_block(&members, held.rows, sizeof(ssk_member)) &&
+                 RUN(call, ssk_index_members(call.context, held.index, rows, &options,
+                                             (void *)members.data, &concern));
+    PyBuffer_Release(&digests);
+    return hand_over_with_concern(&members, found, &concern);
 }
 
 PyMethodDef lsh_functions[] = {
-    ENTRY(tune),         ENTRY(chance),
-    ENTRY(band_keys),    ENTRY(create_index),
-    ENTRY(review_index), ENTRY(needed_rows),
-    ENTRY(index_query),  ENTRY(index_pairs),
-    ENTRY(index_groups), {0},
+    ENTRY(tune),        ENTRY(chance),       ENTRY(estimate_chance), ENTRY(review_threshold),
+    ENTRY(band_keys),   ENTRY(create_index), ENTRY(review_index),    ENTRY(needed_rows),
+    ENTRY(index_query), ENTRY(index_pairs),  ENTRY(index_members),   {0},
 };

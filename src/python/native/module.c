@@ -90,6 +90,10 @@ static bool add_constants(PyObject *module) {
         CONSTANT(GIVE_ROWS),
         CONSTANT(USE_JACCARD),
         CONSTANT(AVOID_ROUNDING),
+        CONSTANT(GROUP_GREEDILY),
+        CONSTANT(REFIT_CENTRE),
+        CONSTANT(SPLIT_CLUSTERS),
+        CONSTANT(READ_AS_HALF_FLOATS),
         {"WIDEST_RECORD", WIDEST_RECORD},
     };
     for (size_t i = 0; i < sizeof constants / sizeof *constants; i++)

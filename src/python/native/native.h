@@ -96,6 +96,8 @@ PyObject *wrap_sketches(ssk_sketches *sketches, PyObject *owner, bool succeeded)
 
 /* None, or the tuple (refuses, remedy, finding). */
 PyObject *wrap_concern(const ssk_concern *concern);
+/* As hand_over does, into a tuple with that. */
+PyObject *hand_over_with_concern(block *block, bool succeeded, const ssk_concern *concern);
 
 /* ---- Sets and text ---- */
 

@@ -8,6 +8,11 @@ PyObject *wrap_concern(const ssk_concern *concern) {
                : Py_NewRef(Py_None);
 }
 
+PyObject *hand_over_with_concern(block *block, bool succeeded, const ssk_concern *concern) {
+    PyObject *memory = hand_over(block, succeeded);
+    return memory ? Py_BuildValue("NN", memory, wrap_concern(concern)) : NULL;
+}
+
 FUNCTION(review_rows) {
     ssk_options options;
     const ssk_rows *rows;
@@ -54,6 +59,30 @@ FUNCTION(review_search) {
     return wrap_concern(&concern);
 }
 
+FUNCTION(review_recall) {
+    const ssk_sketcher *sketcher;
+    const ssk_rows *sample;
+    ssk_concern concern;
+    call call;
+    return PyArg_ParseTuple(arguments, "O&O&", to_sketcher, &sketcher, to_rows, &sample) &&
+                   RUN(call, ssk_review_recall(call.context, sketcher, sample, &concern))
+               ? wrap_concern(&concern)
+               : NULL;
+}
+
+/* Of the first of some texts. */
+FUNCTION(review_document) {
+    Py_buffer texts;
+    int is_surely_text;
+    if (!PyArg_ParseTuple(arguments, "y*p", &texts, &is_surely_text))
+        return NULL;
+    ssk_concern concern = {0};
+    if ((size_t)texts.len >= sizeof(ssk_text))
+        concern = ssk_review_document(*(ssk_text *)texts.buf, is_surely_text ? SSK_SURELY_TEXT : 0);
+    PyBuffer_Release(&texts);
+    return wrap_concern(&concern);
+}
+
 static int to_sketcher_or_null(PyObject *object, void *found) {
     *(void **)found = NULL;
     return object == Py_None || to_sketcher(object, found);
@@ -77,6 +106,6 @@ FUNCTION(check_sketched) {
 }
 
 PyMethodDef review_functions[] = {
-    ENTRY(review_rows),   ENTRY(review_precision), ENTRY(review_sketches),
-    ENTRY(review_search), ENTRY(check_sketched),   {0},
+    ENTRY(review_rows),   ENTRY(review_precision), ENTRY(review_sketches), ENTRY(review_search),
+    ENTRY(review_recall), ENTRY(review_document),  ENTRY(check_sketched),  {0},
 };

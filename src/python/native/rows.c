@@ -84,22 +84,36 @@ int to_rows_or_null(PyObject *object, void *found) {
     return object == Py_None || to_rows(object, found);
 }
 
-static PyObject *summarise(PyObject *arguments,
-                           ssk_status (*summary)(ssk_context *, const ssk_rows *, float *)) {
+FUNCTION(entry_count) {
     const ssk_rows *given;
-    block vector = {0};
-    call call;
-    return hand_over(&vector, PyArg_ParseTuple(arguments, "O&", to_rows, &given) &&
-                                  allocate_block(&vector, given->dim, sizeof(float)) &&
-                                  RUN(call, summary(call.context, given, (void *)vector.data)));
+    return PyArg_ParseTuple(arguments, "O&", to_rows, &given)
+               ? PyLong_FromUnsignedLongLong(given->offsets
+                                                 ? given->offsets[given->count] - given->offsets[0]
+                                                 : given->count * given->dim)
+               : NULL;
 }
 
-FUNCTION(mean_row) {
-    return summarise(arguments, ssk_mean_row);
+/* The centre, and the concern about wild rows. */
+FUNCTION(find_centre) {
+    const ssk_rows *given;
+    ssk_concern concern = {0};
+    block centre = {0};
+    call call;
+    bool found = PyArg_ParseTuple(arguments, "O&", to_rows, &given) &&
+                 allocate_block(&centre, given->dim, sizeof(float)) &&
+                 RUN(call, ssk_find_centre(call.context, given, (void *)centre.data, &concern));
+    return hand_over_with_concern(&centre, found, &concern);
 }
 
 FUNCTION(principal_direction) {
-    return summarise(arguments, ssk_principal_direction);
+    const ssk_rows *given;
+    block vector = {0};
+    call call;
+    return hand_over(
+        &vector, PyArg_ParseTuple(arguments, "O&", to_rows, &given) &&
+                     allocate_block(&vector, given->dim, sizeof(float)) &&
+                     RUN(call, ssk_principal_direction(call.context, given, (void *)vector.data)));
 }
 
-PyMethodDef rows_functions[] = {ENTRY(rows), ENTRY(mean_row), ENTRY(principal_direction), {0}};
+PyMethodDef rows_functions[] = {
+    ENTRY(rows), ENTRY(entry_count), ENTRY(find_centre), ENTRY(principal_direction), {0}};

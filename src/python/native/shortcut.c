@@ -64,7 +64,8 @@ static ssk_status sketch_text(ssk_context *context, const ssk_sketcher *sketcher
     size_t count;
     TRY(ssk_text_set(context, text, length, options->shingle_unit, options->shingle_width,
                      &elements, &count));
-    if (ssk_lacks_spaces((ssk_text){text, length}, options->shingle_unit, count))
+    if (ssk_lacks_spaces((ssk_text){text, length}, options->shingle_unit, count) ||
+        ssk_review_document((ssk_text){text, length}, 0).verdict)
         return NEEDS_CARE;
     uint64_t offsets[] = {0, count};
     return sketch_into(context, sketcher, ssk_set_rows(offsets, elements, 1), *made);

@@ -73,5 +73,19 @@ FUNCTION(text_sets) {
     return Py_BuildValue("Nn", hand_over_sets(&offsets, &elements, found), (Py_ssize_t)unspaced);
 }
 
+/* A hash of each whole text. */
+FUNCTION(hash_texts) {
+    Py_buffer texts;
+    if (!PyArg_ParseTuple(arguments, "y*", &texts))
+        return NULL;
+    size_t count = (size_t)texts.len / sizeof(ssk_text);
+    block found = {0};
+    uint64_t *hashes = allocate_block(&found, count, sizeof *hashes);
+    if (hashes)
+        ssk_tokens(texts.buf, count, hashes);
+    PyBuffer_Release(&texts);
+    return hand_over(&found, hashes != NULL);
+}
+
 PyMethodDef texts_functions[] = {
-    ENTRY(locate_texts), ENTRY(locate_arrow_texts), ENTRY(text_sets), {0}};
+    ENTRY(hash_texts), ENTRY(locate_texts), ENTRY(locate_arrow_texts), ENTRY(text_sets), {0}};

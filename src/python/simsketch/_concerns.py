@@ -25,6 +25,11 @@ REMEDIES = {
     _native.COUNT_REPEATS: "to weigh each by its count, pass counts=True, or rows of Counter",
     _native.CENTRE_ROWS: "search such data with rabitq, which centres it",
     _native.AVOID_ROUNDING: "leave `precision` out, or subtract the mean row first",
+    _native.GROUP_GREEDILY: "with greedy=True, each row must match the first of its group",
+    _native.REFIT_CENTRE: "fit a new sketcher to a sample of all the rows, and sketch them again",
+    _native.SPLIT_CLUSTERS: "search with `rerank`, use more `bits`, or fit a sketcher to each "
+    "cluster",
+    _native.READ_AS_HALF_FLOATS: "if they are, view them as float16 or bfloat16 first",
     _native.USE_JACCARD: 'for fingerprints, pass measure="jaccard"',
     _native.GIVE_ROWS: "give the rows themselves, as `rerank` or `verify`",
 }

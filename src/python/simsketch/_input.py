@@ -26,6 +26,7 @@ from simsketch._lists import (
 )
 from simsketch._options import COUNTED_SETS, DOCUMENTS, SETS, VECTORS, Form
 from simsketch._rows import TEXT, Array, Compressed, Dense, Documents, Rows, Tokens
+from simsketch._totals import warn_of_totals
 
 # An array, a SciPy sparse matrix, Sets, strings, an Arrow column, or collections of tokens. Most of
 # these types belong to packages that need not be installed.
@@ -273,5 +274,6 @@ def as_rows(given: RowsLike, form: Form = VECTORS, prefers_sets: bool = False) -
         rows = from_array(as_array(given), form, prefers_sets)
         if isinstance(rows, Dense) and (names := column_names(given)).count(0) == rows.dim:
             rows.columns = names
+            warn_of_totals(given, rows.array)
         return rows
     return from_list(as_list(given), form, prefers_sets)

@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsketch import _native, _search, _sketcher, _sketches
-from simsketch._concerns import raise_concern
+from simsketch._concerns import raise_concern, warn
 from simsketch._input import RowsLike
 from simsketch._options import integer, optional
-from simsketch._rows import Array, Numbers, with_only
+from simsketch._rows import Array, Numbers, Rows, with_only
+
+# An ssk_member.
+MEMBER = np.dtype([("first", "i8"), ("match", "i8"), ("similarity", "f8")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,22 @@ def as_plain_bits(sketches: _sketches.Sketches) -> _sketches.Sketches:
     handle = _native.create_sketches(_sketcher.Sketcher("bits", made.size, seed=made.seed)._options)
     _native.append_codes(handle, sketches.codes, None)
     return _sketches.Sketches._of(handle, len(sketches))
+
+
+def digests_of(sketches: _sketches.Sketches, rows: Rows | None) -> Array | None:
+    """They tell apart the documents that gave no shingle, as ssk_group_options describes."""
+    texts = None if rows is None else rows.document_texts()
+    if texts is None:
+        return None
+    empty = np.asarray(sketches.squared_norms) == 0
+    digests = np.zeros(len(sketches), np.uint64)
+    digests[empty] = np.frombuffer(_native.hash_texts(texts[empty].data), np.uint64) | np.uint64(1)
+    return digests
+
+
+def warn_of_empty_texts(count: int) -> None:
+    if count > 1:
+        warn(f"{count} rows are empty, and so match only the exact copies of their texts")
 
 
 class Index:
@@ -150,21 +169,41 @@ class Index:
         """0 if no bands reach the recall, so that every pair is checked."""
         return self._bands.width
 
-    def chance(self, similarity: float) -> float:
-        """That a pair so similar becomes a candidate."""
-        return _native.chance(self._indexed._handle, self._bands, similarity)
+    def chance(self, similarity: float, *, reported: bool = False) -> float:
+        """That a pair so similar becomes a candidate, or with `reported` that it also passes its
+        check. Without `verify`, the estimate's error loses half of those just at the threshold."""
+        asked = self._indexed._handle, self._bands, similarity
+        if not reported:
+            return _native.chance(*asked)
+        passes = float(similarity >= self._bands.threshold)
+        return _native.chance(*asked) * (
+            _native.estimate_chance(*asked) if self._rows is None else passes
+        )
 
     def pairs(self) -> Pairs:
         """Each pair once, with a < b, in order."""
         raise_concern(_native.review_index(self._handle))
+        self._review_threshold((len(self._sketches) - 1) / 2)
         hits = _native.index_pairs(self._handle, self._candidates_rows())
         return pairs_of(np.frombuffer(hits, _search.HIT))
 
-    def groups(self) -> Numbers:
+    def groups(self, *, greedy: bool = False) -> Numbers:
         """For each row, the lowest row that pairs connect it with. A large group costs only linear
-        time, while its pairs are quadratic."""
-        raise_concern(_native.review_index(self._handle))
-        return self._groups()
+        time, while its pairs are quadratic.
+
+        A chain of pairs can connect rows that have nothing in common. `greedy` goes through the
+        rows in order, and puts one in a group only if it matches that group's first row.
+        """
+        digests = digests_of(self._sketches, self._rows)
+        concern = _native.review_index(self._handle)
+        if concern and digests is not None:
+            warn_of_empty_texts(np.count_nonzero(digests))
+        else:
+            raise_concern(concern)
+        self._review_threshold((len(self._sketches) - 1) / 2)
+        firsts, concern = self._groups(digests, greedy)
+        raise_concern(concern)
+        return firsts
 
     def search(self, queries: RowsLike | _sketches.Sketches) -> Pairs:
         """By query, and then nearest first."""
@@ -174,12 +213,23 @@ class Index:
         if self._indexed is not self._sketches:
             _native.check_compatible(self._sketches._handle, asked._handle)
             asked = as_plain_bits(asked)
+        self._review_threshold(len(asked))
         hits = _native.index_query(self._handle, self._all_rows, asked._handle, query_rows)
         _native.sort_hits(self._measure, hits)
         return pairs_of(np.frombuffer(hits, _search.HIT))
 
-    def _groups(self) -> Numbers:
-        return np.frombuffer(_native.index_groups(self._handle, self._candidates_rows()), np.int64)
+    def _groups(
+        self, digests: Array | None, greedy: bool = False
+    ) -> tuple[Numbers, tuple[bool, int, str] | None]:
+        members, concern = _native.index_members(
+            self._handle, self._candidates_rows(), digests, greedy
+        )
+        return np.frombuffer(members, MEMBER)["first"].copy(), concern
+
+    def _review_threshold(self, pairs_for_a_row: float) -> None:
+        if self._rows is None and self._measure != "agreement":
+            pairs = len(self._sketches) * pairs_for_a_row
+            raise_concern(_native.review_threshold(self._indexed._handle, self._bands, pairs))
 
     @cached_property
     def _all_rows(self) -> _native.Rows | None:

@@ -93,6 +93,10 @@ class Rows(ABC):
         """Among those that have been converted, as ssk_lacks_spaces finds them."""
         return 0
 
+    def document_texts(self) -> Array | None:
+        """An ssk_text for each row, if they are documents."""
+        return None
+
     def whole(self) -> _native.Rows:
         return _native.rows(*self.converted().arrays())
 
@@ -224,6 +228,9 @@ class Documents(Rows):
     def unspaced_texts(self) -> int:
         return self.unspaced
 
+    def document_texts(self) -> Array:
+        return self.texts
+
     def take(self, numbers: Numbers) -> Documents:
         return Documents(self.texts[numbers], self.owner, self.form)
 
@@ -251,6 +258,9 @@ class Counted(Rows):
     def unspaced_texts(self) -> int:
         return self.repeating.unspaced_texts()
 
+    def document_texts(self) -> Array | None:
+        return self.repeating.document_texts()
+
     def take(self, numbers: Numbers) -> Counted:
         return Counted(self.repeating.take(numbers))
 
@@ -267,6 +277,18 @@ def join(parts: Sequence[Part], form: Form) -> Dense | Compressed:
         return Dense(all_values.reshape(sum(counts), dim))
     lengths = np.concatenate([np.diff(np.frombuffer(ends, np.int64)) for ends in offsets])
     return Compressed(all_values, offsets_of(lengths), joined(indices, np.uint64), dim, form)
+
+
+def large_parts(rows: Rows, fewest_entries: int) -> Iterator[tuple[int, Part]]:
+    """As Rows.parts, but joined until each has so many entries."""
+    waiting: list[Part] = []
+    start = entries = 0
+    for first, part in rows.parts():
+        waiting.append(part)
+        entries += _native.entry_count(_native.rows(*part))
+        if entries >= fewest_entries or first + part[0] >= rows.count:
+            yield start, part if len(waiting) == 1 else join(waiting, rows.form).arrays()
+            waiting, start, entries = [], first + part[0], 0
 
 
 def with_only(rows: Rows, needed: NDArray[np.bool_]) -> _native.Rows:

@@ -11,10 +11,11 @@ from simsketch import _native, _sketches
 from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike
 from simsketch._options import integer
-from simsketch._rows import Array, Dense, Numbers, Rows, renumber
+from simsketch._rows import Array, Dense, Numbers, Rows, large_parts, renumber
 
 # An ssk_hit.
 HIT = np.dtype([("query", "i8"), ("row", "i8"), ("distance", "f8"), ("value", "f8")])
+ENTRIES_FOR_AN_INDEXED_ONE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,9 @@ def rerank_parts(
     measure: str,
 ) -> Array:
     hits = np.zeros((len(asked), min(top, len(base))), HIT)
-    for first, part in rows.parts():
+    # Containment indexes the queries in each call, so a part must be large enough to repay that.
+    indexed = _native.entry_count(queries) + hits.size if measure == "containment" else 0
+    for first, part in large_parts(rows, ENTRIES_FOR_AN_INDEXED_ONE * indexed):
         held = _native.rows(*part)
         try:
             _native.rerank(base._handle, held, first, asked._handle, queries, measure, hits)

@@ -29,6 +29,7 @@ from simsketch._options import (
     text_form,
     uncounted,
 )
+from simsketch._recall import RecallTrials
 from simsketch._rows import FLOAT, Counted, Dense, Documents, Rows, Tokens, renumber
 
 TAKES_REFERENCE = _native.NEEDS_REFERENCE | _native.TAKES_CENTRE
@@ -65,7 +66,7 @@ class Sketcher:
     forms, which is several times faster. The sketches can be mixed with those of "float32".
     """
 
-    __slots__ = ("_natives", "_options", "_sees_places", "_shortcuts", "_traits")
+    __slots__ = ("_natives", "_options", "_sees_places", "_shortcuts", "_traits", "_trials")
 
     def __init__(
         self,
@@ -118,6 +119,7 @@ class Sketcher:
         self._sees_places = bool(traits & _native.TAKES_BITS and not traits & _native.TAKES_WEIGHTS)
         self._natives: dict[Form, _native.Sketcher] = {}
         self._shortcuts: dict[type, _native.Sketcher] = {}
+        self._trials = RecallTrials() if traits & _native.TAKES_CENTRE else None
 
     @classmethod
     def _of(cls, options: tuple[Any, ...], native: _native.Sketcher | None = None) -> Sketcher:
@@ -297,6 +299,16 @@ class Sketcher:
     ) -> tuple[bool, int, str] | None:
         return _native.review_rows(self._options._replace(form=rows.form), part, finds_pairs)
 
+    def _reference_from(self, rows: Rows, dim: int) -> bytes:
+        if self._traits & _native.NEEDS_REFERENCE:
+            rows = rows.take(np.arange(min(rows.count, REFERENCE_ROWS)))
+        count, _, *arrays = rows.converted().arrays()
+        if self._traits & _native.NEEDS_REFERENCE:
+            return bytes(_native.principal_direction(_native.rows(count, dim, *arrays)))
+        centre, concern = _native.find_centre(_native.rows(count, dim, *arrays))
+        raise_concern(concern)
+        return bytes(centre)
+
     def _fitted_to(self, rows: Rows) -> Sketcher:
         options = self._options._replace(
             form=self._form_for(rows),
@@ -306,14 +318,7 @@ class Sketcher:
         if self._traits & _native.NEEDS_DIM and not options.dim:
             raise ValueError(f"{self.method} needs rows with a fixed number of columns, or `dim`")
         if self._traits & TAKES_REFERENCE and options.reference is None:
-            summary = _native.mean_row
-            if self._traits & _native.NEEDS_REFERENCE:
-                summary = _native.principal_direction
-                rows = rows.take(np.arange(min(rows.count, REFERENCE_ROWS)))
-            count, _, *arrays = rows.converted().arrays()
-            options = options._replace(
-                reference=bytes(summary(_native.rows(count, options.dim, *arrays)))
-            )
+            options = options._replace(reference=self._reference_from(rows, options.dim))
         return Sketcher._of(options, _native.create_sketcher(options))
 
     def _native_for(self, rows: Rows) -> _native.Sketcher:
@@ -329,6 +334,8 @@ class Sketcher:
     ) -> _sketches.Sketches:
         is_plain = rows.form == self._options.form and rows.form in self._natives
         native = self._natives[rows.form] if is_plain else self._native_for(rows)
+        if (texts := rows.document_texts()) is not None:
+            raise_concern(_native.review_document(texts.data, self.shingle is not None))
         first = 0
         try:
             part = rows.part(0)
@@ -345,6 +352,8 @@ class Sketcher:
             raise
         if rows.dim and rows.count and not are_queries and (columns := self._columns_for(rows)):
             _native.name_columns(handle, columns)
+        if self._trials and not are_queries:
+            self._trials.review(native, rows)
         warn_if_unspaced(rows)
         raise_concern(_native.review_sketches(handle, are_queries))
         return _sketches.Sketches._of(handle, rows.count, native)

@@ -197,10 +197,15 @@ class Sketches:
         return _lsh.Index(self, threshold, measure=measure, verify=verify).pairs()
 
     def groups(
-        self, threshold: float, *, measure: str | None = None, verify: RowsLike | None = None
+        self,
+        threshold: float,
+        *,
+        measure: str | None = None,
+        verify: RowsLike | None = None,
+        greedy: bool = False,
     ) -> Numbers:
-        """For each row, the lowest row that such pairs connect it with; see Index."""
-        return _lsh.Index(self, threshold, measure=measure, verify=verify).groups()
+        """For each row, the lowest row that such pairs connect it with; see Index.groups."""
+        return _lsh.Index(self, threshold, measure=measure, verify=verify).groups(greedy=greedy)
 
     def _codes(self, writable: bool) -> NDArray[Any]:
         count, _, letter, width = _native.layout(self._handle)

@@ -34,8 +34,10 @@ python.extension_module(
 # Copied, so that the build folder has a package to test.
 foreach name : [
   '__init__.py', '_analysis.py', '_codes.py', '_concerns.py', '_input.py', '_lists.py', '_lsh.py',
-  '_machine.py', '_native.pyi', '_options.py', '_rows.py', '_search.py', '_sketcher.py',
-  '_sketches.py', 'py.typed', 'sklearn.py',
+  '_machine.py', '_native.pyi', '_options.py', '_recall.py',
+  '_rows.py', '_search.py', '_sketcher.py',
+  '_sketches.py',
+  '_totals.py', 'py.typed', 'sklearn.py',
 ]
   import('fs').copyfile(name, install: true, install_dir: package_folder, install_tag: 'python-runtime')
 endforeach

@@ -43,44 +43,66 @@ bool leads_through(span path, span key, span *rest) {
     return true;
 }
 
-typedef struct {
-    cursor cursor;
-    buffer *spare, *text;
-    cell *found;
-    bool has_misfit; /* a list held something that cannot be joined, which is then what is found */
-} walk;
+static bool can_join(const path_walk *walk) {
+    size_t values = walk->lists + walk->numbers;
+    return !values ||
+           (walk->form && !walk->texts && (walk->form == AS_SETS || !walk->lists || values == 1));
+}
+
+/* The items of all parts become one list. */
+static bool join_items(path_walk *walk, cell part) {
+    span items =
+        part.kind == JSON_ARRAY ? (span){part.text.text + 1, part.text.length - 2} : part.text;
+    bool is_first = walk->lists + walk->numbers == 1;
+    walk->text->size = is_first ? 0 : walk->text->size - 1;
+    return ssk_append(walk->text, is_first ? "[" : ",", 1) &&
+           ssk_append(walk->text, items.text, items.length) && ssk_append(walk->text, "]", 1);
+}
 
 /* A message without a text, such as a call of a tool, has null there. */
-static void join_text(walk *walk) {
+static void join_part(path_walk *walk) {
     cell part;
     if (!take_value(&walk->cursor, walk->spare, &part) || walk->has_misfit)
         return;
-    if (part.kind != TEXT_CELL && !is_same(part.text, span_of("null"))) {
-        *walk->found = (cell){part.text, JSON_OTHER, {0}};
-        walk->has_misfit = true;
+    bool is_null = part.kind == JSON_OTHER && is_same(part.text, span_of("null"));
+    walk->textless_parts += is_null;
+    walk->texts += part.kind == TEXT_CELL;
+    walk->lists += part.kind == JSON_ARRAY;
+    walk->numbers += part.kind == JSON_NUMBER;
+    if ((walk->has_misfit = (part.kind == JSON_OTHER && !is_null) || !can_join(walk))) {
+        *walk->found =
+            (cell){part.kind == TEXT_CELL ? span_of("mixed") : part.text, JSON_OTHER, {0}};
         return;
     }
-    if (!ssk_append(walk->text, part.text.text, part.kind == TEXT_CELL ? part.text.length : 0) ||
-        !ssk_append(walk->text, "\n", 1))
+    bool of_items = walk->lists || walk->numbers;
+    bool is_joined = of_items
+                         ? is_null || join_items(walk, part)
+                         : ssk_append(walk->text, part.text.text, is_null ? 0 : part.text.length) &&
+                               ssk_append(walk->text, "\n", 1);
+    if (!is_joined)
         stumble(&walk->cursor, "out of memory");
-    *walk->found = (cell){{walk->text->data, walk->text->size}, TEXT_CELL, {0}};
+    *walk->found =
+        (cell){{walk->text->data, walk->text->size}, of_items ? JSON_ARRAY : TEXT_CELL, {0}};
 }
 
-static void descend(walk *walk, span path, bool is_in_list) {
+static void descend(path_walk *walk, span path, bool is_in_list) {
     cursor *cursor = &walk->cursor;
     span key, rest;
-    if (step_over(cursor, '[')) {
+    bool leads_on = false;
+    if ((leads_on = step_over(cursor, '['))) {
         if (peek_at(cursor) == ']' && !walk->found->text.text)
             *walk->found = (cell){span_of(""), TEXT_CELL, {0}};
         for (bool first = true; next_element(cursor, first); first = false)
             descend(walk, path, true);
     } else if (step_over(cursor, '{')) {
         for (bool first = true; next_member(cursor, first, walk->spare, &key); first = false) {
-            if (is_same(key, path) && is_in_list)
-                join_text(walk);
-            else if (is_same(key, path))
+            bool is_end = is_same(key, path), is_step = leads_through(path, key, &rest);
+            leads_on |= is_end || is_step;
+            if (is_end && is_in_list)
+                join_part(walk);
+            else if (is_end)
                 take_value(cursor, walk->text, walk->found);
-            else if (leads_through(path, key, &rest))
+            else if (is_step)
                 descend(walk, rest, is_in_list);
             else
                 skip_value(cursor);
@@ -88,10 +110,13 @@ static void descend(walk *walk, span path, bool is_in_list) {
     } else {
         skip_value(cursor);
     }
+    walk->textless_parts += is_in_list && !leads_on;
 }
 
-bool follow_path(cursor value, span path, buffer *spare, buffer *text, cell *found) {
-    walk walk = {value, spare, text, found, false};
-    descend(&walk, path, false);
-    return !walk.cursor.fault;
+bool follow_path(path_walk *walk, span path) {
+    descend(walk, path, false);
+    /* A vector cannot do without one of its values. */
+    if (walk->numbers && walk->textless_parts && walk->form != AS_SETS && !walk->has_misfit)
+        *walk->found = (cell){span_of("incomplete"), JSON_OTHER, {0}};
+    return !walk->cursor.fault;
 }

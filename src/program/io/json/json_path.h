@@ -14,7 +14,19 @@ bool next_element(cursor *cursor, bool first);
 
 /* Whether the path goes on through the member of this name. If so, gives the rest of it. */
 bool leads_through(span path, span key, span *rest);
-/* Follows a path from a value that is known to be sound. A path through a list joins the texts that
- * it finds there, a line each. `found` stays as it is if the path leads nowhere; otherwise its text
- * may lie in `text`. False if memory is short. */
-bool follow_path(cursor value, span path, buffer *spare, buffer *text, cell *found);
+
+/* One search along a path. */
+typedef struct {
+    cursor cursor; /* at a value that is known to be sound */
+    row_form form; /* as the user gave it */
+    buffer *spare, *text;
+    cell *found;
+    size_t textless_parts;        /* of lists, in which the path led to nothing */
+    size_t texts, lists, numbers; /* that have been joined */
+    bool has_misfit; /* a list held something that cannot be joined, which is then what is found */
+} path_walk;
+
+/* A path through a list joins the texts that it finds there, a line each. Under a given form it
+ * joins numbers too, and for sets, lists. `found` stays as it is if the path leads nowhere;
+ * otherwise its text may lie in `text`. False if memory is short. */
+bool follow_path(path_walk *walk, span path);

@@ -47,8 +47,11 @@ static void take_members(reader *reader, cursor *at, cell *value, cell *id) {
         if (!starts[i].at || found->text.text)
             continue;
         text->size = 0;
-        if (!follow_path(starts[i], rests[i], &scratch->item, text, found))
+        path_walk walk = {starts[i], i ? AS_GUESSED : reader->options.form, &scratch->item, text,
+                          .found = found};
+        if (!follow_path(&walk, rests[i]))
             at->fault = "out of memory";
+        reader->tallies[TEXTLESS_PARTS] += i ? 0 : walk.textless_parts;
     }
 }
 

@@ -4,35 +4,24 @@
 
 /* Among fewer lines, first words such as RTX4060 and RX7600 could well be text. */
 enum { SAMPLE_LINES = 100, LINES_THAT_SHOW_IDS = 20 };
+enum { REVIEWED_BYTES = 1 << 15 };
 
 typedef enum { NO_ID, ID_BEFORE_TAB, ID_IS_FIRST_WORD, DOUBTFUL_ID } id_place;
 
-static bool is_sequence(span line) {
-    size_t letters = 0;
-    for (size_t i = 0; i < line.length; i++)
-        letters += (unsigned)((line.text[i] | 0x20) - 'a') < 26 || strchr("*-.", line.text[i]);
-    return letters == line.length && letters >= 12;
-}
-
-/* Any text is documents, but a sequence's lines and headers are not. */
+/* Any text is documents, but a sequence's lines and headers are not. A text of one line is
+ * reviewed when it is read. */
 static ssk_status detect(reader *reader, bool *matches) {
-    span line;
+    span start;
     *matches = true;
-    TRY(next_filled_line(reader, &line));
-    bool is_fasta = starts_with(line, ">");
-    if (!is_fasta && !starts_with(line, "@"))
+    TRY(text_look(&reader->text, REVIEWED_BYTES, &start));
+    ssk_concern concern =
+        ssk_review_document((ssk_text){start.text, start.length}, SSK_SURELY_TEXT);
+    if (!concern.verdict)
         return SSK_OK;
-    TRY(next_filled_line(reader, &line));
-    if (!is_sequence(trimmed(line)))
-        return SSK_OK;
-    TRY(next_filled_line(reader, &line));
-    if (!is_fasta && !starts_with(line, "+"))
-        return SSK_OK;
-    return FAIL(
-        reader->context, SSK_INVALID_DATA,
-        "%s: this is %s, which is not read; put each sequence on one line, after its id and "
-        "a tab, and pass --shingle char:21 (--format lines takes the lines as they are)",
-        reader->source.name, is_fasta ? "FASTA" : "FASTQ");
+    return FAIL(reader->context, SSK_INVALID_DATA,
+                "%s: %s, after its id and a tab, and pass --shingle char:21 (--format lines takes "
+                "the lines as they are)",
+                reader->source.name, concern.finding);
 }
 
 static span take_id(id_place place, span *line) {
@@ -106,7 +95,8 @@ static ssk_status guess_id(reader *reader, id_place *place) {
             named = named && seen[i] != seen[lines];
         lines++;
     }
-    named = named && lines >= (reader->options.earlier_id ? 1 : 2);
+    /* Where no text follows, the words are the documents, as in a list of addresses. */
+    named = named && lines >= (reader->options.earlier_id ? 1 : 2) && (has_text || continued);
     bool doubtful = !continued && (lines == 1 || (stems_differ && lines < LINES_THAT_SHOW_IDS));
     *place = tabbed && has_text ? ID_BEFORE_TAB
              : !named           ? NO_ID

@@ -104,7 +104,8 @@ static ssk_status read_row(reader *reader, row_batch *batch) {
         return SSK_OK;
     TRY(split_record(&reader->text, record));
     if (record->open_quote && record->delimiter != ' ')
-        return BAD_FILE(reader, "a quote is not closed within %d lines", MAX_RECORD_LINES);
+        return BAD_FILE(reader, "a quote is not closed within %d lines" QUOTE_ADVICE,
+                        MAX_RECORD_LINES);
     row_builder row = begin_row(reader, batch);
     for (size_t column = 0; column < max_size(record->width, 1); column++) {
         span text;

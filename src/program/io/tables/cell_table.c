@@ -219,11 +219,11 @@ static ssk_status next_cell(reader *reader, cell *found) {
         return SSK_OK;
     /* It has swallowed the rest of the file, which must not count as one bad record. */
     if (record->open_quote)
-        return BAD_FILE(reader, "a quote is not closed");
+        return BAD_FILE(reader, "a quote is not closed" QUOTE_ADVICE);
     if (!fits(record, table->width) && spans_lines(&reader->text))
         return BAD_FILE(reader,
                         "a quote joins this line and those up to line %" PRIu64
-                        ", but they make no row",
+                        ", but they make no row" QUOTE_ADVICE,
                         reader->text.lines_read);
     reader->tallies[QUOTED_ROWS] += spans_lines(&reader->text) && quotes_a_row(record);
     if (!fits(record, table->width))
@@ -246,10 +246,10 @@ static ssk_status open_table(reader *reader) {
     bool found;
     TRY(find_column(reader, table, &found));
     if (!found && is_in_base(span_of(wanted_name(reader)), 10))
-        return FAIL(
-            reader->context, SSK_INVALID_DATA,
-            "%s: the first rows have no column %s; see --delimiter, and for titles --header",
-            reader->source.name, wanted_name(reader));
+        return FAIL(reader->context, SSK_INVALID_DATA,
+                    "%s: the first rows have no column %s; see --delimiter, for titles --header, "
+                    "and for stray quotes --quote none",
+                    reader->source.name, wanted_name(reader));
     if (!found)
         return FAIL(reader->context, SSK_INVALID_DATA,
                     "%s: no column is named '%s'; --field takes the name or the number of the one "

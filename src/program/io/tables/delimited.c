@@ -51,6 +51,7 @@ static ssk_status bad_value(reader *reader, field field, size_t column) {
     field_kind kind = kind_of(field);
     if (kind == MISSING_FIELD)
         return bad_number(reader, field.text, column + 1);
+    TRY(review_first_text(reader, field.text));
     const char *hint = kind == NUMBER_FIELD
                            ? "its decimal mark differs from the other rows'; see --decimal"
                        : reader->rows_read
@@ -215,8 +216,11 @@ static ssk_status reorder_row(reader *reader, row_batch *batch) {
 /* A stray quote may have joined many rows, which must not count as one bad record. */
 static ssk_status read_row(reader *reader, row_batch *batch) {
     ssk_status status = read_record(reader, batch);
-    if (status == SSK_INVALID_DATA && spans_lines(&reader->text))
+    if (status == SSK_INVALID_DATA && spans_lines(&reader->text)) {
+        message cause = reader->context->message;
         reader->source.failed = true;
+        return FAIL(reader->context, status, "%s" QUOTE_ADVICE, cause.text);
+    }
     const table_state *table = reader->state;
     return !status && !reader->ended && table->places ? reorder_row(reader, batch) : status;
 }

@@ -8,6 +8,8 @@
 enum { MIN_COUNTING_ROWS = 8 };
 /* Names seldom have as many. */
 enum { BLANKS_IN_SENTENCE = 4 };
+/* Rows of fewer numbers often point the same way, whatever they stand for. */
+enum { COLUMNS_OF_AN_EMBEDDING = 16 };
 /* Matching names takes several times their bytes. */
 enum { MOST_NAMED_COLUMNS = 1 << 20 };
 
@@ -15,7 +17,8 @@ typedef struct {
     size_t rows;
     uint8_t *texts, *empties; /* for each column; the sample is short enough for a byte */
     size_t *blanks;           /* in each column's fields */
-    bool rising;              /* whether the first column does, in whole numbers */
+    size_t bytes[COLUMNS_OF_AN_EMBEDDING], all_bytes; /* of a narrow table's fields */
+    bool rising; /* whether the first column does, in whole numbers */
     bool has_fractions;
     bool counting[2]; /* whether the first and the last column rise by one each row */
 } column_survey;
@@ -39,6 +42,8 @@ static ssk_status survey_rows(reader *reader, table_state *table, column_survey 
             for (size_t i = 0; i < field.text.length; i++)
                 if (field.text.text[i] == ' ')
                     survey->blanks[column]++;
+            survey->bytes[column % COLUMNS_OF_AN_EMBEDDING] += field.text.length;
+            survey->all_bytes += field.text.length;
             survey->has_fractions |= column > 0 && contains(field.text, '.');
         }
         for (size_t side = 0; side < 2; side++) {
@@ -57,9 +62,15 @@ static ssk_status survey_rows(reader *reader, table_state *table, column_survey 
 static span name_of(const table_state *table, size_t column) {
     const record *header = table->record;
     size_t shift = header->width + 1 == table->width && !header->dropped;
-    if (!table->has_header || header->width + shift != table->width)
+    if (!table->has_header || !fits(header, table->width - shift))
         return (span){0};
     return column < shift ? span_of("") : field_at(header, column - shift).text;
+}
+
+/* pandas writes its index under no name, but never after the last named column. */
+static bool is_named_as_id(const table_state *table, size_t column) {
+    span name = name_of(table, column);
+    return name.text && is_id_name(name) && (name.length || column < table->record->width);
 }
 
 size_t column_numbered(span wanted, size_t width) {
@@ -144,13 +155,16 @@ static bool claim_id(reader *reader, table_state *table, size_t column, const ch
 static void guess_id(reader *reader, table_state *table, const column_survey *survey) {
     bool numbers_too = !reader->options.exact;
     for (size_t column = 0; numbers_too && column < table->width; column++)
-        if (name_of(table, column).text && is_id_name(name_of(table, column)) &&
-            claim_id(reader, table, column, "is named as an id"))
+        if (is_named_as_id(table, column) && claim_id(reader, table, column, "is named as an id"))
             return;
     for (size_t column = 0; column < table->width; column++)
         if (2 * (size_t)survey->texts[column] > survey->rows &&
             claim_id(reader, table, column, "holds text")) {
             reader->has_sentence_ids = survey->blanks[column] >= BLANKS_IN_SENTENCE * survey->rows;
+            reader->has_wordy_ids =
+                reader->has_sentence_ids ||
+                (table->width <= COLUMNS_OF_AN_EMBEDDING &&
+                 (survey->blanks[column] || 2 * survey->bytes[column] > survey->all_bytes));
             if (reader->has_sentence_ids)
                 describe(
                     reader, true, "warning",
@@ -191,7 +205,7 @@ static ssk_status keep_names(reader *reader, const table_state *table) {
         return SSK_OK;
     }
     for (size_t column = 0; column < table->width; column++) {
-        field named = {name_of(table, column), .quoted = true};
+        field named = {name_of(table, column), .quoted = !reader->options.ignores_quotes};
         span name;
         if (table->roles[column] == VALUE_COLUMN &&
             !(unquote(named, &reader->scratch.cell, &name) &&

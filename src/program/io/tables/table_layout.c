@@ -54,6 +54,7 @@ bool is_id_name(span name) {
 
 typedef struct {
     size_t width, numbers, texts;
+    size_t unnamed;   /* as a header of two names or more, its empty ones at the end */
     size_t explained; /* bytes of the line outside its fields of text */
     bool comment, phrases, named_id;
     bool counts_columns;    /* 0, 1, 2, ...: the header that pandas writes for unnamed columns */
@@ -75,6 +76,7 @@ static bool rises_evenly(const record *record) {
 
 static shape shape_of(const record *record) {
     shape shape = {.width = record->width,
+                   .unnamed = record->width >= 2 ? record->dropped : 0,
                    .explained = record->line.length,
                    .comment = starts_with(trimmed(record->line), "#")};
     shape.named_id = record->delimiter != ' ' && is_id_name(field_at(record, 0).text);
@@ -246,8 +248,9 @@ ssk_status find_preamble(reader *reader, table_state *table) {
             reader->states_its_rows = true;
         } else {
             table->preamble = count_titles(&sample);
-            table->has_header = table->preamble && !first[table->preamble - 1].comment &&
-                                first[table->preamble - 1].width + 1 >= sample.usual.width;
+            const shape *above = first + max_size(table->preamble, 1) - 1;
+            table->has_header = table->preamble && !above->comment &&
+                                above->width + max_size(above->unnamed, 1) >= sample.usual.width;
             if (table->preamble < sample.count)
                 TRY(judge_numeric_header(reader, table, &sample));
         }

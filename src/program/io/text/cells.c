@@ -49,7 +49,6 @@ static void survey_cell(reader *reader, cell cell, cell_survey *survey) {
 
 static ssk_status guess_form(reader *reader, const cell_survey *survey) {
     size_t texts = survey->cells[TEXT_CELL];
-    bool wants_text = reader->options.shingle_unit || reader->options.normalize;
     if (survey->first_kind == JSON_NUMBER && !texts && !survey->cells[JSON_ARRAY])
         return BAD_INPUT(reader, "%s is one number; if it is a hash, pass --as packed-bits",
                          reader->cell_name);
@@ -57,13 +56,13 @@ static ssk_status guess_form(reader *reader, const cell_survey *survey) {
         reader->form = survey->first_has_strings ? AS_SETS : AS_VECTORS;
         if (survey->first_has_strings)
             describe(reader, true, "rows are", "sets of the strings in %s", reader->cell_name);
-    } else if (2 * survey->number_lists > texts && !wants_text) {
+    } else if (2 * survey->number_lists > texts && !reader->is_surely_text) {
         reader->form = AS_VECTORS;
         describe(reader, true, "rows are", "vectors, in %s (--shingle reads them as text)",
                  reader->cell_name);
     } else {
         reader->form = AS_DOCUMENTS;
-        if (2 * survey->string_lists > texts && !wants_text)
+        if (2 * survey->string_lists > texts && !reader->is_surely_text)
             describe(reader, true, "warning",
                      "%s holds lists, which are read as text; for tokens, pass --as sets",
                      reader->cell_name);
@@ -104,11 +103,18 @@ ssk_status read_cell_row(reader *reader, cell_reader *next_cell, row_batch *batc
     if (cell.id.text)
         TRY(add_id(reader, batch, cell.id));
     bool documents = reader->form == AS_DOCUMENTS;
+    /* Only a path through a list makes a misfit of a list. */
+    if (cell.kind == JSON_OTHER && starts_with(cell.text, "["))
+        return BAD_INPUT(reader, "%s leads through a list to %s", reader->cell_name,
+                         reader->options.form
+                             ? "more lists, which only --as sets joins"
+                             : "another list, not text; name the field in it, or pass --as");
     if (documents ? cell.kind != TEXT_CELL : cell.kind == JSON_OTHER)
         return BAD_INPUT(reader, "%s is %.*s, not %s", reader->cell_name, SHOWN(cell.text),
                          documents ? "text" : "a list");
     if (documents)
         return add_document(reader, batch, cell.text);
+    TRY(review_first_text(reader, cell.text));
     row_builder row = begin_row(reader, batch);
     row.only_json = cell.kind != TEXT_CELL;
     TRY(add_list(&row, cell.text));

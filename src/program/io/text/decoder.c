@@ -7,7 +7,7 @@
 
 enum { INVALID = -1, CUT_OFF = -2 };
 
-bool open_decoder(const char *encoding, decoder *opened) {
+static const decoder *built_in_decoder(const char *encoding) {
     static const struct {
         const char *name;
         decoder decoder;
@@ -21,12 +21,17 @@ bool open_decoder(const char *encoding, decoder *opened) {
         {"ISO-8859-1", {.unit_bytes = 1}},
         {"LATIN1", {.unit_bytes = 1}},
     };
-    *opened = (decoder){0};
     for (size_t i = 0; i < COUNT_OF(built_in); i++)
-        if (strcasecmp(encoding, built_in[i].name) == 0) {
-            *opened = built_in[i].decoder;
-            return true;
-        }
+        if (strcasecmp(encoding, built_in[i].name) == 0)
+            return &built_in[i].decoder;
+    return NULL;
+}
+
+bool open_decoder(const char *encoding, decoder *opened) {
+    const decoder *built_in = built_in_decoder(encoding);
+    *opened = built_in ? *built_in : (decoder){0};
+    if (built_in)
+        return true;
 #ifndef WITHOUT_ICONV
     iconv_t converter = iconv_open("UTF-8", encoding);
     opened->converter = (intptr_t)converter == -1 ? NULL : converter;
@@ -102,4 +107,37 @@ int decode(const decoder *decoder, char **from, size_t *left, buffer *to) {
     int error = convert(decoder, from, left, &end, room);
     to->size = (size_t)(end - (char *)to->data);
     return error;
+}
+
+static bool encode_with_iconv(const char *encoding, const char *text, buffer *to) {
+    bool is_encoded = false;
+#ifndef WITHOUT_ICONV
+    iconv_t converter = iconv_open(encoding, "UTF-8");
+    if ((intptr_t)converter == -1)
+        return false;
+    char bytes[64], *end = bytes;
+    /* Only the first turn begins with a mark. */
+    for (int turn = 0; turn < 2; turn++) {
+        size_t left = strlen(text), room = sizeof bytes;
+        end = bytes;
+        is_encoded = iconv(converter, &(char *){(char *)text}, &left, &end, &room) != (size_t)-1;
+    }
+    iconv_close(converter);
+    is_encoded = is_encoded && ssk_append(to, bytes, (size_t)(end - bytes));
+#endif
+    (void)encoding, (void)text, (void)to;
+    return is_encoded;
+}
+
+bool encode_ascii(const char *encoding, const char *text, buffer *to) {
+    const decoder *layout = built_in_decoder(strcasecmp(encoding, "UTF-8") ? encoding : "LATIN1");
+    if (!layout)
+        return encode_with_iconv(encoding, text, to);
+    for (; *text; text++) {
+        char unit[4] = {0};
+        unit[layout->big_endian ? layout->unit_bytes - 1 : 0] = *text;
+        if (!ssk_append(to, unit, layout->unit_bytes))
+            return false;
+    }
+    return true;
 }

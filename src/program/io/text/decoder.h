@@ -21,3 +21,5 @@ const char *known_encodings(void);
 /* Appends as much of `from` as is valid. Returns 0, or what stopped it: ENOMEM, EILSEQ, or EINVAL
  * at a character that is cut off. With NULL for `from`, it appends what it has held back. */
 int decode(const decoder *decoder, char **from, size_t *left, buffer *to);
+/* Appends a few characters of ASCII in the named encoding, without a byte-order mark. */
+bool encode_ascii(const char *encoding, const char *text, buffer *to);

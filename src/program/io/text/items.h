@@ -38,7 +38,7 @@ ssk_status add_list(row_builder *row, span cell);
 
 /* What the items of a sample could be as packed bits. */
 typedef struct {
-    size_t rows, first_row_items, length, widest;
+    size_t rows, first_row_items, length, longest, widest;
     bool lengths_differ, has_leading_zero, has_non_binary, has_non_integer;
 } bit_survey;
 

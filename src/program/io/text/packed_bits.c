@@ -6,6 +6,8 @@
 enum { MAX_INTEGER_BITS = 4096, LIMBS = MAX_INTEGER_BITS / 32 + 1 };
 /* Fewer small hashes could be chance, and a lone one is then taken for 64 bits. */
 enum { ROWS_THAT_SHOW_WIDTH = 16 };
+/* Digits that all lack this many bits are hashes of another width. */
+enum { UNLIKELY_LEADING_ZEROS = 16 };
 
 typedef struct {
     uint32_t limbs[LIMBS]; /* the lowest first; of a negative number, its complement */
@@ -61,10 +63,17 @@ void survey_bits(bit_survey *survey, span text) {
         return;
     survey->lengths_differ |= survey->length && survey->length != text.length;
     survey->length = survey->length ? survey->length : text.length;
+    survey->longest = max_size(survey->longest, text.length);
     survey->has_leading_zero |= text.length > 1 && text.text[0] == '0' && is_digit(text.text[1]);
     survey->has_non_binary |= !is_in_base(text, 2);
     survey->has_non_integer |= !is_integer;
     survey->widest = max_size(survey->widest, is_integer ? width_of(&number) : 0);
+}
+
+/* Most languages print a number without its leading zeros. Only a known width can restore them. */
+static bool nearly_fills(const bit_survey *survey, unsigned digit_bits, uint64_t needed) {
+    return survey->first_row_items == 1 && needed % 8 == 0 &&
+           needed - digit_bits * survey->longest < UNLIKELY_LEADING_ZEROS;
 }
 
 static unsigned bits_in_digit(const bit_survey *survey, uint64_t needed) {
@@ -72,6 +81,8 @@ static unsigned bits_in_digit(const bit_survey *survey, uint64_t needed) {
     bool could_be_binary = !survey->has_non_binary && !survey->lengths_differ;
     if (could_be_binary && (needed ? round_up(needed, 8) == round_up(digits, 8)
                                    : digits >= 4 || survey->has_leading_zero))
+        return 1;
+    if (!survey->has_non_binary && survey->widest > needed && nearly_fills(survey, 1, needed))
         return 1;
     return survey->has_non_integer || (survey->has_leading_zero && !survey->lengths_differ) ? 4 : 0;
 }
@@ -95,8 +106,15 @@ ssk_status settle_bits(reader *reader, const bit_survey *survey) {
         return BAD_INPUT(reader, "%s holds no packed bits: integers, hex, or strings of 0 and 1",
                          reader->cell_name);
     unsigned digit_bits = bits_in_digit(survey, needed);
-    reader->notation = (bit_notation){digit_bits, bits_in_integer(survey, needed)};
-    size_t bits = digit_bits ? digit_bits * survey->length : reader->notation.integer_bits;
+    bool may_lack_zeros = digit_bits && nearly_fills(survey, digit_bits, needed);
+    if (!digit_bits && !survey->has_non_binary && items == 1 && survey->widest > 64)
+        return BAD_INPUT(reader,
+                         "the strings of 0 and 1 differ in length; if leading zeros were left out, "
+                         "give the bits with --dim");
+    reader->notation = (bit_notation){digit_bits, bits_in_integer(survey, needed), may_lack_zeros};
+    size_t bits = may_lack_zeros ? needed
+                  : digit_bits   ? digit_bits * survey->length
+                                 : reader->notation.integer_bits;
     reader->dim = needed && round_up(needed, 8) == bits * items ? needed : bits * items;
     if (digit_bits)
         describe(reader, !survey->has_non_integer && digit_bits == 4, "bits", "%" PRIu64 ", as %s",
@@ -139,9 +157,23 @@ static ssk_status add_digits(row_builder *row, span text, unsigned digit_bits) {
     return SSK_OK;
 }
 
+/* Short digits that do begin with a zero have lost something else. */
+static ssk_status restore_zeros(row_builder *row, span text, unsigned digit_bits) {
+    reader *reader = row->reader;
+    size_t bits = digit_bits * text.length;
+    if (!bits || bits >= reader->dim || row->items > 1 || (text.length > 1 && *text.text == '0'))
+        return SSK_OK;
+    reader->tallies[PADDED_CODES]++;
+    while (row->bits + bits < reader->dim)
+        TRY(add_bits(row, 0, digit_bits));
+    return SSK_OK;
+}
+
 ssk_status add_bit_text(row_builder *row, span text) {
     bit_notation notation = row->reader->notation;
     row->items++;
+    if (notation.may_lack_zeros)
+        TRY(restore_zeros(row, text, notation.digit_bits));
     if (notation.digit_bits)
         return add_digits(row, text, notation.digit_bits);
     long_integer number;
@@ -163,8 +195,11 @@ ssk_status add_bit_text(row_builder *row, span text) {
 ssk_status end_bits(row_builder *row) {
     reader *reader = row->reader;
     if (row->bits != reader->dim && row->bits != round_up(reader->dim, 8))
-        return BAD_INPUT(reader, "%s has %zu bits, but the first row has %" PRIu64,
-                         reader->cell_name, row->bits, reader->dim);
+        return BAD_INPUT(reader, "%s has %zu bits, but the first row has %" PRIu64 "%s",
+                         reader->cell_name, row->bits, reader->dim,
+                         reader->notation.digit_bits && row->items == 1 && !reader->options.dim
+                             ? "; if leading zeros were left out, give the bits with --dim"
+                             : "");
     uint8_t last = ((uint8_t *)row->batch->values.data)[row->batch->values.size - 1];
     if (reader->dim % 8 && last >> reader->dim % 8)
         return BAD_INPUT(reader,

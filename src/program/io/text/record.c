@@ -11,9 +11,10 @@ static span skip_padding(span rest, char delimiter) {
 }
 
 /* Leaves `rest` at the delimiter. A quote that does not enclose the whole field is just text. */
-static field take_field(span *rest, char delimiter, bool *open_quote) {
+static field take_field(span *rest, const record *record, bool *open_quote) {
+    char delimiter = record->delimiter;
     *rest = skip_padding(*rest, delimiter);
-    if (rest->length && rest->text[0] == '"') {
+    if (rest->length && rest->text[0] == '"' && !record->ignores_quotes) {
         size_t close = closing_quote(*rest, 1) % rest->length;
         span behind = after(*rest, close + 1);
         behind = delimiter == ' ' ? behind : skip_padding(behind, delimiter);
@@ -40,7 +41,7 @@ static bool split_line(record *record) {
         return false;
     size_t count = 0;
     for (span rest = record->line;; rest = after(rest, 1)) {
-        field next = take_field(&rest, record->delimiter, &record->open_quote);
+        field next = take_field(&rest, record, &record->open_quote);
         if (count < HELD_FIELDS) {
             field *held = ssk_extend(&record->fields, 1, sizeof *held);
             if (!held)
@@ -65,7 +66,7 @@ void move_window(const record *record, size_t index) {
     window->first = index - index % HELD_FIELDS;
     for (; next < window->first + HELD_FIELDS && (rest.length || !next); next++) {
         rest = after(rest, next > 0);
-        window->fields[next % HELD_FIELDS] = take_field(&rest, record->delimiter, &open_quote);
+        window->fields[next % HELD_FIELDS] = take_field(&rest, record, &open_quote);
     }
     window->rest = rest;
 }

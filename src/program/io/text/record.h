@@ -14,13 +14,15 @@ typedef struct {
 typedef struct {
     char delimiter;
     bool has_long_fields; /* else a quote that stays open for MAX_RECORD_LINES is just text */
-    bool may_be_hex;
+    bool may_be_hex, ignores_quotes;
     span line;
     buffer fields; /* a field_window */
     size_t width;
     size_t dropped; /* empty fields at the end */
     bool open_quote;
 } record;
+
+#define QUOTE_ADVICE "; if quotes are plain text here, pass --quote none"
 
 enum { MAX_RECORD_LINES = 1000, HELD_FIELDS = 1 << 14 };
 

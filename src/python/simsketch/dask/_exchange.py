@@ -1,17 +1,12 @@
-"""Partitions, and parcels sent between them by Dask's own shuffle."""
+"""Partitions, and parcels sent between them."""
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dask.array
-import dask.dataframe
 import numpy as np
-import pandas
-import pyarrow
-from dask import delayed
 from dask.delayed import Delayed
 
 from simsketch._rows import Array, Numbers
@@ -65,24 +60,13 @@ def run_starts(values: Array) -> Numbers:
     return starts
 
 
-def as_frame(mail: Mail) -> pandas.DataFrame:
-    parcels = pyarrow.array(
-        [pickle.dumps(parcel, protocol=5) for _, parcel in mail], pyarrow.large_binary()
-    )
-    addresses = np.array([address for address, _ in mail], np.int64)
-    return pandas.DataFrame(
-        {"address": addresses, "parcel": pandas.arrays.ArrowExtensionArray(parcels)}
-    )
-
-
-def open_parcels(frame: pandas.DataFrame) -> list[Any]:
-    return [pickle.loads(parcel) for parcel in frame["parcel"]]
-
-
 def exchange(outboxes: Sequence[Delayed], receivers: int) -> list[Delayed]:
     """From each sender's Mail to the list of parcels that each receiver gets, in no order."""
-    frames = [delayed(as_frame)(mail) for mail in outboxes]
-    sent = dask.dataframe.from_delayed(frames, meta=as_frame([]), verify_meta=False)
-    # With a division for each address, partition i gets just the parcels for i.
-    arrived = sent.set_index("address", divisions=list(range(receivers + 1)))
-    return [delayed(open_parcels)(frame) for frame in arrived.to_delayed()]
+    # Sketching and search must work where only Dask's arrays are installed.
+    try:
+        from simsketch.dask._shuffle import shuffle  # noqa: PLC0415
+    except ImportError as error:
+        raise ImportError(
+            'groups needs pandas and PyArrow: pip install "dask[dataframe]"'
+        ) from error
+    return shuffle(outboxes, receivers)

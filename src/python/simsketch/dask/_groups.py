@@ -12,6 +12,7 @@ to 520 GB. If a tenth are pairs of near-duplicates, 53 GB of those sketches move
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,8 +27,8 @@ from dask.delayed import Delayed
 from simsketch import Index, Sketches, _native, concatenate, use
 from simsketch._concerns import raise_concern
 from simsketch._input import RowsLike
-from simsketch._lsh import Bands, tune
-from simsketch._rows import Compressed, Dense, Numbers, join, offsets_of
+from simsketch._lsh import Bands, digests_of, tune, warn_of_empty_texts
+from simsketch._rows import Array, Compressed, Dense, Numbers, join, offsets_of
 from simsketch._sketches import only_sketches
 from simsketch.dask._components import components
 from simsketch.dask._exchange import (
@@ -68,10 +69,12 @@ class Candidates:
     numbers: Numbers
     sketches: Sketches
     rows: Dense | Compressed | None
+    digests: Array | None
 
     def take(self, places: Numbers) -> Candidates:
         rows = None if self.rows is None else self.rows.take(places)
-        return Candidates(self.numbers[places], self.sketches[places], rows)
+        digests = None if self.digests is None else self.digests[places]
+        return Candidates(self.numbers[places], self.sketches[places], rows, digests)
 
 
 def send_keys(part: Sketches, number: int, plan: Plan) -> Mail:
@@ -102,7 +105,8 @@ def first_copies(candidates: Candidates, measure: str | None) -> Numbers:
     if measure == "cosine":  # rounding may keep a copy below 1
         return np.arange(len(candidates.numbers))
     width = min(candidates.sketches.sketcher._options.size, COPY_KEY_WIDTH)
-    return Index(candidates.sketches, 1, tables=1, width=width, verify=candidates.rows)._groups()
+    index = Index(candidates.sketches, 1, tables=1, width=width, verify=candidates.rows)
+    return index._groups(candidates.digests)[0]
 
 
 def send_rows(part: Sketches, block: RowsLike, requests: Numbers, number: int, plan: Plan) -> Mail:
@@ -112,8 +116,9 @@ def send_rows(part: Sketches, block: RowsLike, requests: Numbers, number: int, p
     numbers, places = np.unique(requests[:, 0], return_inverse=True)
     own = numbers - plan.starts[number]
     with use(threads=1):
-        rows = None if block is None else part._sketched_rows(block).take(own).converted()
-        candidates = Candidates(numbers, part[own], rows)
+        rows = None if block is None else part._sketched_rows(block).take(own)
+        sketches, converted = part[own], None if rows is None else rows.converted()
+        candidates = Candidates(numbers, sketches, converted, digests_of(sketches, rows))
         copied = first_copies(candidates, Bands(*plan.bands).measure)
     destinations = by_address(requests[:, 1], copied[places])
     mail: Mail = [(reducer, candidates.take(np.unique(picked))) for reducer, picked in destinations]
@@ -134,6 +139,7 @@ def connect(arrived: list[Candidates | Numbers], plan: Plan) -> Numbers:
     held = [parcel.rows for parcel in parcels if parcel.rows is not None]
     rows = join([part.arrays() for part in held], held[0].form) if held else None
     sketches = concatenate(parcel.sketches for parcel in parcels)
+    digests = [parcel.digests for parcel in parcels if parcel.digests is not None]
     threshold, recall, width, tables, _, measure = plan.bands
     with use(threads=1):
         index = Index(
@@ -145,7 +151,7 @@ def connect(arrived: list[Candidates | Numbers], plan: Plan) -> Numbers:
             width=width,
             verify=rows,
         )
-        found = index._groups()
+        found, _ = index._groups(np.concatenate(digests) if digests else None)
     numbers = np.concatenate([parcel.numbers for parcel in parcels])
     return np.concatenate([edges, edges_to(numbers, found)])
 
@@ -169,6 +175,7 @@ def make_plan(
     recall: float,
     tables: int | None,
     width: int | None,
+    verifies: bool,
 ) -> Plan:
     surveys = dask.compute(*map(delayed(survey), parts))
     # Joining a row of each checks that they were made alike.
@@ -180,10 +187,16 @@ def make_plan(
             "too many to check; use larger sketches, or a higher threshold"
         )
     # The workers' warnings would reach no user.
-    if concern := _native.review_index(_native.create_index(sample._handle, bands)):
-        empty_rows = str(sum(found.empty_rows for found in surveys))
-        raise_concern((*concern[:2], re.sub(r"^\d+", empty_rows, concern[2])))
-    return Plan((*bands,), offsets_of(np.array([found.rows for found in surveys])))
+    concern = _native.review_index(_native.create_index(sample._handle, bands))
+    empty_rows = sum(found.empty_rows for found in surveys)
+    if concern and verifies and sample.sketcher.shingle:
+        warn_of_empty_texts(empty_rows)
+    elif concern:
+        raise_concern((*concern[:2], re.sub(r"^\d+", str(empty_rows), concern[2])))
+    starts = offsets_of(np.array([found.rows for found in surveys]))
+    if not verifies and bands.measure != "agreement":
+        raise_concern(_native.review_threshold(sample._handle, bands, math.comb(starts[-1], 2)))
+    return Plan((*bands,), starts)
 
 
 def groups(
@@ -203,7 +216,7 @@ def groups(
     """
     parts = dask.persist(*blocks_of(parts))
     blocks = blocks_of(verify, len(parts))
-    plan = make_plan(parts, threshold, measure, recall, tables, width)
+    plan = make_plan(parts, threshold, measure, recall, tables, width, verify is not None)
     shared = delayed(plan, traverse=False)
     keys = exchange(
         [delayed(send_keys)(part, i, shared) for i, part in enumerate(parts)], plan.reducers

@@ -1,4 +1,4 @@
-foreach name : ['__init__.py', '_components.py', '_exchange.py', '_groups.py']
+foreach name : ['__init__.py', '_components.py', '_exchange.py', '_groups.py', '_shuffle.py']
   import('fs').copyfile(
     name,
     install: true,

@@ -1,0 +1,15 @@
+#include "program/picked_rows.h"
+
+#include "program/program.h"
+
+void pick_row(picked_rows *picked, const ssk_rows *from, size_t index) {
+    row_batch *batch = &picked->batch;
+    row_view row = row_at(from, index);
+    append(&batch->values, row.values, row.values ? row.count * sizeof *row.values : 0);
+    append(&batch->indices, row.indices, row.indices ? row.count * sizeof *row.indices : 0);
+    if (!batch_end_row(batch, from->offsets))
+        die("out of memory");
+    picked->rows =
+        (ssk_rows){batch->count, from->dim, batch->values.size ? batch->values.data : NULL,
+                   batch->offsets.data, batch->indices.data};
+}
