@@ -9,25 +9,52 @@ enum { EMPTY_SCALES = 5, ROWS_FOR_A_WILD_ONE = 100, FEWEST_TAME_ROWS = 20 };
 /* Neighbours can be much closer than the rows are long, so a small shift matters. */
 #define HARMFUL_SHIFT (1.0 / 64)
 
+static float larger(float a, float b) {
+    return a > b ? a : b;
+}
+
 static unsigned scale_of(row_view row) {
-    float largest = row.count && !row.values ? 1 : 0;
-    size_t count = row.values ? row.count : 0;
-#pragma omp simd reduction(max : largest)
-    for (size_t i = 0; i < count; i++)
-        largest = fabsf(row.values[i]) > largest ? fabsf(row.values[i]) : largest;
-    return load_u32(&largest) >> 23 & (FLOAT_EXPONENTS - 1);
+    float largest = 0;
+    for (size_t entry = 0; entry < row.count; entry++)
+        largest = larger(largest, fabsf(value_at(row, entry)));
+    return load_u32(&largest) >> 23;
+}
+
+static void count_row(centre_sums *centre, unsigned scale) {
+    if (centre->counts[scale]++ == 0)
+        centre->examples[scale] = centre->rows;
+    centre->rows++;
+}
+
+/* Four rows share each load and store of a sum, which still takes them in order. */
+static void add_four_rows(centre_sums *centre, const float *values) {
+    size_t dim = centre->dim;
+    double *sums = centre->sums;
+    float a = 0, b = 0, c = 0, d = 0;
+#pragma omp simd reduction(max : a, b, c, d)
+    for (size_t i = 0; i < dim; i++) {
+        const float *column = values + i;
+        sums[i] = sums[i] + column[0] + column[dim] + column[2 * dim] + column[3 * dim];
+        a = larger(a, fabsf(column[0]));
+        b = larger(b, fabsf(column[dim]));
+        c = larger(c, fabsf(column[2 * dim]));
+        d = larger(d, fabsf(column[3 * dim]));
+    }
+    const float largest[] = {a, b, c, d};
+    for (size_t row = 0; row < COUNT_OF(largest); row++)
+        count_row(centre, scale_of((row_view){1, NULL, largest + row}));
 }
 
 void ssk_add_to_centre(centre_sums *centre, const ssk_rows *rows) {
-    for (size_t i = 0; i < rows->count; i++) {
-        row_view row = row_at(rows, i);
-        unsigned scale = scale_of(row);
+    size_t i = 0;
+    for (; !rows->offsets && !centre->wild_scale && i + 4 <= rows->count; i += 4)
+        add_four_rows(centre, row_at(rows, i).values);
+    for (; i < rows->count; i++) {
+        unsigned scale = scale_of(row_at(rows, i));
         if (centre->wild_scale && scale >= centre->wild_scale)
             continue;
-        if (centre->counts[scale]++ == 0)
-            centre->examples[scale] = centre->rows;
-        add_scaled_row(centre->sums, row, 1);
-        centre->rows++;
+        count_row(centre, scale);
+        add_scaled_row(centre->sums, row_at(rows, i), 1);
     }
 }
 

@@ -34,7 +34,7 @@ void sample_rows(void *user, const ssk_rows *rows) {
 
 void review_recall(const char *name, const ssk_sketcher *sketcher, recall_sample *sample) {
     ssk_concern concern;
-    must(ssk_review_recall(context, sketcher, &sample->picked.rows, &concern));
+    must(ssk_review_recall(context, sketcher, &sample->picked.rows, sample->seen, &concern));
     raise_concern(name, concern);
     batch_free(&sample->picked.batch);
 }

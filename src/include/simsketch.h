@@ -579,11 +579,11 @@ SSK_API ssk_concern ssk_review_rows(const ssk_options *options, const ssk_rows *
                                     unsigned hints);
 /* Checks whether a document is really something else, such as a sparse vector or a FASTA file. */
 SSK_API ssk_concern ssk_review_document(ssk_text text, unsigned hints);
-/* Checks whether rabitq finds the true neighbours among a sample of the rows, and if not, why. The
- * sample should have 1000 rows or more, from all over the data; fewer than 200 are not judged. It
- * costs about twice as much as sketching them. Other methods pass. */
+/* Checks whether rabitq finds the true neighbours in a sample of a collection of `rows` rows, and
+ * if not, why. The sample should have 1000 rows or more, from all over the collection; fewer than
+ * 200 are not judged. It costs a few times as much as sketching them. Other methods pass. */
 SSK_API ssk_status ssk_review_recall(ssk_context *context, const ssk_sketcher *sketcher,
-                                     const ssk_rows *sample, ssk_concern *concern);
+                                     const ssk_rows *sample, uint64_t rows, ssk_concern *concern);
 /* Writes the centre for rabitq. That is ssk_mean_row, unless a few rows are so much larger than the
  * rest that they would move it. Those are left out, and `concern` names one, unless it is NULL. */
 SSK_API ssk_status ssk_find_centre(ssk_context *context, const ssk_rows *rows, float *centre,

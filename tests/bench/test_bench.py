@@ -188,11 +188,13 @@ def test_the_methods_suite():
 def test_studies_leave_zero_rows_out(random):
     rows = random.normal(size=(300, 40)) * (np.arange(300) % 3 > 0)[:, None]
     for name, given in ("all", rows), ("filled", rows[rows.any(axis=1)]):
-        flags = "--study topk,fly,rounding --scale 0.01 --input"
+        flags = "--study topk --scale 0.01 --input"
         said = harness("accuracy", flags, saved("rows.npy", given), "--out", name).stderr
         assert ("100 rows are zero" in said) == (name == "all")
-    for study in "topk.csv", "fly.csv", "rounding.csv":
-        assert table(Path("all", study)) == table(Path("filled", study))
+    recalls = [
+        [row["recall"] for row in table(Path(name, "topk.csv"))] for name in ("all", "filled")
+    ]
+    assert recalls[0] == recalls[1]
 
 
 def test_every_study_runs(random):

@@ -8,6 +8,7 @@
 /* The estimator that uses it is valid for any direction, so a rough one costs only variance. */
 enum { MAX_ITERATIONS = 20 };
 #define SETTLED_COSINE 0.99999
+enum { CACHED_VALUES = 1 << 12 };
 
 /* Points `direction` along the sums, unless they are all zero. Returns whether it hardly moved. */
 static bool turn_towards(const double *sums, size_t dim, float *direction) {
@@ -45,18 +46,35 @@ static ssk_status iterate(ssk_context *context, const ssk_rows *given, float *di
     return SSK_OK;
 }
 
-/* Without `concern`, wild rows count like any other. */
-static ssk_status average(ssk_context *context, const ssk_rows *given, float *mean,
-                          ssk_concern *concern, pool *pool) {
+/* Dense rows are checked a few at a time, so that they come from memory only once. */
+static ssk_status sum_rows(ssk_context *context, const ssk_rows *given, centre_sums *centre,
+                           pool *pool) {
     ssk_rows rows;
-    TRY(ssk_prepare_rows(context, given, pool, &rows));
-    centre_sums centre = {.dim = rows.dim, .sums = ssk_take(pool, rows.dim, sizeof(double))};
+    if (given->offsets) {
+        TRY(ssk_prepare_rows(context, given, pool, &rows));
+        ssk_add_to_centre(centre, &rows);
+        return SSK_OK;
+    }
+    TRY(ssk_check_layout(context, given, 0));
+    size_t step = round_up(divide_up(CACHED_VALUES, given->dim), 4);
+    for (size_t first = 0; first < given->count; first += step) {
+        rows = slice_rows(given, first, min_size(step, given->count - first));
+        TRY(ssk_check_values_from(context, &rows, first));
+        ssk_add_to_centre(centre, &rows);
+    }
+    return SSK_OK;
+}
+
+/* Without `concern`, wild rows count like any other. */
+static ssk_status average(ssk_context *context, const ssk_rows *rows, float *mean,
+                          ssk_concern *concern, pool *pool) {
+    centre_sums centre = {.dim = rows->dim, .sums = ssk_take(pool, rows->dim, sizeof(double))};
     if (!centre.sums)
         return out_of_memory(context);
-    ssk_add_to_centre(&centre, &rows);
+    TRY(sum_rows(context, rows, &centre, pool));
     if (concern && (*concern = ssk_leave_out_wild_rows(&centre)).verdict)
-        ssk_add_to_centre(&centre, &rows);
-    write_mean(centre.sums, rows.dim, centre.rows, mean);
+        TRY(sum_rows(context, rows, &centre, pool));
+    write_mean(centre.sums, rows->dim, centre.rows, mean);
     return SSK_OK;
 }
 

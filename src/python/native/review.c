@@ -62,10 +62,12 @@ FUNCTION(review_search) {
 FUNCTION(review_recall) {
     const ssk_sketcher *sketcher;
     const ssk_rows *sample;
+    uint64_t rows;
     ssk_concern concern;
     call call;
-    return PyArg_ParseTuple(arguments, "O&O&", to_sketcher, &sketcher, to_rows, &sample) &&
-                   RUN(call, ssk_review_recall(call.context, sketcher, sample, &concern))
+    return PyArg_ParseTuple(arguments, "O&O&O&", to_sketcher, &sketcher, to_rows, &sample,
+                            to_uint64, &rows) &&
+                   RUN(call, ssk_review_recall(call.context, sketcher, sample, rows, &concern))
                ? wrap_concern(&concern)
                : NULL;
 }

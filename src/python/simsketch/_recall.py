@@ -32,4 +32,4 @@ class RecallTrials:
             return
         self.credit -= size * ROWS_FOR_A_SAMPLED_ONE
         picked = np.random.default_rng(0).choice(rows.count, size, replace=False)
-        raise_concern(_native.review_recall(sketcher, rows.take(picked).whole()))
+        raise_concern(_native.review_recall(sketcher, rows.take(picked).whole(), rows.count))
