@@ -232,6 +232,8 @@ TEST(greedy_groups_take_the_pairs_in_order) {
     enum { ROWS = 1500, EARLIER = 20 };
     for (size_t trial = 0; trial < 6; trial++) {
         ssk_rows rows = random_rows(ROWS, 5, trial % 2 ? 0.5 : 0), old = random_rows(EARLIER, 5, 0);
+        memcpy((float *)old.values + entry_count(&old) / 2, old.values,
+               entry_count(&old) / 2 * sizeof(float));
         const ssk_sketches *sketches = sketch(options_for("srp", 64, trial), &rows),
                            *earlier = sketch(options_for("srp", 64, trial), &old);
         ssk_lsh_options bands = {sizeof bands, 0.96, 0, 10, 3, trial % 3 == 0, NULL};

@@ -139,3 +139,13 @@ double ssk_own_similarity(const kernel_table *kernels, const lsh_pass *pass, siz
  * digest are all set aside. */
 ssk_status ssk_set_copies_aside(ssk_context *context, const lsh_pass *pass, const uint64_t *digests,
                                 ssk_member *members);
+
+/* One thread's latest queries that had many candidates. While groups are sought, a copy of one can
+ * claim no row that it has not. Start it zeroed. */
+typedef struct {
+    size_t queries[1024]; /* one more than each, by the hash of its sketch */
+    bool has_any;
+} costly_queries;
+
+void ssk_remember_query(const lsh_pass *pass, costly_queries *costly, size_t query);
+bool ssk_repeats_query(const lsh_pass *pass, const costly_queries *costly, size_t query);

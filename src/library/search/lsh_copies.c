@@ -99,3 +99,21 @@ ssk_status ssk_set_copies_aside(ssk_context *context, const lsh_pass *pass, cons
     ssk_release(&pool);
     return ssk_check_own_rows(context, pass);
 }
+
+static content content_of_query(const lsh_pass *pass, size_t query) {
+    return content_of(&(copy_search){pass, NULL}, 0, 0, query);
+}
+
+static size_t slot_of(const lsh_pass *pass, const costly_queries *costly, size_t query) {
+    return hash_content(content_of_query(pass, query)) % COUNT_OF(costly->queries);
+}
+
+void ssk_remember_query(const lsh_pass *pass, costly_queries *costly, size_t query) {
+    costly->queries[slot_of(pass, costly, query)] = query + 1;
+    costly->has_any = true;
+}
+
+bool ssk_repeats_query(const lsh_pass *pass, const costly_queries *costly, size_t query) {
+    size_t known = costly->has_any ? costly->queries[slot_of(pass, costly, query)] : 0;
+    return known && same_content(content_of_query(pass, known - 1), content_of_query(pass, query));
+}

@@ -32,6 +32,9 @@ static bool join(void *user, const ssk_hit *hit) {
     if (a == b)
         return true;
     grouping->groups.parents[max_size(a, b)] = a < b ? a : b;
+    /* Most rows stay with their first match, which then need not be weighed again. */
+    if (grouping->members[row].match == row)
+        grouping->members[row] = (ssk_member){row, query, hit->value};
     grouping->degrees[query]++, grouping->neighbours[query] ^= row;
     grouping->degrees[row]++, grouping->neighbours[row] ^= query;
     return true;
@@ -59,7 +62,8 @@ static void follow_chains(const grouping *grouping, size_t count) {
         for (uint32_t leaf = row, first = root_of(&grouping->groups, row);
              leaf != first && grouping->degrees[leaf] == 1;) {
             uint32_t next = grouping->neighbours[leaf];
-            grouping->members[leaf] = (ssk_member){first, next, NAN};
+            ssk_member *member = &grouping->members[leaf];
+            *member = (ssk_member){first, next, member->match == next ? member->similarity : NAN};
             grouping->degrees[leaf]--, grouping->degrees[next]--;
             grouping->neighbours[next] ^= leaf;
             leaf = next;
@@ -72,13 +76,13 @@ static void weigh_matches(const ssk_context *context, const lsh_pass *pass, ssk_
     num_threads(team_for(context, 100 * (double)pass->candidates))
     for (size_t row = 0; row < pass->queries->count; row++) {
         ssk_member *member = &members[row];
-        if (pass->groups->aside[row] || member->first == row)
-            continue;
-        member->similarity =
-            ssk_own_similarity(context->kernels, pass, thread_number(), member->first, row);
-        if (member->similarity >= pass->index->options.threshold)
-            member->match = member->first;
-        else
+        if (member->match != member->first) {
+            double direct =
+                ssk_own_similarity(context->kernels, pass, thread_number(), member->first, row);
+            if (direct >= pass->index->options.threshold)
+                *member = (ssk_member){member->first, member->first, direct};
+        }
+        if (isnan(member->similarity))
             member->similarity =
                 ssk_own_similarity(context->kernels, pass, thread_number(), member->match, row);
     }

@@ -8,10 +8,13 @@ enum { WAVE_QUERIES = 4096, WAVE_HITS = 1 << 17, GROUPING_WAVE_HITS = 256, PREFE
 enum { WAVE_CANDIDATES = 1 << 21 };
 /* A bit for each row saves sorting repeats, but one query must not pay for clearing them all. */
 enum { BITMAP_ROWS_FOR_A_QUERY = 1 << 14 };
+/* Fewer cost no more than the look-ups that found them. */
+enum { MANY_CANDIDATES = 16 };
 
 typedef struct {
     _Alignas(64) candidate_list list;
     comparer comparer;
+    costly_queries *costly; /* NULL unless an earlier collection claims rows */
     buffer hits;
     uint64_t candidates;
     bool failed;
@@ -32,11 +35,14 @@ static bool needs_no_search(const lsh_pass *pass, size_t query) {
 static void verify_query(const kernel_table *kernels, const lsh_pass *pass, size_t query,
                          verifier *verifier) {
     const ssk_sketches *base = pass->index->sketches;
-    if (needs_no_search(pass, query))
+    if (needs_no_search(pass, query) ||
+        (verifier->costly && ssk_repeats_query(pass, verifier->costly, query)))
         return;
     ssk_gather_candidates(pass, query, &verifier->list);
     const uint64_t *rows = verifier->list.rows.data;
     size_t count = verifier->list.rows.size / sizeof *rows;
+    if (verifier->costly && count >= MANY_CANDIDATES)
+        ssk_remember_query(pass, verifier->costly, query);
     verifier->candidates += count;
     verifier->failed |= verifier->list.failed;
     for (size_t i = 0; i < count && !verifier->failed; i++) {
@@ -111,6 +117,8 @@ ssk_status ssk_run_pass(ssk_context *context, lsh_pass *pass) {
     for (int i = 0; verifiers && i < team; i++) {
         verifiers[i].comparer = make_comparer(context, pass->query_data, pass->data,
                                               base->options.dim, pass->index->measure, &faulty);
+        if (pass->groups && !pass->later_rows_only)
+            verifiers[i].costly = ssk_take(&pool, 1, sizeof *verifiers[i].costly);
         if (base->count / BITMAP_ROWS_FOR_A_QUERY < queries)
             verifiers[i].list.seen = ssk_take(&pool, divide_up(base->count, 8), 1);
     }
