@@ -12,7 +12,8 @@ if get_option('b_sanitize') != 'none'
 endif
 family_sources = files(
   'families/common/inputs.c', 'families/common/pairs.c', 'families/common/rounding.c',
-  'families/common/searching.c', 'families/common/sketching.c', 'families/common/workload.c',
+  'families/common/searching.c', 'families/common/sketching.c',
+  'families/common/typed_rows.c', 'families/common/workload.c',
 )
 timed_families = ''
 foreach family, traits : families

@@ -17,7 +17,7 @@ static const struct {
     cpuid_bits x86;
 } features[CPU_FEATURE_COUNT] = {
     [CPU_POPCNT] = {"popcnt", {1, 0, ECX, 1 << 23, 0}},
-    [CPU_FMA] = {"fma", {1, 0, ECX, 1 << 12 | 1 << 28, YMM}},          /* with AVX */
+    [CPU_FMA] = {"fma", {1, 0, ECX, 1 << 12 | 3 << 28, YMM}},          /* with AVX and F16C */
     [CPU_AVX2] = {"avx2", {7, 0, EBX, 1 << 5 | 1 << 3 | 1 << 8, YMM}}, /* with BMI and BMI2 */
     [CPU_AVXVNNI] = {"avxvnni", {7, 1, EAX, 1 << 4, YMM}},
     [CPU_AVX512] = {"avx512", {7, 0, EBX, 3u << 16 | 3u << 30, ZMM}}, /* F, DQ, BW and VL */

@@ -11,6 +11,7 @@ families = {
   'rotated': [],
   'hadamard': [],
   'signs': [],
+  'widening': [],
   'hamming': ['popcnt', 'vpopcntdq'],
   'hamming_sliced': [],
   'rabitq': [],
@@ -27,7 +28,7 @@ no_vectors = ['-fno-tree-vectorize', '-fno-tree-slp-vectorize']
 # The compiler's flags for each feature of cpu.h.
 feature_flags = {
   'popcnt': ['-mpopcnt'],
-  'fma': ['-mfma'],
+  'fma': ['-mfma', '-mf16c'],
   'avx2': ['-mavx2', '-mbmi', '-mbmi2'],
   'avxvnni': ['-mavxvnni'],
   'avx512': ['-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],

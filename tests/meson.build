@@ -55,6 +55,7 @@ if cmocka.found()
     'sketch/test_8bit.c', 'sketch/test_hadamard.c', 'sketch/test_rabitq.c',
     'sketch/test_rabitq_levels.c', 'sketch/test_rounding.c',
     'sketch/test_sameness.c', 'sketch/test_weighted.c',
+    'sketch/test_arrays.c',
     'sketch/test_collections.c', 'sketch/test_progress.c', 'store/test_sketch_file.c',
     'text/test_shingles.c',
   ]

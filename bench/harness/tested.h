@@ -13,7 +13,7 @@
     F(pack_signs)
 /* These are NULL in a release that lacks them. */
 #define LATER_FUNCTIONS(F) F(set_progress) F(threads_used) F(threads_that_worked) \
-    F(queries_create) F(mean_row) F(set_precision)
+    F(queries_create) F(mean_row) F(set_precision) F(widen)
 // clang-format on
 
 typedef struct {

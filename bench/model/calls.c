@@ -74,7 +74,7 @@ int main(int argc, char **argv) {
             die_of_usage("unknown kernel '%s'", argv[i]);
     for (size_t k = 0; kernel_at(k); k++)
         if ((argc == 2 || is_one_of(span_of(kernel_name(k)), (const char *const *)argv + 2)) &&
-            !lack_for(kernel_at(k)))
+            !lack_for(kernel_at(k), (shape){0}))
             trace_workload(kernel_at(k), argv[1]);
     ssk_context_free(context);
     return 0;

@@ -48,7 +48,7 @@ def shown(part: str) -> Callable[[Results], tables.Table]:
 
 MARKED_TABLES = {
     part: shown(part)
-    for part in ("speedups", "kernels", "builds", "vectorisers", "precisions", "features")
+    for part in ("speedups", "kernels", "builds", "vectorisers", "precisions", "types", "features")
 } | {
     "headline": tables.headline,
     "peers": tables.peers,
@@ -82,6 +82,12 @@ SECTIONS = [
         "Rounding to int8",
         "How many times faster int8 is than float32, on the fewest threads.",
         table=shown("precisions"),
+    ),
+    Section(
+        "types",
+        "Types of input",
+        "How many times faster each is than float32, on the fewest threads.",
+        table=shown("types"),
     ),
     Section("features", "What the CPU's features are worth", "", table=shown("features")),
     Section(

@@ -59,7 +59,7 @@ static const char *const leading_kernels[] = {"gaussian", "rademacher",   "count
                                               "hamming",  "hamming-topk", "minhash"};
 
 static size_t rank_of(const timing *row) {
-    cell_name exact = without_rounding(row->kernel);
+    cell_name exact = without_rounding(without_type(row->kernel).text);
     span name = span_of(exact.text);
     size_t rank = 0;
     for (; rank < COUNT_OF(leading_kernels); rank++) {

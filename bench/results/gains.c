@@ -1,11 +1,14 @@
-/* What rounding and single CPU features are worth, where a run has timed both sides. */
+/* What rounding, narrow input and single CPU features are worth, where a run has timed both sides.
+ */
 #include "base/isas.h"
 #include "results/best.h"
 #include "results/cells.h"
 #include "results/plan.h"
 #include "results/tables.h"
 
-void print_precisions(const result_folder *folder, const page *page) {
+/* Holds cells against the twins whose names `plainer` gives. A row bears the name of either. */
+static void print_gains(const result_folder *folder, const page *page,
+                        cell_name (*plainer)(const char *), bool names_twin, const char *title) {
     const timings *all = &folder->timings;
     row_list isas = isas_of(all), rows = problems_and_methods_of(all, folder->baseline);
     grid grid = begin_grid("kernel|>input");
@@ -13,11 +16,11 @@ void print_precisions(const result_folder *folder, const page *page) {
     for (size_t i = 0; i < isas.count; i++)
         add_column(&grid, true, "%s", isas.at[i]->isa);
     for (size_t r = 0; r < rows.count; r++) {
-        cell_name exact = without_rounding(rows.at[r]->kernel);
+        cell_name exact = plainer(rows.at[r]->kernel);
         timing twin = varied(rows.at[r], (cell_change){.kernel = exact.text});
         if (strcmp(exact.text, rows.at[r]->kernel) == 0 || !fastest_timing(all, &twin))
             continue;
-        add_problem(&grid, all, &twin);
+        add_problem(&grid, all, names_twin ? &twin : rows.at[r]);
         for (size_t i = 0; i < isas.count; i++) {
             const char *isa = isas.at[i]->isa;
             const timing *own = find_timing(all, &twin, (cell_change){.isa = isa});
@@ -29,7 +32,17 @@ void print_precisions(const result_folder *folder, const page *page) {
     }
     free_rows(&rows);
     free_rows(&isas);
-    print_grid(&grid, page, "How many times faster int8 is than float32, on the fewest threads");
+    print_grid(&grid, page, title);
+}
+
+void print_precisions(const result_folder *folder, const page *page) {
+    print_gains(folder, page, without_rounding, true,
+                "How many times faster int8 is than float32, on the fewest threads");
+}
+
+void print_types(const result_folder *folder, const page *page) {
+    print_gains(folder, page, without_type, false,
+                "How many times faster a type of input is than float32, on the fewest threads");
 }
 
 void print_features(const result_folder *folder, const page *page) {

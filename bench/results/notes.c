@@ -23,8 +23,8 @@ static const char *default_isa(const result_folder *folder) {
 }
 
 static const char *family_of_row(const timing *row) {
-    double density;
-    const workload *kernel = is_method(row) ? NULL : kernel_of_cells(row->kernel, &density);
+    shape named;
+    const workload *kernel = is_method(row) ? NULL : kernel_of_cells(row->kernel, &named);
     return kernel ? family_of(kernel, (uint64_t)row->batch) : NULL;
 }
 

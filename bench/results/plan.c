@@ -3,17 +3,20 @@
 #include <ctype.h>
 #include <stdlib.h>
 
+#include "base/types.h"
 #include "results/folder.h"
 #include "results/sheet.h"
 
 typedef struct {
     label kernel;
     double dim, size, batch, top, density;
+    label type;
 } plan_row;
 
 static const column columns[] = {
     TEXT_COLUMN(plan_row, kernel), WHOLE_COLUMN(plan_row, dim), WHOLE_COLUMN(plan_row, size),
     WHOLE_COLUMN(plan_row, batch), WHOLE_COLUMN(plan_row, top), NUMBER_COLUMN(plan_row, density),
+    TEXT_COLUMN(plan_row, type),
 };
 static const sheet_layout layout = {columns, COUNT_OF(columns), 1, .typed_by_users = true};
 
@@ -21,15 +24,36 @@ cell_name name_of_cells(const task *task) {
     cell_name name;
     if (is_sparse(task->shape))
         SET_TEXT(name.text, "%.26s" SPARSE_MARK "%g", task->kernel, task->shape.density);
+    else if (task->shape.type != SSK_FLOAT32)
+        SET_TEXT(name.text, "%.26s" TYPE_MARK "%.10s", task->kernel,
+                 value_types[task->shape.type].name);
     else
         SET_TEXT(name.text, "%s", task->kernel);
     return name;
 }
 
-const workload *kernel_of_cells(const char *name, double *density) {
-    const char *mark = strstr(name, SPARSE_MARK);
-    *density = 0;
-    if (mark && !parse_number(span_of(mark + strlen(SPARSE_MARK)), plain_numbers, density))
+bool find_type(span name, ssk_type *type) {
+    for (*type = 0; (size_t)*type < TYPE_COUNT; ++*type)
+        if (equals(name, value_types[*type].name))
+            return true;
+    return false;
+}
+
+cell_name without_type(const char *name) {
+    const char *mark = strstr(name, TYPE_MARK);
+    cell_name plain;
+    SET_TEXT(plain.text, "%.*s", (int)(mark ? (size_t)(mark - name) : strlen(name)), name);
+    return plain;
+}
+
+const workload *kernel_of_cells(const char *name, shape *named) {
+    const char *sparse = strstr(name, SPARSE_MARK), *typed = strstr(name, TYPE_MARK);
+    const char *mark = sparse ? sparse : typed;
+    *named = (shape){0};
+    if (sparse &&
+        !parse_number(span_of(sparse + strlen(SPARSE_MARK)), plain_numbers, &named->density))
+        return NULL;
+    if (typed && (sparse || !find_type(span_of(typed + strlen(TYPE_MARK)), &named->type)))
         return NULL;
     return kernel_named((span){name, mark ? (size_t)(mark - name) : strlen(name)});
 }
@@ -75,14 +99,30 @@ static workload workload_in(const sheet *sheet, const plan *plan, plan_row *row)
             DIE_AT(sheet, "'%s' is not a method that estimates angles", row->kernel);
         return method;
     }
-    double density;
-    const workload *kernel = kernel_of_cells(row->kernel, &density);
+    shape named;
+    const workload *kernel = kernel_of_cells(row->kernel, &named);
     if (!kernel)
         DIE_AT(sheet, "unknown kernel '%s'; `simsketch-bench --help` lists them", row->kernel);
-    if (density != 0 && row->density >= 0 && row->density != density)
+    if (named.density != 0 && row->density >= 0 && row->density != named.density)
         DIE_AT(sheet, "the density differs from that in the name '%s'", row->kernel);
-    row->density = density != 0 ? density : row->density;
+    row->density = named.density != 0 ? named.density : row->density;
+    const char *type = value_types[named.type].name;
+    if (named.type != SSK_FLOAT32 && *row->type && !equals(span_of(row->type), type))
+        DIE_AT(sheet, "the type differs from that in the name '%s'", row->kernel);
+    if (named.type != SSK_FLOAT32)
+        SET_TEXT(row->type, "%s", type);
     return *kernel;
+}
+
+static ssk_type type_in(const sheet *sheet, const plan *plan, const workload *workload,
+                        const plan_row *row) {
+    ssk_type type = SSK_FLOAT32;
+    if (*row->type && !find_type(span_of(row->type), &type))
+        DIE_AT(sheet, "unknown type '%s'; there are " TYPE_NAMES, row->type);
+    if (type != SSK_FLOAT32 &&
+        (plan->of_methods || !workload->takes_sparse_rows || row->density < 1))
+        DIE_AT(sheet, "%s", "a type goes with the projections of the kernels suite, on dense rows");
+    return type;
 }
 
 static void check_row(const sheet *sheet, const plan *plan, const workload *workload,
@@ -120,7 +160,9 @@ void read_plan(plan *plan, const char *path) {
         shape shape = {given_or(row.dim, plan->on_data ? 0 : USUAL_DIM),
                        given_or(row.size, plan->of_methods ? METHOD_SIZE : USUAL_SIZE),
                        given_or(row.batch, plan->on_data ? 0 : usual_batch),
-                       given_or(row.top, USUAL_TOP), row.density < 1 ? row.density : 0};
+                       given_or(row.top, USUAL_TOP),
+                       row.density < 1 ? row.density : 0,
+                       type_in(&sheet, plan, &workload, &row)};
         if (!add_task(plan, &workload, shape))
             tell("warning: %s: line %" PRIu64 " repeats a problem, which is timed once",
                  sheet.source.name, sheet.text.line);
@@ -145,6 +187,7 @@ void write_plan(const plan *plan, const char *folder) {
                         .top = unless_zero((double)shape.top),
                         .density = unless_zero(shape.density)};
         SET_TEXT(row.kernel, "%s", task_at(plan, i)->kernel);
+        SET_TEXT(row.type, "%s", shape.type == SSK_FLOAT32 ? "" : value_types[shape.type].name);
         print_row(file.stream, &layout, &row);
     }
     finish_result(&file);

@@ -26,14 +26,21 @@ void read_plan(plan *plan, const char *path);
 void write_plan(const plan *plan, const char *folder);
 
 #define SPARSE_MARK "-sparse-"
+#define TYPE_MARK "-from-"
+#define TYPE_NAMES "float32, float64, float16, bfloat16, int8 and uint8"
 
 typedef struct {
     label text;
 } cell_name;
 
-/* A task's density goes into the name of its cells, as in "rademacher-sparse-0.01". */
+/* A task's density or type goes into the name of its cells, as in "rademacher-sparse-0.01" and
+ * "hadamard-from-bfloat16". */
 cell_name name_of_cells(const task *task);
-/* The kernel in such a name, or NULL. It also writes the density, or 0. */
-const workload *kernel_of_cells(const char *name, double *density);
+/* The kernel in such a name, or NULL. It also writes the density and the type of a shape. */
+const workload *kernel_of_cells(const char *name, shape *named);
+/* In any letter case. False if there is none. */
+bool find_type(span name, ssk_type *type);
+/* The name of the same cells on float32. */
+cell_name without_type(const char *name);
 /* The name of the same cells at the precision float32. */
 cell_name without_rounding(const char *name);

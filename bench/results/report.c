@@ -120,7 +120,7 @@ static const struct {
     {"speedups", print_by_dimension},   {"kernels", print_best_isas}, {"builds", print_builds},
     {"vectorisers", print_vectorisers}, {"methods", print_methods},   {"notes", print_all_notes},
     {"untimed", print_untimed},         {"settings", print_settings}, {"cells", print_cells},
-    {"precisions", print_precisions},   {"features", print_features},
+    {"precisions", print_precisions},   {"features", print_features}, {"types", print_types},
 };
 
 const char *part_name(size_t index) {
@@ -147,6 +147,7 @@ void print_summary(const result_folder *folder, const page *page) {
     print_by_dimension(folder, page);
     print_best_isas(folder, page);
     print_precisions(folder, page);
+    print_types(folder, page);
     print_features(folder, page);
     print_methods(folder, page);
     print_vectorisers(folder, page);

@@ -105,6 +105,9 @@ static bool runs_on_family(const workload *kernel, const char *family) {
 static workload_names choose_kernels(const arguments *arguments) {
     list names = flag_list(arguments, "kernel", ""), families = flag_list(arguments, "family", "");
     list precisions = choose_precisions(arguments);
+    const char *for_projections = flag_text(arguments, "density") ? "density"
+                                  : flag_text(arguments, "type")  ? "type"
+                                                                  : NULL;
     workload_names chosen = {0};
     if (names.count && families.count)
         die_of_usage("give --kernel or --family, not both");
@@ -113,15 +116,16 @@ static workload_names choose_kernels(const arguments *arguments) {
         if (!kernel)
             die_of_usage("unknown kernel '%s'; `simsketch-bench --help` lists them",
                          names.items[i]);
-        if (flag_text(arguments, "density") && !kernel->takes_sparse_rows)
-            die_of_usage("--density goes with the projections, not with %s", kernel->name);
+        if (for_projections && !kernel->takes_sparse_rows)
+            die_of_usage("--%s goes with the projections, not with %s", for_projections,
+                         kernel->name);
         add_at_precisions(&chosen, kernel->name, &precisions, false, true);
     }
     for (size_t i = 0; !names.count && kernel_at(i); i++) {
         bool wanted = !families.count;
         for (size_t f = 0; f < families.count; f++)
             wanted |= runs_on_family(kernel_at(i), families.items[f]);
-        if (wanted && (kernel_at(i)->takes_sparse_rows || !flag_text(arguments, "density")))
+        if (wanted && (kernel_at(i)->takes_sparse_rows || !for_projections))
             add_at_precisions(&chosen, kernel_name(i), &precisions, false, false);
     }
     if (!chosen.count)
@@ -130,19 +134,40 @@ static workload_names choose_kernels(const arguments *arguments) {
     return chosen;
 }
 
-static void add_for_each_top(plan *plan, const workload *kernel, shape shape, const list *tops) {
-    for (size_t i = 0; i < max_size(tops->count, 1); i++) {
-        shape.top = tops->count ? tops->numbers[i] : USUAL_TOP;
+/* What varies within a shape of input. Each list has at least one number. */
+typedef struct {
+    list tops, types;
+} variations;
+
+static variations choose_variations(const arguments *arguments) {
+    variations chosen = {flag_numbers(arguments, "top", ""),
+                         flag_list(arguments, "type", "float32")};
+    if (!chosen.tops.count)
+        chosen.tops = (list){.count = 1, .numbers = {USUAL_TOP}};
+    for (size_t i = 0; i < chosen.types.count; i++) {
+        ssk_type type;
+        if (!find_type(span_of(chosen.types.items[i]), &type))
+            die_of_usage("unknown type '%s'; there are " TYPE_NAMES, chosen.types.items[i]);
+        chosen.types.numbers[i] = type;
+    }
+    return chosen;
+}
+
+static void add_variations(plan *plan, const workload *kernel, shape shape, const variations *all) {
+    for (size_t i = 0; i < all->tops.count * all->types.count; i++) {
+        shape.top = all->tops.numbers[i / all->types.count];
+        shape.type = (ssk_type)all->types.numbers[i % all->types.count];
         add_task(plan, kernel, shape);
     }
 }
 
-static void add_usual_shapes(plan *plan, const workload *kernel, uint64_t size, const list *tops) {
+static void add_usual_shapes(plan *plan, const workload *kernel, uint64_t size,
+                             const variations *all, bool with_sparse) {
     shape batch = kernel->batch_shape, sparse = usual_sparse_shape;
     batch.size = sparse.size = size;
     if (batch.batch)
-        add_for_each_top(plan, kernel, batch, tops);
-    if (kernel->takes_sparse_rows && kernel->nonzeros <= 1)
+        add_variations(plan, kernel, batch, all);
+    if (with_sparse && kernel->takes_sparse_rows && kernel->nonzeros <= 1)
         add_task(plan, kernel, sparse);
 }
 
@@ -153,8 +178,9 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
     workload_names kernels = choose_kernels(arguments);
     list dims =
              flag_numbers(arguments, "dims", flag_text(arguments, "quick") ? "1e6" : "1e5,1e6,1e7"),
-         sizes = choose_sizes(arguments, USUAL_SIZE), tops = flag_numbers(arguments, "top", ""),
+         sizes = choose_sizes(arguments, USUAL_SIZE),
          batches = flag_numbers(arguments, "batch", "");
+    variations all = choose_variations(arguments);
     bool usual_shapes =
         !plan->on_data && !has_density && !flag_text(arguments, "dims") && !batches.count;
     if (plan->on_data)
@@ -169,12 +195,12 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
                            sizes.numbers[i / batches.count % sizes.count],
                            batches.numbers[i % batches.count],
                            .density = densities[k % density_count]};
-            add_for_each_top(plan, kernel, shape, &tops);
+            add_variations(plan, kernel, shape, &all);
         }
         for (size_t i = 0; usual_shapes && i < sizes.count; i++)
-            add_usual_shapes(plan, kernel, sizes.numbers[i], &tops);
+            add_usual_shapes(plan, kernel, sizes.numbers[i], &all, !flag_text(arguments, "type"));
     }
-    if (tops.count && !searches)
+    if (flag_text(arguments, "top") && !searches)
         die_of_usage("--top goes with the kernels that search");
 }
 
@@ -185,10 +211,13 @@ void choose_plan(sweep *sweep, const arguments *arguments) {
     plan->on_data = flag_text(arguments, "input");
     if (plan->of_methods)
         refuse_flags(arguments,
-                     (names){"kernel", "family", "batch", "top", "density", "input", NULL},
+                     (names){"kernel", "family", "batch", "top", "density", "type", "input", NULL},
                      "does not go with --suite methods");
     else
         refuse_flags(arguments, (names){"method", NULL}, "goes with --suite methods");
+    if (flag_text(arguments, "density"))
+        refuse_flags(arguments, (names){"type", NULL},
+                     "is for dense rows, and --density for sparse ones");
     if (plan->on_data)
         refuse_flags(
             arguments, (names){"dims", "density", NULL},
@@ -198,7 +227,7 @@ void choose_plan(sweep *sweep, const arguments *arguments) {
     } else if (file) {
         refuse_flags(arguments,
                      (names){"kernel", "family", "method", "dims", "size", "batch", "top",
-                             "density", "precision", NULL},
+                             "density", "precision", "type", NULL},
                      "does not go with --plan, whose rows decide it");
         read_plan(plan, file);
     } else {

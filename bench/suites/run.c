@@ -15,7 +15,7 @@ enum { EXIT_INTERRUPTED = 130, MAX_REPETITIONS = 10000, QUICK_SECONDS = 40, STEA
 static const flag flags[] = {
     {"suite", "S", "kernels, methods or applications (kernels); scripts/bench adds peers"},
     {"quick", NULL, "a first answer in under a minute: one dim, one thread and all cores"},
-    {"plan", "FILE", "time its rows: a CSV file with kernel,dim,size,batch,top,density"},
+    {"plan", "FILE", "time its rows: a CSV file with kernel,dim,size,batch,top,density,type"},
     {"kernel", "LIST", "(all)"},
     {"family", "LIST", "the kernels whose work these families do"},
     {"method", "LIST", "for the methods suite; cssrp-l5 is cssrp with 5 non-zeros (the paper's)"},
@@ -30,6 +30,7 @@ static const flag flags[] = {
      "vectors, pairs, sets or queries in a call (1 and 96; with --input, all rows)"},
     {"top", "LIST", "the rows that a search finds for each query (10)"},
     {"density", "LIST", "the projections alone, with these shares of non-zeros, in batches of 32"},
+    {"type", "LIST", "the projections alone, on input of these types: " TYPE_NAMES},
     {"threads", "LIST", "(a core, a cache, a NUMA node, a socket and all; for methods, all)"},
     {"cold", NULL, "empty the caches before each call"},
     {"build", "NAME=LIBRARY...",

@@ -35,7 +35,7 @@ static const char *make_problem(worker *worker, const request *request, reply *r
     worker->task = request->task;
     worker->on_data = request->on_data;
     worker->workload = workload_of(&worker->task, worker->briefing.of_methods);
-    const char *lack = lack_for(&worker->workload);
+    const char *lack = lack_for(&worker->workload, worker->task.shape);
     if (lack)
         return lack;
     /* If the maker's setting cannot be had, the cell's own says so, or is a narrower one. */

@@ -19,6 +19,9 @@ static inline double sum_lanes(const double lanes[NORM_LANES]) {
 
 typedef struct {
     double (*dot)(const float *a, const float *b, size_t count);
+    /* Does a part of that: it adds product i to lanes[i % NORM_LANES], for a multiple of so many.
+     */
+    void (*add_products)(const float *a, const float *b, size_t count, double lanes[NORM_LANES]);
     double (*squared_distance)(const float *a, const float *b, size_t count);
     double (*absolute_sum)(const float *values, size_t count);
     /* values[i] = totals[i] * factor, but never -0. Returns whether they are all finite. */

@@ -15,6 +15,15 @@ static double dot(const float *a, const float *b, size_t count) {
     return a == b ? sum_terms(product, a, a, count) : sum_terms(product, a, b, count);
 }
 
+static void add_products(const float *a, const float *b, size_t count, double lanes[NORM_LANES]) {
+    double held[NORM_LANES];
+    memcpy(held, lanes, sizeof held);
+    for (size_t first = 0; first < count; first += NORM_LANES)
+        INDEPENDENT for (size_t i = 0; i < NORM_LANES; i++) held[i] +=
+            product(a[first + i], b[first + i]);
+    memcpy(lanes, held, sizeof held);
+}
+
 static double squared_distance(const float *a, const float *b, size_t count) {
     return sum_terms(squared_difference, a, b, count);
 }
@@ -92,6 +101,7 @@ static bool any_reaches(const float *products, const float *bounds, size_t count
 
 void INSTALL(vectors)(vectors_kernels *kernels) {
     kernels->dot = dot;
+    kernels->add_products = add_products;
     kernels->squared_distance = squared_distance;
     kernels->absolute_sum = absolute_sum;
     kernels->scale = scale;

@@ -10,6 +10,18 @@ typedef struct {
     const float *values;     /* NULL in a set */
 } row_view;
 
+/* NULL unless the rows come from ssk_array_rows. Such rows suit neither row_at nor slice_rows. */
+static inline const ssk_array *array_of(const ssk_rows *rows) {
+    bool is_array =
+        !rows->values && !rows->offsets && rows->indices && *rows->indices == SSK_ARRAY_MARK;
+    return is_array ? (const ssk_array *)rows->indices : NULL;
+}
+
+/* False for sets. */
+static inline bool has_values(const ssk_rows *rows) {
+    return rows->values || array_of(rows);
+}
+
 static inline row_view row_at(const ssk_rows *rows, size_t row) {
     if (!rows->offsets)
         return (row_view){rows->dim, NULL, rows->values + row * rows->dim};

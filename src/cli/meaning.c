@@ -21,7 +21,7 @@ static bool has_only_flags(const ssk_rows *sets) {
 }
 
 static bool are_binary(const ssk_rows *rows) {
-    for (size_t i = 0; i < entry_count(rows); i++)
+    for (size_t i = 0; rows->values && i < entry_count(rows); i++)
         if (rows->values[i] != 0 && rows->values[i] != 1)
             return false;
     return true;

@@ -209,6 +209,8 @@ static void plan_search(const arguments *arguments, search *search) {
     search->data_path = flag_text(arguments, "rerank");
     search->measure = (search->data_path ? named_measure : chosen_measure)(arguments, indexed);
     search->reading = reading_for(arguments, search->base);
+    /* With a threshold, all the data is one batch. */
+    search->reading.keeps_type = !threshold;
     if (search->data_path && search->plain_base)
         die_of_usage("--radius is exact as it stands, so leave --rerank out");
     if (!search->data_path)

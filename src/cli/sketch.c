@@ -123,6 +123,7 @@ static int run(const arguments *arguments) {
         make_rereadable(&files);
         options.reference = find_centre(&files, &reading, options, &pool);
     }
+    reading.keeps_type = !method_has(options.method, SSK_NEEDS_REFERENCE);
     input input;
     (!model && options.reference ? open_files_again : open_files)(&files, &reading, &input);
     if (input.reader)

@@ -160,6 +160,36 @@ static inline ssk_rows ssk_set_rows(const uint64_t *offsets, const uint64_t *ele
     return rows;
 }
 
+/* Later releases may add more. */
+typedef enum { SSK_FLOAT32, SSK_FLOAT64, SSK_FLOAT16, SSK_BFLOAT16, SSK_INT8, SSK_UINT8 } ssk_type;
+
+/* ssk_array_rows fills this in. It must outlive the rows that point to it, and will never grow. */
+typedef struct {
+    uint64_t mark; /* tells it from a list of indices */
+    const void *values;
+    ptrdiff_t stride;
+    ssk_type type;
+} ssk_array;
+#define SSK_ARRAY_MARK UINT64_C(0x79617272616b7373)
+
+/* Describes dense rows of any type where they lie, with `stride` bytes from the start of one row to
+ * that of the next. Every function that takes rows takes these, and treats them as the same values
+ * converted to float.
+ *
+ * Sketching widens a block at a time, and exact values a row at a time. The calls that hold all
+ * their rows make a copy: k-means, cross-correlation, containment, pairs and groups. */
+static inline ssk_rows ssk_array_rows(ssk_array *array, const void *values, ssk_type type,
+                                      size_t count, size_t dim, ptrdiff_t stride) {
+    ssk_array filled = {SSK_ARRAY_MARK, values, stride, type};
+    ssk_rows rows = {count, dim, NULL, NULL, &array->mark};
+    *array = filled;
+    return rows;
+}
+
+/* Converts `count` values to floats. NaN and infinity stay what they are. */
+SSK_API ssk_status ssk_widen(ssk_context *context, const void *values, ssk_type type, size_t count,
+                             float *floats);
+
 typedef enum { SSK_NO_SHINGLES = 0, SSK_WORDS, SSK_CHARACTERS } ssk_shingle_unit;
 
 /* Turns UTF-8 text into a set of shingles. A shingle is the hash of `width` consecutive words or
@@ -295,6 +325,23 @@ SSK_API void ssk_sketches_clear(ssk_sketches *sketches);
  * methods marked SSK_GAINS_FROM_BATCHES, give it a few hundred rows or more at a time. */
 SSK_API ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher,
                               const ssk_rows *rows, ssk_sketches *sketches);
+
+/* These sketch rows that come in pieces, such as a model's gradients layer by layer. Each piece has
+ * the next columns of the same `count` dense rows, in any number and of any type, and is not needed
+ * once it has been added. The sketches have the bytes that ssk_sketch gives for the whole rows, at
+ * the precision that the context has when they are begun.
+ *
+ * Every projection and sign method serves, except flyhash and rabitq, which need a whole row. The
+ * sketcher must outlive the pieces. Once a call has failed or finished them, they can only be
+ * freed. */
+typedef struct ssk_pieces ssk_pieces;
+SSK_API ssk_status ssk_pieces_create(ssk_context *context, const ssk_sketcher *sketcher,
+                                     size_t count, ssk_pieces **pieces);
+SSK_API ssk_status ssk_pieces_add(ssk_context *context, ssk_pieces *pieces, const ssk_rows *piece);
+/* Appends a sketch of each row. */
+SSK_API ssk_status ssk_pieces_finish(ssk_context *context, ssk_pieces *pieces,
+                                     ssk_sketches *sketches);
+SSK_API void ssk_pieces_free(ssk_pieces *pieces);
 
 /* Appends ready-made codes in the layout of ssk_codes, such as bits from another library. NULL
  * `squared_norms` count as 1. The method `bits` ignores them, and counts each code's ones. */

@@ -16,8 +16,8 @@ endif
 
 private_include = [program_include, kernel_include, include_directories('.')]
 library_sources = files(
-  'core/context.c', 'core/isa_choice.c', 'core/locks.c', 'core/meter.c', 'core/row_reader.c',
-  'core/rows.c',
+  'core/context.c', 'core/dense_rows.c', 'core/isa_choice.c', 'core/locks.c', 'core/meter.c',
+  'core/row_reader.c', 'core/rows.c',
   'review/chance.c', 'review/codes.c', 'review/concern.c', 'review/documents.c',
   'review/groups.c', 'review/meaning.c', 'review/precision.c', 'review/recall.c',
   'sketch/append.c', 'sketch/bits.c', 'sketch/blocking.c', 'sketch/buckets.c',
@@ -25,7 +25,8 @@ library_sources = files(
   'sketch/countsketch.c', 'sketch/estimate.c', 'sketch/exact.c',
   'sketch/hadamard.c', 'sketch/kinds.c', 'sketch/matrix.c', 'sketch/methods.c',
   'sketch/minhash.c', 'sketch/minhash_fast.c', 'sketch/minhash_weighted.c', 'sketch/mle.c',
-  'sketch/orthogonal.c', 'sketch/output.c', 'sketch/priority.c', 'sketch/projection.c',
+  'sketch/orthogonal.c', 'sketch/output.c', 'sketch/pieces.c', 'sketch/priority.c',
+  'sketch/projection.c',
   'sketch/rabitq.c', 'sketch/rabitq_levels.c', 'sketch/references.c', 'sketch/rings.c', 'sketch/rotation.c',
   'sketch/rounded.c', 'sketch/signatures.c', 'sketch/sketcher.c', 'sketch/sketches.c',
   'search/bits_scan.c', 'search/check_sketched.c', 'search/containment.c',

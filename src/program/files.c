@@ -54,9 +54,10 @@ static void walk(file_list *list, const char *folder, size_t *left_out) {
 }
 
 static bool is_shard(const char *path) {
-    static const char *const extensions[] = {".jsonl",  ".ndjson", ".json",    ".csv", ".tsv",
-                                             ".npy",    ".npz",    "vecs",     ".mtx", ".svm",
-                                             ".libsvm", ".fps",    ".parquet", ".h5",  ".hdf5"};
+    static const char *const extensions[] = {
+        ".jsonl", ".ndjson", ".json",  ".csv",    ".tsv",        ".npy",     ".npz",
+        "vecs",   ".mtx",    ".svm",   ".libsvm", ".fps",        ".parquet", ".h5",
+        ".hdf5",  ".fbin",   ".u8bin", ".i8bin",  ".safetensors"};
     for (size_t i = 0; i < COUNT_OF(extensions); i++)
         if (has_extension(path, extensions[i]))
             return true;

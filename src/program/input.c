@@ -4,6 +4,7 @@
 
 #include "base/platform.h"
 #include "base/rows.h"
+#include "base/types.h"
 #include "program/io/format.h"
 #include "program/mappings.h"
 
@@ -197,6 +198,9 @@ static void fill_batch(input *input, size_t max_rows, size_t max_bytes) {
         die_of_usage("%s: signatures can be sketched, searched and paired, but are no rows",
                      input->name);
     while (!input->ended && batch->count < max_rows && batch_bytes(batch) < max_bytes) {
+        if (batch->count && input->reader->type != input->array.type)
+            break;
+        input->array.type = input->reader->type;
         size_t first = batch->count, ids_before = batch->id_starts.size;
         ssk_status status =
             reader_next(input->reader, max_rows,
@@ -217,6 +221,11 @@ static void fill_batch(input *input, size_t max_rows, size_t max_bytes) {
     input->rows = input->reader->form == AS_BITS && !input->keeps_codes && batch->count
                       ? rows_of_bits(input)
                       : batch_rows(input->reader, batch);
+    ssk_type type = input->array.type;
+    size_t dim = input->reader->dim;
+    if (type != SSK_FLOAT32)
+        input->rows = ssk_array_rows(&input->array, batch->values.data, type, batch->count, dim,
+                                     (ptrdiff_t)(dim * value_types[type].bytes));
 }
 
 bool next_batch(input *input, size_t max_rows) {

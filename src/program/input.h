@@ -26,6 +26,7 @@ typedef struct {
     reader *reader;
     row_batch batch;
     ssk_rows rows;      /* the current batch */
+    ssk_array array;    /* that those rows point to, if they are narrower than floats */
     uint64_t first_row; /* its place among all */
     uint64_t rows_read;
     bool ended;

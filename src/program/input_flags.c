@@ -17,7 +17,7 @@ const flag input_flags[] = {
     {"index-base", "0|1", "the first index in a LIBSVM file (1)"},
     {"field", "NAME",
      "what holds the rows: a JSON field or a path such as doc.text, a column's name or number, or "
-     "an .npz array (text)"},
+     "an array or tensor (text)"},
     {"id-field", "NAME", "the one beside it that holds the id, or none (id)"},
     {"shingle", "UNIT:N", "read documents, as shingles such as char:5 (word:3)"},
     {"normalize", NULL, "fold the case and Unicode forms of text, and make punctuation spaces"},

@@ -39,7 +39,7 @@ static bool is_whole(const reader *reader, const row_batch *batch, const ssk_row
                    : reader->form == AS_HASHES ? entry_count(rows) * reader->entry_bytes
                    : reads_sets(reader) && !reader->options.counts
                        ? 0
-                       : entry_count(rows) * sizeof(float);
+                       : entry_count(rows) * value_types[reader->type].bytes;
     const text_extent *extents = batch->extents.data;
     for (size_t row = 0; reader->format->record_end && row < batch->count; row++)
         if (extents[row].start < (row ? extents[row - 1].end : reader->data_start) ||
@@ -56,6 +56,10 @@ static void read_rows(reader *reader) {
     while (reader->rows_read < 2000 && reader_next(reader, 7, 1 << 20, &batch) == SSK_OK &&
            batch.count) {
         ssk_rows rows = batch_rows(reader, &batch), prepared;
+        ssk_array array;
+        if (reader->type != SSK_FLOAT32)
+            rows = ssk_array_rows(&array, batch.values.data, reader->type, rows.count, rows.dim,
+                                  (ptrdiff_t)(rows.dim * value_types[reader->type].bytes));
         pool pool = {0};
         if (!is_whole(reader, &batch, &rows) ||
             (!reads_codes(reader) &&
@@ -83,6 +87,7 @@ static read_options options_for(const uint8_t *data, size_t size) {
                             .columns = {"z\0y\0x", (hash >> 23) % 2 ? 0 : 6},
                             .earlier_id = (hash >> 24) % 2 ? NULL : "t105",
                             .keeps_extents = true,
+                            .keeps_type = (hash >> 30) % 2,
                             .ignores_quotes = (hash >> 25) % 8 == 0,
                             .dim = (hash >> 8) % 8 ? 0 : (hash >> 32) % 130};
     options.dim = options.form == AS_BITS && (hash >> 28) % 4 == 0 ? 64 : options.dim;

@@ -1,8 +1,8 @@
 fuzzer = ['-fsanitize=fuzzer']
 executable('fuzz_detect', 'fuzz_reader.c', link_args: fuzzer, dependencies: [reader_dep, internal_dep])
 foreach format : [
-  'npy', 'npz', 'idx', 'fvecs', 'mtx', 'libsvm', 'delimited', 'lines', 'lists', 'text-column',
-  'json', 'jsonl', 'fps', 'whole', 'ssk',
+  'npy', 'npz', 'safetensors', 'idx', 'fvecs', 'fbin', 'i8bin', 'mtx', 'libsvm', 'delimited',
+  'lines', 'lists', 'text-column', 'json', 'jsonl', 'fps', 'whole', 'ssk',
 ]
   executable(
     'fuzz_' + format, 'fuzz_reader.c',

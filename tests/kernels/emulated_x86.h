@@ -59,6 +59,29 @@ static inline __m512 emulated_convert(emulated a) {
     return a.floats;
 }
 
+static inline __m256 emulated_narrow(__m512d wide) {
+    __m256 values;
+    for (size_t i = 0; i < 8; i++)
+        values[i] = (float)wide[i];
+    return values;
+}
+
+static inline __m512 emulated_from_halves(__m256i halves) {
+    __m256 parts[2] = {_mm256_cvtph_ps(_mm256_castsi256_si128(halves)),
+                       _mm256_cvtph_ps(_mm256_extracti128_si256(halves, 1))};
+    emulated whole;
+    memcpy(&whole, parts, sizeof whole);
+    return whole.floats;
+}
+
+static inline __m512i emulated_from_bytes(__m128i narrow, int is_signed) {
+    uint8_t bytes[16];
+    emulated wide;
+    memcpy(bytes, &narrow, sizeof bytes);
+    EACH_LANE wide.words[i] = is_signed ? (uint32_t)(int8_t)bytes[i] : bytes[i];
+    return wide.integers;
+}
+
 static inline __m512d emulated_doubles(__m256 values) {
     __m512d wide;
     for (size_t i = 0; i < 8; i++)
@@ -174,6 +197,10 @@ static inline __m256i emulated_dot(__m256i sums, __m256i unsigned_bytes, __m256i
 #define _mm512_cmpneq_epi32_mask(a, b) emulated_unequal(WORDS(a), WORDS(b))
 #define _mm512_cvtepi32_ps(a) emulated_convert(WORDS(a))
 #define _mm512_cvtepu16_epi32 emulated_widen
+#define _mm512_cvtepi8_epi32(a) emulated_from_bytes(a, 1)
+#define _mm512_cvtepu8_epi32(a) emulated_from_bytes(a, 0)
+#define _mm512_cvtpd_ps emulated_narrow
+#define _mm512_cvtph_ps emulated_from_halves
 #define _mm512_cvtps_pd emulated_doubles
 #define _mm512_mask_cmp_ps_mask(mask, a, b, how) ((mask)&_mm512_cmp_ps_mask(a, b, how))
 #define _mm512_mask_shuffle_epi32(kept, mask, a, order) \

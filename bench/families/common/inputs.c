@@ -1,5 +1,6 @@
 #include "families/common/inputs.h"
 
+#include "base/types.h"
 #include "harness/team.h"
 
 typedef struct {
@@ -78,5 +79,6 @@ double count_entries(shape shape) {
 
 /* An output is held twice: once for the scalar reference. */
 double float_bytes(shape shape) {
-    return 4 * count_inputs(shape) + 8 * (double)shape.size * (double)shape.batch;
+    double typed = shape.type == SSK_FLOAT32 ? 0 : (double)value_types[shape.type].bytes + 4;
+    return (4 + typed) * count_inputs(shape) + 8 * (double)shape.size * (double)shape.batch;
 }

@@ -1,6 +1,7 @@
 #include "families/common/sketching.h"
 
 #include "base/sort.h"
+#include "families/common/typed_rows.h"
 
 /* Of the row's length. The library's normals are within 4e-4 of the exact ones, and it sums floats.
  * One chunk lost from 1e7 columns errs by ten times this. */
@@ -15,6 +16,8 @@ void prepare_sketching(problem *problem, ssk_rows rows) {
         set_input(problem, rows.values, entries * sizeof *rows.values);
     else
         set_input(problem, rows.indices, entries * sizeof *rows.indices);
+    if (problem->shape.type != SSK_FLOAT32)
+        give_rows_their_type(problem);
     ssk_options options = options_of(problem);
     problem->sketching = open_sketching(options, NULL);
 }
@@ -89,7 +92,8 @@ ssk_status sketch_anew(const problem *problem, const ssk_rows *rows) {
 }
 
 ssk_status run_sketching(problem *problem) {
-    return sketch_anew(problem, &problem->rows);
+    return sketch_anew(problem,
+                       problem->shape.type == SSK_FLOAT32 ? &problem->rows : &problem->typed_rows);
 }
 
 streams streams_of(const problem *problem) {

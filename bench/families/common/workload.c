@@ -52,10 +52,13 @@ workload workload_of(const task *task, bool of_methods) {
 bool is_same_task(const task *a, const task *b) {
     return strcmp(a->kernel, b->kernel) == 0 && a->shape.dim == b->shape.dim &&
            a->shape.size == b->shape.size && a->shape.batch == b->shape.batch &&
-           a->shape.top == b->shape.top && a->shape.density == b->shape.density;
+           a->shape.top == b->shape.top && a->shape.density == b->shape.density &&
+           a->shape.type == b->shape.type;
 }
 
-const char *lack_for(const workload *workload) {
+const char *lack_for(const workload *workload, shape shape) {
+    if (shape.type != SSK_FLOAT32 && !tested.widen)
+        return "this build reads only float32";
     return workload->rounds && !tested.set_precision ? "this build does not have the precision int8"
                                                      : lack_of(workload->method, workload->bits);
 }

@@ -11,6 +11,7 @@ typedef struct {
     uint64_t dim, size, batch;
     uint64_t top;   /* the rows that a search finds for each query; otherwise 0 */
     double density; /* of synthetic sparse rows; otherwise 0 */
+    ssk_type type;  /* of dense rows' values */
 } shape;
 
 static inline bool is_sparse(shape shape) {
@@ -53,8 +54,9 @@ typedef struct problem {
     sketching sketching;
     ssk_sketches *queries;
     ssk_rows rows;
-    const void *input; /* what the read limit is measured on */
-    void *output;      /* with `rows`, their codes are output too */
+    ssk_rows typed_rows; /* the same values in the shape's type, unless that is float32 */
+    const void *input;   /* what the read limit is measured on */
+    void *output;        /* with `rows`, their codes are output too */
     size_t output_bytes;
     double setup_s, setup_bytes; /* in the methods suite */
 } problem;
@@ -95,7 +97,7 @@ workload pair_workload(const char *name);
 /* It points into the task, whose name must be known. */
 workload workload_of(const task *task, bool of_methods);
 /* Why the tested build cannot run it, or NULL. */
-const char *lack_for(const workload *workload);
+const char *lack_for(const workload *workload, shape shape);
 /* The memory that a synthetic problem needs. */
 double bytes_of_problem(const workload *workload, shape shape);
 

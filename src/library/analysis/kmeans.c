@@ -154,10 +154,12 @@ ssk_status ssk_kmeans(ssk_context *context, const ssk_rows *points, const ssk_km
                     points->count, options.clusters);
 
     pool pool = {0};
+    ssk_rows plain;
+    TRY(ssk_plain_rows(context, points, &pool, &plain));
     clustering state = {
         .context = context,
         .kernels = context->kernels,
-        .points = points,
+        .points = &plain,
         .clusters = options.clusters,
         .team = team_for(context, (double)entry_count(points)),
         .stream = stream_of(options.seed, STREAM_SAMPLES),

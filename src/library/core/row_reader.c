@@ -3,14 +3,19 @@
 static ssk_status prepare_one(ssk_context *context, const row_reader *reader, size_t index,
                               pool *pool, row_view *row) {
     const ssk_rows *rows = reader->rows;
-    if (!rows->offsets && !rows->values)
-        return ssk_check_layout(context, rows, 0);
-    ssk_rows one = slice_rows(rows, index, 1), ordered;
+    if (!rows->offsets)
+        TRY(ssk_check_layout(context, rows, 0));
+    ssk_array array;
+    ssk_rows one = array_of(rows) ? rows_from(skip_to(dense_view(reader->kernels, rows), index, 0),
+                                              1, rows->dim, &array)
+                                  : slice_rows(rows, index, 1),
+             ordered;
     TRY(ssk_check_layout_from(context, &one, reader->dim, index));
     TRY(ssk_check_values_from(context, &one, index));
     if (reader->of_weights)
         TRY(ssk_check_weights_from(context, &one, index));
-    TRY(ssk_order_rows_from(context, &one, index, pool, &ordered));
+    TRY(one.offsets ? ssk_order_rows_from(context, &one, index, pool, &ordered)
+                    : ssk_plain_rows(context, &one, pool, &ordered));
     *row = row_at(&ordered, 0);
     return SSK_OK;
 }
@@ -18,7 +23,8 @@ static ssk_status prepare_one(ssk_context *context, const row_reader *reader, si
 bool ssk_read_row(row_reader *reader, size_t index, atomic_size_t *first_faulty) {
     if (reader->holds_row && reader->index == index)
         return true;
-    ssk_context unheard; /* only its message is used, and only written */
+    ssk_context unheard; /* beside its kernels, only its message is used, and only written */
+    unheard.kernels = reader->kernels;
     ssk_release(&reader->memory);
     reader->index = index;
     reader->holds_row =

@@ -4,8 +4,9 @@
 #include "core/meter.h"
 #include "core/rows.h"
 
-/* One thread's. Start it as {rows, dim, of_weights}. */
+/* One thread's. Start it as {kernels, rows, dim, of_weights}. */
 typedef struct {
+    const kernel_table *kernels;
     const ssk_rows *rows;
     uint64_t dim; /* that the indices must lie below too, unless it is 0 */
     bool of_weights, holds_row;

@@ -20,10 +20,24 @@ static bool surely_ascends(row_view row) {
     return !(signs >> 63);
 }
 
+static ssk_status check_array(ssk_context *context, const ssk_array *array) {
+    if ((size_t)array->type >= TYPE_COUNT)
+        return FAIL(context, SSK_INVALID_ARGUMENT, "unknown type %d", (int)array->type);
+    const value_type *type = &value_types[array->type];
+    if (((uintptr_t)array->values | (uintptr_t)array->stride) % type->bytes)
+        return FAIL(context, SSK_INVALID_ARGUMENT,
+                    "for %s, the values' address and the stride must be multiples of %zu bytes",
+                    type->name, type->bytes);
+    return SSK_OK;
+}
+
 ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uint64_t dim,
                                  size_t first) {
     if (!rows->offsets) {
-        if (rows->count && (!rows->values || !rows->dim))
+        const ssk_array *array = array_of(rows);
+        if (array)
+            TRY(check_array(context, array));
+        if (rows->count && (!(array ? array->values : rows->values) || !rows->dim))
             return FAIL(context, SSK_INVALID_ARGUMENT, "dense rows need values and a dim");
         if (rows->count && dim && rows->dim != dim)
             return FAIL(context, SSK_INCOMPATIBLE,
@@ -49,6 +63,9 @@ ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uin
 }
 
 ssk_status ssk_check_values_from(ssk_context *context, const ssk_rows *rows, size_t first) {
+    if (!rows->offsets)
+        return ssk_check_dense_values(context, dense_view(context->kernels, rows),
+                                      (range){first, rows->count}, (range){0, rows->dim});
     for (size_t i = 0; rows->values && i < rows->count; i++) {
         row_view row = row_at(rows, i);
         size_t bad = ssk_first_non_finite(row.values, row.count);
@@ -59,16 +76,27 @@ ssk_status ssk_check_values_from(ssk_context *context, const ssk_rows *rows, siz
     return SSK_OK;
 }
 
+static ssk_status check_weights(ssk_context *context, row_view part, size_t row, size_t start) {
+    for (size_t entry = 0; part.values && entry < part.count; entry++)
+        if (part.values[entry] < 0)
+            return FAIL(context, SSK_INVALID_DATA,
+                        "row %zu, column %" PRIu64 ": the weight is %g, but weighted Jaccard "
+                        "similarity takes none below 0",
+                        row, start + index_at(part, entry), part.values[entry]);
+    return SSK_OK;
+}
+
 ssk_status ssk_check_weights_from(ssk_context *context, const ssk_rows *rows, size_t first) {
-    for (size_t i = 0; rows->values && i < rows->count; i++) {
-        row_view row = row_at(rows, i);
-        for (size_t entry = 0; entry < row.count; entry++)
-            if (row.values[entry] < 0)
-                return FAIL(context, SSK_INVALID_DATA,
-                            "row %zu, column %" PRIu64 ": the weight is %g, but weighted Jaccard "
-                            "similarity takes none below 0",
-                            first + i, index_at(row, entry), row.values[entry]);
-    }
+    _Alignas(64) float spare[WIDENED_COLUMNS];
+    for (size_t i = 0; rows->offsets && rows->values && i < rows->count; i++)
+        TRY(check_weights(context, row_at(rows, i), first + i, 0));
+    for (size_t i = 0; !rows->offsets && i < rows->count; i++)
+        for (size_t start = 0; start < rows->dim; start += WIDENED_COLUMNS) {
+            size_t count = min_size(WIDENED_COLUMNS, rows->dim - start);
+            const float *x =
+                read_floats(dense_view(context->kernels, rows), i, start, count, spare);
+            TRY(check_weights(context, (row_view){count, NULL, x}, first + i, start));
+        }
     return SSK_OK;
 }
 
@@ -116,18 +144,15 @@ ssk_status ssk_prepare_rows(ssk_context *context, const ssk_rows *rows, pool *po
                             ssk_rows *prepared) {
     TRY(ssk_check_layout(context, rows, 0));
     TRY(ssk_check_values(context, rows));
-    return ssk_order_rows(context, rows, pool, prepared);
+    return (rows->offsets ? ssk_order_rows : ssk_plain_rows)(context, rows, pool, prepared);
 }
 
 /* With NULL for `dense`, the row is multiplied by itself. */
 double ssk_dot_dense(const kernel_table *kernels, row_view row, const float *dense) {
+    if (!row.indices)
+        return ssk_dot_row(kernels, (dense_rows){.values = (const char *)row.values}, 0, row.count,
+                           dense);
     double total = 0;
-    if (!row.indices) {
-        for (size_t start = 0; start < row.count; start += NORM_SPAN)
-            total += kernels->vectors.dot(row.values + start, (dense ? dense : row.values) + start,
-                                          min_size(NORM_SPAN, row.count - start));
-        return total;
-    }
     for (size_t entry = 0; entry < row.count;) {
         double lanes[NORM_LANES] = {0};
         uint64_t span = row.indices[entry] / NORM_SPAN;

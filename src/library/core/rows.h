@@ -1,8 +1,7 @@
 /* Checking the caller's rows, and putting their entries in order. */
 #pragma once
 
-#include "base/rows.h"
-#include "core/context.h"
+#include "core/dense_rows.h"
 
 /* In messages, these count the rows from `first`. */
 
@@ -31,7 +30,7 @@ static inline ssk_status ssk_order_rows(ssk_context *context, const ssk_rows *ro
     return ssk_order_rows_from(context, rows, 0, pool, ordered);
 }
 
-/* All three. */
+/* Checks the layout and the values, and gives ordered rows of floats. */
 ssk_status ssk_prepare_rows(ssk_context *context, const ssk_rows *rows, pool *pool,
                             ssk_rows *prepared);
 

@@ -22,13 +22,6 @@ typedef struct {
     float non_binary; /* a value other than 0 and 1, or 0 if there is none */
 } value_census;
 
-static bool is_padded(row_view row) {
-    size_t changes = 0;
-    for (size_t i = 1; i < row.count; i++)
-        changes += (row.values[i] == 0) != (row.values[i - 1] == 0);
-    return changes <= 1;
-}
-
 static void count_value(value_census *census, float value) {
     bool huge = !(fabsf(value) <= 0x1p24f);
     census->zeros += value == 0;
@@ -44,22 +37,38 @@ static void count_value(value_census *census, float value) {
         (pattern & 0x7fff) >= SMALL_HALF_FLOAT && (pattern & 0x7fff) < LARGE_HALF_FLOAT;
 }
 
+/* Returns false if it ended at a fraction. */
+static bool count_row(value_census *census, const ssk_rows *rows, bool ends_at_fraction) {
+    enum { STEP = 64 };
+    float spare[STEP];
+    row_view row = rows->offsets ? row_at(rows, census->rows) : (row_view){.count = rows->dim};
+    size_t count = min_size(row.count, SAMPLED_VALUES), changes = 0;
+    bool was_zero = false;
+    for (size_t start = 0; start < count; start += STEP) {
+        size_t length = min_size(STEP, count - start);
+        const float *values = rows->offsets
+                                  ? row.values + start
+                                  : read_floats(dense_view(ssk_kernel_table(ISA_AUTOVEC), rows),
+                                                census->rows, start, length, spare);
+        for (size_t i = 0; i < length; was_zero = values[i++] == 0) {
+            count_value(census, values[i]);
+            changes += start + i > 0 && (values[i] == 0) != was_zero;
+            if (ends_at_fraction && !census->are_whole)
+                return false;
+        }
+    }
+    census->values += count;
+    census->padded_rows += changes <= 1;
+    return true;
+}
+
 /* Most vectors have fractions. With `ends_at_fraction`, they cost next to nothing. */
 static value_census take_census(const ssk_rows *rows, bool ends_at_fraction) {
     value_census census = {.are_whole = true, .are_finite = true};
-    for (; census.rows < rows->count &&
-           (census.rows < FEWEST_SAMPLED_ROWS || census.values < SAMPLED_VALUES);
-         census.rows++) {
-        row_view row = row_at(rows, census.rows);
-        row.count = min_size(row.count, SAMPLED_VALUES);
-        for (size_t i = 0; i < row.count; i++) {
-            count_value(&census, row.values[i]);
-            if (ends_at_fraction && !census.are_whole)
-                return census;
-        }
-        census.values += row.count;
-        census.padded_rows += is_padded(row);
-    }
+    while (census.rows < rows->count &&
+           (census.rows < FEWEST_SAMPLED_ROWS || census.values < SAMPLED_VALUES) &&
+           count_row(&census, rows, ends_at_fraction))
+        census.rows++;
     return census;
 }
 
@@ -152,7 +161,7 @@ ssk_concern ssk_review_rows(const ssk_options *options, const ssk_rows *rows, un
         !(options->shingle_unit & SSK_COUNTED))
         return ssk_concern_of(SSK_DOUBTFUL, SSK_COUNT_REPEATS,
                               "each token has the weight 1, however often it occurs");
-    return rows->values ? review_values(method, rows, hints) : NO_CONCERN;
+    return can_review(rows) ? review_values(method, rows, hints) : NO_CONCERN;
 }
 
 ssk_concern ssk_review_search(const ssk_sketches *base, const ssk_rows *queries,
@@ -166,7 +175,7 @@ ssk_concern ssk_review_search(const ssk_sketches *base, const ssk_rows *queries,
             "so estimates of containment miss many");
     if (measure != SSK_AGREEMENT || !queries)
         return NO_CONCERN;
-    bool are_dense = queries->values && !queries->offsets;
+    bool are_dense = can_review(queries) && !queries->offsets;
     value_census census = are_dense ? take_census(queries, false) : (value_census){0};
     return ssk_concern_of(lacks_zeros(&census) ? SSK_MEANINGLESS : SSK_DOUBTFUL, SSK_NO_REMEDY,
                           "the exact agreement of two rows sees only which values are zero; rerank "

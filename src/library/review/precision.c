@@ -15,11 +15,17 @@ typedef struct {
     float values[PANEL_COLUMNS], errors[PANEL_COLUMNS];
 } rounded_block;
 
-static void round_block(row_view row, uint64_t first, size_t columns, int steps,
-                        rounded_block *block) {
+/* Of a dense row, only the count. */
+static row_view entries_of(const ssk_rows *rows, size_t row) {
+    return rows->offsets ? row_at(rows, row) : (row_view){.count = rows->dim};
+}
+
+static void round_block(const ssk_rows *rows, size_t index, uint64_t first, size_t columns,
+                        int steps, rounded_block *block) {
+    row_view row = entries_of(rows, index);
     float *values = memset(block->values, 0, round_up(columns, 8) * sizeof *values);
     if (!row.indices)
-        memcpy(values, row.values + first, columns * sizeof *values);
+        copy_floats(dense_view(ssk_kernel_table(ISA_AUTOVEC), rows), index, first, columns, values);
     for (size_t i = 0; row.indices && i < row.count; i++)
         if (row.indices[i] - first < columns)
             values[row.indices[i] - first] = value_at(row, i);
@@ -33,15 +39,17 @@ static void round_block(row_view row, uint64_t first, size_t columns, int steps,
 
 /* NaN if the rows are equal in the sampled blocks. Those are spread over the first row's entries.
  */
-static double disturbance_of(row_view a, row_view b, size_t blocks, int steps) {
+static double disturbance_of(const ssk_rows *rows, size_t row_a, size_t row_b, size_t blocks,
+                             int steps) {
+    row_view a = entries_of(rows, row_a);
     double error = 0, difference = 0;
     for (size_t i = 0; a.count && i < blocks; i++) {
         uint64_t first = index_at(a, i * (a.count - 1) / max_size(blocks - 1, 1)) / PANEL_COLUMNS *
                          PANEL_COLUMNS;
         size_t columns = a.indices ? PANEL_COLUMNS : min_size(PANEL_COLUMNS, a.count - first);
         rounded_block own, other;
-        round_block(a, first, columns, steps, &own);
-        round_block(b, first, columns, steps, &other);
+        round_block(rows, row_a, first, columns, steps, &own);
+        round_block(rows, row_b, first, columns, steps, &other);
 #pragma omp simd reduction(+ : error, difference)
         for (size_t column = 0; column < columns; column++) {
             double moved = own.errors[column] - other.errors[column],
@@ -64,7 +72,7 @@ static ssk_concern review_rounding(const ssk_rows *rows, int steps) {
     double sum = 0;
     for (size_t i = 0; i < pairs; i++) {
         size_t row = i * half / pairs;
-        double share = disturbance_of(row_at(rows, row), row_at(rows, row + half), blocks, steps);
+        double share = disturbance_of(rows, row, row + half, blocks, steps);
         different += isfinite(share) != 0;
         disturbed += share > DISTURBING_SHARE;
         sum += share > DISTURBING_SHARE ? share : 0;
@@ -85,7 +93,7 @@ ssk_concern ssk_review_precision(const ssk_context *context, const char *name,
                               "%s has no precision int8; that is for gaussian, gaussian-8bit, "
                               "rademacher, srp, srp-8bit and srp-rademacher",
                               method->name);
-    if (!method || !rows || !rows->values || !entry_count(rows))
+    if (!method || !rows || !can_review(rows) || !entry_count(rows))
         return NO_CONCERN;
     bool of_signs = method->projection == &ssk_rademacher_projection;
     return review_rounding(rows, of_signs ? SIGN_STEPS : GAUSSIAN_STEPS);

@@ -13,6 +13,7 @@ typedef struct {
     const ssk_sketcher *sketcher;
     ssk_sketcher *own_sketcher;
     ssk_sketches *again;
+    buffer widened;
     bool ignores_scale;
     size_t inspected, suspects, stride;
 } inspection;
@@ -70,7 +71,8 @@ static ssk_status sketch_again(ssk_context *context, inspection *inspection, con
 static ssk_status inspect(ssk_context *context, inspection *inspection, const ssk_rows *rows,
                           size_t place, size_t row) {
     const ssk_sketches *sketches = inspection->sketches;
-    ssk_rows one = slice_rows(rows, place, 1);
+    ssk_rows one;
+    TRY(ssk_plain_slice(context, rows, (range){place, 1}, &inspection->widened, &one));
     TRY(ssk_check_layout_from(context, &one, sketches->options.dim, place));
     double stored = 1, found = 1;
     if (sketches->method->kind->keeps_norms) {
@@ -133,6 +135,7 @@ ssk_status ssk_check_sketched(ssk_context *context, const ssk_sketcher *sketcher
     for (size_t place = 0; !status && (place = next_used(used, place, rows->count)) < rows->count;
          place++)
         status = inspect(context, &inspection, rows, place, first_row + place);
+    ssk_discard(&inspection.widened);
     ssk_sketches_free(inspection.again);
     ssk_sketcher_free(inspection.own_sketcher);
     return status;

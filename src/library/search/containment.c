@@ -62,8 +62,11 @@ ssk_status ssk_rerank_by_containment(ssk_context *context, const ssk_sketches *b
         for (size_t i = query * top; i < query * top + min_size(top, first_row); i++)
             heap_offer(&heaps[query], (ranked){-hits[i].value, hits[i].row});
     }
+    ssk_rows plain;
     if (!status)
-        status = offer_rows(context, &posted, queries->count, rows, first_row, heaps);
+        status = ssk_plain_rows(context, rows, &pool, &plain);
+    if (!status)
+        status = offer_rows(context, &posted, queries->count, &plain, first_row, heaps);
     for (size_t query = 0; !status && query < queries->count; query++)
         while (heaps[query].count) {
             ranked worst = heap_pop(&heaps[query]);
@@ -92,12 +95,13 @@ static ssk_status hand_over(ssk_context *context, const lsh_pass *pass, buffer *
 
 /* The queries are posted, and each row meets them. Among an index's own rows, the one that is met
  * with the others is the query, so its hits can go at once. */
-static ssk_status join_rows(ssk_context *context, lsh_pass *pass, postings *posted, buffer *found) {
+static ssk_status join_rows(ssk_context *context, lsh_pass *pass, const ssk_rows *rows,
+                            postings *posted, buffer *found) {
     const ssk_sketches *base = pass->index->sketches;
-    for (size_t row = 0; row < pass->data->count; row++) {
+    for (size_t row = 0; row < rows->count; row++) {
         if (is_set_aside(pass, row))
             continue;
-        TRY(meet_row(context, posted, pass->data, row));
+        TRY(meet_row(context, posted, rows, row));
         for (size_t i = 0; i < posted->met_count; i++) {
             size_t other = posted->met[i], size = posted->sizes[other];
             if (pass->later_rows_only && other <= row)
@@ -126,8 +130,11 @@ ssk_status ssk_run_containment_pass(ssk_context *context, lsh_pass *pass) {
     buffer found = {0};
     ssk_status status = post_rows(context, pass->query_data,
                                   pass->groups ? pass->groups->aside : NULL, &pool, &posted);
+    ssk_rows plain;
     if (!status)
-        status = join_rows(context, pass, &posted, &found);
+        status = ssk_plain_rows(context, pass->data, &pool, &plain);
+    if (!status)
+        status = join_rows(context, pass, &plain, &posted, &found);
     ssk_discard(&found);
     ssk_release(&pool);
     return status;

@@ -38,7 +38,7 @@ static ssk_status fetch_row(const ssk_index *index, own_rows *own, size_t slot, 
     if (!index->fetch(index->fetch_user, slot, row, fetched))
         return SSK_STOPPED;
     ssk_release(&reader->memory);
-    *reader = (row_reader){fetched, sketches->options.dim,
+    *reader = (row_reader){ssk_kernel_table(ISA_AUTOVEC), fetched, sketches->options.dim,
                            .of_weights = has_trait(sketches->method, SSK_TAKES_WEIGHTS)};
     bool fits = fetched->offsets || fetched->dim == sketches->options.dim;
     atomic_size_t faulty = SIZE_MAX;

@@ -4,13 +4,17 @@
 static void copy_row(sketch_job *job, size_t index, void *scratch) {
     (void)scratch;
     size_t bytes = job->sketcher->blank->code_bytes, ones = 0;
-    row_view row = row_at(job->rows, index);
+    row_view row = job_row(job, index);
     uint8_t *code = memset(job->codes + index * bytes, 0, bytes);
-    for (size_t entry = 0; entry < row.count; entry++)
-        if (value_at(row, entry) != 0) {
-            set_bit(code, index_at(row, entry));
-            ones++;
-        }
+    _Alignas(64) float spare[WIDENED_COLUMNS];
+    for (size_t first = 0; first < row.count; first += WIDENED_COLUMNS) {
+        row_view part = part_of_row(job, row, first, spare);
+        for (size_t i = 0; i < part.count; i++)
+            if (value_at(part, i) != 0) {
+                set_bit(code, index_at(row, first + i));
+                ones++;
+            }
+    }
     job->squared_norms[index] = (double)ones;
 }
 

@@ -66,7 +66,7 @@ static bool shares_entries(const plan *plan, size_t rows) {
     const projection *projection = plan->projection;
     return !plan->sparse && projection->block_rows &&
            (!projection->shares_entries ||
-            projection->shares_entries(plan->job->sketcher, rows, plan->dim));
+            projection->shares_entries(plan->job->sketcher, rows, plan->dim, plan->widens));
 }
 
 /* A relay fixes each thread's share in advance, so it must save a tenth. A share is longer than a
@@ -76,8 +76,9 @@ static size_t relay_columns(const plan *plan, size_t team) {
     size_t unit = max_size(sketcher->width, NORM_SPAN), share = plan->dim / team;
     bool gains =
         0.9 * (double)(divide_up(plan->chunks, team) * sketcher->chunk_columns) > (double)share;
-    return plan->projection->can_pause && plan->sharing == SHARE_CHUNKS && plan->block_rows == 1 &&
-                   plan->wave == plan->chunks && share >= sketcher->chunk_columns + unit && gains
+    return plan->projection->takes_relays && plan->sharing == SHARE_CHUNKS &&
+                   plan->block_rows == 1 && !plan->job->totals && plan->wave == plan->chunks &&
+                   share >= sketcher->chunk_columns + unit && gains
                ? unit
                : 0;
 }
@@ -91,5 +92,5 @@ void ssk_choose_blocks(plan *plan, size_t team) {
     plan->block_floats = floats_in_block(plan);
     plan->wave = plan->sharing == SHARE_CHUNKS ? chunks_in_wave(plan, team) : 1;
     plan->relay_columns = relay_columns(plan, team);
-    plan->measures_chunks = plan->kind->keeps_norms && plan->sharing != SHARE_OUTPUTS;
+    plan->measures_chunks = plan->takes_norms && plan->sharing != SHARE_OUTPUTS;
 }

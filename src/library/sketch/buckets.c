@@ -61,11 +61,11 @@ void ssk_scatter_row(const projector *projector, placer *place, size_t entries, 
     }
 }
 
-void ssk_mark_buckets(const projector *projector, placer *place, size_t entries, row_view row,
-                      uint8_t *filled) {
+size_t ssk_mark_buckets(const projector *projector, placer *place, size_t entries, row_view row,
+                        uint8_t *filled, size_t empty) {
     uint64_t columns[PLACED_AT_ONCE];
     placement places[PLACED_AT_ONCE];
-    for (size_t next = 0, empty = projector->size; next < row.count && empty;) {
+    for (size_t next = 0; next < row.count && empty;) {
         size_t count = 0;
         for (; next < row.count && count < PLACED_AT_ONCE; next++) {
             columns[count] = index_at(row, next);
@@ -79,4 +79,5 @@ void ssk_mark_buckets(const projector *projector, placer *place, size_t entries,
             }
         }
     }
+    return empty;
 }

@@ -15,8 +15,8 @@ size_t ssk_bucket_bytes(const ssk_sketcher *sketcher, size_t vectors);
  * `scale`. */
 void ssk_scatter_row(const projector *projector, placer *place, size_t entries, float scale,
                      row_view row, float *totals);
-void ssk_mark_buckets(const projector *projector, placer *place, size_t entries, row_view row,
-                      uint8_t *filled);
+size_t ssk_mark_buckets(const projector *projector, placer *place, size_t entries, row_view row,
+                        uint8_t *filled, size_t empty);
 
 /* The sketcher's width is shared equally among its rings. */
 static inline ring_keys rings_of(const ssk_sketcher *sketcher) {
@@ -28,3 +28,6 @@ placer ssk_place_on_ring;
 /* Adds the chunk's columns from `skipped` on, which starts a run, times `scale`. */
 void ssk_fold_chunk(const projector *projector, const dense_chunk *chunk, size_t skipped,
                     float scale, float *sums);
+/* The room that it widens its runs in, and where it can pause. */
+size_t ssk_fold_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns);
+size_t ssk_fold_pause_columns(const ssk_sketcher *sketcher);

@@ -93,6 +93,11 @@ static size_t scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
            (1 + state->blocks) * state->bins * sizeof(fftwf_complex);
 }
 
+static size_t widened_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
+    (void)vectors;
+    return min_size(((const circulant *)sketcher->state)->segment, columns);
+}
+
 static void add_products(fftwf_complex *restrict sums, fftwf_complex *a, fftwf_complex *b,
                          size_t count) {
     for (size_t i = 0; i < count; i++) {
@@ -108,10 +113,11 @@ static void sum_chunk(const projector *projector, const dense_chunk *chunk, floa
     memset(products, 0, state->blocks * state->bins * sizeof *products);
     for (size_t start = 0; start < chunk->columns; start += state->segment) {
         size_t segment = (chunk->first + start) / state->segment;
+        size_t count = min_size(state->segment, chunk->columns - start);
         memset(signal, 0, state->length * sizeof *signal);
         projector->kernels->rotated.add_signed(
             stream_skip(projector->sketcher->signs, segment * divide_up(state->segment, 64)),
-            chunk->values + start, min_size(state->segment, chunk->columns - start), signal);
+            read_floats(chunk->rows, 0, start, count, projector->widened), count, signal);
         fftwf_execute_dft_r2c(state->forward, signal, spectrum);
         for (size_t block = 0; block < state->blocks; block++)
             add_products(products + block * state->bins, spectrum,
@@ -128,6 +134,7 @@ const projection ssk_circulant_projection = {
     .prepare = prepare,
     .scratch_bytes = scratch_bytes,
     .sum_chunk = sum_chunk,
+    .widened_floats = widened_floats,
     .release = release,
 };
 

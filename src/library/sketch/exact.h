@@ -36,8 +36,8 @@ static inline comparer make_comparer(const ssk_context *context, const ssk_rows 
         dim = max_size(a->dim, b->dim);
     bool weights = measure == SSK_WEIGHTED_JACCARD;
     return (comparer){context->kernels,
-                      {a, dim, .of_weights = weights},
-                      {b, dim, .of_weights = weights},
+                      {context->kernels, a, dim, .of_weights = weights},
+                      {context->kernels, b, dim, .of_weights = weights},
                       measure,
                       faulty};
 }

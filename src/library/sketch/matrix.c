@@ -78,9 +78,10 @@ void ssk_fill_gaussian(const kernel_table *kernels, const ssk_sketcher *sketcher
     kernels->gaussian.matrix.fill(&patch, panel);
 }
 
-static void copy_padded(float *to, const float *from, size_t count, size_t padded) {
-    memcpy(to, from, count * sizeof *to);
-    memset(to + count, 0, (padded - count) * sizeof *to);
+static void copy_padded(float *to, const dense_chunk *chunk, size_t vector, range columns,
+                        size_t padded) {
+    copy_floats(chunk->rows, vector, columns.first, columns.count, to);
+    memset(to + columns.count, 0, (padded - columns.count) * sizeof *to);
 }
 
 static void sum_in_registers(const projector *projector, matrix_kind kind, const dense_chunk *chunk,
@@ -93,12 +94,13 @@ static void sum_in_registers(const projector *projector, matrix_kind kind, const
             ssk_patch_at(projector->kernels, projector->sketcher, kind.key_columns, chunk->outputs,
                          chunk->first + start, round_up(columns, kind.key_columns), keys);
         for (size_t v = 0; v < chunk->vectors; v++) {
-            const float *x = chunk->values + v * chunk->dim + start;
-            float last[PANEL_COLUMNS];
+            _Alignas(64) float spare[PANEL_COLUMNS];
+            const float *x = spare;
             if (columns < patch.columns)
-                copy_padded(last, x, columns, patch.columns);
-            kind.kernels.project(&patch, columns < patch.columns ? last : x,
-                                 sums + v * projector->stride);
+                copy_padded(spare, chunk, v, (range){start, columns}, patch.columns);
+            else
+                x = read_floats(chunk->rows, v, start, columns, spare);
+            kind.kernels.project(&patch, x, sums + v * projector->stride);
         }
         log_work(projector->log, chunk->vectors * columns * patch.rows / projector->size);
     }
@@ -112,13 +114,13 @@ static void multiply_tiles(const projector *projector, matrix_kind kind, matrix_
     for (size_t first = 0; first < chunk->vectors; first += most) {
         size_t vectors = min_size(most, chunk->vectors - first);
         for (size_t v = 0; v < vectors; v++)
-            copy_padded(tile[v], chunk->values + (first + v) * chunk->dim + start, columns,
-                        patch->columns);
+            copy_padded(tile[v], chunk, first + v, (range){start, columns}, patch->columns);
         memset(tile + vectors, 0, (most - vectors) * sizeof *tile);
         /* After the last tile comes the first of the next panel. */
-        size_t next = first + most < chunk->vectors ? (first + most) * chunk->dim : columns;
-        patch->upcoming = chunk->vectors > most ? (uintptr_t)(chunk->values + start + next) : 0;
-        patch->upcoming_stride = chunk->dim * sizeof(float);
+        dense_rows next = first + most < chunk->vectors ? skip_to(chunk->rows, first + most, start)
+                                                        : skip_to(chunk->rows, 0, start + columns);
+        patch->upcoming = chunk->vectors > most ? (uintptr_t)next.values : 0;
+        patch->upcoming_stride = (size_t)next.stride;
         kind.kernels.multiply(patch, projector->scratch, tile[0], vectors,
                               sums + first * projector->stride, projector->stride);
     }

@@ -13,6 +13,7 @@ typedef struct {
     ssk_context *context;
     const ssk_sketcher *sketcher;
     const ssk_rows *rows;
+    dense_rows dense; /* the same, unless they are sparse */
     uint8_t *codes;
     double *squared_norms;
     uint8_t *factors, *refinements;
@@ -20,7 +21,36 @@ typedef struct {
     size_t starved_rows;
     atomic_size_t first_overflow; /* a row whose sums are not finite, or SIZE_MAX */
     meter meter;
+    /* For a piece of longer rows, a projection writes no codes. It adds to these totals instead,
+     * and to the norms unless those are NULL. The piece begins a chunk, at `first_column`. */
+    float *totals;
+    uint64_t first_column;
 } sketch_job;
+
+/* The values of a dense row are in their own type, so only `part_of_row` may read them. */
+static inline row_view job_row(const sketch_job *job, size_t row) {
+    return job->rows->offsets
+               ? row_at(job->rows, row)
+               : (row_view){job->rows->dim, NULL, (const void *)skip_to(job->dense, row, 0).values};
+}
+
+/* Up to WIDENED_COLUMNS of such a row's entries, from `first` on. A dense part's indices count from
+ * there too. Its values may lie in `spare`. */
+static inline row_view part_of_row(const sketch_job *job, row_view row, size_t first,
+                                   float *spare) {
+    size_t count = min_size(WIDENED_COLUMNS, row.count - first);
+    if (row.indices)
+        return (row_view){count, row.indices + first, row.values ? row.values + first : NULL};
+    dense_rows own = {(const char *)row.values, 0, job->dense.type, job->dense.widen};
+    return (row_view){count, NULL, read_floats(own, 0, first, count, spare)};
+}
+
+/* As ssk_dot_dense, for one of the job's rows. */
+static inline double dot_of_row(const sketch_job *job, size_t row, const float *dense) {
+    const kernel_table *kernels = job->context->kernels;
+    return job->rows->offsets ? ssk_dot_dense(kernels, row_at(job->rows, row), dense)
+                              : ssk_dot_row(kernels, job->dense, row, job->rows->dim, dense);
+}
 
 typedef ssk_status sketch_function(sketch_job *job);
 sketch_function ssk_sketch_projection, ssk_sketch_minhash, ssk_sketch_minhash_fast,
@@ -112,6 +142,8 @@ struct ssk_sketcher {
     void *state;
 };
 
+ssk_status ssk_check_precision(ssk_context *context, const method *method);
+ssk_status ssk_refuse_overflow(ssk_context *context, size_t row);
 /* Does what ssk_sketch does, whatever the context's precision. The method must have it. */
 ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
                          const ssk_rows *rows, ssk_sketches *sketches);

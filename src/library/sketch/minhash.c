@@ -4,15 +4,16 @@
 enum { MIN_SHARED_ELEMENTS = 4 * PIECE };
 
 void ssk_hash_piece(const sketch_job *job, row_view row, size_t first, element_keys *keys) {
-    size_t entries = min_size(PIECE, row.count - first);
     uint64_t positions[PIECE];
-    keys->count = row.values ? 0 : entries;
-    for (size_t i = first; row.values && i < first + entries; i++) {
-        positions[keys->count] = index_at(row, i);
-        keys->count += row.values[i] != 0;
+    _Alignas(64) float spare[PIECE];
+    row_view part = part_of_row(job, row, first, spare);
+    keys->count = part.values ? 0 : part.count;
+    for (size_t i = 0; part.values && i < part.count; i++) {
+        positions[keys->count] = index_at(row, first + i);
+        keys->count += part.values[i] != 0;
     }
     job->context->kernels->minhash.hash_elements(job->sketcher->elements,
-                                                 row.values ? positions : row.indices + first,
+                                                 part.values ? positions : part.indices,
                                                  keys->count, keys->low, keys->high);
 }
 
@@ -53,7 +54,7 @@ static size_t lower_minima(const sketch_job *job, row_view row, size_t first, ui
 /* Minima merge in any order, so threads can share one long set. */
 static void sketch_together(const sketch_job *job, size_t index, int team, uint32_t *minima,
                             size_t padded, work_log log) {
-    row_view row = row_at(job->rows, index);
+    row_view row = job_row(job, index);
     size_t elements = 0;
     memset(minima, 0xff, (size_t)team * padded * sizeof *minima);
 #pragma omp parallel for schedule(guided) reduction(+ : elements) firstprivate(log) num_threads(team)
@@ -69,7 +70,7 @@ static void sketch_alone(const sketch_job *job, size_t index, uint32_t *minima, 
                          work_log *log) {
     if (is_stopped(log->meter))
         return;
-    row_view row = row_at(job->rows, index);
+    row_view row = job_row(job, index);
     size_t elements = 0;
     prefetch_next_code(job, index);
     memset(minima, 0xff, padded * sizeof *minima);

@@ -3,7 +3,7 @@
 
 #include "sketch/method.h"
 
-enum { PIECE = 1024 };
+enum { PIECE = WIDENED_COLUMNS };
 
 /* The 64-bit keys of up to PIECE elements. */
 typedef struct {

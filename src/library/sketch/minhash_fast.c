@@ -135,14 +135,19 @@ static bool try_low_words(const sketch_job *job, row_view row, uint64_t *bins, s
 
 /* Many rounds mean few distinct elements, and no round should go through the zeros and repeats
  * around them again. Without the memory, the row stays as it is. */
-static row_view distinct_elements(row_view row, size_t elements, pool *pool) {
+static row_view distinct_elements(const sketch_job *job, row_view row, size_t elements,
+                                  pool *pool) {
     uint64_t *distinct = ssk_take_raw(pool, 2 * elements, sizeof *distinct);
     size_t count = 0;
     if (!distinct)
         return row;
-    for (size_t entry = 0; entry < row.count; entry++)
-        if (value_at(row, entry) != 0)
-            distinct[count++] = index_at(row, entry);
+    _Alignas(64) float spare[PIECE];
+    for (size_t first = 0; first < row.count; first += PIECE) {
+        row_view part = part_of_row(job, row, first, spare);
+        for (size_t i = 0; i < part.count; i++)
+            if (value_at(part, i) != 0)
+                distinct[count++] = index_at(row, first + i);
+    }
     return (row_view){row.values ? count : ssk_sort_distinct(distinct, count, distinct + count),
                       distinct, NULL};
 }
@@ -156,7 +161,7 @@ static size_t throw_rounds(const sketch_job *job, row_view row, uint64_t *bins) 
         bool thins = row.values ? turn == 1 && row.count > PIECE
                                 : turn == MANY_ROUNDS && row.count > 2 * WORD_PADDING;
         if (thins)
-            row = distinct_elements(row, elements, &pool);
+            row = distinct_elements(job, row, elements, &pool);
         bool hashed = round > 0 && !thins && row.count <= PIECE;
         for (size_t first = 0; first < row.count; first += PIECE) {
             if (!hashed)
@@ -176,7 +181,7 @@ static size_t throw_rounds(const sketch_job *job, row_view row, uint64_t *bins) 
 }
 
 static void sketch_fast(sketch_job *job, size_t index, void *scratch) {
-    row_view row = row_at(job->rows, index);
+    row_view row = job_row(job, index);
     size_t size = job->sketcher->blank->options.size, elements = 0;
     uint64_t *bins = memset(scratch, 0xff, size * sizeof *bins);
     uint32_t *minima = (void *)(bins + round_up(size, ROW_PADDING));

@@ -82,8 +82,10 @@ static void add_piece(board *board, row_view row, size_t first) {
     _Alignas(64) uint32_t tops[PIECE], covered[PIECE] = {0}, near[PIECE];
     ssk_hash_piece(board->job, row, first, &keys);
     size_t count = 0;
-    for (size_t entry = first; count < keys.count; entry++) {
-        double weight = value_at(row, entry);
+    _Alignas(64) float spare[PIECE];
+    row_view part = part_of_row(board->job, row, first, spare);
+    for (size_t entry = 0; count < keys.count; entry++) {
+        double weight = value_at(part, entry);
         tops[count] = strip_of(weight);
         covered[count] = covered_by(weight);
         count += weight != 0;
@@ -118,15 +120,19 @@ static void fill_bins(board *board, row_view row, double weight) {
 }
 
 static void sketch_row(sketch_job *job, size_t index, void *scratch) {
-    row_view row = row_at(job->rows, index);
+    row_view row = job_row(job, index);
     size_t size = job->sketcher->blank->options.size;
     board *board = scratch;
     board->job = job;
     board->bins = memset(board + 1, 0xff, size * sizeof *board->bins);
     board->count = 0;
     double weight = 0;
-    for (size_t entry = 0; entry < row.count; entry++)
-        weight += value_at(row, entry);
+    _Alignas(64) float spare[PIECE];
+    for (size_t first = 0; first < row.count; first += PIECE) {
+        row_view part = part_of_row(job, row, first, spare);
+        for (size_t entry = 0; entry < part.count; entry++)
+            weight += value_at(part, entry);
+    }
     if (weight > 0)
         fill_bins(board, row, weight);
     uint32_t *names = (void *)(board->bins + size);

@@ -151,17 +151,21 @@ static ssk_status prepare(ssk_context *context, ssk_sketcher *sketcher) {
     return status;
 }
 
+static size_t widened_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
+    return stores_basis(sketcher) ? vectors * widened_stride(columns) : 0;
+}
+
 static void sum_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
     if (!stores_basis(projector->sketcher)) {
         ssk_sum_gaussian_chunk(projector, chunk, sums);
         return;
     }
     const float *basis = projector->sketcher->state;
+    float_block x = read_block(projector, chunk, 0, chunk->columns);
     int previous = ssk_enter_blas(1);
     ssk_blas.sgemm(COLUMN_MAJOR, AS_IS, AS_IS, (int)projector->size, (int)chunk->vectors,
                    (int)chunk->columns, 1, basis + chunk->first * projector->size,
-                   (int)projector->size, chunk->values, (int)chunk->dim, 0, sums,
-                   (int)projector->stride);
+                   (int)projector->size, x.values, (int)x.stride, 0, sums, (int)projector->stride);
     ssk_leave_blas(previous);
     log_work(projector->log, chunk->vectors * chunk->columns);
 }
@@ -192,6 +196,7 @@ const projection ssk_orthogonal_projection = {
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
     .transform = solve,
+    .widened_floats = widened_floats,
     .has_matrix = true,
     .block_rows = GAUSSIAN_BLOCK_ROWS,
     .tile_vectors = TILE_VECTORS,

@@ -57,20 +57,37 @@ bool ssk_write_winners(const projector *projector, const float *totals, uint8_t 
     return ssk_first_non_finite(totals, size) == size;
 }
 
-bool ssk_is_starved(const projector *projector, const float *totals, row_view row,
-                    uint64_t *spare) {
+size_t ssk_mark_dense(const projector *projector, dense_rows rows, range columns, uint8_t *filled,
+                      size_t empty) {
+    enum { STEP = 256 };
+    uint64_t indices[STEP];
+    float spare[STEP];
+    for (size_t start = 0; start < columns.count && 100 * empty > projector->size; start += STEP) {
+        size_t count = min_size(STEP, columns.count - start);
+        for (size_t i = 0; i < count; i++)
+            indices[i] = columns.first + start + i;
+        row_view part = {count, indices, read_floats(rows, 0, start, count, spare)};
+        empty = projector->sketcher->blank->method->projection->mark_filled(projector, part, filled,
+                                                                            empty);
+    }
+    return empty;
+}
+
+bool ssk_starves(const projector *projector, const sketch_job *job, size_t row, const float *totals,
+                 uint64_t *spare) {
     const method *method = projector->sketcher->blank->method;
-    if (method->kind->type != SSK_BITS || !method->projection->mark_filled)
+    if (!can_starve(method))
         return false;
-    size_t size = projector->size, zeros = 0, empty = 0;
+    size_t size = projector->size, zeros = 0;
     for (size_t i = 0; i < size; i++)
         zeros += totals[i] == 0;
     if (100 * zeros <= size)
         return false;
     /* Inputs can also cancel, so only a second pass tells which buckets got none. */
     uint8_t *filled = memset(spare, 0, size);
-    method->projection->mark_filled(projector, row, filled);
-    for (size_t i = 0; i < size; i++)
-        empty += !filled[i];
-    return 100 * empty > size && empty < size;
+    return is_starved(job->rows->offsets ? method->projection->mark_filled(
+                                               projector, row_at(job->rows, row), filled, size)
+                                         : ssk_mark_dense(projector, skip_to(job->dense, row, 0),
+                                                          (range){0, job->rows->dim}, filled, size),
+                      size);
 }

@@ -11,14 +11,18 @@ static double weight_of(const ssk_sketches *sketches, float value) {
 static void sample_row(sketch_job *job, size_t index, void *scratch) {
     const ssk_sketches *blank = job->sketcher->blank;
     size_t size = blank->options.size;
-    row_view row = row_at(job->rows, index);
+    row_view row = job_row(job, index);
     heap least = {scratch, 0, size + 1};
     uint64_t *kept = (void *)(least.entries + size + 1);
-    for (size_t entry = 0; entry < row.count; entry++) {
-        if (value_at(row, entry) == 0)
-            continue;
-        double hash = unit_interval(stream_key(job->sketcher->elements, index_at(row, entry)));
-        heap_offer(&least, (ranked){hash / weight_of(blank, value_at(row, entry)), entry});
+    _Alignas(64) float spare[WIDENED_COLUMNS];
+    for (size_t first = 0; first < row.count; first += WIDENED_COLUMNS) {
+        row_view part = part_of_row(job, row, first, spare);
+        for (size_t i = 0, entry = first; i < part.count; i++, entry++) {
+            if (value_at(part, i) == 0)
+                continue;
+            double hash = unit_interval(stream_key(job->sketcher->elements, index_at(row, entry)));
+            heap_offer(&least, (ranked){hash / weight_of(blank, value_at(part, i)), entry});
+        }
     }
 
     sample_code *code = memset(job->codes + index * blank->code_bytes, 0, blank->code_bytes);
@@ -29,9 +33,10 @@ static void sample_row(sketch_job *job, size_t index, void *scratch) {
     ssk_sort(kept, least.count, kept + size);
     for (size_t i = 0; i < least.count; i++) {
         code->indices[i] = index_at(row, kept[i]);
-        values[i] = value_at(row, kept[i]);
+        values[i] = row.indices ? value_at(row, kept[i])
+                                : *read_floats(job->dense, index, kept[i], 1, spare);
     }
-    job->squared_norms[index] = ssk_squared_norm(job->context->kernels, row);
+    job->squared_norms[index] = dot_of_row(job, index, NULL);
 }
 
 ssk_status ssk_sketch_priority(sketch_job *job) {

@@ -18,14 +18,15 @@ static size_t spans_in_chunk(const plan *plan) {
     return divide_up(min_size(plan->job->sketcher->chunk_columns, plan->dim), NORM_SPAN);
 }
 
-static dense_chunk chunk_at(const plan *plan, const worker *worker, const float *values,
-                            size_t vectors, size_t index) {
-    size_t length = plan->job->sketcher->chunk_columns, first = index * length;
-    return (dense_chunk){values + first,
-                         plan->dim,
+static dense_chunk chunk_at(const plan *plan, const worker *worker, dense_rows rows, size_t vectors,
+                            size_t index) {
+    size_t length = plan->job->sketcher->chunk_columns, start = index * length;
+    range held = {plan->job->first_column, plan->dim};
+    return (dense_chunk){skip_to(rows, 0, start),
+                         held,
                          vectors,
-                         first,
-                         min_size(length, plan->dim - first),
+                         held.first + start,
+                         min_size(length, plan->dim - start),
                          .outputs = worker->outputs};
 }
 
@@ -33,16 +34,14 @@ static dense_chunk chunk_at(const plan *plan, const worker *worker, const float 
 static void measure_chunk(const plan *plan, const dense_chunk *chunk, double *norms) {
     const kernel_table *kernels = plan->job->context->kernels;
     size_t start = round_up(chunk->first, NORM_SPAN) - chunk->first;
+    size_t left = chunk->held.first + chunk->held.count - chunk->first;
     size_t spans = chunk->resumes ? divide_up(chunk->columns, NORM_SPAN) : spans_in_chunk(plan);
     for (size_t span = 0; span < spans; span++, start += NORM_SPAN)
-        for (size_t v = 0; v < chunk->vectors; v++, norms++) {
-            *norms = 0;
-            if (start < chunk->columns) {
-                const float *x = chunk->values + v * chunk->dim + start;
-                *norms = kernels->vectors.dot(
-                    x, x, min_size(NORM_SPAN, chunk->dim - chunk->first - start));
-            }
-        }
+        for (size_t v = 0; v < chunk->vectors; v++)
+            *norms++ = start < chunk->columns
+                           ? ssk_dot_row(kernels, skip_to(chunk->rows, 0, start), v,
+                                         min_size(NORM_SPAN, left - start), NULL)
+                           : 0;
 }
 
 /* A projection can take the norms itself only if no span crosses the end of a chunk. */
@@ -86,28 +85,28 @@ static void add_norms(const plan *plan, const double *norms, size_t chunks, size
             totals[v] += *norms++;
 }
 
-static void sum_alone(const plan *plan, worker *worker, const float *values, size_t vectors,
+static void sum_alone(const plan *plan, worker *worker, dense_rows rows, size_t vectors,
                       double *norms) {
     for (size_t index = 0; index < plan->chunks && !is_stopped(&plan->job->meter); index++) {
-        dense_chunk chunk = chunk_at(plan, worker, values, vectors, index);
-        run_chunk(plan, &worker->projector, &chunk, index ? worker->sums : worker->totals,
+        dense_chunk chunk = chunk_at(plan, worker, rows, vectors, index);
+        bool adds = index || plan->job->totals;
+        run_chunk(plan, &worker->projector, &chunk, adds ? worker->sums : worker->totals,
                   worker->norms);
-        if (index)
+        if (adds)
             add_floats(worker->totals, worker->sums, vectors * plan->stride);
         add_norms(plan, worker->norms, 1, vectors, norms);
     }
 }
 
 /* Some columns of one row, which lie in one chunk. A part of a chunk works in `baton`. */
-static void run_part(const plan *plan, worker *workers, const float *values, range part,
-                     void *baton) {
+static void run_part(const plan *plan, worker *workers, dense_rows rows, range part, void *baton) {
     size_t length = plan->job->sketcher->chunk_columns, index = part.first / length;
-    dense_chunk chunk = chunk_at(plan, workers, values, 1, index);
+    dense_chunk chunk = chunk_at(plan, workers, rows, 1, index);
     size_t skipped = part.first - chunk.first;
     projector projector = workers[thread_number()].projector;
     chunk.resumes = skipped > 0;
     chunk.pauses = skipped + part.count < chunk.columns;
-    chunk.values += skipped;
+    chunk.rows = skip_to(chunk.rows, 0, skipped);
     chunk.first = part.first;
     chunk.columns = part.count;
     projector.scratch = baton ? baton : projector.scratch;
@@ -117,32 +116,33 @@ static void run_part(const plan *plan, worker *workers, const float *values, ran
 
 /* A thread first begins the chunk that the next one will finish, and last finishes the chunk that
  * the one before it began. So none has to wait, and each chunk is still summed in order. */
-static void run_relay_leg(const plan *plan, worker *workers, const float *values, size_t legs,
+static void run_relay_leg(const plan *plan, worker *workers, dense_rows rows, size_t legs,
                           size_t leg) {
     size_t length = plan->job->sketcher->chunk_columns;
     range own = share_of(plan->dim, plan->relay_columns, legs, leg);
     size_t end = own.first + own.count, first_whole = min_size(round_up(own.first, length), end);
     size_t end_of_whole = end == plan->dim ? end : end / length * length;
     if (end_of_whole < end)
-        run_part(plan, workers, values, (range){end_of_whole, end - end_of_whole},
+        run_part(plan, workers, rows, (range){end_of_whole, end - end_of_whole},
                  workers[leg].baton);
     workers[leg].has_handed = true;
     for (size_t first = first_whole; first < end_of_whole; first += length)
-        run_part(plan, workers, values, (range){first, min_size(length, end - first)}, NULL);
+        run_part(plan, workers, rows, (range){first, min_size(length, end - first)}, NULL);
     if (own.first == first_whole)
         return;
     while (!workers[leg - 1].has_handed)
         sched_yield();
-    run_part(plan, workers, values, (range){own.first, first_whole - own.first},
+    run_part(plan, workers, rows, (range){own.first, first_whole - own.first},
              workers[leg - 1].baton);
 }
 
-static void share_chunks(const plan *plan, worker *workers, int team, const float *values,
+static void share_chunks(const plan *plan, worker *workers, int team, dense_rows rows,
                          size_t vectors, double *norms) {
     worker *lead = workers;
     size_t floats = vectors * plan->stride, slices = (size_t)team;
     size_t norms_in_chunk = spans_in_chunk(plan) * vectors;
-    memset(lead->totals, 0, floats * sizeof *lead->totals);
+    if (!plan->job->totals)
+        memset(lead->totals, 0, floats * sizeof *lead->totals);
     for (size_t leg = 0; plan->relay_columns && leg < slices; leg++)
         workers[leg].has_handed = false;
 #pragma omp parallel num_threads(team)
@@ -151,11 +151,11 @@ static void share_chunks(const plan *plan, worker *workers, int team, const floa
         if (plan->relay_columns) {
 #pragma omp for schedule(static)
             for (size_t leg = 0; leg < slices; leg++)
-                run_relay_leg(plan, workers, values, slices, leg);
+                run_relay_leg(plan, workers, rows, slices, leg);
         } else {
 #pragma omp for schedule(guided)
             for (size_t i = 0; i < count; i++) {
-                dense_chunk chunk = chunk_at(plan, lead, values, vectors, first + i);
+                dense_chunk chunk = chunk_at(plan, lead, rows, vectors, first + i);
                 run_chunk(plan, &workers[thread_number()].projector, &chunk,
                           lead->sums + i * plan->block_floats, lead->norms + i * norms_in_chunk);
             }
@@ -173,16 +173,17 @@ static void share_chunks(const plan *plan, worker *workers, int team, const floa
 }
 
 /* Each thread makes only its own entries of the matrix. The first has its sums in place. */
-static void share_outputs(const plan *plan, worker *workers, int team, const float *values,
+static void share_outputs(const plan *plan, worker *workers, int team, dense_rows rows,
                           size_t vectors, double *norms) {
 #pragma omp parallel for num_threads(team)
     for (worker *own = workers; own < workers + team; own++) {
         if (own->outputs.count)
-            sum_alone(plan, own, values, vectors, NULL);
-        range rows = share_of(vectors, 1, (size_t)team, (size_t)(own - workers));
-        for (size_t v = rows.first; plan->kind->keeps_norms && v < rows.first + rows.count; v++)
-            norms[v] = ssk_squared_norm(own->projector.kernels,
-                                        (row_view){plan->dim, NULL, values + v * plan->dim});
+            sum_alone(plan, own, rows, vectors, NULL);
+        range some = share_of(vectors, 1, (size_t)team, (size_t)(own - workers));
+        for (size_t v = some.first; plan->takes_norms && v < some.first + some.count; v++)
+            for (size_t start = 0; start < plan->dim; start += NORM_SPAN)
+                norms[v] += ssk_dot_row(own->projector.kernels, skip_to(rows, 0, start), v,
+                                        min_size(NORM_SPAN, plan->dim - start), NULL);
     }
     for (const worker *own = workers + 1; own < workers + team; own++)
         for (size_t v = 0; v < vectors; v++)
@@ -199,22 +200,41 @@ static void subtract_mean(float *values, size_t count) {
         values[i] -= mean;
 }
 
-static const float *stage_rows(const plan *plan, float *staging, size_t first, size_t vectors) {
+static dense_rows stage_rows(const plan *plan, float *staging, size_t first, size_t vectors) {
+    const sketch_job *job = plan->job;
     for (size_t v = 0; v < vectors; v++) {
-        row_view row = row_at(plan->job->rows, first + v);
-        float *dense = memset(staging + v * plan->dim, 0, plan->dim * sizeof *dense);
-        for (size_t entry = 0; entry < row.count; entry++)
-            dense[index_at(row, entry)] = value_at(row, entry);
+        float *dense = staging + v * plan->dim;
+        if (job->rows->offsets) {
+            row_view row = row_at(job->rows, first + v);
+            memset(dense, 0, plan->dim * sizeof *dense);
+            for (size_t entry = 0; entry < row.count; entry++)
+                dense[row.indices[entry]] = value_at(row, entry);
+        } else {
+            copy_floats(job->dense, first + v, 0, plan->dim, dense);
+        }
         if (plan->kind->centres_rows)
             subtract_mean(dense, plan->dim);
     }
-    return staging;
+    ssk_rows staged = ssk_dense_rows(staging, vectors, plan->dim);
+    return dense_view(job->context->kernels, &staged);
+}
+
+/* A piece goes on from the totals of the earlier ones. Where threads share the outputs, each has
+ * its own at the front. */
+static void load_totals(const plan *plan, worker *workers, int team, size_t first, size_t vectors) {
+    for (worker *own = workers; own < workers + (plan->sharing == SHARE_OUTPUTS ? team : 1);
+         own++) {
+        size_t skipped = own->outputs.count ? own->outputs.first : 0;
+        memcpy(own->totals, plan->job->totals + first * plan->stride + skipped,
+               (vectors * plan->stride - skipped) * sizeof(float));
+        memset(own->totals + vectors * plan->stride - skipped, 0, skipped * sizeof(float));
+    }
 }
 
 static void write_codes(const plan *plan, worker *worker, size_t first, size_t vectors) {
     sketch_job *job = plan->job;
     projector *projector = &worker->projector;
-    projector->last_row = row_at(job->rows, first + vectors - 1);
+    projector->last_row = job->dense.widen ? (row_view){0} : job_row(job, first + vectors - 1);
     if (plan->projection->transform)
         plan->projection->transform(projector, worker->totals, vectors);
     for (size_t row = first; row < first + vectors; row++) {
@@ -222,40 +242,51 @@ static void write_codes(const plan *plan, worker *worker, size_t first, size_t v
         uint8_t *code = job->codes + row * job->sketcher->blank->code_bytes;
         if (!plan->kind->write(projector, totals, code, worker->spare)) {
             lower_to(&job->first_overflow, row);
-        } else if (ssk_is_starved(projector, totals, row_at(job->rows, row), worker->spare)) {
+        } else if (ssk_starves(projector, job, row, totals, worker->spare)) {
 #pragma omp atomic
             job->starved_rows++;
         }
     }
 }
 
+static void sum_sparse_rows(const plan *plan, worker *worker, size_t first, size_t vectors,
+                            double *norms) {
+    memset(worker->totals, 0, vectors * plan->stride * sizeof *worker->totals);
+    for (size_t v = 0; v < vectors; v++) {
+        row_view row = row_at(plan->job->rows, first + v);
+        plan->projection->sum_sparse(&worker->projector, row, worker->totals + v * plan->stride);
+        if (plan->takes_norms)
+            norms[v] = ssk_squared_norm(worker->projector.kernels, row);
+        log_work(&worker->log, row.count);
+    }
+}
+
 /* With a team, the threads of `worker` and those after it share the block. */
 static void sketch_block(const plan *plan, worker *worker, int team, size_t first) {
-    const ssk_rows *rows = plan->job->rows;
-    if (is_stopped(&plan->job->meter))
+    const sketch_job *job = plan->job;
+    if (is_stopped(&job->meter))
         return;
-    size_t vectors = min_size(plan->block_rows, rows->count - first);
-    double *norms = memset(plan->job->squared_norms + first, 0, vectors * sizeof *norms);
+    size_t vectors = min_size(plan->block_rows, job->rows->count - first);
+    double *norms = job->squared_norms ? job->squared_norms + first : NULL;
+    if (job->totals)
+        load_totals(plan, worker, team, first, vectors);
+    else if (norms)
+        memset(norms, 0, vectors * sizeof *norms);
     if (plan->sparse) {
-        memset(worker->totals, 0, vectors * plan->stride * sizeof *worker->totals);
-        for (size_t v = 0; v < vectors; v++) {
-            row_view row = row_at(rows, first + v);
-            plan->projection->sum_sparse(&worker->projector, row,
-                                         worker->totals + v * plan->stride);
-            if (plan->kind->keeps_norms)
-                norms[v] = ssk_squared_norm(worker->projector.kernels, row);
-            log_work(&worker->log, row.count);
-        }
+        sum_sparse_rows(plan, worker, first, vectors, norms);
     } else {
-        const float *values = plan->staged ? stage_rows(plan, worker->staging, first, vectors)
-                                           : rows->values + first * plan->dim;
+        dense_rows rows = plan->staged ? stage_rows(plan, worker->staging, first, vectors)
+                                       : skip_to(job->dense, first, 0);
         if (team > 1)
-            (plan->sharing == SHARE_CHUNKS ? share_chunks : share_outputs)(plan, worker, team,
-                                                                           values, vectors, norms);
+            (plan->sharing == SHARE_CHUNKS ? share_chunks : share_outputs)(plan, worker, team, rows,
+                                                                           vectors, norms);
         else
-            sum_alone(plan, worker, values, vectors, norms);
+            sum_alone(plan, worker, rows, vectors, norms);
     }
-    if (!is_stopped(&plan->job->meter))
+    if (job->totals)
+        memcpy(job->totals + first * plan->stride, worker->totals,
+               vectors * plan->stride * sizeof(float));
+    else if (!is_stopped(&job->meter))
         write_codes(plan, worker, first, vectors);
 }
 
@@ -273,6 +304,12 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
         workers[i].projector =
             (projector){plan->job->context->kernels, sketcher, size, plan->stride, scratch,
                         .log = &workers[i].log};
+        if (plan->widens && plan->projection->widened_floats)
+            workers[i].projector.widened = ssk_take_raw(
+                pool,
+                plan->projection->widened_floats(sketcher, plan->block_rows,
+                                                 min_size(plan->dim, sketcher->chunk_columns)),
+                sizeof(float));
         workers[i].log.meter = &plan->job->meter;
         workers[i].outputs = plan->sharing == SHARE_OUTPUTS ? share_of(size, ROW_PADDING, team, i)
                                                             : (range){0, size};
@@ -284,7 +321,7 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
         workers[i].spare = ssk_take_raw(pool, size, sizeof(uint64_t));
         workers[i].norms =
             ssk_take_raw(pool, slots * spans_in_chunk(plan), plan->block_rows * sizeof(double));
-        if (plan->chunks > 1 && !plan->sparse)
+        if ((plan->chunks > 1 || plan->job->totals) && !plan->sparse)
             workers[i].sums = ssk_take_raw(pool, slots, plan->block_floats * sizeof(float));
         if (plan->staged && (plan->sharing == SHARE_ROWS || i == 0))
             workers[i].staging = ssk_take_raw(pool, plan->block_rows, plan->dim * sizeof(float));
@@ -299,12 +336,13 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
         .job = job,
         .projection = job->rounds ? blank->method->projection->rounded : blank->method->projection,
         .dim = rows->offsets ? blank->options.dim : rows->dim,
-        /* The extra cache line keeps the vectors of a tile out of each other's cache sets. */
-        .stride = round_up(job->sketcher->width, ROW_PADDING) + STRIP_ROWS,
+        .stride = stride_of_totals(job->sketcher),
         .kind = blank->method->kind,
+        .takes_norms = blank->method->kind->keeps_norms && job->squared_norms,
     };
     plan.sparse = rows->offsets && plan.projection->sum_sparse;
     plan.staged = !plan.sparse && (rows->offsets || plan.kind->centres_rows);
+    plan.widens = job->dense.widen && !plan.staged;
     plan.chunks = divide_up(plan.dim, job->sketcher->chunk_columns);
     double entries = (double)(plan.sparse ? entry_count(rows) : rows->count * plan.dim);
     double each = plan.projection->has_matrix ? (double)plan.stride / 16 : 1;

@@ -12,14 +12,16 @@ struct projector {
     size_t stride;     /* floats from one vector's sums to the next; at least the padded size */
     void *scratch;     /* `scratch_bytes` of it, aligned to a cache line; that first line starts as
                           zeros */
+    float *widened;    /* `widened_floats` of it, if the rows need widening */
     row_view last_row; /* of the block that is being transformed */
     work_log *log;     /* counts inputs */
 };
 
 /* Columns [first, first + columns) of some dense rows. */
 typedef struct {
-    const float *values; /* column `first` of the first row */
-    size_t dim, vectors;
+    dense_rows rows; /* from column `first` of the first row on */
+    range held;      /* the columns that lie in memory, around these */
+    size_t vectors;
     uint64_t first;
     size_t columns;
     range outputs; /* whose sums are wanted; the first is a multiple of ROW_PADDING */
@@ -41,8 +43,13 @@ struct projection {
 
     /* The rest is optional. */
     void (*transform)(const projector *projector, float *totals, size_t vectors);
-    /* Sets filled[i] for each output that a non-zero reaches. */
-    void (*mark_filled)(const projector *projector, row_view row, uint8_t *filled);
+    /* Sets filled[i] for each output that a non-zero reaches. It takes how many were not set
+     * before, and returns how many still are not. */
+    size_t (*mark_filled)(const projector *projector, row_view row, uint8_t *filled, size_t empty);
+    /* The room that chunks of so many columns need for their values as floats. NULL for none. */
+    size_t (*widened_floats)(const ssk_sketcher *sketcher, size_t vectors, size_t columns);
+    /* A chunk of one vector can pause at any multiple of this many columns. NULL if it cannot. */
+    size_t (*pause_columns)(const ssk_sketcher *sketcher);
     const projection *rounded; /* takes its place at the precision int8 */
     void (*release)(void *state);
     /* How many dense rows should share the making of entries. With 0, a chunk has one vector. */
@@ -52,10 +59,10 @@ struct projection {
     void (*sum_block)(const projector *projector, const dense_chunk *chunk, float *sums,
                       double *norms);
     /* Whether so many rows of that length gain from it. NULL if they always do. */
-    bool (*shares_entries)(const ssk_sketcher *sketcher, size_t rows, size_t dim);
+    bool (*shares_entries)(const ssk_sketcher *sketcher, size_t rows, size_t dim, bool widens);
     bool has_matrix;     /* it meets each input with every output, and logs its own dense chunks */
     bool splits_outputs; /* a chunk may ask for only some of them */
-    bool can_pause;      /* at any multiple of both the width and NORM_SPAN */
+    bool takes_relays;   /* threads may hand a paused chunk on */
 };
 
 /* An entry of a Gaussian panel costs about as much as 20 multiply-adds. */
@@ -68,8 +75,51 @@ extern const projection ssk_gaussian_projection, ssk_gaussian_8bit_projection,
     ssk_rounded_rademacher_projection;
 
 code_writer ssk_write_floats, ssk_write_signs, ssk_write_winners;
-/* Whether too many outputs of a count-sketch got no input from a row that has some. */
-bool ssk_is_starved(const projector *projector, const float *totals, row_view row, uint64_t *spare);
+/* Whether so many outputs of a count-sketch got no input that its signs mislead. */
+static inline bool is_starved(size_t empty, size_t size) {
+    return 100 * empty > size && empty < size;
+}
+
+static inline bool can_starve(const method *method) {
+    return method->kind->type == SSK_BITS && method->projection->mark_filled;
+}
+
+/* As `mark_filled`, for some columns of the first of `rows`. It stops once too few are empty to
+ * matter. */
+size_t ssk_mark_dense(const projector *projector, dense_rows rows, range columns, uint8_t *filled,
+                      size_t empty);
+/* Whether that holds for one of the job's rows, which has these totals. */
+bool ssk_starves(const projector *projector, const sketch_job *job, size_t row, const float *totals,
+                 uint64_t *spare);
+
+/* From one row's totals to the next. The extra cache line keeps the vectors of a tile out of each
+ * other's cache sets. */
+static inline size_t stride_of_totals(const ssk_sketcher *sketcher) {
+    return round_up(sketcher->width, ROW_PADDING) + STRIP_ROWS;
+}
+
+/* Some columns of all of a chunk's vectors. */
+typedef struct {
+    const float *values;
+    size_t stride; /* in floats */
+} float_block;
+
+/* An odd number of cache lines, for the same reason. */
+static inline size_t widened_stride(size_t columns) {
+    return round_up(columns, 16) | 16;
+}
+
+/* They lie in the projector's room only if they had to be widened. */
+static inline float_block read_block(const projector *projector, const dense_chunk *chunk,
+                                     size_t start, size_t columns) {
+    if (!chunk->rows.widen)
+        return (float_block){read_floats(chunk->rows, 0, start, columns, NULL),
+                             (size_t)chunk->rows.stride / sizeof(float)};
+    size_t stride = widened_stride(columns);
+    for (size_t v = 0; v < chunk->vectors; v++)
+        read_floats(chunk->rows, v, start, columns, projector->widened + v * stride);
+    return (float_block){projector->widened, stride};
+}
 
 /* FlyHash has a 1 where the Gaussian matrix is above this: in a random tenth of its entries. */
 #define UPPER_DECILE 1.2815516f

@@ -95,15 +95,17 @@ static void sketch_row(sketch_job *job, size_t index, void *scratch) {
     const ssk_sketches *blank = job->sketcher->blank;
     const frame *frame = job->sketcher->state;
     size_t dim = blank->options.dim, size = blank->options.size, length = frame->rotation.length;
-    row_view row = row_at(job->rows, index);
     float *residual = scratch;
+    row_view row = job_row(job, index), upcoming = job->dense.widen ? (row_view){0} : row;
+    if (!row.indices)
+        row.values = read_floats(job->dense, index, 0, dim, residual);
 
     float along = (float)ssk_dot_dense(kernels, row, frame->direction) + 0.0f;
     job->squared_norms[index] = ssk_squared_norm(kernels, row);
     take_residual(row, frame->direction, dim, along, residual);
     memset(residual + dim, 0, (length - dim) * sizeof *residual);
     double square = kernels->vectors.dot(residual, residual, dim);
-    ssk_rotate(kernels, &frame->rotation, residual, row);
+    ssk_rotate(kernels, &frame->rotation, residual, upcoming);
     bool finite = kernels->signs.pack(residual, size, job->codes + index * blank->code_bytes);
     if (!finite || !(job->squared_norms[index] < square_of(FLT_MAX / 2))) {
         lower_to(&job->first_overflow, index);

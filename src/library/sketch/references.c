@@ -8,7 +8,8 @@
 /* The estimator that uses it is valid for any direction, so a rough one costs only variance. */
 enum { MAX_ITERATIONS = 20 };
 #define SETTLED_COSINE 0.99999
-enum { CACHED_VALUES = 1 << 12 };
+/* Rows are summed fastest in fours, unless a copy of four would be large. */
+enum { CACHED_VALUES = 1 << 12, LONG_ROW = 1 << 16 };
 
 /* Points `direction` along the sums, unless they are all zero. Returns whether it hardly moved. */
 static bool turn_towards(const double *sums, size_t dim, float *direction) {
@@ -56,13 +57,20 @@ static ssk_status sum_rows(ssk_context *context, const ssk_rows *given, centre_s
         return SSK_OK;
     }
     TRY(ssk_check_layout(context, given, 0));
-    size_t step = round_up(divide_up(CACHED_VALUES, given->dim), 4);
-    for (size_t first = 0; first < given->count; first += step) {
-        rows = slice_rows(given, first, min_size(step, given->count - first));
-        TRY(ssk_check_values_from(context, &rows, first));
-        ssk_add_to_centre(centre, &rows);
+    size_t step = divide_up(CACHED_VALUES, given->dim);
+    step = given->dim <= LONG_ROW ? round_up(step, 4) : step;
+    dense_rows dense = dense_view(context->kernels, given);
+    buffer widened = {0};
+    ssk_status status = SSK_OK;
+    for (range some = {0}; !status && some.first < given->count; some.first += step) {
+        some.count = min_size(step, given->count - some.first);
+        status = ssk_check_dense_values(context, skip_to(dense, some.first, 0), some,
+                                        (range){0, given->dim});
+        if (!status && !(status = ssk_plain_slice(context, given, some, &widened, &rows)))
+            ssk_add_to_centre(centre, &rows);
     }
-    return SSK_OK;
+    ssk_discard(&widened);
+    return status;
 }
 
 /* Without `concern`, wild rows count like any other. */

@@ -33,6 +33,11 @@ static size_t scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
     return block_scratch_bytes(vectors) + (vectors == 1 ? sums : 0);
 }
 
+static size_t widened_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
+    (void)sketcher;
+    return vectors * widened_stride(min_size(columns, PANEL_COLUMNS));
+}
+
 static void sum_chunk(const projector *projector, rounded_matrix matrix, const dense_chunk *chunk,
                       float *sums) {
     for (size_t start = 0; start < chunk->columns && !is_stopped(projector->log->meter);
@@ -43,11 +48,12 @@ static void sum_chunk(const projector *projector, rounded_matrix matrix, const d
             ssk_patch_at(projector->kernels, projector->sketcher, matrix.key_columns,
                          chunk->outputs, chunk->first + start,
                          round_up(columns, max_size(matrix.key_columns, KEY_PADDING)), keys);
-        input_block block = {chunk->values + start, chunk->dim, chunk->vectors, projector->scratch};
+        float_block x = read_block(projector, chunk, start, columns);
+        input_block block = {x.values, x.stride, chunk->vectors, projector->scratch};
         patch.columns = columns;
-        if (chunk->first + start + columns < chunk->dim)
-            patch.upcoming = (uintptr_t)(block.values + columns);
-        patch.upcoming_stride = chunk->dim * sizeof(float);
+        if (chunk->first + start + columns < chunk->held.first + chunk->held.count)
+            patch.upcoming = (uintptr_t)skip_to(chunk->rows, 0, start + columns).values;
+        patch.upcoming_stride = (size_t)chunk->rows.stride;
         matrix.kernels->add_block(&patch, &block, sums, projector->stride);
         log_work(projector->log, chunk->vectors * columns * patch.rows / projector->size);
     }
@@ -179,7 +185,7 @@ static void sum_sign_sparse(const projector *projector, row_view row, float *tot
 /* The sketcher is the one that the exact projection has prepared. */
 #define ROUNDED                                                                 \
     .scratch_bytes = scratch_bytes, .has_matrix = true, .splits_outputs = true, \
-    .tile_vectors = TILE_VECTORS
+    .tile_vectors = TILE_VECTORS, .widened_floats = widened_floats
 
 const projection ssk_rounded_gaussian_projection = {
     ROUNDED,

@@ -39,16 +39,21 @@ static ssk_status adopt_centre(ssk_context *context, ssk_sketches *blank, const 
     return SSK_OK;
 }
 
+ssk_status ssk_refuse_overflow(ssk_context *context, size_t row) {
+    return FAIL(context, SSK_INVALID_DATA,
+                "row %zu: its sums overflow a 32-bit float; scale the data down", row);
+}
+
 /* A projection carries NaN and infinity into its output, so only now are they looked for. */
 static ssk_status run_job(sketch_job *job) {
     atomic_init(&job->first_overflow, SIZE_MAX);
+    if (!job->rows->offsets)
+        job->dense = dense_view(job->context->kernels, job->rows);
     TRY(job->sketcher->blank->method->sketch(job));
     if (job->first_overflow == SIZE_MAX)
         return SSK_OK;
     TRY(ssk_check_values(job->context, job->rows));
-    return FAIL(job->context, SSK_INVALID_DATA,
-                "row %zu: its sums overflow a 32-bit float; scale the data down",
-                (size_t)job->first_overflow);
+    return ssk_refuse_overflow(job->context, job->first_overflow);
 }
 
 static ssk_status adopt_reference(ssk_context *context, ssk_sketcher *sketcher,
@@ -130,7 +135,7 @@ ssk_status ssk_sketch_each_row(sketch_job *job, row_sketcher *sketch, size_t scr
         if (is_stopped(&job->meter))
             continue;
         sketch(job, row, scratch + thread_number() * stride);
-        log_work(&log, row_at(rows, row).count + 1);
+        log_work(&log, job_row(job, row).count + 1);
     }
     ssk_release(&pool);
     return ssk_end_meter(&job->meter);
@@ -138,11 +143,10 @@ ssk_status ssk_sketch_each_row(sketch_job *job, row_sketcher *sketch, size_t scr
 
 static void store_cosines(const sketch_job *job, double *cosines) {
     const ssk_options *options = &job->sketcher->blank->options;
-    const kernel_table *kernels = job->context->kernels;
 #pragma omp parallel for num_threads(team_for(job->context, (double)entry_count(job->rows)))
     for (size_t i = 0; i < job->rows->count; i++)
-        cosines[i] = cosine_of(ssk_dot_dense(kernels, row_at(job->rows, i), options->reference),
-                               job->squared_norms[i], job->sketcher->reference_squared_norm);
+        cosines[i] = cosine_of(dot_of_row(job, i, options->reference), job->squared_norms[i],
+                               job->sketcher->reference_squared_norm);
 }
 
 static ssk_status sketch_rows(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
@@ -193,11 +197,15 @@ ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *
     return status;
 }
 
+ssk_status ssk_check_precision(ssk_context *context, const method *method) {
+    return context->rounds && !has_trait(method, SSK_TAKES_INT8)
+               ? FAIL(context, SSK_INVALID_ARGUMENT, "%s",
+                      ssk_review_precision(context, method->name, NULL).finding)
+               : SSK_OK;
+}
+
 ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher, const ssk_rows *rows,
                       ssk_sketches *sketches) {
-    const method *method = sketcher->blank->method;
-    if (context->rounds && !has_trait(method, SSK_TAKES_INT8))
-        return FAIL(context, SSK_INVALID_ARGUMENT, "%s",
-                    ssk_review_precision(context, method->name, NULL).finding);
+    TRY(ssk_check_precision(context, sketcher->blank->method));
     return ssk_sketch_at(context, context->rounds, sketcher, rows, sketches);
 }

@@ -32,9 +32,9 @@ struct input_format {
 };
 
 extern const input_format sketch_file_format, npy_format, npz_format, idx_format, fvecs_format,
-    bvecs_format, ivecs_format, json_format, matrix_market_format, fps_format, json_lines_format,
-    cell_table_format, libsvm_format, lists_format, delimited_format, documents_format,
-    whole_file_format;
+    bvecs_format, ivecs_format, safetensors_format, fbin_format, u8bin_format, i8bin_format,
+    json_format, matrix_market_format, fps_format, json_lines_format, cell_table_format,
+    libsvm_format, lists_format, delimited_format, documents_format, whole_file_format;
 
 size_t end_of_line(span text, size_t near);
 /* The same, outside quotes. */

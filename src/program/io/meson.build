@@ -1,7 +1,7 @@
 reader_sources = files(
   'batch.c', 'entries.c', 'format.c', 'open.c', 'parallel.c', 'reader.c',
-  'arrays/array.c', 'arrays/array_elements.c', 'arrays/idx.c', 'arrays/npy.c', 'arrays/npz.c',
-  'arrays/npz_sparse.c', 'arrays/ssk.c', 'arrays/vecs.c',
+  'arrays/array.c', 'arrays/array_elements.c', 'arrays/bin.c', 'arrays/idx.c', 'arrays/npy.c',
+  'arrays/npz.c', 'arrays/npz_sparse.c', 'arrays/safetensors.c', 'arrays/ssk.c', 'arrays/vecs.c',
   'json/json_lines.c', 'json/json_path.c', 'json/json_record.c', 'json/json_stream.c',
   'json/json_syntax.c',
   'lines/documents.c', 'lines/fps.c', 'lines/lists.c',

@@ -3,12 +3,13 @@
 
 #include "program/io/parallel.h"
 
-/* In order of detection: magic numbers, then guesses, then what any text is. */
+/* In order of detection: names, magic numbers, then guesses, then what any text is. */
 static const input_format *const formats[] = {
-    &sketch_file_format,   &npy_format,   &npz_format,        &idx_format,
-    &fvecs_format,         &bvecs_format, &ivecs_format,      &json_format,
-    &matrix_market_format, &fps_format,   &json_lines_format, &cell_table_format,
-    &libsvm_format,        &lists_format, &delimited_format,  &documents_format,
+    &fbin_format,          &u8bin_format, &i8bin_format,       &sketch_file_format,
+    &npy_format,           &npz_format,   &safetensors_format, &idx_format,
+    &fvecs_format,         &bvecs_format, &ivecs_format,       &json_format,
+    &matrix_market_format, &fps_format,   &json_lines_format,  &cell_table_format,
+    &libsvm_format,        &lists_format, &delimited_format,   &documents_format,
     &whole_file_format,
 };
 
@@ -96,9 +97,11 @@ static void describe_if_idle(reader *reader, const char *flag, const char *value
         describe(reader, true, flag, "has no effect on the format %s", reader->format->name);
 }
 
-/* A row's length comes first in these, and can be any number. */
-static bool is_named_vecs(const char *path, const char *format) {
-    return format ? ends_with(span_of(format), "vecs") : ends_with(span_of(path), "vecs");
+/* A length or a count comes first in these, and can be any number. */
+static bool may_begin_anyhow(const char *path, const char *format) {
+    span name = span_of(format ? format : path);
+    return ends_with(name, "vecs") || ends_with(name, "fbin") || ends_with(name, "8bin") ||
+           ends_with(name, "safetensors");
 }
 
 ssk_status reader_open(io_context *context, const char *path, const read_options *options,
@@ -110,7 +113,7 @@ ssk_status reader_open(io_context *context, const char *path, const read_options
                        .entry_bytes = sizeof(uint64_t)};
     opened->scratch.record.may_be_hex = options->form == AS_BITS;
     opened->scratch.record.ignores_quotes = options->ignores_quotes;
-    TRY(source_open(context, path, options->copy, is_named_vecs(path, options->format),
+    TRY(source_open(context, path, options->copy, may_begin_anyhow(path, options->format),
                     &opened->source));
     TRY(refuse_foreign(opened));
     bool empty = opened->source.ahead.size == 0;

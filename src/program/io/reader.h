@@ -19,7 +19,9 @@ typedef struct {
     ssk_shingle_unit shingle_unit; /* if set, the rows must be documents */
     uint64_t shingle_width;
     bool keeps_text; /* a document's row is its length and then its text, not its shingles */
-    bool exact;      /* values are doubles, and no column of numbers is taken for an id */
+    bool
+        keeps_type; /* narrow values stay so in the batch, which then ends where the type changes */
+    bool exact;     /* values are doubles, and no column of numbers is taken for an id */
     /* Of a wider table, only the best-named column for each of two purposes is read. */
     int (*rank_column)(span name, size_t purpose);
     ssk_text columns;                          /* their names, in the order that is wanted */
@@ -83,6 +85,7 @@ typedef struct reader {
     row_form form;
     uint64_t dim; /* 0 for sparse rows without one */
     bool sparse;
+    ssk_type type; /* of dense values in the batch */
     bit_notation notation;
     bool has_sentence_ids;  /* that were guessed, and so may be the data */
     bool has_wordy_ids;     /* the same, or any that say more than the row's few numbers */

@@ -113,7 +113,7 @@ PyMODINIT_FUNC PyInit__native(void) {
         analysis_functions, call_functions,     columns_functions,  review_functions,
         lsh_functions,      rows_functions,     search_functions,   sets_functions,
         shortcut_functions, sketcher_functions, sketches_functions, store_functions,
-        texts_functions,
+        texts_functions,    dlpack_functions,   pieces_functions,
     };
     PyObject *module = PyModule_Create(&definition);
     bool ready = module && prepare_memory_type() && add_constants(module);

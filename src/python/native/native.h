@@ -11,10 +11,10 @@
 
 #include "simsketch.h"
 
-extern PyMethodDef analysis_functions[], call_functions[], columns_functions[], lsh_functions[],
-    review_functions[], rows_functions[], search_functions[], sets_functions[],
-    shortcut_functions[], sketcher_functions[], sketches_functions[], store_functions[],
-    texts_functions[];
+extern PyMethodDef analysis_functions[], call_functions[], columns_functions[], dlpack_functions[],
+    lsh_functions[], pieces_functions[], review_functions[], rows_functions[], search_functions[],
+    sets_functions[], shortcut_functions[], sketcher_functions[], sketches_functions[],
+    store_functions[], texts_functions[];
 
 /* Begins a function of the module, and lists it. */
 #define FUNCTION(name) static PyObject *name(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -88,6 +88,9 @@ int to_sketches(PyObject *object, void *sketches);
 /* To a pointer, which is NULL for None. */
 int to_rows_or_null(PyObject *object, void *rows);
 int to_rows(PyObject *object, void *rows);
+/* False, with no exception, unless the library can read the buffer where it lies. With one axis, it
+ * is one row. */
+bool describe_array(const Py_buffer *values, ssk_array *array, ssk_rows *rows);
 /* From an Options of _options.py. */
 int to_options(PyObject *object, void *options);
 

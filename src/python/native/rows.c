@@ -5,6 +5,7 @@
 
 typedef struct {
     ssk_rows rows;
+    ssk_array array;
     Py_buffer values, offsets, indices;
 } held_rows;
 
@@ -37,20 +38,64 @@ static bool hold_offsets(held_rows *held, PyObject *offsets) {
     return true;
 }
 
+/* As _arrays.py offers them. */
+static bool find_type(const char *format, ssk_type *type) {
+    static const struct {
+        const char *format;
+        ssk_type type;
+    } formats[] = {{"f", SSK_FLOAT32},
+                   {"d", SSK_FLOAT64},
+                   {"e", SSK_FLOAT16},
+                   {"b", SSK_INT8},
+                   {"B", SSK_UINT8},
+                   {"?", SSK_UINT8},
+                   {"T{H:bfloat16:}", SSK_BFLOAT16}};
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++)
+        if (strcmp(format, formats[i].format) == 0) {
+            *type = formats[i].type;
+            return true;
+        }
+    return false;
+}
+
+bool describe_array(const Py_buffer *values, ssk_array *array, ssk_rows *rows) {
+    ssk_type type;
+    int last = values->ndim - 1;
+    if ((last != 0 && last != 1) || !find_type(values->format, &type) ||
+        (values->shape[last] > 1 && values->len && values->strides[last] != values->itemsize))
+        return false;
+    size_t count = last ? (size_t)values->shape[0] : 1;
+    *rows = ssk_array_rows(array, values->buf, type, count, (size_t)values->shape[last],
+                           count > 1 ? values->strides[0] : 0);
+    return true;
+}
+
+static bool hold_dense(held_rows *held, PyObject *values) {
+    ssk_rows stated = held->rows;
+    if (PyObject_GetBuffer(values, &held->values, PyBUF_RECORDS_RO))
+        return false;
+    bool fits = describe_array(&held->values, &held->array, &held->rows) &&
+                held->rows.count == stated.count && (held->rows.dim == stated.dim || !stated.count);
+    held->rows.dim = stated.dim;
+    if (!fits)
+        PyErr_SetString(PyExc_ValueError, "the values are not rows of that shape");
+    /* Calls that hold all their rows would copy an array. */
+    else if (held->array.type == SSK_FLOAT32 && PyBuffer_IsContiguous(&held->values, 'C'))
+        held->rows = ssk_dense_rows(held->values.buf, stated.count, stated.dim);
+    return fits;
+}
+
 static bool hold_arrays(held_rows *held, PyObject *values, PyObject *offsets, PyObject *indices) {
     ssk_rows *rows = &held->rows;
-    size_t entries = SIZE_MAX;
-    if (offsets != Py_None) {
-        if (!hold_offsets(held, offsets) ||
-            !hold(indices, &held->indices, entries = rows->offsets[rows->count], sizeof(uint64_t)))
-            return false;
-        rows->indices = held->indices.buf;
-        if (values == Py_None)
-            return true;
-    } else if (!rows->dim || rows->count <= SIZE_MAX / rows->dim) {
-        entries = rows->count * rows->dim;
-    }
-    if (!hold(values, &held->values, entries, sizeof *rows->values))
+    if (offsets == Py_None)
+        return hold_dense(held, values);
+    if (!hold_offsets(held, offsets) ||
+        !hold(indices, &held->indices, rows->offsets[rows->count], sizeof(uint64_t)))
+        return false;
+    rows->indices = held->indices.buf;
+    if (values == Py_None)
+        return true;
+    if (!hold(values, &held->values, rows->offsets[rows->count], sizeof *rows->values))
         return false;
     rows->values = held->values.buf;
     return true;

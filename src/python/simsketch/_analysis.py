@@ -53,7 +53,8 @@ def exact(
         a, b = sides[0], sides[1].ordered_as(sides[0].columns)
         sides[1] = b
         if of_sets and a.dim == b.dim:
-            sample = Dense(np.concatenate([a.array[:SAMPLED_ROWS], b.array[:SAMPLED_ROWS]]))
+            firsts = [Dense(side.array[:SAMPLED_ROWS]).converted().array for side in (a, b)]
+            sample = Dense(np.concatenate(firsts))
             as_minhash = Options("minhash", 0, 0, 0, 0, 0, 0, None, VECTORS)
             raise_concern(_native.review_rows(as_minhash, sample.whole(), False))
     if sides[0].form != sides[1].form:

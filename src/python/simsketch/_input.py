@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simsketch import _native
+from simsketch._arrays import BFLOAT16, from_tensor, with_known_type
 from simsketch._concerns import warn
 from simsketch._lists import (
     are_fingerprints,
@@ -28,8 +29,8 @@ from simsketch._options import COUNTED_SETS, DOCUMENTS, SETS, VECTORS, Form
 from simsketch._rows import TEXT, Array, Compressed, Dense, Documents, Rows, Tokens
 from simsketch._totals import warn_of_totals
 
-# An array, a SciPy sparse matrix, Sets, strings, an Arrow column, or collections of tokens. Most of
-# these types belong to packages that need not be installed.
+# An array, a tensor, a SciPy sparse matrix, Sets, strings, an Arrow column, or collections of
+# tokens. Most of these types belong to packages that need not be installed.
 RowsLike: TypeAlias = Any
 
 REAL = "fiub"
@@ -100,10 +101,20 @@ def refuse_masked(given: Any) -> None:
         raise ValueError(f"row {masked.argmax()}: a value is masked; fill it first")
 
 
+def is_tensor(given: Any) -> bool:
+    return hasattr(given, "__dlpack__") and not isinstance(given, np.ndarray)
+
+
+def is_real(array: Array) -> bool:
+    return array.dtype.kind in REAL or array.dtype == BFLOAT16
+
+
 def as_array(given: Any) -> Array:
     if type(given) is np.ndarray:
         return given
     refuse_masked(given)
+    if is_tensor(given):
+        return from_tensor(given)
     # pandas would make an object of each value, if booleans stand beside numbers.
     types = set(given.dtypes) if type(given).__name__ == "DataFrame" else set()
     if types and all(isinstance(kind, np.dtype) and kind.kind in REAL for kind in types):
@@ -153,7 +164,7 @@ def from_number_lists(rows: list[Any]) -> Dense:
     """NumPy's own errors would not name the row."""
     refuse_masked(rows)
     with contextlib.suppress(ValueError):
-        if (array := np.array(rows)).dtype.kind in REAL and array.ndim == 2:
+        if is_real(array := with_known_type(np.array(rows))) and array.ndim == 2:
             return Dense(array)
     vectors: list[Array] = []
     for number, row in enumerate(rows):
@@ -205,6 +216,9 @@ def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
     first = rows[0]
     if type(first) is list and first and type(first[0]) is str:
         return Tokens(rows) if len(first) > _native.WIDEST_RECORD else from_tokens(rows)
+    # NumPy reads such tensors by itself only if they have one of its types, and no gradient.
+    if is_tensor(first) and getattr(first, "ndim", 0) == 1 and "float" in str(first.dtype):
+        return from_number_lists([as_array(row) for row in rows])
     if is_missing(first):
         first = next((row for row in rows if not is_missing(row)), first)
     if isinstance(first, str | bytes):
@@ -232,8 +246,9 @@ def from_list(rows: list[Any], form: Form, prefers_sets: bool) -> Rows:
 
 
 def from_array(array: Array, form: Form, prefers_sets: bool) -> Rows:
+    array = with_known_type(array)
     kind = array.dtype.kind
-    if kind in REAL and array.ndim in (1, 2):
+    if is_real(array) and array.ndim in (1, 2):
         array = array if array.ndim == 2 else array[None]
         return Sets(array)._rows if form == SETS and kind in "iu" else Dense(array)
     if array.ndim not in (1, 2):
@@ -270,7 +285,7 @@ def as_rows(given: RowsLike, form: Form = VECTORS, prefers_sets: bool = False) -
         return from_sparse(given)
     if (documents := from_arrow(given, form)) is not None:
         return documents
-    if hasattr(given, "__array__") or isinstance(given, memoryview):
+    if hasattr(given, "__array__") or is_tensor(given) or isinstance(given, memoryview):
         rows = from_array(as_array(given), form, prefers_sets)
         if isinstance(rows, Dense) and (names := column_names(given)).count(0) == rows.dim:
             rows.columns = names

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsketch import _native
+from simsketch._arrays import BFLOAT16, is_readable, widened_bfloat16
 from simsketch._options import SETS, VECTORS, Form, counted
 
 Array = NDArray[Any]
@@ -35,6 +36,8 @@ def renumber(error: Exception, number_of: Callable[[int], int]) -> None:
 
 def as_floats(array: Array, row_of: Callable[[int], int]) -> Array:
     """`row_of` finds the row of a place in the flattened array."""
+    if array.dtype == BFLOAT16:
+        return widened_bfloat16(array)
     if array.dtype.itemsize <= 4 or array.dtype.kind != "f":
         floats = np.ascontiguousarray(array, FLOAT)
         return floats if floats.flags.aligned else floats.copy()
@@ -86,8 +89,12 @@ class Rows(ABC):
                 return
 
     def converted(self) -> Dense | Compressed:
-        """All of them, as the library takes them."""
+        """All of them, with float32 for any values."""
         return join([part for _, part in self.parts()], self.form)
+
+    def readable(self) -> Dense | Compressed:
+        """All of them, as the library takes them."""
+        return self.converted()
 
     def unspaced_texts(self) -> int:
         """Among those that have been converted, as ssk_lacks_spaces finds them."""
@@ -98,7 +105,7 @@ class Rows(ABC):
         return None
 
     def whole(self) -> _native.Rows:
-        return _native.rows(*self.converted().arrays())
+        return _native.rows(*self.readable().arrays())
 
 
 class Dense(Rows):
@@ -118,16 +125,18 @@ class Dense(Rows):
             raise ValueError(f"{error}; .to_numpy() takes the columns by their places") from None
         return Dense(self.array[:, places], columns)
 
-    def is_converted(self) -> bool:
-        flags = self.array.flags
-        return self.array.dtype == FLOAT and flags.c_contiguous and flags.aligned
+    def converted(self) -> Dense:
+        return Dense(as_floats(self.array, self.dim.__rfloordiv__))
+
+    def readable(self) -> Dense:
+        return self if is_readable(self.array) else self.converted()
 
     def arrays(self) -> Part:
         return self.count, self.dim, self.array, None, None
 
     def part(self, first: int) -> Part:
         array, dim = self.array, self.dim
-        if not first and self.is_converted():
+        if not first and is_readable(array):
             return self.count, dim, array, None, None
         if array.size > FEWEST_DENSE_VALUES:
             step = min(max(FEWEST_DENSE_VALUES // dim, MANY_ROWS), MOST_DENSE_VALUES // dim + 1)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simsketch import _native, _sketches
+from simsketch._arrays import is_readable
 from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike
 from simsketch._options import integer
@@ -44,16 +45,16 @@ def prepare_queries(
     rows = base.sketcher._read(queries)
     if not needs_rows:
         return base.sketcher._sketch(rows, True), None
-    converted = rows.converted()
+    readable = rows.readable()
     warn_if_unspaced(rows)
-    return base.sketcher._sketch(converted, True), converted.whole()
+    return base.sketcher._sketch(readable, True), readable.whole()
 
 
 def rescore(
     base: _sketches.Sketches, hits: Array, rows: Rows, queries: _native.Rows, measure: str
 ) -> None:
     """Only the rows that the hits name are converted and checked."""
-    if isinstance(rows, Dense) and rows.is_converted():
+    if isinstance(rows, Dense) and is_readable(rows.array):
         whole, used = rows.whole(), np.zeros(rows.count, np.bool_)
         used[hits["row"]] = True
         _native.rescore(whole, 0, queries, measure, hits)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simsketch import _native, _sketches
+from simsketch import _native, _pieces, _sketches
 from simsketch._codes import as_bytes, as_codes, as_entries
 from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike, as_array, as_rows
@@ -212,6 +212,25 @@ class Sketcher:
             made._name_rows(ids)
         return made
 
+    def sketch_pieces(
+        self,
+        pieces: Iterable[RowsLike],
+        *,
+        ids: Iterable[object] | None = None,
+        precision: str | None = None,
+    ) -> _sketches.Sketches:
+        """Gives what `sketch` would for the whole rows, but holds only one piece of them at a time.
+
+        Each piece is an array or a tensor with the next columns of the same rows. One of a single
+        dimension continues a single row. Pieces may be empty, and differ in width and type.
+
+        It serves the projections and their sign forms. flyhash and rabitq need whole rows.
+        """
+        made = _pieces.sketch_pieces(self, pieces, self._precision_for(precision))
+        if ids is not None:
+            made._name_rows(ids)
+        return made
+
     def from_codes(
         self,
         codes: ArrayLike,
@@ -302,7 +321,7 @@ class Sketcher:
     def _reference_from(self, rows: Rows, dim: int) -> bytes:
         if self._traits & _native.NEEDS_REFERENCE:
             rows = rows.take(np.arange(min(rows.count, REFERENCE_ROWS)))
-        count, _, *arrays = rows.converted().arrays()
+        count, _, *arrays = rows.readable().arrays()
         if self._traits & _native.NEEDS_REFERENCE:
             return bytes(_native.principal_direction(_native.rows(count, dim, *arrays)))
         centre, concern = _native.find_centre(_native.rows(count, dim, *arrays))

@@ -10,8 +10,8 @@ package_folder = python.get_install_dir(subdir: 'simsketch')
 
 native_sources = []
 foreach name : [
-  'analysis', 'arrow', 'call', 'columns', 'lsh', 'memory', 'module', 'review', 'rows', 'search',
-  'sets', 'shortcut', 'sketcher', 'sketches', 'store', 'texts',
+  'analysis', 'arrow', 'call', 'columns', 'dlpack', 'lsh', 'memory', 'module', 'pieces', 'review',
+  'rows', 'search', 'sets', 'shortcut', 'sketcher', 'sketches', 'store', 'texts',
 ]
   native_sources += files('../native' / name + '.c')
 endforeach
@@ -33,11 +33,9 @@ python.extension_module(
 
 # Copied, so that the build folder has a package to test.
 foreach name : [
-  '__init__.py', '_analysis.py', '_codes.py', '_concerns.py', '_input.py', '_lists.py', '_lsh.py',
-  '_machine.py', '_native.pyi', '_options.py', '_recall.py',
-  '_rows.py', '_search.py', '_sketcher.py',
-  '_sketches.py',
-  '_totals.py', 'py.typed', 'sklearn.py',
+  '__init__.py', '_analysis.py', '_arrays.py', '_codes.py', '_concerns.py', '_input.py', '_lists.py',
+  '_lsh.py', '_machine.py', '_native.pyi', '_options.py', '_pieces.py', '_recall.py', '_rows.py',
+  '_search.py', '_sketcher.py', '_sketches.py', '_totals.py', 'py.typed', 'sklearn.py',
 ]
   import('fs').copyfile(name, install: true, install_dir: package_folder, install_tag: 'python-runtime')
 endforeach

@@ -11,18 +11,28 @@ ssk_status read_header_bytes(reader *reader, source *source, void *to, size_t by
     return count == bytes ? SSK_OK : BAD_INPUT(reader, "the file is truncated inside its header");
 }
 
+void array_add_row_axis(array_state *state) {
+    state->is_list = state->axes == 1;
+    if (state->axes < 2) {
+        state->shape[1] = state->axes ? state->shape[0] : 1;
+        state->shape[0] = 1;
+        state->axes = 2;
+    }
+}
+
 ssk_status array_read_elements(reader *reader, row_batch *batch) {
     array_state *state = reader->state;
     size_t count, wanted = state->columns * state->type.bytes;
     state->row.size = 0;
-    TRY(source_append(&reader->source, &state->row, wanted, &count));
+    bool is_direct = array_is_stored_as_it_is(reader);
+    TRY(source_append(&reader->source, is_direct ? &batch->values : &state->row, wanted, &count));
     if (count < wanted)
         return BAD_FILE(reader, "row %" PRIu64 ": the file is truncated at byte %" PRIu64,
                         next_row_number(reader), reader->source.offset);
-    return array_convert_row(reader, batch);
+    return is_direct ? array_check_last_row(reader, batch) : array_convert_row(reader, batch);
 }
 
-static ssk_status check_size(reader *reader, uint64_t claimed, uint64_t present) {
+ssk_status array_check_size(reader *reader, uint64_t claimed, uint64_t present) {
     if (claimed == present)
         return SSK_OK;
     return BAD_FILE(reader, "the header promises %" PRIu64 " bytes of data, but %s", claimed,
@@ -34,7 +44,7 @@ static ssk_status map_whole(reader *reader, size_t bytes) {
     uint64_t size;
     if (!source_size(&reader->source, &size)) {
         TRY(spool_copy(&reader->source, bytes + 1, whole));
-        TRY(check_size(reader, bytes, whole->size));
+        TRY(array_check_size(reader, bytes, whole->size));
         return spool_map(reader->context, whole, 0);
     }
     void *data = mmap(NULL, size, PROT_READ, MAP_SHARED, reader->source.descriptor, 0);
@@ -62,12 +72,13 @@ ssk_status array_open(reader *reader) {
         return BAD_INPUT(reader, "the header claims an impossible %" PRIu64 " rows",
                          state->shape[0]);
     if (source_size(&reader->source, &size))
-        TRY(check_size(reader, bytes, size - reader->source.offset));
+        TRY(array_check_size(reader, bytes + state->bytes_after, size - reader->source.offset));
     TRY(array_settle(reader, dim));
     describe(reader, false, "elements", "%s%d, %s-endian, %s-major",
-             state->type.kind == 'f'   ? "float"
-             : state->type.kind == 'i' ? "int"
-                                       : "uint",
+             state->type.kind == BFLOAT ? "bfloat"
+             : state->type.kind == 'f'  ? "float"
+             : state->type.kind == 'i'  ? "int"
+                                        : "uint",
              8 * state->type.bytes, state->type.big_endian ? "big" : "little",
              state->column_major ? "column" : "row");
     state->column_major =
@@ -108,10 +119,10 @@ ssk_status array_read_row(reader *reader, row_batch *batch) {
     if (reader->ended) {
         const uint8_t *extra;
         size_t count = 0;
-        if (!state->column_major)
+        if (!state->column_major && !state->bytes_after)
             TRY(source_peek(&reader->source, 1, &extra, &count));
         uint64_t bytes = state->shape[0] * state->columns * state->type.bytes;
-        return check_size(reader, bytes, bytes + count);
+        return array_check_size(reader, bytes, bytes + count);
     }
     if (!state->column_major)
         return array_read_elements(reader, batch);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/rows.h"
+#include "base/types.h"
 #include "program/io/arrays/array.h"
 #include "program/io/text/items.h"
 
@@ -25,6 +26,8 @@ double element_at(element_type type, const uint8_t *from) {
     } value = {{0}};
     for (size_t i = 0; i < type.bytes; i++)
         value.bytes[i] = from[type.big_endian ? type.bytes - (i + 1) : i];
+    if (type.kind == BFLOAT)
+        return load_float(&(uint32_t){(uint32_t)value.bits << 16});
     if (type.kind == 'f')
         return type.bytes == 2   ? half_to_double(value.bits)
                : type.bytes == 4 ? value.single
@@ -37,52 +40,87 @@ double element_at(element_type type, const uint8_t *from) {
     return type.kind == 'b' ? value.bits != 0 : (double)value.bits;
 }
 
-static void decode_floats(element_type type, const uint8_t *from, size_t count, float *to) {
-    bool native_float = type.kind == 'f' && !type.big_endian;
-    if (native_float && type.bytes == 4)
-        memcpy(to, from, count * sizeof *to);
-    else if (native_float && type.bytes == 8)
-        for (size_t i = 0; i < count; i++)
-            to[i] = (float)((const double *)(const void *)from)[i];
-    else if (type.kind == 'u' && type.bytes == 1)
-        for (size_t i = 0; i < count; i++)
-            to[i] = from[i];
-    else
-        for (size_t i = 0; i < count; i++)
-            to[i] = (float)element_at(type, from + i * type.bytes);
+/* False if the library cannot read such elements. */
+static bool find_type(element_type given, ssk_type *type) {
+    static const char kinds[TYPE_COUNT] = {
+        [SSK_FLOAT32] = 'f',     [SSK_FLOAT64] = 'f', [SSK_FLOAT16] = 'f',
+        [SSK_BFLOAT16] = BFLOAT, [SSK_INT8] = 'i',    [SSK_UINT8] = 'u'};
+    for (*type = 0; (size_t)*type < TYPE_COUNT; ++*type)
+        if (kinds[*type] == given.kind && value_types[*type].bytes == given.bytes)
+            return !given.big_endian || given.bytes == 1;
+    return false;
+}
+
+bool array_is_stored_as_it_is(const reader *reader) {
+    ssk_type type;
+    return reader->form == AS_VECTORS && !reader->options.exact &&
+           find_type(((const array_state *)reader->state)->type, &type) && type == reader->type;
+}
+
+static ssk_status refuse_element(reader *reader, const uint8_t *row, size_t column) {
+    element_type type = ((const array_state *)reader->state)->type;
+    double value = element_at(type, row + column * type.bytes);
+    return BAD_INPUT(reader, "row %" PRIu64 ", column %zu (both from 0): the value is %s",
+                     next_row_number(reader), column,
+                     isnan(value)   ? "NaN"
+                     : isinf(value) ? "infinite"
+                                    : "too large for a 32-bit float");
+}
+
+ssk_status array_check_last_row(reader *reader, const row_batch *batch) {
+    enum { STEP = 1024 };
+    element_type type = ((const array_state *)reader->state)->type;
+    const uint8_t *row =
+        (const uint8_t *)batch->values.data + batch->values.size - reader->dim * type.bytes;
+    float spare[STEP];
+    for (size_t first = 0; is_float(type) && first < reader->dim; first += STEP) {
+        size_t count = min_size(STEP, reader->dim - first);
+        const void *values = row + first * type.bytes;
+        if (reader->type != SSK_FLOAT32)
+            TRY(ssk_widen(reader->context->library, values, reader->type, count, spare));
+        size_t bad = ssk_first_non_finite(reader->type == SSK_FLOAT32 ? values : spare, count);
+        if (bad < count)
+            return refuse_element(reader, row, first + bad);
+    }
+    return SSK_OK;
 }
 
 static ssk_status convert_values(reader *reader, row_batch *batch) {
     const array_state *state = reader->state;
     const uint8_t *from = state->row.data;
     size_t dim = reader->dim, bad = 0;
+    if (array_is_stored_as_it_is(reader))
+        return ssk_append(&batch->values, from, state->row.size)
+                   ? array_check_last_row(reader, batch)
+                   : out_of_memory(reader->context);
     void *to =
         ssk_extend(&batch->values, dim, reader->options.exact ? sizeof(double) : sizeof(float));
     if (!to)
         return out_of_memory(reader->context);
+    ssk_type type;
     if (reader->options.exact) {
         while (bad < dim && isfinite(((double *)to)[bad] =
                                          element_at(state->type, from + bad * state->type.bytes)))
             bad++;
     } else {
-        decode_floats(state->type, from, dim, to);
+        if (find_type(state->type, &type))
+            TRY(ssk_widen(reader->context->library, from, type, dim, to));
+        else
+            for (size_t i = 0; i < dim; i++)
+                ((float *)to)[i] = (float)element_at(state->type, from + i * state->type.bytes);
         bad = ssk_first_non_finite(to, dim);
     }
-    if (bad == dim)
-        return SSK_OK;
-    double value = element_at(state->type, from + bad * state->type.bytes);
-    return BAD_INPUT(reader, "row %" PRIu64 ", column %zu (both from 0): the value is %s",
-                     next_row_number(reader), bad,
-                     isnan(value)   ? "NaN"
-                     : isinf(value) ? "infinite"
-                                    : "too large for a 32-bit float");
+    return bad == dim ? SSK_OK : refuse_element(reader, from, bad);
 }
 
 /* Beyond its precision, a float no longer says which integer was meant. */
 bool integer_at(element_type type, const uint8_t *from, uint64_t *value, bool *negative) {
-    if (type.kind == 'f') {
+    if (is_float(type)) {
         double real = element_at(type, from);
-        double limit = type.bytes == 2 ? 0x1p11 : type.bytes == 4 ? 0x1p24 : 0x1p53;
+        double limit = type.kind == BFLOAT ? 0x1p8
+                       : type.bytes == 2   ? 0x1p11
+                       : type.bytes == 4   ? 0x1p24
+                                           : 0x1p53;
         if (!(fabs(real) <= limit) || real != floor(real))
             return false;
         *value = (uint64_t)(int64_t)real;
@@ -116,11 +154,15 @@ ssk_status array_settle(reader *reader, uint64_t columns) {
     reader->sparse = reader->form == AS_SETS;
     state->columns = columns;
     reader->dim = reader->sparse ? 0 : columns;
+    ssk_type type;
+    if (reader->form == AS_VECTORS && reader->options.keeps_type && find_type(state->type, &type) &&
+        state->type.bytes < sizeof(float))
+        reader->type = type;
     if (reader->form == AS_HASHES && is_ready_made(AS_HASHES, state->type))
         reader->entry_bytes = state->type.bytes;
     if (reader->form != AS_BITS)
         return SSK_OK;
-    if (state->type.kind == 'f')
+    if (is_float(state->type))
         return BAD_INPUT(reader, "the array holds floats, but packed bits are integers");
     size_t width = bits_in(state->type), asked = columns ? divide_up(needed, columns) : 0;
     bool narrows =

@@ -52,12 +52,7 @@ static bool parse_shape(const char *text, array_state *state) {
             return false;
         text += digits.length;
     }
-    state->is_list = state->axes == 1;
-    if (state->axes < 2) {
-        state->shape[1] = state->axes ? state->shape[0] : 1;
-        state->shape[0] = 1;
-        state->axes = 2;
-    }
+    array_add_row_axis(state);
     return true;
 }
 

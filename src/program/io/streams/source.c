@@ -189,6 +189,27 @@ ssk_status source_append(source *source, buffer *to, size_t wanted, size_t *coun
     return SSK_OK;
 }
 
+/* What has been fetched already is read, and the rest of a plain file need not be. */
+ssk_status source_skip(source *source, uint64_t bytes) {
+    uint8_t dropped[1 << 14];
+    uint64_t size;
+    bool can_seek = source_size(source, &size) && bytes <= size - min_size(source->offset, size);
+    for (size_t count = 1; bytes && count; bytes -= count) {
+        bool is_drained = !source->ahead.size && source->stored_position == source->stored.size;
+        if (can_seek && is_drained && lseek(source->descriptor, (off_t)bytes, SEEK_CUR) >= 0) {
+            source->offset += bytes;
+            source->stored_offset += bytes;
+            return SSK_OK;
+        }
+        size_t held =
+            source->ahead.size - source->position + source->stored.size - source->stored_position;
+        TRY(source_read(
+            source, dropped,
+            min_size(min_size(bytes, sizeof dropped), can_seek && held ? held : SIZE_MAX), &count));
+    }
+    return SSK_OK;
+}
+
 bool source_size(const source *source, uint64_t *size) {
     struct stat file;
     if (strcmp(source->name, "standard input") == 0 || source->codec || source->is_member ||

@@ -57,5 +57,8 @@ ssk_status source_read(source *source, void *to, size_t wanted, size_t *count);
 /* Grows `to` as bytes arrive, so a false length in a header allocates nothing. */
 ssk_status source_append(source *source, buffer *to, size_t wanted, size_t *count);
 
+/* Passes over so many bytes, or over all that are left. */
+ssk_status source_skip(source *source, uint64_t bytes);
+
 /* Whether it is a plain file, read from its start; if so, gives its size. */
 bool source_size(const source *source, uint64_t *size);

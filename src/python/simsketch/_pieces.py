@@ -1,0 +1,106 @@
+"""Rows that come in pieces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from simsketch import _native, _sketcher, _sketches
+from simsketch._arrays import is_readable
+from simsketch._concerns import raise_concern
+from simsketch._input import RowsLike, as_rows, is_tensor
+from simsketch._options import FLOAT32, VECTORS
+from simsketch._rows import Dense
+
+# A piece that the library cannot read is converted in parts of about so many values.
+CONVERTED_VALUES = 1 << 18
+
+
+def native_for(sketcher: _sketcher.Sketcher, precision: str) -> _native.Sketcher:
+    options = sketcher._options
+    if options.form != VECTORS or options.counts:
+        raise TypeError("pieces are parts of vectors, but this sketcher is for documents or sets")
+    if sketcher._is_fitted():
+        native = sketcher._native_for(Dense(np.empty((0, 0))))
+        _native.create_pieces(native, 0, precision)
+        return native
+    # A stand-in lets the library refuse the methods that no fitting would help.
+    if not sketcher._traits & _native.NEEDS_REFERENCE:
+        stand_in = _native.create_sketcher(options._replace(dim=1, size=1, winners=0))
+        _native.create_pieces(stand_in, 0, precision)
+    wanted = "`reference`" if sketcher._traits & _native.NEEDS_REFERENCE else "`dim`"
+    raise ValueError(f"{sketcher.method} needs its {wanted} before the first piece")
+
+
+class Assembly:
+    """The rows so far. The first piece that has any columns tells how many they are."""
+
+    def __init__(self, native: _native.Sketcher, method: str, precision: str) -> None:
+        self.native, self.method, self.precision = native, method, precision
+        self.handle: _native.Pieces | None = None
+        self.count = 0
+        self.names, self.has_unnamed_columns = bytearray(), False
+
+    def add(self, given: RowsLike) -> None:
+        rows = as_rows(given)
+        if not isinstance(rows, Dense):
+            raise TypeError("a piece must be a dense array of numbers")
+        if not rows.dim:
+            return
+        if self.handle is None:
+            self.count = rows.count
+            self.handle = _native.create_pieces(self.native, rows.count, self.precision)
+            if self.precision != FLOAT32:
+                raise_concern(_native.review_precision(self.precision, self.method, rows.whole()))
+        if rows.count != self.count:
+            raise ValueError(
+                f"it has {rows.count} rows, but the first has {self.count}; if each is a part of "
+                "one row, flatten it with reshape(-1)"
+            )
+        self.names += rows.columns
+        self.has_unnamed_columns |= not rows.columns
+        step = rows.dim if is_readable(rows.array) else CONVERTED_VALUES // max(rows.count, 1) + 1
+        for first in range(0, rows.dim, step):
+            part = Dense(rows.array[:, first : first + step]).readable()
+            if not _native.add_piece(self.handle, part.array):
+                raise TypeError(f"values of the type {part.array.dtype} cannot be read")
+
+    def add_quickly(self, given: RowsLike) -> bool:
+        """Python's steps would cost as much as a short piece's sums."""
+        if self.handle is None or type(given) is not np.ndarray:
+            return False
+        if (given.shape[:-1] or (1,)) != (self.count,):
+            return False
+        self.has_unnamed_columns |= given.size > 0
+        return _native.add_piece(self.handle, given)
+
+
+def sketch_pieces(
+    sketcher: _sketcher.Sketcher, pieces: Iterable[RowsLike], precision: str
+) -> _sketches.Sketches:
+    if isinstance(pieces, np.ndarray) or is_tensor(pieces):
+        raise TypeError("one array is no sequence of pieces; pass it to `sketch`, or in a list")
+    assembly = Assembly(native_for(sketcher, precision), sketcher.method, precision)
+    # `enumerate` would hold each piece while the next is made.
+    number = 0
+    for piece in pieces:
+        try:
+            if not assembly.add_quickly(piece):
+                assembly.add(piece)
+        except (TypeError, ValueError) as error:
+            error.args = (f"piece {number}: {error}",)
+            raise
+        number += 1  # noqa: SIM113
+        del piece
+    if assembly.handle is None:
+        raise ValueError("the pieces have no columns")
+    handle = _native.finish_pieces(assembly.handle)
+    names = b"" if assembly.has_unnamed_columns else bytes(assembly.names)
+    wanted = sketcher._options.columns
+    if names and wanted and names != wanted:
+        raise ValueError("the pieces' columns have other names, or another order, than the fitted")
+    if assembly.count and (names or wanted):
+        _native.name_columns(handle, names or wanted)
+    raise_concern(_native.review_sketches(handle, False))
+    return _sketches.Sketches._of(handle, assembly.count, assembly.native)
