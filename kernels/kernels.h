@@ -49,8 +49,6 @@ typedef void kernel_installer(kernel_table *table);
 /* If set before the first table is made, it has the last word on every ISA but `scalar`. */
 extern kernel_installer *ssk_overlay;
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 enum { PREFETCH_BYTES = 4096 }; /* how far ahead of its input a kernel fetches */
 
 static inline void prefetch_address(uintptr_t address) {

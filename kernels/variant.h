@@ -35,3 +35,9 @@ FAMILIES
 static inline void prefetch_ahead(const void *position) {
     prefetch_address((uintptr_t)position + PREFETCH_BYTES);
 }
+
+/* Does that for values that fill a whole number of cache lines. */
+ALWAYS_INLINE void prefetch_values(typed_values x, size_t first, size_t count) {
+    UNROLLED for (size_t line = 0; line < count * value_types[x.type].bytes; line += 64)
+        prefetch_ahead(values_from(x, first).start + line);
+}

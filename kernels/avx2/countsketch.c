@@ -1,5 +1,5 @@
 #include "generic/countsketch.h"
-#include "lanes.h"
+#include "values.h"
 
 static inline void assign(__m256i words, __m256i inputs, uint32_t buckets, uint32_t *targets,
                           float *values) {
@@ -8,19 +8,28 @@ static inline void assign(__m256i words, __m256i inputs, uint32_t buckets, uint3
     store(values, _mm256_xor_si256(inputs, _mm256_slli_epi32(slots, 31)));
 }
 
-static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
-                    float *sums) {
+ALWAYS_INLINE void scatter_known(row_keys lanes, column_key key, typed_values x, size_t count,
+                                 uint32_t buckets, float *sums) {
     _Alignas(32) uint32_t targets[HASH_COLUMNS];
     _Alignas(32) float values[HASH_COLUMNS];
     size_t i = 0;
     for (; i + LANES <= count; i += LANES) {
-        prefetch_ahead(x + i);
-        assign(coarse_words(lanes, i, key), load(x + i), buckets, targets + i, values + i);
-    }
-    if (i < count)
-        assign(coarse_words(lanes, i, key), load_partial(x + i, count - i), buckets, targets + i,
+        prefetch_ahead(values_from(x, i).start);
+        assign(coarse_words(lanes, i, key), (__m256i)load_values(x, i), buckets, targets + i,
                values + i);
+    }
+    if (i < count) {
+        floats last = {0};
+        for (size_t lane = 0; lane < count - i; lane++)
+            last[lane] = read_value(x, i + lane);
+        assign(coarse_words(lanes, i, key), (__m256i)last, buckets, targets + i, values + i);
+    }
     scatter_add(targets, values, count, sums);
+}
+
+static void scatter(row_keys lanes, column_key key, typed_values x, size_t count, uint32_t buckets,
+                    float *sums) {
+    WITH_KNOWN_TYPE(x, scatter_known(lanes, key, x, count, buckets, sums))
 }
 
 static void place(const segment_keys *given, const uint64_t *columns, size_t count,
@@ -58,13 +67,6 @@ static void place_run(row_keys lanes, column_key key, size_t count, uint32_t fir
     }
     for (; i < count; i++)
         places[i] = landing_of(coarse_word(lanes, i, key), first, buckets);
-}
-
-typedef __m256d doubles;
-
-static inline doubles add_squares(const float *from, doubles sums) {
-    doubles wide = _mm256_cvtps_pd(_mm_loadu_ps(from));
-    return _mm256_fmadd_pd(wide, wide, sums);
 }
 
 enum { COLUMNS_AT_ONCE = 8 };

@@ -1,5 +1,5 @@
 #include "generic/rotated_placing.h"
-#include "lanes.h"
+#include "values.h"
 
 /* Lane i is negated by bit first + i, which a shift takes to the sign's place. */
 static inline floats with_signs(floats values, uint64_t bits, size_t first) {

@@ -1,18 +1,23 @@
 #include "generic/countsketch.h"
-#include "lanes.h"
+#include "values.h"
 
-static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
-                    float *sums) {
+ALWAYS_INLINE void scatter_known(row_keys lanes, column_key key, typed_values x, size_t count,
+                                 uint32_t buckets, float *sums) {
     _Alignas(64) uint32_t targets[HASH_COLUMNS];
     _Alignas(64) float values[HASH_COLUMNS];
     for (size_t i = 0; i < count; i += LANES) {
-        prefetch_ahead(x + i);
+        prefetch_ahead(values_from(x, i).start);
         __m512i slots = reduce_words(coarse_words(lanes, i, key), 2 * buckets);
-        __m512i inputs = _mm512_maskz_loadu_epi32(first_lanes(count - i), x + i);
+        __m512i inputs = (__m512i)load_masked_values(x, i, first_lanes(count - i));
         _mm512_store_si512(targets + i, _mm512_srli_epi32(slots, 1));
         _mm512_store_si512(values + i, _mm512_xor_si512(inputs, _mm512_slli_epi32(slots, 31)));
     }
     scatter_add(targets, values, count, sums);
+}
+
+static void scatter(row_keys lanes, column_key key, typed_values x, size_t count, uint32_t buckets,
+                    float *sums) {
+    WITH_KNOWN_TYPE(x, scatter_known(lanes, key, x, count, buckets, sums))
 }
 
 /* With the lanes' keys at hand, the compiler's vectors need no gather. */
@@ -39,13 +44,6 @@ static void place_run(row_keys lanes, column_key key, size_t count, uint32_t fir
     }
     for (; i < count; i++)
         places[i] = landing_of(coarse_word(lanes, i, key), first, buckets);
-}
-
-typedef __m512d doubles;
-
-static inline doubles add_squares(const float *from, doubles sums) {
-    doubles wide = _mm512_cvtps_pd(_mm256_loadu_ps(from));
-    return _mm512_fmadd_pd(wide, wide, sums);
 }
 
 enum { COLUMNS_AT_ONCE = 8 };

@@ -1,6 +1,6 @@
 /* A store across two vectors of slots is slow, and stalls the next run's load of them. So whole
  * vectors of slots are kept, and a permute shifts the signed inputs onto them. */
-#include "lanes.h"
+#include "values.h"
 
 enum { KEYS_AT_ONCE = 64 };
 
@@ -12,20 +12,23 @@ static inline void add_to(float *slots, floats values) {
     store_floats(slots, load_floats(slots) + values);
 }
 
-static void add_signed(uint64_t signs, const float *x, size_t count, float *sums) {
+ALWAYS_INLINE void add_known(uint64_t signs, typed_values x, size_t count, float *sums) {
     size_t i = 0;
     for (; i + 64 <= count; i += 64) {
         uint64_t bits = stream_key(signs, i / 64);
-        UNROLLED for (size_t at = 0; at < 64; at += LANES) {
-            prefetch_ahead(x + i + at);
-            add_to(sums + i + at, with_signs(load_floats(x + i + at), (__mmask16)(bits >> at)));
-        }
+        prefetch_values(x, i, 64);
+        UNROLLED for (size_t at = 0; at < 64; at += LANES)
+            add_to(sums + i + at, with_signs(load_values(x, i + at), (__mmask16)(bits >> at)));
     }
     for (uint64_t bits = stream_key(signs, i / 64); i < count; i += LANES, bits >>= LANES) {
         __mmask16 present = first_lanes(count - i);
-        floats values = with_signs(_mm512_maskz_loadu_ps(present, x + i), (__mmask16)bits);
+        floats values = with_signs(load_masked_values(x, i, present), (__mmask16)bits);
         _mm512_mask_storeu_ps(sums + i, present, _mm512_maskz_loadu_ps(present, sums + i) + values);
     }
+}
+
+static void add_signed(uint64_t signs, typed_values x, size_t count, float *sums) {
+    WITH_KNOWN_TYPE(x, add_known(signs, x, count, sums))
 }
 
 static __attribute__((noinline)) void hash_keys(uint64_t stream, uint64_t keys[KEYS_AT_ONCE]) {
@@ -69,7 +72,7 @@ ALWAYS_INLINE void land(landing *landings, size_t rings, floats *earlier, floats
 }
 
 ALWAYS_INLINE void fold_rings(ring_keys keys, size_t rings, uint64_t first_run, size_t runs,
-                              const float *x, float *slots) {
+                              typed_values x, float *slots) {
     _Alignas(64) uint64_t sign_keys[KEYS_AT_ONCE], rotation_keys[KEYS_AT_ONCE];
     uint64_t signs = signs_of_run(&keys, first_run),
              rotations = stream_skip(keys.rotations, first_run);
@@ -80,33 +83,31 @@ ALWAYS_INLINE void fold_rings(ring_keys keys, size_t rings, uint64_t first_run, 
             landing_at(slots + ring * ring_slots(&keys), rotation_from(&keys, key, ring));
         floats earlier = _mm512_setzero_ps();
         size_t left = keys.size;
-        for (; left >= 64; left -= 64) {
+        for (; left >= 64; left -= 64, x = values_from(x, 64)) {
             const uint64_t *bits = next_key(signs, &used, sign_keys);
-            UNROLLED for (size_t i = 0; i < 64; i += LANES, x += LANES) {
-                prefetch_ahead(x);
-                land(landings, rings, &earlier, with_signs(load_floats(x), mask_at(bits, i)));
-            }
+            prefetch_values(x, 0, 64);
+            UNROLLED for (size_t i = 0; i < 64; i += LANES)
+                land(landings, rings, &earlier, with_signs(load_values(x, i), mask_at(bits, i)));
         }
         if (left) {
             const uint64_t *bits = next_key(signs, &used, sign_keys);
             for (size_t i = 0; i < left; i += LANES) {
-                prefetch_ahead(x + i);
+                prefetch_ahead(values_from(x, i).start);
                 land(landings, rings, &earlier,
-                     with_signs(_mm512_maskz_loadu_ps(first_lanes(left - i), x + i),
-                                mask_at(bits, i)));
+                     with_signs(load_masked_values(x, i, first_lanes(left - i)), mask_at(bits, i)));
             }
-            x += left;
+            x = values_from(x, left);
         }
         land(landings, rings, &earlier, _mm512_setzero_ps());
     }
 }
 
-static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, const float *x,
+static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, typed_values x,
                  float *slots) {
     if (keys->rings == 1)
-        fold_rings(*keys, 1, first_run, runs, x, slots);
+        WITH_KNOWN_TYPE(x, fold_rings(*keys, 1, first_run, runs, x, slots))
     else
-        fold_rings(*keys, 2, first_run, runs, x, slots);
+        WITH_KNOWN_TYPE(x, fold_rings(*keys, 2, first_run, runs, x, slots))
 }
 
 void INSTALL(rotated)(rotated_kernels *kernels) {

@@ -5,6 +5,7 @@
  * instruction. That sum joins the float sum by one fused multiply-add with the step. */
 #pragma once
 
+#include "common/values.h"
 #include <math.h>
 
 #include "common/matrix.h"
@@ -59,8 +60,8 @@ static inline float whole_steps(float value, grid grid) {
 
 /* One block of some dense rows, before it is rounded. The patch says how many columns it has. */
 typedef struct {
-    const float *values;
-    size_t stride, vectors;
+    dense_rows rows;
+    size_t vectors;
     void *scratch; /* aligned to a cache line */
 } input_block;
 

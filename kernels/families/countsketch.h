@@ -3,6 +3,7 @@
 
 #include "common/generator.h"
 #include "common/placement.h"
+#include "common/values.h"
 #include "families/vectors.h"
 
 enum {
@@ -34,7 +35,7 @@ typedef struct {
 
 typedef struct {
     /* Adds up to HASH_COLUMNS inputs, each with a random sign, to a random one of `buckets`. */
-    void (*scatter)(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
+    void (*scatter)(row_keys lanes, column_key key, typed_values x, size_t count, uint32_t buckets,
                     float *sums);
     /* Finds where the columns of a sparse row land. */
     void (*place)(const segment_keys *keys, const uint64_t *columns, size_t count,
@@ -42,10 +43,10 @@ typedef struct {
     /* Finds where `scatter` would add its inputs, if its buckets started at `first`. */
     void (*place_run)(row_keys lanes, column_key key, size_t count, uint32_t first,
                       uint32_t buckets, landing_place *places);
-    /* Writes the sketches of rows that start `dim` apart, each summed from zero in column order.
+    /* Writes the sketches of some rows, each summed from zero in column order.
      * `lines` is scratch of BATCH_PADDING floats for each padded bucket, aligned to a cache line.
      * Unless `norms` is NULL, it gets the `dot` of each NORM_SPAN columns with themselves, as
      * [span][row]. */
-    void (*scatter_batch)(const placed_columns *placed, const float *x, size_t dim, size_t vectors,
+    void (*scatter_batch)(const placed_columns *placed, const dense_rows *x, size_t vectors,
                           float *lines, float *sums, size_t stride, double *norms);
 } countsketch_kernels;

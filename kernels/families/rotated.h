@@ -5,8 +5,9 @@
 
 #include "common/generator.h"
 #include "common/placement.h"
+#include "common/values.h"
 
-enum { FOLD_MARGIN = 32 }; /* floats that a fold may touch beyond its input and its slots */
+enum { FOLD_MARGIN = 32 }; /* values that a fold may touch beyond its input and its slots */
 
 typedef struct {
     uint64_t signs, rotations; /* streams */
@@ -31,10 +32,10 @@ static inline size_t rotation_of_run(const ring_keys *keys, uint64_t run, size_t
 
 typedef struct {
     /* Adds x[i] to sums[i], negated where bit i of the stream `signs` is set. */
-    void (*add_signed)(uint64_t signs, const float *x, size_t count, float *sums);
+    void (*add_signed)(uint64_t signs, typed_values x, size_t count, float *sums);
     /* Does `add_signed` for each of some whole runs, at its rotation on each ring. The slots must
      * hold no -0. */
-    void (*fold)(const ring_keys *keys, uint64_t first_run, size_t runs, const float *x,
+    void (*fold)(const ring_keys *keys, uint64_t first_run, size_t runs, typed_values x,
                  float *slots);
     /* Finds where the columns of a sparse row land on one ring. */
     void (*place)(const ring_keys *keys, size_t ring, const uint64_t *columns, size_t count,

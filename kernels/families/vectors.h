@@ -19,8 +19,7 @@ static inline double sum_lanes(const double lanes[NORM_LANES]) {
 
 typedef struct {
     double (*dot)(const float *a, const float *b, size_t count);
-    /* Does a part of that: it adds product i to lanes[i % NORM_LANES], for a multiple of so many.
-     */
+    /* Does a part of that: it adds product i to lanes[i % NORM_LANES]. */
     void (*add_products)(const float *a, const float *b, size_t count, double lanes[NORM_LANES]);
     double (*squared_distance)(const float *a, const float *b, size_t count);
     double (*absolute_sum)(const float *values, size_t count);

@@ -1,14 +1,11 @@
-/* These kernels turn values of any type into floats, a block at a time. So no other kernel needs to
- * know a type. */
+/* The passes over input of any type that every method shares. */
 #pragma once
 
-#include "base/bytes.h"
-#include "base/types.h"
-
-/* Gives what a C cast would, and a quiet NaN for any of float16. It fetches what follows `from`,
- * since the next block is likely to begin there. */
-typedef void widener(const void *from, size_t count, float *to);
+#include "common/values.h"
+#include "families/vectors.h"
 
 typedef struct {
-    widener *from[TYPE_COUNT];
+    widener *widen;
+    /* Adds the square of value i to lanes[i % NORM_LANES], as `dot` does. */
+    void (*add_squares)(typed_values x, size_t count, double lanes[NORM_LANES]);
 } widening_kernels;

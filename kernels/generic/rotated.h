@@ -1,5 +1,5 @@
-/* The rotated count-sketch in vectors. The file that includes this supplies LANES, the type
- * `floats`, `load_floats`, `store_floats`, `with_signs` and `keep_lanes`.
+/* The rotated count-sketch in vectors. The file that includes this supplies its ISA's values.h,
+ * `with_signs` and `keep_lanes`.
  *
  * A store across two vectors of slots is slow, and stalls the next run's load of them. So whole
  * vectors of slots are kept, and it is the input and its signs that are shifted. */
@@ -10,7 +10,7 @@
 /* A run on one ring. Position p of it is column p - lead. */
 typedef struct {
     size_t lead;
-    const float *x;
+    typed_values x;
     float *slots;
 } landing;
 
@@ -22,43 +22,46 @@ static inline void add_to(float *slots, floats values) {
     store_floats(slots, load_floats(slots) + values);
 }
 
-static void add_signed(uint64_t signs, const float *x, size_t count, float *sums) {
+ALWAYS_INLINE void add_known(uint64_t signs, typed_values x, size_t count, float *sums) {
     size_t i = 0;
     for (; i + 64 <= count; i += 64) {
         uint64_t bits = stream_key(signs, i / 64);
-        UNROLLED for (size_t line = 0; line < 64; line += 16) prefetch_ahead(x + i + line);
+        prefetch_values(x, i, 64);
         UNROLLED for (size_t first = 0; first < 64; first += LANES)
-            add_to(sums + i + first, with_signs(load_floats(x + i + first), bits, first));
+            add_to(sums + i + first, with_signs(load_values(x, i + first), bits, first));
     }
     uint64_t bits = stream_key(signs, i / 64);
     for (; i + LANES <= count; i += LANES, bits >>= LANES)
-        add_to(sums + i, with_signs(load_floats(x + i), bits, 0));
+        add_to(sums + i, with_signs(load_values(x, i), bits, 0));
     for (; i < count; i++, bits >>= 1)
-        sums[i] += negate_if(x[i], (uint32_t)bits);
+        sums[i] += negate_if(read_value(x, i), (uint32_t)bits);
 }
+
+static void add_signed(uint64_t signs, typed_values x, size_t count,
+                       float *sums){WITH_KNOWN_TYPE(x, add_known(signs, x, count, sums))}
 
 ALWAYS_INLINE void add_block(landing run, size_t start, uint64_t signs) {
     UNROLLED for (size_t i = 0; i < 64; i += LANES) {
-        floats values = with_signs(load_floats(run.x + start + i), signs, i);
+        floats values = with_signs(load_values(run.x, start + i), signs, i);
         if (i == 0)
             values = keep_lanes(values, start - run.lead, INT32_MAX);
         add_to(run.slots + start + i, values);
     }
 }
 
-ALWAYS_INLINE void fold_run(const ring_keys *keys, size_t rings, uint64_t run, const float *x,
+ALWAYS_INLINE void fold_run(const ring_keys *keys, size_t rings, uint64_t run, typed_values x,
                             float *slots) {
     size_t size = keys->size, start = 0;
     uint64_t stream = signs_of_run(keys, run), earlier = 0, key;
     landing landings[2];
     UNROLLED for (size_t ring = 0; ring < rings; ring++) {
         size_t rotation = rotation_of_run(keys, run, ring), lead = rotation % LANES;
-        landings[ring] =
-            (landing){lead, x - lead, slots + ring * ring_slots(keys) + rotation - lead};
+        landings[ring] = (landing){lead, values_before(x, lead),
+                                   slots + ring * ring_slots(keys) + rotation - lead};
     }
     for (; start + 64 <= size; start += 64, earlier = key) {
         key = stream_key(stream, start / 64);
-        UNROLLED for (size_t line = 0; line < 64; line += 16) prefetch_ahead(x + start + line);
+        prefetch_values(x, start, 64);
         UNROLLED for (size_t ring = 0; ring < rings; ring++)
             add_block(landings[ring], start, shifted_signs(earlier, key, landings[ring].lead));
     }
@@ -68,7 +71,7 @@ ALWAYS_INLINE void fold_run(const ring_keys *keys, size_t rings, uint64_t run, c
         uint64_t signs = shifted_signs(earlier, key, last.lead),
                  later = shifted_signs(key, 0, last.lead);
         for (size_t at = start; at < size + LANES - 1; at += LANES) {
-            floats values = with_signs(load_floats(last.x + at), signs, 0);
+            floats values = with_signs(load_values(last.x, at), signs, 0);
             add_to(last.slots + at, keep_lanes(values, at - last.lead, size));
             signs = signs >> LANES | later << (64 - LANES);
             later = 0;
@@ -76,13 +79,16 @@ ALWAYS_INLINE void fold_run(const ring_keys *keys, size_t rings, uint64_t run, c
     }
 }
 
-static void fold(const ring_keys *given, uint64_t first_run, size_t runs, const float *x,
+ALWAYS_INLINE void fold_rings(ring_keys keys, size_t rings, uint64_t first_run, size_t runs,
+                              typed_values x, float *slots) {
+    for (size_t i = 0; i < runs; i++)
+        fold_run(&keys, rings, first_run + i, values_from(x, i * keys.size), slots);
+}
+
+static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, typed_values x,
                  float *slots) {
-    const ring_keys keys = *given;
-    if (keys.rings == 1)
-        for (size_t i = 0; i < runs; i++)
-            fold_run(&keys, 1, first_run + i, x + i * keys.size, slots);
+    if (keys->rings == 1)
+        WITH_KNOWN_TYPE(x, fold_rings(*keys, 1, first_run, runs, x, slots))
     else
-        for (size_t i = 0; i < runs; i++)
-            fold_run(&keys, 2, first_run + i, x + i * keys.size, slots);
+        WITH_KNOWN_TYPE(x, fold_rings(*keys, 2, first_run, runs, x, slots))
 }

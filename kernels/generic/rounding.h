@@ -51,16 +51,18 @@ typedef void input_writer(const float *x, size_t columns, grid grid, void *round
 ALWAYS_INLINE void round_vectors(const input_block *block, size_t columns, entry_kind kind,
                                  input_writer *write, char *rounded, size_t rounded_bytes) {
     enum { AT_ONCE = 4 };
+    _Alignas(64) float spare[AT_ONCE][PANEL_COLUMNS];
     for (size_t first = 0; first < block->vectors; first += AT_ONCE) {
-        const float *x = block->values + first * block->stride;
+        const float *x[AT_ONCE];
         size_t count = min_size(AT_ONCE, block->vectors - first);
         grid grids[AT_ONCE];
         for (size_t v = 0; v < count; v++)
-            grids[v] = grid_for(reach_of(x + v * block->stride, columns, kind == SIGN_ENTRIES),
+            x[v] = read_floats(block->rows, first + v, 0, columns, spare[v]);
+        for (size_t v = 0; v < count; v++)
+            grids[v] = grid_for(reach_of(x[v], columns, kind == SIGN_ENTRIES),
                                 kind == SIGN_ENTRIES ? SIGN_STEPS : GAUSSIAN_STEPS);
         for (size_t v = 0; v < count; v++)
-            write(x + v * block->stride, columns,
-                  (grid){grids[v].step * entry_unit(kind), grids[v].inverse},
+            write(x[v], columns, (grid){grids[v].step * entry_unit(kind), grids[v].inverse},
                   rounded + (first + v) * rounded_bytes);
     }
 }
@@ -78,17 +80,19 @@ ALWAYS_INLINE void round_block(const input_block *block, size_t columns, entry_k
  * few cache lines at a time. */
 typedef struct {
     uintptr_t next;
-    size_t runs_left, runs_in_tile, gap;
+    size_t runs_left, runs_in_tile, last_run, gap;
 } block_fetcher;
 
-enum { RUN_BYTES = 256, BLOCK_RUNS = PANEL_COLUMNS * sizeof(float) / RUN_BYTES };
+enum { RUN_BYTES = 256 };
 
-/* A line that two blocks share has been read with the first. */
+/* A line that two blocks share has been read with the first. A vector has a power of two of runs.
+ */
 static inline block_fetcher fetcher_for(const matrix_patch *patch, const input_block *block,
                                         size_t tiles) {
-    size_t runs = patch->upcoming ? block->vectors * BLOCK_RUNS : 0;
+    size_t bytes = PANEL_COLUMNS * value_types[block->rows.type].bytes;
+    size_t runs = patch->upcoming ? block->vectors * (bytes / RUN_BYTES) : 0;
     return (block_fetcher){patch->upcoming + 63, runs, runs ? divide_up(runs, tiles) : 0,
-                           patch->upcoming_stride - BLOCK_RUNS * RUN_BYTES};
+                           bytes / RUN_BYTES - 1, (size_t)block->rows.stride - bytes};
 }
 
 static inline void fetch_share(block_fetcher *fetcher) {
@@ -97,6 +101,6 @@ static inline void fetch_share(block_fetcher *fetcher) {
         const char *run = (const char *)fetcher->next;
         UNROLLED for (size_t line = 0; line < RUN_BYTES; line += 64)
             __builtin_prefetch(run + line, 0, 2);
-        fetcher->next += RUN_BYTES + (--fetcher->runs_left % BLOCK_RUNS ? 0 : fetcher->gap);
+        fetcher->next += RUN_BYTES + (--fetcher->runs_left & fetcher->last_run ? 0 : fetcher->gap);
     }
 }

@@ -1,5 +1,5 @@
 #include "generic/countsketch.h"
-#include "lanes.h"
+#include "values.h"
 
 /* A multiply-add by 1 takes its value from any lane. Compilers move the lane out first. */
 #define ADD_LANE(lane) \
@@ -15,8 +15,8 @@ ALWAYS_INLINE void add_lanes(const uint32_t *targets, floats values, float *sums
     ADD_LANE(3);
 }
 
-static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
-                    float *sums) {
+ALWAYS_INLINE void scatter_known(row_keys lanes, column_key key, typed_values x, size_t count,
+                                 uint32_t buckets, float *sums) {
     uint32_t targets[HASH_COLUMNS];
     float values[HASH_COLUMNS];
     size_t whole = count - count % STRIP_ROWS;
@@ -28,15 +28,20 @@ static void scatter(row_keys lanes, column_key key, const float *x, size_t count
             vst1q_u32(targets + i + q * LANES, vshrq_n_u32(slots[q], 1));
         UNROLLED for (size_t q = 0; q < QUARTERS; q++)
             store_floats(values + i + q * LANES,
-                         xor_bits(load_floats(x + i + q * LANES), vshlq_n_u32(slots[q], 31)));
+                         xor_bits(load_values(x, i + q * LANES), vshlq_n_u32(slots[q], 31)));
     }
 #pragma GCC unroll 4
     for (size_t i = 0; i < whole; i += LANES)
         add_lanes(targets + i, load_floats(values + i), sums);
     for (size_t i = whole; i < count; i++) {
         uint32_t slot = reduce_word(coarse_word(lanes, i, key), 2 * buckets);
-        sums[slot / 2] += negate_if(x[i], slot);
+        sums[slot / 2] += negate_if(read_value(x, i), slot);
     }
+}
+
+static void scatter(row_keys lanes, column_key key, typed_values x, size_t count, uint32_t buckets,
+                    float *sums) {
+    WITH_KNOWN_TYPE(x, scatter_known(lanes, key, x, count, buckets, sums))
 }
 
 static void place_run(row_keys lanes, column_key key, size_t count, uint32_t first,
@@ -50,13 +55,6 @@ static void place_run(row_keys lanes, column_key key, size_t count, uint32_t fir
     }
     for (; i < count; i++)
         places[i] = landing_of(coarse_word(lanes, i, key), first, buckets);
-}
-
-typedef float64x2_t doubles;
-
-static inline doubles add_squares(const float *from, doubles sums) {
-    doubles wide = vcvt_f64_f32(vld1_f32(from));
-    return vfmaq_f64(sums, wide, wide);
 }
 
 enum { COLUMNS_AT_ONCE = 4 };

@@ -2,12 +2,17 @@
 #include "generic/vectors.h"
 
 /* A slot is twice the bucket, plus one for a negative sign. */
-static void scatter(row_keys lanes, column_key key, const float *x, size_t count, uint32_t buckets,
-                    float *restrict sums) {
+ALWAYS_INLINE void scatter_known(row_keys lanes, column_key key, typed_values x, size_t count,
+                                 uint32_t buckets, float *restrict sums) {
     for (size_t i = 0; i < count; i++) {
         uint32_t slot = reduce_word(coarse_word(lanes, i, key), 2 * buckets);
-        sums[slot / 2] += negate_if(x[i], slot);
+        sums[slot / 2] += negate_if(read_value(x, i), slot);
     }
+}
+
+static void scatter(row_keys lanes, column_key key, typed_values x, size_t count, uint32_t buckets,
+                    float *sums) {
+    WITH_KNOWN_TYPE(x, scatter_known(lanes, key, x, count, buckets, sums))
 }
 
 /* Without a 64-bit multiply, the compiler's vectors are slower than this loop as it stands. */
@@ -41,8 +46,9 @@ static inline void add_to_line(const float column[LINE_ROWS], landing_place land
 }
 
 ALWAYS_INLINE void add_rows(placed_columns placed, size_t nonzeros,
-                            const float *const rows[LINE_ROWS], float *restrict lines) {
-    for (size_t at = 0; at < placed.columns; at++) {
+                            const float *const rows[LINE_ROWS], size_t count,
+                            float *restrict lines) {
+    for (size_t at = 0; at < count; at++) {
         float column[LINE_ROWS];
         UNROLLED for (size_t i = 0; i < LINE_ROWS; i++) column[i] = rows[i][at];
         for (size_t entry = 0; entry < nonzeros; entry++)
@@ -51,25 +57,40 @@ ALWAYS_INLINE void add_rows(placed_columns placed, size_t nonzeros,
 }
 
 /* Places without a row of their own repeat the last one. */
-static void scatter_batch(const placed_columns *given, const float *x, size_t dim, size_t vectors,
+static void add_span(placed_columns placed, dense_rows x, size_t vectors, size_t first,
+                     float *restrict lines, double *restrict norms) {
+    enum { STRETCH = 512 };
+    _Alignas(64) float spare[LINE_ROWS][STRETCH];
+    double lanes[LINE_ROWS][NORM_LANES] = {0};
+    size_t last = min_size(first + NORM_SPAN, placed.columns);
+    for (const landing_place *places = placed.places; first < last; first += STRETCH) {
+        placed.places = places + first;
+        size_t count = min_size(STRETCH, last - first);
+        const float *rows[LINE_ROWS];
+        for (size_t i = 0; i < LINE_ROWS; i++)
+            rows[i] = i < vectors ? read_floats(x, i, first, count, spare[i]) : rows[i - 1];
+        if (placed.nonzeros == 1)
+            add_rows(placed, 1, rows, count, lines);
+        else
+            add_rows(placed, placed.nonzeros, rows, count, lines);
+        for (size_t i = 0; norms && i < vectors; i++)
+            add_terms(product, rows[i], rows[i], count, lanes[i]);
+    }
+    for (size_t i = 0; norms && i < vectors; i++)
+        norms[i] = sum_lanes(lanes[i]);
+}
+
+static void scatter_batch(const placed_columns *placed, const dense_rows *x, size_t vectors,
                           float *restrict lines, float *restrict sums, size_t stride,
                           double *restrict norms) {
-    const placed_columns placed = *given;
+    size_t size = placed->size;
     for (size_t first = 0; first < vectors; first += LINE_ROWS) {
-        const float *rows[LINE_ROWS];
-        UNROLLED for (size_t i = 0; i < LINE_ROWS; i++) rows[i] =
-            x + min_size(first + i, vectors - 1) * dim;
-        memset(lines, 0, placed.size * LINE_ROWS * sizeof *lines);
-        if (placed.nonzeros == 1)
-            add_rows(placed, 1, rows, lines);
-        else
-            add_rows(placed, placed.nonzeros, rows, lines);
-        for (size_t at = 0; norms && at < placed.columns; at += NORM_SPAN)
-            for (size_t i = 0; i < min_size(LINE_ROWS, vectors - first); i++)
-                norms[at / NORM_SPAN * vectors + first + i] = sum_terms(
-                    product, rows[i] + at, rows[i] + at, min_size(NORM_SPAN, placed.columns - at));
+        memset(lines, 0, size * LINE_ROWS * sizeof *lines);
+        for (size_t span = 0; span * NORM_SPAN < placed->columns; span++)
+            add_span(*placed, skip_to(*x, first, 0), min_size(LINE_ROWS, vectors - first),
+                     span * NORM_SPAN, lines, norms ? norms + span * vectors + first : NULL);
         for (size_t i = 0; i < LINE_ROWS; i++)
-            for (size_t bucket = 0; bucket < placed.size; bucket++)
+            for (size_t bucket = 0; bucket < size; bucket++)
                 sums[(first + i) * stride + bucket] = lines[bucket * LINE_ROWS + i];
     }
 }

@@ -142,8 +142,10 @@ ALWAYS_INLINE void add_block(entry_kind kind, const matrix_patch *given, const i
     const matrix_patch patch = *given;
     rounded_vector *rounded = block->scratch;
     size_t columns = round_up(patch.columns, 4);
+    _Alignas(64) float spare[PANEL_COLUMNS];
     for (size_t v = 0; v < block->vectors; v++)
-        round_vector(block->values + v * block->stride, patch.columns, rounded + v);
+        round_vector(read_floats(block->rows, v, 0, patch.columns, spare), patch.columns,
+                     rounded + v);
     for (size_t row = 0; row < patch.rows; row += ROW_PADDING) {
         row_keys keys = {patch.row_keys.low + row, patch.row_keys.high + row};
         size_t rows = min_size(ROW_PADDING, patch.rows - row), strips = divide_up(rows, STRIP_ROWS);

@@ -175,8 +175,10 @@ static void add_sign_block(const matrix_patch *given, const input_block *block, 
     rounded_vector *rounded = block->scratch;
     size_t vectors = block->vectors, rest = vectors % LINE_VECTORS;
     size_t in_lines = rest < FEWEST_IN_LINE ? vectors - rest : vectors;
+    _Alignas(64) float spare[PANEL_COLUMNS];
     for (size_t v = 0; v < vectors; v++)
-        round_vector(block->values + v * block->stride, given->columns, rounded + v);
+        round_vector(read_floats(block->rows, v, 0, given->columns, spare), given->columns,
+                     rounded + v);
     for (size_t row = 0; row < given->rows; row += PANEL_ROWS) {
         matrix_patch patch = *given;
         patch.row_keys = (row_keys){patch.row_keys.low + row, patch.row_keys.high + row};

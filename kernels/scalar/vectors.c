@@ -16,12 +16,7 @@ static double dot(const float *a, const float *b, size_t count) {
 }
 
 static void add_products(const float *a, const float *b, size_t count, double lanes[NORM_LANES]) {
-    double held[NORM_LANES];
-    memcpy(held, lanes, sizeof held);
-    for (size_t first = 0; first < count; first += NORM_LANES)
-        INDEPENDENT for (size_t i = 0; i < NORM_LANES; i++) held[i] +=
-            product(a[first + i], b[first + i]);
-    memcpy(lanes, held, sizeof held);
+    add_terms(product, a, b, count, lanes);
 }
 
 static double squared_distance(const float *a, const float *b, size_t count) {

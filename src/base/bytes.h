@@ -5,6 +5,8 @@
 
 #include "base/sizes.h"
 
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(size_t) == 8,
                "simsketch needs a 64-bit little-endian target");
 

@@ -170,6 +170,10 @@ static inline __m256i emulated_dot(__m256i sums, __m256i unsigned_bytes, __m256i
 #undef _mm512_cmpneq_epi32_mask
 #undef _mm512_cvtepi32_ps
 #undef _mm512_cvtepu16_epi32
+#undef _mm512_extractf32x8_ps
+#undef _mm512_maskz_loadu_pd
+#undef _mm256_maskz_loadu_epi16
+#undef _mm_maskz_loadu_epi8
 #undef _mm512_cvtps_pd
 #undef _mm512_mask_cmp_ps_mask
 #undef _mm512_mask_i32gather_epi32
@@ -212,6 +216,12 @@ static inline __m256i emulated_dot(__m256i sums, __m256i unsigned_bytes, __m256i
 #define _mm512_mask_storeu_ps(to, mask, a) copy_masked(to, &VALUES(a), mask, 4)
 #define _mm512_maskz_loadu_epi32(mask, from) load_masked(from, mask, 4).integers
 #define _mm512_maskz_loadu_epi8(mask, from) load_masked(from, mask, 1).integers
+#define _mm512_maskz_loadu_pd(mask, from) _mm512_castsi512_pd(load_masked(from, mask, 8).integers)
+#define _mm256_maskz_loadu_epi16(mask, from) \
+    _mm512_castsi512_si256(load_masked(from, mask, 2).integers)
+#define _mm_maskz_loadu_epi8(mask, from) _mm512_castsi512_si128(load_masked(from, mask, 1).integers)
+#define _mm512_extractf32x8_ps(a, half) \
+    _mm256_castsi256_ps(_mm512_extracti64x4_epi64(_mm512_castps_si512(a), half))
 #define _mm512_maskz_loadu_ps(mask, from) load_masked(from, mask, 4).floats
 #define _mm512_mulhi_epu16(a, b) emulated_high_products(WORDS(a), WORDS(b))
 #define _mm512_reduce_add_epi32(a) emulated_sum(WORDS(a))

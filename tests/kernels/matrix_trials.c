@@ -49,15 +49,15 @@ void try_rounded_block(trial *trial, const rounded_kernels *kernels) {
                                : shape    ? 20
                                           : 7);
     size_t padded = round_up(rows, ROW_PADDING), stride = padded + 16 * (draw(trial) % 2);
-    size_t dim = columns + draw(trial) % 3, count = (vectors - 1) * dim + columns;
     matrix_patch patch = {random_keys(trial, padded), rows, .columns = columns};
     patch.column_keys = random_column_keys(trial, round_up(columns, KEY_PADDING));
-    float *x = random_floats(trial, count);
-    for (size_t i = 0, is_level = draw(trial) % 8 == 0; is_level && i < count; i++)
-        x[i] = x[0];
-    patch.upcoming = draw(trial) % 2 ? (uintptr_t)(x + columns) : 0;
-    patch.upcoming_stride = dim * sizeof *x;
-    input_block block = {x, dim, vectors, random_bytes(trial, block_scratch_bytes(vectors), 64)};
+    dense_rows x = random_vectors(trial, vectors, columns);
+    size_t bytes = value_types[x.type].bytes, is_level = draw(trial) % 8 == 0;
+    for (char *at = (char *)x.values + bytes;
+         is_level && at < skip_to(x, vectors - 1, columns).values; at += bytes)
+        memcpy(at, x.values, bytes);
+    patch.upcoming = draw(trial) % 2 ? (uintptr_t)skip_to(x, 0, columns).values : 0;
+    input_block block = {x, vectors, random_bytes(trial, block_scratch_bytes(vectors), 64)};
     float *sums = new_sums(trial, vectors * stride);
     kernels->add_block(&patch, &block, sums, stride);
     for (size_t v = 0; v < vectors; v++)

@@ -74,6 +74,30 @@ float *random_floats(trial *trial, size_t count) {
     return as_floats(trial, random_bytes(trial, count * sizeof(float), sizeof(float)), count);
 }
 
+typed_values random_values(trial *trial, size_t count) {
+    ssk_type type = draw(trial) % 2 ? SSK_FLOAT32 : (ssk_type)(draw(trial) % TYPE_COUNT);
+    const float *floats = random_floats(trial, count);
+    if (type == SSK_FLOAT32)
+        return as_values(floats);
+    void *values = random_bytes(trial, count * value_types[type].bytes, value_types[type].bytes);
+    for (size_t i = 0; i < count; i++) {
+        if (type == SSK_FLOAT64)
+            ((double *)values)[i] = floats[i] / 3.0;
+        else if (type == SSK_BFLOAT16)
+            ((uint16_t *)values)[i] = (uint16_t)(load_u32(floats + i) >> 16);
+        else if (type == SSK_FLOAT16)
+            ((uint16_t *)values)[i] &= 0xfbff; /* so that it is finite */
+    }
+    return (typed_values){values, type};
+}
+
+dense_rows random_vectors(trial *trial, size_t vectors, size_t columns) {
+    size_t dim = columns + draw(trial) % 3;
+    typed_values x = random_values(trial, (vectors - 1) * dim + columns);
+    return (dense_rows){x.start, (ptrdiff_t)(dim * value_types[x.type].bytes), x.type,
+                        x.type == SSK_FLOAT32 ? NULL : trial->kernels->widening.widen};
+}
+
 row_keys random_keys(trial *trial, size_t count) {
     const uint32_t *low = random_bytes(trial, count * sizeof *low, sizeof *low);
     return (row_keys){low, random_bytes(trial, count * sizeof *low, sizeof *low)};

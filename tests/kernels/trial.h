@@ -50,6 +50,9 @@ size_t draw_size(trial *trial, size_t least, size_t most);
 /* Inputs mostly touch a page that cannot be read, so a kernel that reads too far crashes. */
 void *random_bytes(trial *trial, size_t bytes, size_t alignment);
 float *random_floats(trial *trial, size_t count);
+/* Of any type, but mostly floats. Rows come with the trial's kernel for widening. */
+typed_values random_values(trial *trial, size_t count);
+dense_rows random_vectors(trial *trial, size_t vectors, size_t columns);
 row_keys random_keys(trial *trial, size_t count);
 /* They ascend, and are of any magnitude. */
 const uint64_t *random_columns(trial *trial, size_t count);

@@ -6,8 +6,7 @@ ssk_status ssk_widen(ssk_context *context, const void *values, ssk_type type, si
                      float *floats) {
     if ((size_t)type >= TYPE_COUNT)
         return FAIL(context, SSK_INVALID_ARGUMENT, "unknown type %d", (int)type);
-    if (count)
-        context->kernels->widening.from[type](values, count, floats);
+    context->kernels->widening.widen((typed_values){values, type}, count, floats);
     return SSK_OK;
 }
 
@@ -70,14 +69,21 @@ ssk_status ssk_plain_rows(ssk_context *context, const ssk_rows *rows, pool *pool
                       ssk_take_raw(pool, rows->count, rows->dim * sizeof(float)), plain);
 }
 
+static double sum_squares(const kernel_table *kernels, typed_values x, size_t count) {
+    _Alignas(64) double lanes[NORM_LANES] = {0};
+    kernels->widening.add_squares(x, count, lanes);
+    return sum_lanes(lanes);
+}
+
 double ssk_dot_row(const kernel_table *kernels, dense_rows rows, size_t row, size_t dim,
                    const float *dense) {
     _Alignas(64) float spare[NORM_SPAN];
     double total = 0;
     for (size_t start = 0; start < dim; start += NORM_SPAN) {
         size_t count = min_size(NORM_SPAN, dim - start);
-        const float *x = read_floats(rows, row, start, count, spare);
-        total += kernels->vectors.dot(x, dense ? dense + start : x, count);
+        total += dense ? kernels->vectors.dot(read_floats(rows, row, start, count, spare),
+                                              dense + start, count)
+                       : sum_squares(kernels, values_of_row(rows, row, start), count);
     }
     return total;
 }

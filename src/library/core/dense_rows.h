@@ -7,13 +7,6 @@
 /* So many floats stay in the L1 cache beside the work on them. */
 enum { WIDENED_COLUMNS = 1024 };
 
-typedef struct {
-    const char *values;
-    ptrdiff_t stride; /* in bytes */
-    ssk_type type;
-    widener *widen; /* NULL if they are floats in ascending rows, which kernels take as they lie */
-} dense_rows;
-
 /* The rows must be dense, and their layout checked. */
 static inline dense_rows dense_view(const kernel_table *kernels, const ssk_rows *rows) {
     const ssk_array *array = array_of(rows);
@@ -26,24 +19,7 @@ static inline dense_rows dense_view(const kernel_table *kernels, const ssk_rows 
     bool is_plain = array->type == SSK_FLOAT32 &&
                     (stride == packed || (stride > packed && stride <= INT32_MAX));
     return (dense_rows){array->values, stride, array->type,
-                        is_plain ? NULL : kernels->widening.from[array->type]};
-}
-
-/* The same rows from that row and column on. */
-static inline dense_rows skip_to(dense_rows rows, size_t row, size_t column) {
-    rows.values +=
-        (ptrdiff_t)row * rows.stride + (ptrdiff_t)(column * value_types[rows.type].bytes);
-    return rows;
-}
-
-/* Some values of a row. They lie in `spare` only if they had to be widened. */
-static inline const float *read_floats(dense_rows rows, size_t row, size_t column, size_t count,
-                                       float *spare) {
-    const void *values = skip_to(rows, row, column).values;
-    if (!rows.widen)
-        return values;
-    rows.widen(values, count, spare);
-    return spare;
+                        is_plain ? NULL : kernels->widening.widen};
 }
 
 static inline void copy_floats(dense_rows rows, size_t row, size_t column, size_t count,

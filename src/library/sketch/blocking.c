@@ -66,7 +66,7 @@ static bool shares_entries(const plan *plan, size_t rows) {
     const projection *projection = plan->projection;
     return !plan->sparse && projection->block_rows &&
            (!projection->shares_entries ||
-            projection->shares_entries(plan->job->sketcher, rows, plan->dim, plan->widens));
+            projection->shares_entries(plan->job->sketcher, rows, plan->dim));
 }
 
 /* A relay fixes each thread's share in advance, so it must save a tenth. A share is longer than a

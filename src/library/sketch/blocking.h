@@ -16,7 +16,6 @@ typedef struct {
     size_t dim, chunks, stride;
     bool sparse; /* goes through sum_sparse */
     bool staged; /* rows are copied first, to centre them or make them dense */
-    bool widens; /* the chunks are not floats that kernels can take as they lie */
     bool takes_norms;
 
     /* ssk_choose_blocks sets the rest. */

@@ -28,6 +28,4 @@ placer ssk_place_on_ring;
 /* Adds the chunk's columns from `skipped` on, which starts a run, times `scale`. */
 void ssk_fold_chunk(const projector *projector, const dense_chunk *chunk, size_t skipped,
                     float scale, float *sums);
-/* The room that it widens its runs in, and where it can pause. */
-size_t ssk_fold_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns);
 size_t ssk_fold_pause_columns(const ssk_sketcher *sketcher);

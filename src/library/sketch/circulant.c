@@ -93,11 +93,6 @@ static size_t scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
            (1 + state->blocks) * state->bins * sizeof(fftwf_complex);
 }
 
-static size_t widened_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
-    (void)vectors;
-    return min_size(((const circulant *)sketcher->state)->segment, columns);
-}
-
 static void add_products(fftwf_complex *restrict sums, fftwf_complex *a, fftwf_complex *b,
                          size_t count) {
     for (size_t i = 0; i < count; i++) {
@@ -117,7 +112,7 @@ static void sum_chunk(const projector *projector, const dense_chunk *chunk, floa
         memset(signal, 0, state->length * sizeof *signal);
         projector->kernels->rotated.add_signed(
             stream_skip(projector->sketcher->signs, segment * divide_up(state->segment, 64)),
-            read_floats(chunk->rows, 0, start, count, projector->widened), count, signal);
+            values_of_row(chunk->rows, 0, start), count, signal);
         fftwf_execute_dft_r2c(state->forward, signal, spectrum);
         for (size_t block = 0; block < state->blocks; block++)
             add_products(products + block * state->bins, spectrum,
@@ -134,7 +129,6 @@ const projection ssk_circulant_projection = {
     .prepare = prepare,
     .scratch_bytes = scratch_bytes,
     .sum_chunk = sum_chunk,
-    .widened_floats = widened_floats,
     .release = release,
 };
 

@@ -8,7 +8,7 @@
 
 /* A chunk has at least 16 columns for each output, so that adding up its sums costs little. */
 enum { MIN_CHUNK_COLUMNS = 32768, COLUMNS_PER_OUTPUT = 16 };
-enum { MIN_BATCH_ROWS = 4, MAX_PLACE_BYTES = 16 << 20, MAX_WIDENED_COLUMNS = 1 << 16 };
+enum { MIN_BATCH_ROWS = 4, MAX_PLACE_BYTES = 16 << 20 };
 
 static size_t entries_in_column(const ssk_sketcher *sketcher) {
     return max_size(sketcher->blank->options.nonzeros, 1);
@@ -58,26 +58,16 @@ static ssk_status prepare_rotated(ssk_context *context, ssk_sketcher *sketcher) 
     return SSK_OK;
 }
 
-static void scatter_columns(const projector *projector, const float *x, range columns,
-                            float *sums) {
+static void sum_hashed_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
     const ssk_sketcher *sketcher = projector->sketcher;
     for (size_t entry = 0; entry < entries_in_column(sketcher); entry++) {
         float *segment = sums + segment_start(sketcher, entry);
         uint32_t buckets = segment_size(sketcher, entry);
-        for (size_t start = 0; start < columns.count; start += HASH_COLUMNS)
+        for (size_t start = 0; start < chunk->columns; start += HASH_COLUMNS)
             projector->kernels->countsketch.scatter(
-                sketcher->row_keys, segment_key(sketcher, columns.first + start, entry), x + start,
-                min_size(HASH_COLUMNS, columns.count - start), buckets, segment);
-    }
-}
-
-static void sum_hashed_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
-    _Alignas(64) float spare[WIDENED_COLUMNS];
-    size_t step = chunk->rows.widen ? WIDENED_COLUMNS : chunk->columns;
-    for (size_t first = 0; first < chunk->columns; first += step) {
-        size_t count = min_size(step, chunk->columns - first);
-        scatter_columns(projector, read_floats(chunk->rows, 0, first, count, spare),
-                        (range){chunk->first + first, count}, sums);
+                sketcher->row_keys, segment_key(sketcher, chunk->first + start, entry),
+                values_of_row(chunk->rows, 0, start),
+                min_size(HASH_COLUMNS, chunk->columns - start), buckets, segment);
     }
 }
 
@@ -106,17 +96,10 @@ static size_t hashed_scratch_bytes(const ssk_sketcher *sketcher, size_t vectors)
 
 /* Turning the lines back into rows costs as much for each bucket as an entry does, even
  * for the rows that are only padding. */
-static bool shares_places(const ssk_sketcher *sketcher, size_t rows, size_t dim, bool widens) {
-    return rows >= MIN_BATCH_ROWS &&
-           (!widens || min_size(dim, sketcher->chunk_columns) <= MAX_WIDENED_COLUMNS) &&
-           place_bytes(sketcher) <= MAX_PLACE_BYTES &&
+static bool shares_places(const ssk_sketcher *sketcher, size_t rows, size_t dim) {
+    return rows >= MIN_BATCH_ROWS && place_bytes(sketcher) <= MAX_PLACE_BYTES &&
            min_size(rows, BATCH_PADDING) * dim * entries_in_column(sketcher) >=
                BATCH_PADDING * sketcher->width;
-}
-
-static size_t hashed_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
-    (void)sketcher;
-    return vectors > 1 ? vectors * widened_stride(columns) : 0;
 }
 
 static void place_chunk(const projector *projector, const dense_chunk *chunk,
@@ -142,9 +125,8 @@ static void sum_hashed_block(const projector *projector, const dense_chunk *chun
     placed_columns placed = {space->places, entries_in_column(sketcher), chunk->columns,
                              projector->size};
     void *lines = (char *)space->places + place_bytes(sketcher);
-    float_block x = read_block(projector, chunk, 0, chunk->columns);
-    projector->kernels->countsketch.scatter_batch(&placed, x.values, x.stride, chunk->vectors,
-                                                  lines, sums, projector->stride, norms);
+    projector->kernels->countsketch.scatter_batch(&placed, &chunk->rows, chunk->vectors, lines,
+                                                  sums, projector->stride, norms);
 }
 
 static void sum_rotated_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
@@ -176,7 +158,6 @@ const projection ssk_countsketch_projection = {
     .sum_chunk = sum_hashed_chunk,
     .sum_sparse = sum_hashed_sparse,
     .mark_filled = mark_hashed,
-    .widened_floats = hashed_floats,
     .pause_columns = hashed_pause_columns,
     .block_rows = BATCH_PADDING,
     .tile_vectors = BATCH_PADDING,
@@ -190,6 +171,5 @@ const projection ssk_rotated_projection = {
     .sum_chunk = sum_rotated_chunk,
     .sum_sparse = sum_rotated_sparse,
     .mark_filled = mark_rotated,
-    .widened_floats = ssk_fold_floats,
     .pause_columns = ssk_fold_pause_columns,
 };

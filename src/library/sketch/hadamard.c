@@ -26,7 +26,7 @@ static ssk_status prepare(ssk_context *context, ssk_sketcher *sketcher) {
 
 static void sum_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
     size_t kept = chunk->first ? 0 : min_size(chunk->columns, projector->sketcher->width);
-    const float *x = read_floats(chunk->rows, 0, 0, kept, projector->widened);
+    typed_values x = values_of_row(chunk->rows, 0, 0);
     projector->kernels->rotated.add_signed(projector->sketcher->signs, x, kept, sums);
     if (kept < chunk->columns || chunk->pauses || chunk->resumes)
         ssk_fold_chunk(projector, chunk, kept, (float)M_SQRT1_2, sums);
@@ -55,7 +55,6 @@ const projection ssk_hadamard_projection = {
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
     .transform = transform,
-    .widened_floats = ssk_fold_floats,
     .pause_columns = ssk_fold_pause_columns,
     .takes_relays = true,
 };

@@ -151,8 +151,11 @@ static ssk_status prepare(ssk_context *context, ssk_sketcher *sketcher) {
     return status;
 }
 
-static size_t widened_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
-    return stores_basis(sketcher) ? vectors * widened_stride(columns) : 0;
+/* BLAS needs a chunk as floats. */
+static size_t scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
+    size_t columns = min_size(sketcher->blank->options.dim, sketcher->chunk_columns);
+    return stores_basis(sketcher) ? vectors * columns * sizeof(float)
+                                  : ssk_matrix_scratch_bytes(sketcher, vectors);
 }
 
 static void sum_chunk(const projector *projector, const dense_chunk *chunk, float *sums) {
@@ -161,11 +164,15 @@ static void sum_chunk(const projector *projector, const dense_chunk *chunk, floa
         return;
     }
     const float *basis = projector->sketcher->state;
-    float_block x = read_block(projector, chunk, 0, chunk->columns);
+    float *widened = projector->scratch;
+    size_t stride = chunk->rows.widen ? chunk->columns : (size_t)chunk->rows.stride / sizeof(float);
+    const float *x = read_floats(chunk->rows, 0, 0, chunk->columns, widened);
+    for (size_t v = 1; v < chunk->vectors; v++)
+        read_floats(chunk->rows, v, 0, chunk->columns, widened + v * chunk->columns);
     int previous = ssk_enter_blas(1);
     ssk_blas.sgemm(COLUMN_MAJOR, AS_IS, AS_IS, (int)projector->size, (int)chunk->vectors,
                    (int)chunk->columns, 1, basis + chunk->first * projector->size,
-                   (int)projector->size, x.values, (int)x.stride, 0, sums, (int)projector->stride);
+                   (int)projector->size, x, (int)stride, 0, sums, (int)projector->stride);
     ssk_leave_blas(previous);
     log_work(projector->log, chunk->vectors * chunk->columns);
 }
@@ -192,11 +199,10 @@ static void solve(const projector *projector, float *totals, size_t vectors) {
 
 const projection ssk_orthogonal_projection = {
     .prepare = prepare,
-    .scratch_bytes = ssk_matrix_scratch_bytes,
+    .scratch_bytes = scratch_bytes,
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
     .transform = solve,
-    .widened_floats = widened_floats,
     .has_matrix = true,
     .block_rows = GAUSSIAN_BLOCK_ROWS,
     .tile_vectors = TILE_VECTORS,

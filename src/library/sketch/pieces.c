@@ -10,7 +10,7 @@
 
 /* An inner product as ssk_dot_dense takes it, which may stand in the middle of a span. */
 typedef struct {
-    double lanes[NORM_LANES];
+    double lanes[2 * NORM_LANES]; /* a kernel may start at any lane, and touches NORM_LANES */
 } open_span;
 
 struct ssk_pieces {
@@ -98,17 +98,23 @@ void ssk_pieces_free(ssk_pieces *pieces) {
     free(pieces);
 }
 
-/* Adds the products of some values of one span, which begin `offset` columns into it. */
-static void add_to_span(const kernel_table *kernels, const float *a, const float *b, size_t offset,
-                        size_t count, open_span *span, double *total) {
-    size_t head = min_size(count, round_up(offset, NORM_LANES) - offset);
-    size_t whole = (count - head) / NORM_LANES * NORM_LANES;
-    for (size_t i = 0; i < head; i++)
-        span->lanes[(offset + i) % NORM_LANES] += (double)a[i] * b[i];
-    kernels->vectors.add_products(a + head, b + head, whole, span->lanes);
-    for (size_t i = head + whole; i < count; i++)
-        span->lanes[(offset + i) % NORM_LANES] += (double)a[i] * b[i];
-    if (offset + count == NORM_SPAN) {
+/* Adds the products of some values of one span, which begin `offset` columns into it. Without a
+ * `reference`, they are the squares. */
+static void add_to_span(const kernel_table *kernels, dense_rows rows, const float *reference,
+                        range columns, open_span *span, double *total) {
+    _Alignas(64) float spare[NORM_SPAN];
+    size_t offset = columns.first % NORM_SPAN;
+    for (size_t start = 0, count; start < columns.count; start += count) {
+        size_t lane = (offset + start) % NORM_LANES;
+        count = min_size(columns.count - start, lane ? NORM_LANES - lane : NORM_SPAN);
+        if (reference)
+            kernels->vectors.add_products(read_floats(rows, 0, start, count, spare),
+                                          reference + columns.first + start, count,
+                                          span->lanes + lane);
+        else
+            kernels->widening.add_squares(values_of_row(rows, 0, start), count, span->lanes + lane);
+    }
+    if (offset + columns.count == NORM_SPAN) {
         *total += sum_lanes(span->lanes);
         *span = (open_span){0};
     }
@@ -118,20 +124,18 @@ static void add_to_span(const kernel_table *kernels, const float *a, const float
 static void measure_row(const projector *projector, const ssk_pieces *pieces, dense_rows rows,
                         size_t row, size_t columns, bool takes_norm) {
     const float *reference = pieces->sketcher->blank->options.reference;
-    _Alignas(64) float spare[NORM_SPAN];
     if (pieces->filled)
         pieces->empty[row] =
             ssk_mark_dense(projector, rows, (range){pieces->summed, columns},
                            pieces->filled + row * projector->size, pieces->empty[row]);
     for (size_t start = 0, count; (takes_norm || reference) && start < columns; start += count) {
-        size_t offset = (pieces->summed + start) % NORM_SPAN;
-        count = min_size(NORM_SPAN - offset, columns - start);
-        const float *x = read_floats(rows, 0, start, count, spare);
+        count = min_size(NORM_SPAN - (pieces->summed + start) % NORM_SPAN, columns - start);
+        range part = {pieces->summed + start, count};
         if (takes_norm)
-            add_to_span(projector->kernels, x, x, offset, count, &pieces->open_norms[row],
-                        &pieces->norms[row]);
+            add_to_span(projector->kernels, skip_to(rows, 0, start), NULL, part,
+                        &pieces->open_norms[row], &pieces->norms[row]);
         if (reference)
-            add_to_span(projector->kernels, x, reference + pieces->summed + start, offset, count,
+            add_to_span(projector->kernels, skip_to(rows, 0, start), reference, part,
                         &pieces->open_products[row], &pieces->products[row]);
     }
 }
@@ -174,29 +178,18 @@ static void sum_part_of_row(projector projector, const ssk_pieces *pieces, dense
     measure_row(&projector, pieces, part.rows, row, part.columns, pieces->norms);
 }
 
-/* Columns of one chunk, for each row on its own. */
+/* Columns of one chunk, for each row on its own. Even a team of one costs a microsecond. */
 static ssk_status sum_part(ssk_context *context, const ssk_pieces *pieces, dense_chunk part) {
     int team = team_for(context, (double)((pieces->count - 1) * part.columns));
-    size_t room =
-        part.rows.widen
-            ? round_up(pieces->projection->widened_floats(pieces->sketcher, 1, part.columns), 16)
-            : 0;
-    pool pool = {0};
-    projector shared = projector_for(context, pieces);
-    if (room && !(shared.widened = ssk_take_raw(&pool, (size_t)team, room * sizeof(float))))
-        return out_of_memory(context);
+    projector projector = projector_for(context, pieces);
     if (team == 1) {
         for (size_t row = 0; row < pieces->count; row++)
-            sum_part_of_row(shared, pieces, part, row);
+            sum_part_of_row(projector, pieces, part, row);
     } else {
 #pragma omp parallel for num_threads(team)
-        for (size_t row = 0; row < pieces->count; row++) {
-            projector own = shared;
-            own.widened = room ? shared.widened + thread_number() * room : NULL;
-            sum_part_of_row(own, pieces, part, row);
-        }
+        for (size_t row = 0; row < pieces->count; row++)
+            sum_part_of_row(projector, pieces, part, row);
     }
-    ssk_release(&pool);
     return ssk_checkpoint(context, 0);
 }
 
@@ -238,29 +231,36 @@ static ssk_status sum_carry(ssk_context *context, ssk_pieces *pieces, bool is_la
     return sum_columns(context, pieces, dense_view(context->kernels, &carry), columns, is_last);
 }
 
+static bool are_all_finite(const void *floats, size_t count) {
+    return ssk_first_non_finite(floats, count) == count;
+}
+
 /* Returns whether the values are all finite. */
 static bool carry_over(ssk_pieces *pieces, dense_rows rows, size_t columns) {
     bool are_finite = true;
     for (size_t row = 0; columns && row < pieces->count; row++) {
         float *to = pieces->carry + row * pieces->unit + pieces->carried;
         copy_floats(rows, row, 0, columns, to);
-        are_finite &= ssk_first_non_finite(to, columns) == columns;
+        are_finite &= are_all_finite(to, columns);
     }
     pieces->carried += columns;
     return are_finite;
 }
 
-static bool has_finite_sums(const ssk_pieces *pieces, size_t row) {
-    size_t width = pieces->sketcher->width;
-    if (ssk_first_non_finite(pieces->totals + row * pieces->stride, width) < width)
+/* Looks only where the columns from `first` on can have gone. Those of a paused chunk are all on
+ * its first ring, unless it has none, or they lie within the first `width`. */
+static bool has_finite_sums(const ssk_pieces *pieces, size_t row, uint64_t first) {
+    size_t width = pieces->sketcher->width, length = pieces->sketcher->chunk_columns;
+    if (first / length < pieces->summed / length &&
+        !are_all_finite(pieces->totals + row * pieces->stride, width))
         return false;
-    if (!pieces->sums || pieces->summed % pieces->sketcher->chunk_columns == 0)
+    if (first == pieces->summed || pieces->summed % length == 0)
         return true;
-    ring_keys keys = pieces->sketcher->rings ? rings_of(pieces->sketcher) : (ring_keys){0};
-    size_t slots = keys.rings * ring_slots(&keys);
-    return ssk_first_non_finite(pieces->sums + row * pieces->stride, width) == width &&
-           ssk_first_non_finite((void *)(pieces->states + row * pieces->state_bytes), slots) ==
-               slots;
+    if (!pieces->sketcher->rings)
+        return are_all_finite(pieces->sums + row * pieces->stride, width);
+    return (first >= width || are_all_finite(pieces->sums + row * pieces->stride, width)) &&
+           are_all_finite(pieces->states + row * pieces->state_bytes,
+                          2 * rings_of(pieces->sketcher).size);
 }
 
 /* A projection carries NaN and infinity into its sums. They are looked for there, while the piece
@@ -276,8 +276,7 @@ static ssk_status add_piece(ssk_context *context, ssk_pieces *pieces, dense_rows
         TRY(sum_carry(context, pieces, false));
     TRY(sum_columns(context, pieces, skip_to(rows, 0, head), whole, false));
     are_finite &= carry_over(pieces, skip_to(rows, 0, head + whole), columns - head - whole);
-    while (sound_rows < pieces->count &&
-           (pieces->summed == before || has_finite_sums(pieces, sound_rows)))
+    while (sound_rows < pieces->count && has_finite_sums(pieces, sound_rows, before))
         sound_rows++;
     if (are_finite && sound_rows == pieces->count)
         return SSK_OK;

@@ -304,12 +304,6 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
         workers[i].projector =
             (projector){plan->job->context->kernels, sketcher, size, plan->stride, scratch,
                         .log = &workers[i].log};
-        if (plan->widens && plan->projection->widened_floats)
-            workers[i].projector.widened = ssk_take_raw(
-                pool,
-                plan->projection->widened_floats(sketcher, plan->block_rows,
-                                                 min_size(plan->dim, sketcher->chunk_columns)),
-                sizeof(float));
         workers[i].log.meter = &plan->job->meter;
         workers[i].outputs = plan->sharing == SHARE_OUTPUTS ? share_of(size, ROW_PADDING, team, i)
                                                             : (range){0, size};
@@ -342,7 +336,6 @@ ssk_status ssk_sketch_projection(sketch_job *job) {
     };
     plan.sparse = rows->offsets && plan.projection->sum_sparse;
     plan.staged = !plan.sparse && (rows->offsets || plan.kind->centres_rows);
-    plan.widens = job->dense.widen && !plan.staged;
     plan.chunks = divide_up(plan.dim, job->sketcher->chunk_columns);
     double entries = (double)(plan.sparse ? entry_count(rows) : rows->count * plan.dim);
     double each = plan.projection->has_matrix ? (double)plan.stride / 16 : 1;

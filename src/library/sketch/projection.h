@@ -12,7 +12,6 @@ struct projector {
     size_t stride;     /* floats from one vector's sums to the next; at least the padded size */
     void *scratch;     /* `scratch_bytes` of it, aligned to a cache line; that first line starts as
                           zeros */
-    float *widened;    /* `widened_floats` of it, if the rows need widening */
     row_view last_row; /* of the block that is being transformed */
     work_log *log;     /* counts inputs */
 };
@@ -46,8 +45,6 @@ struct projection {
     /* Sets filled[i] for each output that a non-zero reaches. It takes how many were not set
      * before, and returns how many still are not. */
     size_t (*mark_filled)(const projector *projector, row_view row, uint8_t *filled, size_t empty);
-    /* The room that chunks of so many columns need for their values as floats. NULL for none. */
-    size_t (*widened_floats)(const ssk_sketcher *sketcher, size_t vectors, size_t columns);
     /* A chunk of one vector can pause at any multiple of this many columns. NULL if it cannot. */
     size_t (*pause_columns)(const ssk_sketcher *sketcher);
     const projection *rounded; /* takes its place at the precision int8 */
@@ -59,7 +56,7 @@ struct projection {
     void (*sum_block)(const projector *projector, const dense_chunk *chunk, float *sums,
                       double *norms);
     /* Whether so many rows of that length gain from it. NULL if they always do. */
-    bool (*shares_entries)(const ssk_sketcher *sketcher, size_t rows, size_t dim, bool widens);
+    bool (*shares_entries)(const ssk_sketcher *sketcher, size_t rows, size_t dim);
     bool has_matrix;     /* it meets each input with every output, and logs its own dense chunks */
     bool splits_outputs; /* a chunk may ask for only some of them */
     bool takes_relays;   /* threads may hand a paused chunk on */
@@ -96,29 +93,6 @@ bool ssk_starves(const projector *projector, const sketch_job *job, size_t row, 
  * other's cache sets. */
 static inline size_t stride_of_totals(const ssk_sketcher *sketcher) {
     return round_up(sketcher->width, ROW_PADDING) + STRIP_ROWS;
-}
-
-/* Some columns of all of a chunk's vectors. */
-typedef struct {
-    const float *values;
-    size_t stride; /* in floats */
-} float_block;
-
-/* An odd number of cache lines, for the same reason. */
-static inline size_t widened_stride(size_t columns) {
-    return round_up(columns, 16) | 16;
-}
-
-/* They lie in the projector's room only if they had to be widened. */
-static inline float_block read_block(const projector *projector, const dense_chunk *chunk,
-                                     size_t start, size_t columns) {
-    if (!chunk->rows.widen)
-        return (float_block){read_floats(chunk->rows, 0, start, columns, NULL),
-                             (size_t)chunk->rows.stride / sizeof(float)};
-    size_t stride = widened_stride(columns);
-    for (size_t v = 0; v < chunk->vectors; v++)
-        read_floats(chunk->rows, v, start, columns, projector->widened + v * stride);
-    return (float_block){projector->widened, stride};
 }
 
 /* FlyHash has a 1 where the Gaussian matrix is above this: in a random tenth of its entries. */

@@ -33,11 +33,6 @@ static size_t scratch_bytes(const ssk_sketcher *sketcher, size_t vectors) {
     return block_scratch_bytes(vectors) + (vectors == 1 ? sums : 0);
 }
 
-static size_t widened_floats(const ssk_sketcher *sketcher, size_t vectors, size_t columns) {
-    (void)sketcher;
-    return vectors * widened_stride(min_size(columns, PANEL_COLUMNS));
-}
-
 static void sum_chunk(const projector *projector, rounded_matrix matrix, const dense_chunk *chunk,
                       float *sums) {
     for (size_t start = 0; start < chunk->columns && !is_stopped(projector->log->meter);
@@ -48,12 +43,10 @@ static void sum_chunk(const projector *projector, rounded_matrix matrix, const d
             ssk_patch_at(projector->kernels, projector->sketcher, matrix.key_columns,
                          chunk->outputs, chunk->first + start,
                          round_up(columns, max_size(matrix.key_columns, KEY_PADDING)), keys);
-        float_block x = read_block(projector, chunk, start, columns);
-        input_block block = {x.values, x.stride, chunk->vectors, projector->scratch};
+        input_block block = {skip_to(chunk->rows, 0, start), chunk->vectors, projector->scratch};
         patch.columns = columns;
         if (chunk->first + start + columns < chunk->held.first + chunk->held.count)
             patch.upcoming = (uintptr_t)skip_to(chunk->rows, 0, start + columns).values;
-        patch.upcoming_stride = (size_t)chunk->rows.stride;
         matrix.kernels->add_block(&patch, &block, sums, projector->stride);
         log_work(projector->log, chunk->vectors * columns * patch.rows / projector->size);
     }
@@ -78,7 +71,8 @@ ALWAYS_INLINE void add_gathered(const projector *projector, rounded_matrix matri
         keys[i] = keys[0];
     matrix_patch patch = {projector->sketcher->row_keys, projector->size, keys,
                           .columns = count * width};
-    matrix.kernels->add_block(&patch, &(input_block){x, 0, 1, projector->scratch}, sums, 0);
+    matrix.kernels->add_block(
+        &patch, &(input_block){{.values = (const char *)x}, 1, projector->scratch}, sums, 0);
 }
 
 static size_t end_of_run(row_view row, size_t first, uint64_t columns) {
@@ -185,7 +179,7 @@ static void sum_sign_sparse(const projector *projector, row_view row, float *tot
 /* The sketcher is the one that the exact projection has prepared. */
 #define ROUNDED                                                                 \
     .scratch_bytes = scratch_bytes, .has_matrix = true, .splits_outputs = true, \
-    .tile_vectors = TILE_VECTORS, .widened_floats = widened_floats
+    .tile_vectors = TILE_VECTORS
 
 const projection ssk_rounded_gaussian_projection = {
     ROUNDED,

@@ -30,12 +30,13 @@ FUNCTION(create_pieces) {
     return capsule;
 }
 
-/* False if the piece is no array that the library can read where it lies. */
+/* False if the piece is no array of so many rows that the library can read where it lies. */
 FUNCTION(add_piece) {
     ssk_pieces *pieces;
     PyObject *given;
     Py_buffer values;
-    if (!PyArg_ParseTuple(arguments, "O&O", to_pieces, &pieces, &given))
+    Py_ssize_t count;
+    if (!PyArg_ParseTuple(arguments, "O&On", to_pieces, &pieces, &given, &count))
         return NULL;
     if (PyObject_GetBuffer(given, &values, PyBUF_RECORDS_RO)) {
         PyErr_Clear();
@@ -44,7 +45,7 @@ FUNCTION(add_piece) {
     ssk_array array;
     ssk_rows piece;
     call call;
-    bool is_readable = describe_array(&values, &array, &piece);
+    bool is_readable = describe_array(&values, &array, &piece) && piece.count == (size_t)count;
     bool has_failed = is_readable && !RUN(call, ssk_pieces_add(call.context, pieces, &piece));
     PyBuffer_Release(&values);
     return has_failed ? NULL : PyBool_FromLong(is_readable);

@@ -24,35 +24,19 @@ static ssk_status sketch_rows(ssk_context *context, const ssk_sketcher *sketcher
     return sketch_into(context, sketcher, rows, *made);
 }
 
-/* NULL for any type but float and double. What is too large becomes infinite, and is refused. */
-static const float *floats_of(const Py_buffer *array, block *narrowed) {
-    size_t count = (size_t)(array->len / array->itemsize);
-    if (strcmp(array->format, "f") == 0)
-        return check_buffer(array, count, sizeof(float)) ? array->buf : NULL;
-    float *floats = strcmp(array->format, "d") == 0 && check_buffer(array, count, sizeof(double))
-                        ? allocate_block(narrowed, count, sizeof *floats)
-                        : NULL;
-    for (size_t i = 0; floats && i < count; i++)
-        floats[i] = (float)((const double *)array->buf)[i];
-    return floats;
-}
-
-static bool try_floats(const ssk_sketcher *sketcher, const char *precision, PyObject *given,
-                       ssk_sketches **made) {
-    Py_buffer array;
-    if (PyObject_GetBuffer(given, &array, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT))
+/* Bytes could be packed bits. */
+static bool try_array(const ssk_sketcher *sketcher, const char *precision, PyObject *given,
+                      ssk_sketches **made) {
+    Py_buffer values;
+    if (PyObject_GetBuffer(given, &values, PyBUF_RECORDS_RO))
         return false;
-    block narrowed = {0};
-    ssk_rows rows = {0};
-    if ((array.ndim == 1 || array.ndim == 2) && array.len && array.len <= MOST_BYTES)
-        rows = ssk_dense_rows(floats_of(&array, &narrowed),
-                              array.ndim == 2 ? (size_t)array.shape[0] : 1,
-                              (size_t)array.shape[array.ndim - 1]);
+    ssk_array array;
+    ssk_rows rows;
     call call;
-    bool is_done =
-        rows.values && RUN_AT(call, precision, sketch_rows(call.context, sketcher, rows, made));
-    free(narrowed.data);
-    PyBuffer_Release(&array);
+    bool is_done = values.len && values.len <= MOST_BYTES &&
+                   describe_array(&values, &array, &rows) && values.itemsize > 1 &&
+                   RUN_AT(call, precision, sketch_rows(call.context, sketcher, rows, made));
+    PyBuffer_Release(&values);
     return is_done;
 }
 
@@ -135,7 +119,7 @@ FUNCTION(try_shortcut) {
     ssk_sketches *made = NULL;
     bool is_done = PyList_CheckExact(given)      ? try_tokens(sketcher, precision, given, &made)
                    : PyUnicode_CheckExact(given) ? try_text(sketcher, precision, given, &made)
-                                                 : try_floats(sketcher, precision, given, &made);
+                                                 : try_array(sketcher, precision, given, &made);
     if (is_done) {
         Py_ssize_t count = (Py_ssize_t)ssk_count(made);
         return Py_BuildValue("Nn", wrap_sketches(made, NULL, true), count);

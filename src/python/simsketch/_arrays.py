@@ -14,10 +14,12 @@ BFLOAT16 = np.dtype([("bfloat16", np.uint16)])
 READABLE_TYPES = frozenset([BFLOAT16, *map(np.dtype, "fdebB?")])
 
 
-def with_known_type(array: NDArray[Any]) -> NDArray[Any]:
-    """A view of ml_dtypes' bfloat16 as ours."""
-    is_bfloat16 = array.dtype.type.__name__ == "bfloat16" and array.dtype.isnative
-    return array.view(BFLOAT16) if is_bfloat16 else array
+def with_known_type(given: Any) -> Any:
+    """An array of ml_dtypes' bfloat16 as a view of ours, and anything else as it is."""
+    if not isinstance(given, np.ndarray) or given.dtype.kind != "V":
+        return given
+    is_bfloat16 = given.dtype.type.__name__ == "bfloat16" and given.dtype.isnative
+    return given.view(BFLOAT16) if is_bfloat16 else given
 
 
 def is_readable(rows: NDArray[Any]) -> bool:

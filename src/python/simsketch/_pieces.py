@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from simsketch import _native, _sketcher, _sketches
-from simsketch._arrays import is_readable
+from simsketch._arrays import from_tensor, is_readable, with_known_type
 from simsketch._concerns import raise_concern
 from simsketch._input import RowsLike, as_rows, is_tensor
-from simsketch._options import FLOAT32, VECTORS
+from simsketch._options import FLOAT32, VECTORS, Options
 from simsketch._rows import Dense
 
 # A piece that the library cannot read is converted in parts of about so many values.
@@ -40,9 +40,19 @@ class Assembly:
         self.native, self.method, self.precision = native, method, precision
         self.handle: _native.Pieces | None = None
         self.count = 0
-        self.names, self.has_unnamed_columns = bytearray(), False
+        self.names, self.named_columns = bytearray(), 0
 
     def add(self, given: RowsLike) -> None:
+        """Python's steps would cost as much as a short piece's sums, so they come last."""
+        if type(given) is np.ndarray:
+            given = with_known_type(given)
+        elif is_tensor(given):
+            given = from_tensor(given)
+        may_be_plain = type(given) is np.ndarray
+        if not (may_be_plain and self.handle and _native.add_piece(self.handle, given, self.count)):
+            self.add_with_care(given)
+
+    def add_with_care(self, given: RowsLike) -> None:
         rows = as_rows(given)
         if not isinstance(rows, Dense):
             raise TypeError("a piece must be a dense array of numbers")
@@ -59,21 +69,12 @@ class Assembly:
                 "one row, flatten it with reshape(-1)"
             )
         self.names += rows.columns
-        self.has_unnamed_columns |= not rows.columns
+        self.named_columns += rows.dim if rows.columns else 0
         step = rows.dim if is_readable(rows.array) else CONVERTED_VALUES // max(rows.count, 1) + 1
         for first in range(0, rows.dim, step):
             part = Dense(rows.array[:, first : first + step]).readable()
-            if not _native.add_piece(self.handle, part.array):
+            if not _native.add_piece(self.handle, part.array, self.count):
                 raise TypeError(f"values of the type {part.array.dtype} cannot be read")
-
-    def add_quickly(self, given: RowsLike) -> bool:
-        """Python's steps would cost as much as a short piece's sums."""
-        if self.handle is None or type(given) is not np.ndarray:
-            return False
-        if (given.shape[:-1] or (1,)) != (self.count,):
-            return False
-        self.has_unnamed_columns |= given.size > 0
-        return _native.add_piece(self.handle, given)
 
 
 def sketch_pieces(
@@ -86,8 +87,7 @@ def sketch_pieces(
     number = 0
     for piece in pieces:
         try:
-            if not assembly.add_quickly(piece):
-                assembly.add(piece)
+            assembly.add(piece)
         except (TypeError, ValueError) as error:
             error.args = (f"piece {number}: {error}",)
             raise
@@ -96,7 +96,8 @@ def sketch_pieces(
     if assembly.handle is None:
         raise ValueError("the pieces have no columns")
     handle = _native.finish_pieces(assembly.handle)
-    names = b"" if assembly.has_unnamed_columns else bytes(assembly.names)
+    are_named = assembly.names and assembly.named_columns == Options(*_native.options(handle)).dim
+    names = bytes(assembly.names) if are_named else b""
     wanted = sketcher._options.columns
     if names and wanted and names != wanted:
         raise ValueError("the pieces' columns have other names, or another order, than the fitted")

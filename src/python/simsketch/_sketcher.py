@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _native, _pieces, _sketches
+from simsketch._arrays import with_known_type
 from simsketch._codes import as_bytes, as_codes, as_entries
 from simsketch._concerns import raise_concern, warn_if_unspaced
 from simsketch._input import RowsLike, as_array, as_rows
@@ -202,7 +203,7 @@ class Sketcher:
         these rows alone. `ids` are kept as strings. A `precision` holds for this call."""
         precision = self._precision_for(precision)
         native = self._shortcuts.get(type(rows))
-        if native and (found := _native.try_shortcut(native, rows, precision)):
+        if native and (found := _native.try_shortcut(native, with_known_type(rows), precision)):
             made = _sketches.Sketches._of(found[0], found[1], native)
         else:
             read = self._read(rows)

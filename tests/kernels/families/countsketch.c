@@ -3,7 +3,7 @@
 static void try_scatter(trial *trial) {
     size_t buckets = draw_size(trial, 1, (size_t)1 << draw(trial) % 16);
     row_keys lanes = random_keys(trial, HASH_COLUMNS);
-    const float *x = random_floats(trial, trial->size);
+    typed_values x = random_values(trial, trial->size);
     trial->kernels->countsketch.scatter(lanes, column_key_at(trial->stream, 0), x, trial->size,
                                         (uint32_t)buckets, new_sums(trial, buckets));
 }
@@ -23,8 +23,7 @@ static void try_batch(trial *trial) {
     size_t columns = trial->size, nonzeros = draw(trial) % 2 ? 1 : draw_size(trial, 2, 5);
     size_t buckets = draw_size(trial, 1, 70), size = nonzeros * buckets,
            padded = round_up(size, BATCH_PADDING);
-    size_t vectors = draw_size(trial, 1, 34), dim = columns + draw(trial) % 3,
-           stride = padded + draw(trial) % 3;
+    size_t vectors = draw_size(trial, 1, 34), stride = padded + draw(trial) % 3;
     row_keys lanes = random_keys(trial, HASH_COLUMNS);
     landing_place *places = new_output(trial, nonzeros * columns * sizeof *places, sizeof(float));
     for (size_t entry = 0; entry < nonzeros; entry++)
@@ -33,13 +32,13 @@ static void try_batch(trial *trial) {
                                                   min_size(HASH_COLUMNS, columns - at),
                                                   (uint32_t)(entry * buckets), (uint32_t)buckets,
                                                   places + entry * columns + at);
-    const float *x = random_floats(trial, (vectors - 1) * dim + columns);
+    dense_rows x = random_vectors(trial, vectors, columns);
     float *lines = random_bytes(trial, padded * BATCH_PADDING * sizeof *lines, 64);
     float *sums = new_sums(trial, round_up(vectors, BATCH_PADDING) * stride);
     double *norms =
         new_output(trial, divide_up(columns, NORM_SPAN) * vectors * sizeof *norms, sizeof *norms);
-    trial->kernels->countsketch.scatter_batch(&(placed_columns){places, nonzeros, columns, size}, x,
-                                              dim, vectors, lines, sums, stride,
+    trial->kernels->countsketch.scatter_batch(&(placed_columns){places, nonzeros, columns, size},
+                                              &x, vectors, lines, sums, stride,
                                               draw(trial) % 3 ? norms : NULL);
     for (size_t v = 0; v < round_up(vectors, BATCH_PADDING); v++)
         clear_padding(sums + v * stride, v < vectors ? size : 0, padded);

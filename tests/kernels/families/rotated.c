@@ -1,7 +1,7 @@
 #include "kernels/trial.h"
 
 static void try_add_signed(trial *trial) {
-    const float *x = random_floats(trial, trial->size);
+    typed_values x = random_values(trial, trial->size);
     trial->kernels->rotated.add_signed(trial->stream, x, trial->size, new_sums(trial, trial->size));
 }
 
@@ -9,11 +9,12 @@ static void try_add_signed(trial *trial) {
 static void try_fold(trial *trial) {
     ring_keys keys = {trial->stream, ~trial->stream, trial->size, 1 + draw(trial) % 2};
     size_t runs = draw_size(trial, 0, keys.size < 200 ? 140 : 12), count = runs * keys.size;
-    float *x = random_floats(trial, count + 2 * FOLD_MARGIN);
-    for (size_t i = 0; i < FOLD_MARGIN; i++)
-        x[i] = x[FOLD_MARGIN + count + i] = __builtin_nanf("");
+    typed_values x = values_from(random_values(trial, count + 2 * FOLD_MARGIN), FOLD_MARGIN);
+    size_t margin = FOLD_MARGIN * value_types[x.type].bytes;
+    memset((char *)x.start - margin, 0xff, margin);
+    memset((char *)values_from(x, count).start, 0xff, margin);
     float *slots = new_sums(trial, keys.rings * ring_slots(&keys));
-    trial->kernels->rotated.fold(&keys, draw(trial) >> 20, runs, x + FOLD_MARGIN, slots);
+    trial->kernels->rotated.fold(&keys, draw(trial) >> 20, runs, x, slots);
 }
 
 static void try_place(trial *trial) {

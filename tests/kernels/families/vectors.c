@@ -9,7 +9,7 @@ static void try_sums(trial *trial) {
     record(trial, kernels->squared_distance(a, b, count));
     record(trial, kernels->absolute_sum(a, count));
     double lanes[NORM_LANES] = {1, -2, 3};
-    kernels->add_products(a, b, count / NORM_LANES * NORM_LANES, lanes);
+    kernels->add_products(a, b, count, lanes);
     record(trial, sum_lanes(lanes));
     float *sums = new_sums(trial, count);
     kernels->move_sums(sums, count, new_sums(trial, count));
