@@ -118,6 +118,13 @@ def test_nothing_is_copied(kind, random):
     assert peak < 1.1 * rows.nbytes
 
 
+def test_a_negation_that_was_put_off(random):
+    rows = random.normal(size=(3, 9))
+    tensor = Tensor(rows)
+    tensor.resolve_neg = lambda: Tensor(-rows)
+    assert same(Sketcher("hadamard", 8).sketch(tensor), Sketcher("hadamard", 8).sketch(-rows))
+
+
 def test_what_cannot_be_read_says_what_to_do(random):
     with pytest.raises(TypeError, match=r"\.cpu\(\)"):
         Sketcher("hadamard", 8).sketch(Tensor(random.normal(size=(3, 9)), device=2))
@@ -195,6 +202,7 @@ def test_a_bad_value_is_named_with_its_piece(method, column):
             [np.ones((2, 3)), np.ones((3, 3))],
             "piece 1: it has 3 rows.*reshape",
         ),
+        (Sketcher("hadamard", 8), [np.ones((2, 3, 4))], "3 dimensions.*reshape"),
         (Sketcher("hadamard", 8), [scipy.sparse.eye_array(3)], "dense"),
         (Sketcher("hadamard", 8, dim=5), [np.ones(3)], "3 columns, not 5"),
         (Sketcher("hadamard", 8, dim=5), [np.ones(3)] * 2, "piece 1: .*more than"),

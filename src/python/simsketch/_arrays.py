@@ -53,7 +53,10 @@ class Offer:
 
 def from_tensor(tensor: Any) -> NDArray[Any]:
     """A view through DLPack, or else whatever the tensor gives NumPy. A sketch has no gradient."""
-    offer = Offer(tensor.detach() if getattr(tensor, "requires_grad", False) else tensor)
+    if getattr(tensor, "requires_grad", False):
+        tensor = tensor.detach()
+    # PyTorch may put a negation off, and DLPack would lose it.
+    offer = Offer(tensor.resolve_neg() if hasattr(tensor, "resolve_neg") else tensor)
     try:
         array = np.from_dlpack(offer)
         return array.view(BFLOAT16) if offer.is_bfloat16 else array

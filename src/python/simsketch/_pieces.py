@@ -15,6 +15,7 @@ from simsketch._rows import Dense
 
 # A piece that the library cannot read is converted in parts of about so many values.
 CONVERTED_VALUES = 1 << 18
+FLATTEN = "if each is a part of one row, flatten it with reshape(-1)"
 
 
 def native_for(sketcher: _sketcher.Sketcher, precision: str) -> _native.Sketcher:
@@ -53,6 +54,8 @@ class Assembly:
             self.add_with_care(given)
 
     def add_with_care(self, given: RowsLike) -> None:
+        if isinstance(given, np.ndarray) and given.ndim not in (1, 2):
+            raise ValueError(f"it has {given.ndim} dimensions; {FLATTEN}")
         rows = as_rows(given)
         if not isinstance(rows, Dense):
             raise TypeError("a piece must be a dense array of numbers")
@@ -64,10 +67,7 @@ class Assembly:
             if self.precision != FLOAT32:
                 raise_concern(_native.review_precision(self.precision, self.method, rows.whole()))
         if rows.count != self.count:
-            raise ValueError(
-                f"it has {rows.count} rows, but the first has {self.count}; if each is a part of "
-                "one row, flatten it with reshape(-1)"
-            )
+            raise ValueError(f"it has {rows.count} rows, but the first has {self.count}; {FLATTEN}")
         self.names += rows.columns
         self.named_columns += rows.dim if rows.columns else 0
         step = rows.dim if is_readable(rows.array) else CONVERTED_VALUES // max(rows.count, 1) + 1
