@@ -79,16 +79,57 @@ ALWAYS_INLINE void fold_run(const ring_keys *keys, size_t rings, uint64_t run, t
     }
 }
 
-ALWAYS_INLINE void fold_rings(ring_keys keys, size_t rings, uint64_t first_run, size_t runs,
-                              typed_values x, float *slots) {
-    for (size_t i = 0; i < runs; i++)
-        fold_run(&keys, rings, first_run + i, values_from(x, i * keys.size), slots);
+/* Writes whole vectors, and zeros after the values. */
+ALWAYS_INLINE void write_signed(uint64_t signs, typed_values x, size_t count, float *to) {
+    size_t i = 0;
+    for (; i + 64 <= count; i += 64) {
+        uint64_t bits = stream_key(signs, i / 64);
+        prefetch_values(x, i, 64);
+        UNROLLED for (size_t at = 0; at < 64; at += LANES)
+            store_floats(to + i + at, with_signs(load_values(x, i + at), bits, at));
+    }
+    for (uint64_t bits = i < count ? stream_key(signs, i / 64) : 0; i < count;
+         i += LANES, bits >>= LANES)
+        store_floats(to + i, keep_lanes(with_signs(load_values(x, i), bits, 0), i, count));
+    store_floats(to + i, (floats){0});
+}
+
+/* Two rings would widen each value twice. So a stretch is widened and signed into the L1 cache, and
+ * then shifted by its loads. */
+ALWAYS_INLINE void fold_staged(const ring_keys *keys, uint64_t run, typed_values x, float *slots) {
+    enum { STRETCH = 512 };
+    _Alignas(64) float padded[16 + STRETCH + LANES], *values = padded + 16;
+    store_floats(values - LANES, (floats){0});
+    for (size_t first = 0; first < keys->size; first += STRETCH) {
+        size_t count = min_size(STRETCH, keys->size - first);
+        write_signed(stream_skip(signs_of_run(keys, run), first / 64), values_from(x, first), count,
+                     values);
+        UNROLLED for (size_t ring = 0; ring < 2; ring++) {
+            size_t rotation = rotation_of_run(keys, run, ring), lead = rotation % LANES;
+            float *to = slots + ring * ring_slots(keys) + first + rotation - lead;
+            size_t i = 0;
+            for (; i + 64 <= count; i += 64) {
+                UNROLLED for (size_t at = 0; at < 64; at += LANES)
+                    add_to(to + i + at, load_floats(values - lead + i + at));
+            }
+            for (; i < count + LANES - 1; i += LANES)
+                add_to(to + i, load_floats(values - lead + i));
+        }
+    }
+}
+
+ALWAYS_INLINE void fold_known(ring_keys keys, uint64_t first_run, size_t runs, typed_values x,
+                              float *slots) {
+    for (size_t i = 0; keys.rings == 1 && i < runs; i++)
+        fold_run(&keys, 1, first_run + i, values_from(x, i * keys.size), slots);
+    for (size_t i = 0; keys.rings == 2 && i < runs; i++)
+        if (x.type == SSK_FLOAT32)
+            fold_run(&keys, 2, first_run + i, values_from(x, i * keys.size), slots);
+        else
+            fold_staged(&keys, first_run + i, values_from(x, i * keys.size), slots);
 }
 
 static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, typed_values x,
                  float *slots) {
-    if (keys->rings == 1)
-        WITH_KNOWN_TYPE(x, fold_rings(*keys, 1, first_run, runs, x, slots))
-    else
-        WITH_KNOWN_TYPE(x, fold_rings(*keys, 2, first_run, runs, x, slots))
+    WITH_KNOWN_TYPE(x, fold_known(*keys, first_run, runs, x, slots))
 }

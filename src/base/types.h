@@ -3,7 +3,7 @@
 
 #include "simsketch.h"
 
-/* A new type needs a row here, and a case in each ISA's values.h. */
+/* A new type needs a row here, and a case in each values.h of the kernels. */
 #define VALUE_TYPES(TYPE, ...)                     \
     TYPE(SSK_FLOAT32, "float32", 4, __VA_ARGS__)   \
     TYPE(SSK_FLOAT64, "float64", 8, __VA_ARGS__)   \

@@ -1,4 +1,4 @@
-"""Precisions and CPU features in a run: which cells there are, and what the tables say of them."""
+"""Precisions, types and CPU features in a run: its cells, and what the tables say of them."""
 
 import pytest
 
@@ -37,11 +37,33 @@ def test_the_flag_picks_the_kernels():
         ("--kernel hamming --precision int8", "hamming has no precision int8"),
         ("--suite methods --method mle --precision int8", "mle has no precision int8"),
         ("--precision int4", "unknown precision 'int4'"),
+        ("--type float8", "unknown type 'float8'"),
         ("--isa scalar-no-vnni", "scalar has no feature 'vnni'"),
     ],
 )
 def test_what_cannot_be_timed_is_refused(flags, told):
     assert told in harness("run --dry-run", flags, status=2).stderr
+
+
+def test_types_are_for_dense_projections():
+    assert kernels("--kernel hadamard --type float32,int8") == {"hadamard", "hadamard-from-int8"}
+    named = kernels("--type bfloat16")
+    assert "rademacher-int8-from-bfloat16" in named
+    assert all(name.endswith("-from-bfloat16") and "hamming" not in name for name in named)
+
+
+@pytest.mark.parametrize("has_input", [False, True])
+def test_types_are_verified_timed_and_planned(has_input, random):
+    rows = saved("rows.npy", random.normal(size=(20, 900)).astype("f4"))
+    source = f"--input {rows}" if has_input else "--dims 3000 --batch 2"
+    types = ["float64", "float16", "bfloat16", "int8", "uint8"]
+    flags = f"--kernel hadamard --isa scalar,autovec --type float32,{','.join(types)} --out run"
+    assert "a type of input is than float32" in harness("run", source, flags, SMALL).stdout
+    timed = [row for row in table("run/timings.csv") if not row["isa"].startswith("limit:")]
+    assert len(timed) == 12 and all(row["status"] == "ok" for row in timed)
+    assert [row["type"] for row in table("run/plan.csv")] == ["", *types]
+    planned = cells("--isa scalar --plan run/plan.csv", "kernel")
+    assert planned == {(row["kernel"],) for row in timed}
 
 
 def test_real_rows_are_timed_at_both_precisions(random):

@@ -180,3 +180,16 @@ def test_only_the_same_run_is_resumed(random):
     assert "its cpu was 'Another'" in harness("run --resume out --input a.npy", status=1).stderr
     shutil.rmtree("out")
     assert "no plan.csv" in harness("run --resume out", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("hadamard,,half", "unknown type 'half'"),
+        ("hamming,,int8", "a type goes with"),
+        ("hadamard,0.5,int8", "a type goes with"),
+    ],
+)
+def test_a_bad_type_is_named(row, words):
+    write("plan.csv", f"kernel,density,type\n{row}\n")
+    assert f"plan.csv: line 2: {words}" in harness("run --plan plan.csv", status=1).stderr
