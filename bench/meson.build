@@ -115,6 +115,7 @@ programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, i
 # The peers suite's instruments.
 shared_module(
   'peer_support', measuring_sources, 'peers/short_calls.c', 'peers/support.c',
+  name_suffix: 'so', # on macOS too, so that Python finds it by one name
   link_with: [probe_loops, base_library, shared_simsketch],
   include_directories: program_include,
   dependencies: base_dependencies,

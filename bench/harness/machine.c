@@ -76,7 +76,8 @@ static void describe_cpu(json_t *machine, const topology *topology, const platfo
     static const hwloc_obj_type_t types[] = {HWLOC_OBJ_L1CACHE, HWLOC_OBJ_L2CACHE,
                                              HWLOC_OBJ_L3CACHE};
     for (size_t i = 0; i < COUNT_OF(caches); i++) {
-        hwloc_obj_t cache = hwloc_get_obj_by_type(hwloc, types[i], 0);
+        hwloc_obj_t cache =
+            hwloc_get_ancestor_obj_by_type(hwloc, types[i], cpu_of_thread(topology, 0));
         set_count(machine, caches[i], cache ? cache->attr->cache.size : 0);
     }
 }

@@ -66,7 +66,7 @@ void place_near_team(const topology *topology, const void *data, size_t bytes, s
             end++;
         size_t start = share_of(bytes, PAGE_BYTES, threads, first).first;
         range last = share_of(bytes, PAGE_BYTES, threads, end - 1);
-        if (last.first + last.count > start)
+        if (node && last.first + last.count > start)
             hwloc_set_area_membind(
                 topology->hwloc, (const char *)data + start, last.first + last.count - start,
                 node->nodeset, HWLOC_MEMBIND_BIND, HWLOC_MEMBIND_BYNODESET | HWLOC_MEMBIND_MIGRATE);

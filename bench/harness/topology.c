@@ -144,9 +144,8 @@ hwloc_obj_t cpu_of_thread(const topology *topology, size_t thread) {
 }
 
 hwloc_obj_t node_of_thread(const topology *topology, size_t thread) {
-    hwloc_obj_t cpu = cpu_of_thread(topology, thread);
-    return hwloc_get_numanode_obj_by_os_index(topology->hwloc,
-                                              (unsigned)hwloc_bitmap_first(cpu->nodeset));
+    int first = hwloc_bitmap_first(cpu_of_thread(topology, thread)->nodeset);
+    return first < 0 ? NULL : hwloc_get_numanode_obj_by_os_index(topology->hwloc, (unsigned)first);
 }
 
 /* NULL if the system tells of no cache. */

@@ -35,6 +35,7 @@ typedef struct {
 kind_list kinds_of_team(const topology *topology, size_t threads);
 
 hwloc_obj_t cpu_of_thread(const topology *topology, size_t thread);
+/* NULL if this process may not use the memory beside that CPU, as in some containers. */
 hwloc_obj_t node_of_thread(const topology *topology, size_t thread);
 /* All the caches that a team's CPUs have between them. */
 size_t cache_bytes_of_team(const topology *topology, size_t threads);

@@ -1,5 +1,8 @@
 #include "worker/worker.h"
 
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
 #include <unistd.h>
 
 #include "base/platform.h"
@@ -12,6 +15,25 @@ static noreturn void give_up(ssk_status status, const char *reason) {
     SET_TEXT(last.reason, "%s", reason);
     send_bytes(coordinator, &last, sizeof last);
     _exit(1);
+}
+
+static void *await_hangup(void *unused) {
+    struct pollfd socket = {.fd = coordinator, .events = POLLHUP};
+    if (poll(&socket, 1, -1) > 0)
+        _exit(1);
+    return unused;
+}
+
+/* A request can take minutes, and a coordinator that is killed cannot end its worker. This thread
+ * sleeps until then, and takes none of the watch's signals. */
+static void end_with_coordinator(void) {
+    sigset_t all, before;
+    pthread_t thread;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    if (pthread_create(&thread, NULL, await_hangup, NULL) == 0)
+        pthread_detach(thread);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
 /* Returns why the build or the system cannot run the setting, or NULL. */
@@ -79,6 +101,7 @@ void serve(int socket) {
     const briefing *briefing = &worker.briefing;
     const char *xml = receive_briefing(socket, &worker.briefing, &worker.memory);
     worker.topology = import_topology(xml, briefing->is_this_system, briefing->cpu_kind);
+    end_with_coordinator();
     test_own_build();
     tested.give_up = give_up;
     const char *refusal = *briefing->library ? test_library(briefing->library) : NULL;

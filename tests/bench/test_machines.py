@@ -1,11 +1,14 @@
 """Other machines: their topologies as hwloc's XML, emulators, and tight limits."""
 
+import ctypes.util
 import json
 import os
 import platform
 import resource
 import shutil
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -66,6 +69,58 @@ def test_performance_cores_come_first():
     machine = described(hybrid())
     assert machine["pinning_order"] == "2 4 0 1 3 5"
     assert (machine["cpu_kind_0"], machine["cpu_kind_1"]) == ("2 x IntelCore", "2 x IntelAtom")
+
+
+def exported(synthetic, change):
+    """A topology that hwloc makes from a short description, after `change` has edited its XML."""
+    hwloc, made = ctypes.CDLL(ctypes.util.find_library("hwloc")), ctypes.c_void_p()
+    assert not hwloc.hwloc_topology_init(ctypes.byref(made))
+    assert not hwloc.hwloc_topology_set_synthetic(made, synthetic.encode())
+    assert not hwloc.hwloc_topology_load(made)
+    assert not hwloc.hwloc_topology_export_xml(made, b"machine.xml", ctypes.c_ulong(0))
+    write("machine.xml", change(Path("machine.xml").read_text()))
+    return os.environ | {"HWLOC_XMLFILE": "machine.xml"}
+
+
+def test_the_caches_are_those_of_the_timed_cores():
+    kinds = (
+        '<cpukind cpuset="0x1" forced_efficiency="0"/><cpukind cpuset="0x2" forced_efficiency="1"/>'
+    )
+    machine = exported(
+        "l2:2(size=2097152) core:1 pu:1",
+        lambda xml: xml.replace('"2097152"', '"1024"', 1).replace(
+            "</topology>", kinds + "</topology>"
+        ),
+    )
+    assert described(machine)["l2_bytes"] == "2097152"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs pinning")
+def test_a_cpu_whose_memory_node_is_not_allowed():
+    machine = exported(
+        "pack:3 numa:1 core:1 pu:1",
+        lambda xml: xml.replace('allowed_nodeset="0x00000007"', 'allowed_nodeset="0x00000006"'),
+    )
+    harness(QUICK, "--threads 1", env=machine | {"HWLOC_THISSYSTEM": "1"})
+    assert [row["status"] for row in table("out/timings.csv")] == ["ok"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_worker_ends_with_its_coordinator():
+    """The worker shares the coordinator's output, which closes only when both have gone."""
+    words = (
+        "run --kernel gaussian --isa scalar --threads 1 --dims 9000 --min-time 1000 --budget 1e6"
+    )
+    with subprocess.Popen([HARNESS, *words.split()], stdout=subprocess.PIPE) as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        earlier = None
+        while not (worker := children.read_text()) or worker != earlier:
+            assert process.poll() is None
+            earlier = worker
+            time.sleep(1)
+        process.kill()
+        process.communicate(timeout=60)
+    assert process.returncode == -9
 
 
 def test_an_arm_server_is_named_by_its_cores():
