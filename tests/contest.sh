@@ -38,6 +38,7 @@ expect out/speedup-builds.csv '^hamming,.*,current,[0-9].*,popcount$'
 sed 's/for (; i < bytes; i++)/for (; i + 1 < bytes; i++)/' "$root/examples/rival/popcount.c" >short.c
 sed 's/i + 8 <= bytes/i < bytes/' "$root/examples/rival/popcount.c" >long.c
 sed 's/count = 0/count = undeclared/' "$root/examples/rival/popcount.c" >broken.c
+sed 's/return count;/return count + (bytes == 77);/' "$root/examples/rival/popcount.c" >once.c
 echo 'int unrelated;' >unrelated.c
 while read -r file message; do
     if race --rival "$file" || [[ -e out ]]; then
@@ -46,6 +47,7 @@ while read -r file message; do
     expect printed.txt "$message"
 done <<'CASES'
 short.c hamming.distance at size [0-9]+ .*result [0-9]+ is [0-9]+, where plain C has
+once.c hamming.distance at size 77[^0-9]
 long.c hamming.distance at size [0-9]+ .*(crashed|plain C has)
 broken.c broken.c:[0-9]+:.*undeclared
 unrelated.c defines no INSTALL

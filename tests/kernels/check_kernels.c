@@ -17,7 +17,15 @@
 #include "support.h"
 #include "trial.h"
 
-enum { SMALL_SIZES = 72, RANDOM_SIZES = 24, MAX_SIZES = 256, MAX_TABLES = 24 };
+enum { SMALL_SIZES = 72, RANDOM_SIZES = 24, MAX_SIZES = 1024, MAX_TABLES = 24 };
+
+/* Every size is tried up to four of the widest vectors and a tail. Of floats, those are fewer. A
+ * rival is only one table, so it can have more. */
+#ifdef CHECKS_RIVAL
+enum { EVERY_FLOAT_SIZE = 520, EVERY_SIZE = 520 };
+#else
+enum { EVERY_FLOAT_SIZE = SMALL_SIZES, EVERY_SIZE = 264 };
+#endif
 
 kernel_installer ssk_rival_install_all;
 
@@ -91,7 +99,8 @@ static size_t list_sizes(const check *check, size_t sizes[MAX_SIZES]) {
              size++)
             sizes[count++] = size;
     sizes[count++] = check->most;
-    for (size_t size = check->least; size < min_size(SMALL_SIZES, check->most); size++)
+    size_t every = run.brief ? SMALL_SIZES : check->uses_floats ? EVERY_FLOAT_SIZE : EVERY_SIZE;
+    for (size_t size = check->least; size < min_size(every, check->most); size++)
         if (!run.brief || size < 10 || size % 8 == 0 || size % 8 == 5)
             sizes[count++] = size;
     /* Random sizes are spread over the octaves, so that few are large. */
