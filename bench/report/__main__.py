@@ -15,7 +15,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from report import kernel_plots, plots, tables
-from report.results import BadResults, Results, ask_harness, parse_table
+from report.results import BadResults, Results, ask_harness, parse_table, results_in
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem;
@@ -277,7 +277,7 @@ def main() -> None:
         help="rewrite the marked tables from the first DIR",
     )
     arguments = parser.parse_args()
-    all_results = [Results(folder) for folder in arguments.folders]
+    all_results = [results for folder in arguments.folders for results in results_in(folder)]
     files: dict[str, bytes] = {}
     body = side_by_side(all_results, files) + "".join(
         render(results, f"{i + 1}-" if i else "", files) for i, results in enumerate(all_results)

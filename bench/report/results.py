@@ -18,6 +18,8 @@ from report.figures import Interval
 
 BUILD = Path(os.environ.get("SIMSKETCH_BUILD", Path(__file__).parents[2] / "build" / "release"))
 PROBLEM = ("kernel", "dim", "size", "batch", "top")
+# With what a release that lacked the key meant.
+HARDWARE = {"cpu": "", "cores": "", "emulator": "none", "cpu_family": "", "cpu_model": ""}
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
@@ -89,21 +91,45 @@ def part_of(folder: Path, name: str) -> str:
     return ask_harness("table", "--format=csv", f"--part={name}", "--", folder).stdout
 
 
-class Results:
-    """A folder, with the runs in the folders directly below it."""
+def read_machine(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(read_text(folder / "machine.json")))
+    except (ValueError, TypeError) as error:
+        raise BadResults(f"{folder / 'machine.json'}: {error}") from None
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        machines = self.files("machine.json")
-        if not machines:
-            raise BadResults(f"{folder}: there is no machine.json, so this is no result folder")
-        try:
-            self.machine: dict[str, Any] = dict(json.loads(read_text(machines[0])))
-        except (ValueError, TypeError) as error:
-            raise BadResults(f"{machines[0]}: {error}") from None
+
+def results_in(parent: Path) -> list[Results]:
+    """The runs in a folder and directly below it, with one entry for each machine."""
+    found = [*parent.glob("machine.json"), *sorted(parent.glob("*/machine.json"))]
+    if not found:
+        raise BadResults(f"{parent}: there is no machine.json, so this is no result folder")
+    machines = grouped(
+        (path.parent for path in found),
+        lambda folder: tuple(
+            str(read_machine(folder).get(key) or absent) for key, absent in HARDWARE.items()
+        ),
+    )
+    if len(machines) == 1:
+        return [Results(parent, *machines.values())]
+    return [Results(runs[0], with_those_below(runs, parent)) for runs in machines.values()]
+
+
+def with_those_below(runs: list[Path], parent: Path) -> list[Path]:
+    """A machine's own folder keeps its other suites, as it does when it is named."""
+    below = (path.parent for run in runs if run != parent for path in run.glob("*/machine.json"))
+    return [*runs, *sorted(below)]
+
+
+class Results:
+    """One machine's runs."""
+
+    def __init__(self, folder: Path, parts: list[Path]) -> None:
+        self.folder, self.parts = folder, parts
+        self.machine = read_machine(parts[0])
 
     def files(self, name: str) -> list[Path]:
-        return [*self.folder.glob(name), *sorted(self.folder.glob(f"*/{name}"))]
+        folders = dict.fromkeys([self.folder, *self.parts])
+        return [path for folder in folders for path in folder.glob(name)]
 
     def table(self, name: str) -> list[Row]:
         return [row for path in self.files(name) for row in read_table(path)]

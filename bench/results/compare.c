@@ -117,7 +117,7 @@ static int run(const arguments *arguments) {
             write_change_header(to.csv[i]);
     if (!csv)
         print_side_by_side(folders, count, &page);
-    warn_of_versions(folders, count, to.summary);
+    warn_of_differences(folders, count, to.summary);
     for (size_t i = 1; i < count; i++)
         passed = report_changes(folders, &folders[i], &to) && passed;
     if (file.stream)

@@ -191,27 +191,74 @@ void free_folder(result_folder *folder) {
 
 typedef struct {
     char text[160];
-} version_text;
+} trait_text;
 
-static version_text version_of(const result_folder *folder) {
+static trait_text version_of(const result_folder *folder) {
     char texts[2][32];
-    version_text version;
+    trait_text version;
     SET_TEXT(version.text, "%.60s (%.60s)", machine_setting(folder->machine, "version", texts[0]),
              machine_setting(folder->machine, "revision", texts[1]));
     return version;
 }
 
-void warn_of_versions(const result_folder *folders, size_t count, const page *page) {
-    for (size_t i = 1; i < count; i++) {
-        version_text first = version_of(folders), other = version_of(&folders[i]);
-        char text[768];
-        if (strcmp(first.text, other.text) == 0)
-            continue;
+static const char *text_of(const result_folder *folder, const char *key) {
+    return json_string_value(json_object_get(folder->machine, key));
+}
+
+/* Not every release kept a digest of the rows. Without one, the file's name has to do. */
+static trait_text input_of(const result_folder *folder, const result_folder *other) {
+    trait_text input = {"no --input"};
+    if (text_of(folder, "input"))
+        SET_TEXT(input.text, "--input %.100s", text_of(folder, "input"));
+    const char *own = text_of(folder, "input_digest"), *theirs = text_of(other, "input_digest");
+    if (own && theirs && strcmp(own, theirs) == 0)
+        return (trait_text){""};
+    if (own && theirs)
+        SET_TEXT(input.text, "--input %.100s (digest %.16s)",
+                 machine_setting(folder->machine, "input", (char[32]){0}), own);
+    return input;
+}
+
+static trait_text caches_of(const result_folder *folder, const result_folder *other) {
+    (void)other;
+    EACH_TIMING (row, &folder->timings)
+        if (strstr(row->timed, "cold"))
+            return (trait_text){"--cold"};
+    return (trait_text){"no --cold"};
+}
+
+static trait_text cores_of(const result_folder *folder, const result_folder *other) {
+    (void)other;
+    trait_text cores;
+    SET_TEXT(cores.text, "--cpu-kind %.0f",
+             json_number_value(json_object_get(folder->machine, "first_cpu_kind")));
+    return cores;
+}
+
+static void warn_on(const page *page, const char *text) {
+    tell("warning: %s", text);
+    if (page)
+        print_note(page, "warning", "Note that %s.", text);
+}
+
+void warn_of_differences(const result_folder *folders, size_t count, const page *page) {
+    static trait_text (*const flags[])(const result_folder *,
+                                       const result_folder *) = {input_of, caches_of, cores_of};
+    char text[768];
+    for (const result_folder *later = folders + 1; later < folders + count; later++) {
+        trait_text first = version_of(folders), other = version_of(later);
         SET_TEXT(text,
                  "%s is from version %s, and %s from %s, so their kernels and workloads may differ",
-                 folders->label, first.text, folders[i].label, other.text);
-        tell("warning: %s", text);
-        if (page)
-            print_note(page, "warning", "Note that %s.", text);
+                 folders->label, first.text, later->label, other.text);
+        if (strcmp(first.text, other.text) != 0)
+            warn_on(page, text);
+        for (size_t i = 0; i < COUNT_OF(flags); i++) {
+            first = flags[i](folders, later);
+            other = flags[i](later, folders);
+            SET_TEXT(text, "%s ran with %s, and %s with %s, so they did not time the same work",
+                     folders->label, first.text, later->label, other.text);
+            if (strcmp(first.text, other.text) != 0)
+                warn_on(page, text);
+        }
     }
 }

@@ -40,8 +40,9 @@ result_folder read_folder(const char *path);
 /* They lie in the pool, and have labels that tell them apart. */
 result_folder *read_folders(char *const *paths, size_t count, pool *pool);
 void free_folder(result_folder *folder);
-/* On standard error, and on the page if there is one. */
-void warn_of_versions(const result_folder *folders, size_t count, const page *page);
+/* Of their versions, and of the flags that change a time. On standard error, and on the page if
+ * there is one. */
+void warn_of_differences(const result_folder *folders, size_t count, const page *page);
 
 /* --input, --out, --label and --cpu-kind. */
 extern const flag result_flags[];

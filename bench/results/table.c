@@ -39,7 +39,7 @@ static int run(const arguments *arguments) {
     result_folder *folders = read_folders(arguments->operands, count, &pool);
     for (size_t i = 0; i < count; i++)
         choose_baseline(&folders[i], flag_text(arguments, "baseline"));
-    warn_of_versions(folders, count, NULL);
+    warn_of_differences(folders, count, NULL);
     if (!part && page.format == CSV)
         part = "best-isa.csv";
     if (!part && !flag_text(arguments, "format"))

@@ -131,7 +131,8 @@ void record_results(const sweep *sweep) {
     record_timings(sweep);
 }
 
-/* One of Google Benchmark's repetitions for each visit. */
+/* One of Google Benchmark's repetitions for each visit, and then the cell's time as their median.
+ */
 static void write_visits(FILE *stream, const cell *cell, const char **separator) {
     const timing *row = &cell->row;
     const sample *samples = cell->samples.data;
@@ -156,6 +157,17 @@ static void write_visits(FILE *stream, const cell *cell, const char **separator)
                 fmax(round(visit.calls), 1), 1e9 * visit.seconds / visit.calls,
                 1e9 * fmax(visit.cpu_seconds, 0) / visit.calls, kept);
     }
+    if (!is_live(cell) || !cell->verdict.visits)
+        return;
+    sample all = merge_visit(samples, sample_count(cell), 0);
+    double median = 1e9 * cell->verdict.seconds.value;
+    fprintf(stream,
+            ",\n{\"name\":\"%s_median\",\"run_name\":\"%s\",\"run_type\":\"aggregate\","
+            "\"repetitions\":%zu,\"threads\":1,\"aggregate_name\":\"median\","
+            "\"aggregate_unit\":\"time\",\"iterations\":%zu,\"real_time\":%.9g,"
+            "\"cpu_time\":%.6g,\"time_unit\":\"ns\"}",
+            name, name, cell->verdict.visits, cell->verdict.kept_visits, median,
+            median * fmax(all.cpu_seconds, 0) / all.seconds);
 }
 
 /* The folder may be shared, so the host's name and paths stay out of it. */

@@ -68,11 +68,17 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
     runs = [
         r["real_time"]
         for r in report["benchmarks"]
-        if r["name"].startswith("gaussian/scalar/omp:1/")
+        if r["name"].startswith("gaussian/scalar/omp:1/") and r["run_type"] == "iteration"
     ]
     assert len(runs) == 3
     assert float(rows[0]["median_s"]) == pytest.approx(1e-9 * statistics.median(runs), rel=1e-5)
     seconds = {(r["kernel"], r["isa"], r["threads"]): float(r["median_s"]) for r in rows}
+    medians = {
+        tuple(r["run_name"].replace("omp:", "").split("/")[:3]): 1e-9 * r["real_time"]
+        for r in report["benchmarks"]
+        if r.get("aggregate_name") == "median" and "limit:" not in r["name"]
+    }
+    assert medians == pytest.approx(seconds, rel=1e-5)
     for name, column, base in (
         ("isa", "vs_scalar", {"isa": "scalar"}),
         ("threads", "speedup", {"threads": "1"}),
@@ -252,6 +258,17 @@ def test_the_report_is_self_contained_and_escapes_text():
     assert Path("page/machines.pdf").read_bytes().startswith(b"%PDF")
     assert Path("page/dimensions.pdf").exists() and "from version 1.2.0" in page
     assert "no result folder" in bench_python("-m report page", status=1).stderr
+
+
+@pytest.mark.unsanitized
+def test_machines_below_one_folder_stand_side_by_side():
+    Path("all").mkdir()
+    for name in "first", "second":
+        rows = [cell("gaussian", "scalar", 1), cell("gaussian", "avx2", 0.1)]
+        folder_of(f"all/{name}", rows, json.dumps({"cpu": f"The {name} CPU"}))
+    bench_python("-m report all")
+    page = Path("all/report/report.html").read_text()
+    assert "side by side" in page and "The first CPU" in page and "The second CPU" in page
 
 
 @pytest.mark.unsanitized

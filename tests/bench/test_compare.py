@@ -1,5 +1,7 @@
 """`compare` and its gate, on folders whose differences are known."""
 
+import json
+
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, slowed, table
@@ -102,3 +104,26 @@ def test_machines_with_different_isas_meet_at_their_best():
     assert (
         "no cell in common" in harness("compare --fail-slower 10", GOLDEN, other, status=1).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "timed", "words"),
+    [
+        ({}, {"input": "b.npy"}, "calls", "a ran with no --input, and b with --input b.npy"),
+        (
+            {"input": "x", "input_digest": "1"},
+            {"input": "x", "input_digest": "2"},
+            "calls",
+            "--input x (digest 2)",
+        ),
+        ({"input": "x", "input_digest": "1"}, {"input": "y", "input_digest": "1"}, "calls", None),
+        ({}, {}, "cold calls", "a ran with no --cold, and b with --cold"),
+        ({}, {"first_cpu_kind": 1}, "calls", "b with --cpu-kind 1"),
+    ],
+)
+def test_flags_that_differ_are_named(first, second, timed, words):
+    folder_of("a", CELLS, json.dumps(first))
+    folder_of("b", [row | {"timed": timed} for row in CELLS], json.dumps(second))
+    done = harness(GATE, "a b")
+    assert words in done.stderr if words else "ran with" not in done.stderr
+    assert ("ran with" in done.stdout) == bool(words)
