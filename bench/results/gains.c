@@ -32,7 +32,7 @@ static void print_gains(const result_folder *folder, const page *page,
     }
     free_rows(&rows);
     free_rows(&isas);
-    print_grid(&grid, page, title);
+    print_grid(&grid, page, "%s", title);
 }
 
 void print_precisions(const result_folder *folder, const page *page) {

@@ -11,14 +11,14 @@ static const char *const remedies[] = {
     [SSK_READ_AS_SETS] = "; if the numbers are themselves the elements, pass --as sets",
     [SSK_READ_AS_PACKED_BITS] = "; if they are packed bits, pass --as packed-bits",
     [SSK_READ_AS_HASHES] =
-        "; if they are hashes, pass --as minhash for signatures, --as packed-bits for bits, or "
-        "--as sets",
-    [SSK_READ_ANOTHER_WAY] = "; if the numbers are themselves the elements, pass --as sets; for "
-                             "packed bits --as packed-bits, and for signatures --as minhash",
+        ("; if they are hashes, pass --as minhash for signatures, --as packed-bits for bits, or "
+         "--as sets"),
+    [SSK_READ_ANOTHER_WAY] = ("; if the numbers are themselves the elements, pass --as sets; for "
+                              "packed bits --as packed-bits, and for signatures --as minhash"),
     [SSK_READ_AS_FLAGS] = "; save rows of 0 and 1 as bool",
     [SSK_GIVE_ROW_BITS] = "; say so with --dim, or save bytes as uint8",
-    [SSK_GIVE_ENTRY_BITS] = "; if they are b-bit MinHash, pass --bits, and compare them only with "
-                            "signatures of that width",
+    [SSK_GIVE_ENTRY_BITS] = ("; if they are b-bit MinHash, pass --bits, and compare them only with "
+                             "signatures of that width"),
     [SSK_COUNT_REPEATS] = "; to weigh each by its count, pass --counts",
     [SSK_GIVE_ROWS] = "; give the rows themselves, as to --rerank",
     [SSK_USE_JACCARD] = "; for fingerprints, pass --measure jaccard",

@@ -154,8 +154,9 @@ ssk_status ssk_kmeans(ssk_context *context, const ssk_rows *points, const ssk_km
                     points->count, options.clusters);
 
     pool pool = {0};
-    ssk_rows plain;
-    TRY(ssk_plain_rows(context, points, &pool, &plain));
+    ssk_rows widened;
+    TRY(ssk_plain_rows(context, points, &pool, &widened));
+    ssk_rows plain = ssk_dense_rows(widened.values, points->count, points->dim);
     clustering state = {
         .context = context,
         .kernels = context->kernels,

@@ -197,7 +197,7 @@ class Index:
         digests = digests_of(self._sketches, self._rows)
         concern = _native.review_index(self._handle)
         if concern and digests is not None:
-            warn_of_empty_texts(np.count_nonzero(digests))
+            warn_of_empty_texts(int(np.count_nonzero(digests)))
         else:
             raise_concern(concern)
         self._review_threshold((len(self._sketches) - 1) / 2)
