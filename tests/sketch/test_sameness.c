@@ -43,7 +43,7 @@ TEST(columns_are_found_by_names_that_tell_them_apart) {
         {NAMES("a\0bb\0c"), NAMES("BB\0a\0C"), {1, 0, 2}},
         {NAMES("a\0A\0c"), NAMES("A\0a\0c"), {1, 0, 2}},
         {NAMES("a\0bb\0c"), {0}, {0, 1, 2}},
-        {NAMES("a\0a\0c"), NAMES("c\0a\0a"), {0, 1, 2}},
+        {NAMES("a\0a\0c"), NAMES("a\0a\0d"), {0, 1, 2}},
         {NAMES("x\0y\0z"),
          NAMES("0\0"
                "1\0"
@@ -57,6 +57,8 @@ TEST(columns_are_found_by_names_that_tell_them_apart) {
     }
     assert_refused(ssk_match_columns(context, NAMES("a\0b\0c"), NAMES("c\0a\0d"), 3, places),
                    SSK_INCOMPATIBLE, "'b'");
+    assert_refused(ssk_match_columns(context, NAMES("a\0a\0c"), NAMES("c\0a\0a"), 3, places),
+                   SSK_INCOMPATIBLE, "'c' has another place");
 }
 
 TEST(names_outlast_clearing_and_saving) {

@@ -149,14 +149,14 @@ ssk_status ssk_kmeans(ssk_context *context, const ssk_rows *points, const ssk_km
         return FAIL(context, SSK_INVALID_ARGUMENT, "k-means takes dense rows: project them first");
     TRY(ssk_check_layout(context, points, 0));
     TRY(ssk_check_values(context, points));
-    if (options.clusters < 1 || options.clusters > points->count)
+    if (points->count == 0 || options.clusters < 1 || options.clusters > points->count)
         return FAIL(context, SSK_INVALID_ARGUMENT, "%zu rows cannot form %" PRIu64 " clusters",
                     points->count, options.clusters);
 
     pool pool = {0};
     ssk_rows widened;
     TRY(ssk_plain_rows(context, points, &pool, &widened));
-    ssk_rows plain = ssk_dense_rows(widened.values, points->count, points->dim);
+    const ssk_rows plain = ssk_dense_rows(widened.values, points->count, points->dim);
     clustering state = {
         .context = context,
         .kernels = context->kernels,
