@@ -35,7 +35,7 @@ static size_t draw_row(clustering *state, bool uniform) {
     uint64_t key = stream_key(state->stream, state->draws++);
     double total = uniform ? 0 : total_of(state->distances, count);
     if (total == 0)
-        return key % count;
+        return key % max_size(count, 1);
     for (double left = unit_interval(key) * total; row + 1 < count; row++)
         if ((left -= state->distances[row]) < 0)
             break;
@@ -149,14 +149,13 @@ ssk_status ssk_kmeans(ssk_context *context, const ssk_rows *points, const ssk_km
         return FAIL(context, SSK_INVALID_ARGUMENT, "k-means takes dense rows: project them first");
     TRY(ssk_check_layout(context, points, 0));
     TRY(ssk_check_values(context, points));
-    if (points->count == 0 || options.clusters < 1 || options.clusters > points->count)
+    if (options.clusters < 1 || options.clusters > points->count)
         return FAIL(context, SSK_INVALID_ARGUMENT, "%zu rows cannot form %" PRIu64 " clusters",
                     points->count, options.clusters);
 
     pool pool = {0};
-    ssk_rows widened;
-    TRY(ssk_plain_rows(context, points, &pool, &widened));
-    const ssk_rows plain = ssk_dense_rows(widened.values, points->count, points->dim);
+    ssk_rows plain;
+    TRY(ssk_plain_rows(context, points, &pool, &plain));
     clustering state = {
         .context = context,
         .kernels = context->kernels,
