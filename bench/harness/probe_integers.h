@@ -27,8 +27,11 @@ static inline words add_products(words sums, words a, words b) {
 #endif
 
 static inline words add_dots(words sums, words a, words b) {
-#if defined(__aarch64__) && defined(HAS_NEON_DOTPROD)
-    INSTRUCTION(".arch_extension dotprod\n sdot %0.4s, %1.16b, %2.16b", sums, a, b);
+#ifdef __ARM_FEATURE_DOTPROD
+    INSTRUCTION("sdot %0.4s, %1.16b, %2.16b", sums, a, b);
+#elif defined(__aarch64__) && defined(HAS_NEON_DOTPROD)
+    /* GNU's assembler takes the extension only on top of Armv8.2. */
+    INSTRUCTION(".arch armv8.2-a+dotprod\n sdot %0.4s, %1.16b, %2.16b", sums, a, b);
 #elif VECTOR_BYTES == 64
     INSTRUCTION("vpdpbusd %2, %1, %0", sums, a, b);
 #elif VECTOR_BYTES == 32 && defined(HAS_AVX2_VNNI)
