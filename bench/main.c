@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include "commands.h"
 #include "harness/machine.h"
 #include "program/csv.h"
@@ -16,17 +14,12 @@ static int show_info(const arguments *arguments) {
     json_t *machine = describe_machine(&topology), *value;
     const char *key;
     char text[32];
-    fputs("property,value\nbest_isa,", stdout);
-    write_csv_text(stdout, ssk_isa(context));
-    putchar('\n');
+    puts("property,value");
     json_object_foreach(machine, key, value) {
         printf("%s,", key);
         write_csv_text(stdout, machine_setting(machine, key, text));
         putchar('\n');
     }
-    fputs("pinning_order,", stdout);
-    for (size_t i = 0; i < topology.cpus; i++)
-        printf("%u%c", topology.order[i], i + 1 < topology.cpus ? ' ' : '\n');
     json_decref(machine);
     free_topology(&topology);
     return 0;
@@ -49,9 +42,9 @@ int main(int argc, char **argv) {
         &info, &run_command, &table_command, &compare_command, &accuracy_command, NULL};
     static const program harness = {"simsketch-bench", "time and verify the kernels on this CPU",
                                     commands, print_lists};
-    if (argc == 2 && strcmp(argv[1], WORKER_ARGUMENT) == 0) {
+    if (argc == 3 && strcmp(argv[1], WORKER_ARGUMENT) == 0) {
         program_name = harness.name;
-        serve(STDIN_FILENO);
+        serve(argv[2]);
     }
     progress_log_seconds = 10;
     return run_program(&harness, argc, argv);

@@ -80,8 +80,8 @@ studies = static_library(
   dependencies: [program_dep, bench_needs],
 )
 
-# The peers suite measures with these too.
 statistics_sources = files('harness/samples.c', 'harness/schedule.c', 'harness/statistics.c')
+# The peers suite measures with these too.
 measuring_sources = statistics_sources + files('harness/probe.c', 'harness/team.c', 'harness/watch.c')
 harness_library = static_library(
   'harness',
@@ -90,12 +90,15 @@ harness_library = static_library(
   'harness/shim.cc', 'harness/tested.c', 'harness/topology.c',
   'results/best.c', 'results/cells.c', 'results/changes.c', 'results/compare.c', 'results/folder.c',
   'results/gains.c', 'results/gate.c', 'results/grid.c', 'results/notes.c', 'results/page.c', 'results/plan.c',
+  'results/crossing.c', 'results/peer_tables.c', 'results/peers.c',
   'results/report.c', 'results/sample_file.c', 'results/sheet.c', 'results/speedups.c',
   'results/summary.c', 'results/table.c', 'results/timings.c',
   'suites/checks.c', 'suites/choices.c', 'suites/contestants.c', 'suites/limits.c',
+  'suites/cell_turns.c', 'suites/contests.c', 'suites/entrants.c', 'suites/standings.c',
   'suites/process.c', 'suites/record.c', 'suites/resume.c', 'suites/rounds.c', 'suites/run.c',
-  'suites/sweep.c', 'suites/turn.c',
-  'worker/check.c', 'worker/protocol.c', 'worker/visit.c', 'worker/worker.c',
+  'suites/settings.c', 'suites/sweep.c', 'suites/turn.c',
+  'worker/check.c', 'worker/clients.c', 'worker/json_keys.c', 'worker/protocol.c',
+  'worker/visit.c', 'worker/worker.c',
   family_sources,
   revision,
   objects: studies.extract_all_objects(recursive: false),
@@ -114,7 +117,7 @@ programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, i
 
 # The peers suite's instruments.
 shared_module(
-  'peer_support', measuring_sources, 'peers/short_calls.c', 'peers/support.c',
+  'peer_support', measuring_sources, 'peers/short_calls.c',
   name_suffix: 'so', # on macOS too, so that Python finds it by one name
   link_with: [probe_loops, base_library, shared_simsketch],
   include_directories: program_include,

@@ -93,10 +93,10 @@ install_build_packages() {
     [[ -z ${CC-} ]] || use_compiler "$CC"
 }
 
-# build_release [RIVAL.c]
+# build_release [RIVAL.c [ITS LIBRARIES]]
 # shellcheck disable=SC2120
 build_release() {
     install_build_packages
-    build "$release" "${full_features[@]}" -Dtests=disabled "-Drival=${1-}" ||
+    build "$release" "${full_features[@]}" -Dtests=disabled "-Drival=${1-}" "-Drival_libraries=${2-}" ||
         fail "the build failed; docs/platforms.md lists what it needs, and how to carry a built copy here"
 }

@@ -20,9 +20,9 @@ expect() {
 
 for released in f04b38f d6dfedf; do
     race --against $released --kernel rademacher,gaussian-8bit,hamming-topk || expect printed.txt 'no failure'
-    expect out/timings.csv "^hamming-topk,scalar,1,3000,128,1,ok,.*,$released$"
-    expect out/timings.csv "^gaussian-8bit,scalar,1,3000,128,1,skipped,.*does not have the method.*,$released$"
-    expect out/timings.csv '^gaussian-8bit,scalar,1,3000,128,1,ok,.*,current$'
+    expect out/timings.csv "^hamming-topk,scalar,1,3000,128,1,ok,.*,$released,"
+    expect out/timings.csv "^gaussian-8bit,scalar,1,3000,128,1,skipped,.*does not have the method.*,$released,"
+    expect out/timings.csv '^gaussian-8bit,scalar,1,3000,128,1,ok,.*,current,'
     expect out/speedup-builds.csv "^rademacher,scalar,1,3000,128,1,$released,[0-9]"
 done
 
@@ -30,7 +30,7 @@ done
 race --cc "gcc,$newest_clang" --kernel gaussian --threads 1,2 || expect printed.txt 'no failure'
 expect out/machine.json "\"build_$newest_clang\": .*clang version"
 expect out/machine.json '"build_gcc": .*GCC'
-expect out/timings.csv "^gaussian,autovec,2,3000,128,1,ok,.*,$newest_clang$"
+expect out/timings.csv "^gaussian,autovec,2,3000,128,1,ok,.*,$newest_clang,"
 
 race --rival "$root/examples/rival/popcount.c" || expect printed.txt 'no failure'
 expect out/speedup-builds.csv '^hamming,.*,current,[0-9].*,popcount$'

@@ -4,6 +4,8 @@
 #include <stdio.h>
 
 typedef char label[48];
+/* The name of a contest of the peers suite, or of one of its entrants. */
+typedef char long_label[128];
 /* An ISA's name, or a choice of one for each family. */
 typedef char isa_label[448];
 

@@ -85,6 +85,7 @@ static void describe_cpu(json_t *machine, const topology *topology, const platfo
 json_t *describe_machine(const topology *topology) {
     json_t *machine = json_object();
     platform_facts facts = ssk_platform_facts();
+    set_text(machine, "best_isa", ssk_isa(context));
     describe_cpu(machine, topology, &facts);
     describe_kinds(machine, topology);
     set_text(machine, "hypervisor", facts.hypervisor);
@@ -118,6 +119,12 @@ json_t *describe_machine(const topology *topology) {
     time_t now = time(NULL);
     strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", gmtime(&now));
     set_text(machine, "date", text);
+    buffer order = {0};
+    for (size_t i = 0; i < topology->cpus; i++)
+        append(&order, text,
+               (size_t)snprintf(text, sizeof text, "%s%u", i ? " " : "", topology->order[i]));
+    json_object_set_new(machine, "pinning_order", json_stringn(order.data, order.size));
+    ssk_discard(&order);
     return machine;
 }
 

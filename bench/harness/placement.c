@@ -1,5 +1,7 @@
 #include "harness/placement.h"
 
+#include <math.h>
+
 #include "base/platform.h"
 #include "harness/team.h"
 #include "harness/watch.h"
@@ -47,6 +49,26 @@ pinned_team pin_team(const topology *topology, size_t threads) {
     pinning team = {.topology = topology};
     on_team(threads, pin_member, &team);
     return (pinned_team){team.started, team.pinned};
+}
+
+void pin_process(const topology *topology, pid_t process, size_t threads) {
+    hwloc_cpuset_t cpus = hwloc_bitmap_alloc();
+    for (size_t i = 0; i < threads; i++)
+        hwloc_bitmap_or(cpus, cpus, cpu_of_thread(topology, i)->cpuset);
+    if (can_pin(topology))
+        hwloc_set_proc_cpubind(topology->hwloc, process, cpus, HWLOC_CPUBIND_PROCESS);
+    hwloc_bitmap_free(cpus);
+}
+
+reading read_cpus(const topology *topology, size_t threads) {
+    reading lowest = {INFINITY, 0, 0};
+    for (size_t i = 0; i < min_size(threads, topology->cpus); i++) {
+        pin(topology, i);
+        reading own = read_canary();
+        lowest = own.pace < lowest.pace ? own : lowest;
+    }
+    unpin_thread(topology);
+    return lowest;
 }
 
 void unpin_thread(const topology *topology) {

@@ -155,3 +155,37 @@ duel judge_pair(const sample *slow, size_t slow_count, const sample *fast, size_
     result.speedup = widened(ratio_of(result.slow.seconds, result.fast.seconds), UNSEEN_ERROR);
     return result;
 }
+
+static double median_at(const duel *duels, size_t count, size_t offset, double *figures) {
+    for (size_t i = 0; i < count; i++)
+        memcpy(&figures[i], (const char *)&duels[i] + offset, sizeof *figures);
+    return summarise(figures, count).median;
+}
+
+duel pool_duels(const duel *duels, size_t count) {
+    static const size_t medians[] = {
+        offsetof(duel, slow.seconds.value), offsetof(duel, slow.spread.mad),
+        offsetof(duel, slow.spread.median), offsetof(duel, fast.seconds.value),
+        offsetof(duel, fast.spread.mad),    offsetof(duel, fast.spread.median)};
+    duel pooled = duels[0];
+    if (count < 2)
+        return pooled;
+    pool pool = {0};
+    double *figures = take_doubles(&pool, count), *widths = take_doubles(&pool, count);
+    for (size_t i = 0; i < COUNT_OF(medians); i++)
+        *(double *)((char *)&pooled + medians[i]) = median_at(duels, count, medians[i], figures);
+    size_t known = pooled.slow.visits = 0;
+    for (size_t i = 0; i < count; i++) {
+        figures[i] = duels[i].speedup.value;
+        widths[known] = half_width(duels[i].speedup);
+        known += widths[known] > 0;
+        pooled.quiet &= duels[i].quiet;
+        pooled.slow.visits += duels[i].slow.visits;
+    }
+    interval across = median_interval(figures, count);
+    double least = exp(summarise(widths, known).median / sqrt((double)count));
+    pooled.speedup = (interval){across.value, fmin(across.low, across.value / least),
+                                fmax(across.high, across.value * least)};
+    ssk_release(&pool);
+    return pooled;
+}

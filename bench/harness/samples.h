@@ -13,6 +13,7 @@ typedef struct {
     double calls; /* below 1 in a slice of a call */
     reading canary;
     size_t stands_for; /* samples: busier ones of its visit are only counted */
+    size_t process;    /* the visit's number, or in the peers suite the pass's */
 } sample;
 
 enum { PACE_BINS = 2048 };
@@ -61,3 +62,6 @@ typedef struct {
 
 duel judge_pair(const sample *slow, size_t slow_count, const sample *fast, size_t fast_count,
                 double level);
+/* The medians of the duels of several processes. Each has its own luck, so each gives one ratio. A
+ * few can agree by chance, and the interval is never narrower than their own intervals allow. */
+duel pool_duels(const duel *duels, size_t count);

@@ -1,4 +1,4 @@
-/* Which job gets the next fresh process. The sweep, its gate and the peers suite all ask here.
+/* Which job gets the next fresh process.
  *
  * A neighbour stays for seconds, and a process has its own luck. So each job gets many short turns
  * across the whole run, and more of them while its result is in doubt. Nothing here reads a clock.
@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* It starts zeroed. bench/peers/schedule.py has the same two structs. */
+/* It starts zeroed. */
 typedef struct {
     size_t turns;
     double seconds; /* that its last turn took */

@@ -52,6 +52,7 @@ summary summarise(const double *values, size_t count) {
     result.lower_quartile = quantile(sorted, count, 0.25);
     result.median = quantile(sorted, count, 0.5);
     result.upper_quartile = quantile(sorted, count, 0.75);
+    result.last_percentile = quantile(sorted, count, 0.99);
     result.most = sorted[count - 1];
     for (size_t i = 0; i < count; i++)
         sorted[i] = fabs(sorted[i] - result.median);

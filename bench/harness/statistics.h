@@ -6,7 +6,7 @@
 typedef struct {
     double mean, variance, standard_error;
     double rms, rms_error; /* about zero, and its standard error */
-    double least, lower_quartile, median, upper_quartile, most;
+    double least, lower_quartile, median, upper_quartile, last_percentile, most;
     double mad; /* the median absolute deviation */
 } summary;
 

@@ -11,7 +11,7 @@
 #define OWN_SYMBOLS_FIRST 0
 #endif
 
-library_build tested;
+_Thread_local library_build tested;
 
 void test_own_build(void) {
 #define LINK(name) tested.name = ssk_##name;

@@ -6,7 +6,7 @@
 
 // clang-format off
 #define FUNCTIONS_OF_EVERY_RELEASE(F) \
-    F(version) F(context_create) F(message) F(set_isa) F(set_threads) F(threads) F(method_name) \
+    F(version) F(context_create) F(context_free) F(message) F(set_isa) F(set_threads) F(threads) F(method_name) \
     F(sketcher_create) F(sketcher_free) F(sketches_create) F(sketches_free) F(sketches_clear) \
     F(sketches_options) F(sketch) F(append_codes) F(codes) F(code_bytes) F(codes_type) F(count) \
     F(starved_rows) F(principal_direction) F(default_measure) F(search) F(estimate) F(hamming) \
@@ -27,7 +27,8 @@ typedef struct {
 #undef DECLARE
 } library_build;
 
-extern library_build tested;
+/* Each of the clients in worker/clients.c puts its own context there. */
+extern _Thread_local library_build tested;
 
 /* The build that the harness is linked with. It shares the program's context. */
 void test_own_build(void);

@@ -1,24 +1,23 @@
-"""Runs the contests and writes speedup-peers.csv."""
+"""The program behind `scripts/bench --suite peers`. docs/protocol.md says what it is asked."""
 
 from __future__ import annotations
 
-import argparse
-import csv
-import io
-import itertools
+import contextlib
+import gc
+import importlib
 import json
 import math
 import os
-import subprocess
+import select
 import sys
-import time
+import threading
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from peers.schedule import Schedule, turns
-from peers.standings import COLUMNS, Row, Standings, contenders, contest_of
-from report.figures import Interval, ratio
+Message = dict[str, Any]
 
-GROUPS = {
+PARTS = {
     "dense": "projections.dense",
     "rounded": "rounded.projections",
     "from-nothing": "projections.from_nothing",
@@ -41,11 +40,9 @@ GROUPS = {
     "tool": "overheads.whole_tool",
     "call": "overheads.short_calls",
 }
-LEAST_PASSES = 3
-WANTED_WIDTH = 0.2
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
-# These would hold a peer's BLAS to an older kernel than the host's best.
-BLAS_OVERRIDES = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
+# These would hold a peer to an older kernel than the host's best, or to fewer threads.
+HANDICAPS = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OMP_THREAD_LIMIT")
 # NumKong has a function for this instead, and FastSketchLSH a build of its own.
 AVX2_ONLY = {
     "OPENBLAS_CORETYPE": "Haswell",
@@ -56,154 +53,74 @@ AVX2_ONLY = {
     "ONEDNN_MAX_CPU_ISA": "AVX2_VNNI",
     "MKL_ENABLE_INSTRUCTIONS": "AVX2",
 }
+NUMKONG_TO_AVX2 = ("serial", "haswell", "alder", "sierra")
 
 
-def positive_numbers(text: str) -> list[int]:
-    numbers = [int(part) for part in text.split(",")]
-    if min(numbers) < 1:
-        raise ValueError(text)
-    return list(dict.fromkeys(numbers))
-
-
-def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser("scripts/bench --suite peers", description=__doc__)
-    parser.add_argument("--workload", default=",".join(GROUPS), help="some of %(default)s")
-    parser.add_argument("--threads", type=positive_numbers, help="a list (1 and all cores)")
-    parser.add_argument("--isa", help="a list (the best; on one thread, also avx2 below avx512)")
-    parser.add_argument(
-        "--time", type=float, default=3600, help="seconds, unless all ratios settle sooner (3600)"
-    )
-    parser.add_argument("--passes", type=int, help="give every entrant this many processes instead")
-    parser.add_argument(
-        "--repetitions", type=int, default=12, help="visits in a pass (12; fewer for slow calls)"
-    )
-    parser.add_argument("--out", type=Path, help="(a new folder under results/local)")
-    arguments = parser.parse_args()
-    if not set(arguments.workload.split(",")) <= GROUPS.keys():
-        parser.error(f"--workload takes some of {','.join(GROUPS)}")
-    if arguments.repetitions < 1 or (arguments.passes is not None and arguments.passes < 1):
-        parser.error("--repetitions and --passes are at least 1")
-    if not arguments.time > 0:
-        parser.error("--time must be above 0")
-    arguments.out = arguments.out or Path(time.strftime("results/local/%Y%m%d-%H%M%S-peers"))
-    if any(arguments.out.glob("*.csv")) or any(arguments.out.glob("*.json")):
-        parser.exit(1, f"{arguments.out} already holds results; choose another --out\n")
-    return arguments
-
-
-def describe_machine() -> Row:
-    harness = Path(os.environ["SIMSKETCH_BUILD"]) / "bench" / "simsketch-bench"
-    info = subprocess.run([harness, "info"], capture_output=True, text=True, check=True).stdout
-    # The apostrophe keeps a spreadsheet from taking "-O3" for a formula.
-    rows = csv.DictReader(io.StringIO(info))
-    return {row["property"]: row["value"].removeprefix("'") for row in rows}
-
-
-def run_group(
-    group: str, isa: str, held: bool, cpus: list[int], visits: int, number: int, outsiders: Row
-) -> tuple[list[Row], bool]:
-    """Both sides share the same CPUs. Also returns whether the group succeeded."""
-    environment = {name: value for name, value in os.environ.items() if name not in BLAS_OVERRIDES}
-    environment.pop("OMP_THREAD_LIMIT", None)
-    environment |= dict.fromkeys(THREAD_VARIABLES, str(len(cpus))) | {"OMP_DYNAMIC": "false"}
+def enter_setting(isa: str, threads: int, held: bool) -> None:
+    """The peers fix their threads and their instructions when they are imported."""
+    for name in HANDICAPS:
+        os.environ.pop(name, None)
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)), OMP_DYNAMIC="false")
     if held:
-        builds = environment.get("SIMSKETCH_SOURCE_BUILDS", os.devnull)
-        environment |= AVX2_ONLY | {"SIMSKETCH_SOURCE_BUILDS": f"{builds}-avx2"}
-    os.sched_setaffinity(0, cpus)
-    words = [group, isa, str(len(cpus)), str(visits), str(number)]
-    command = [sys.executable, "-m", "peers.worker", *words]
-    given = json.dumps(outsiders)
-    done = subprocess.run(
-        command, input=given, env=environment, stdout=subprocess.PIPE, text=True, check=False
-    )
-    return [json.loads(line) for line in done.stdout.splitlines()], done.returncode == 0
+        builds = os.environ.get("SIMSKETCH_SOURCE_BUILDS", os.devnull)
+        os.environ.update(AVX2_ONLY, SIMSKETCH_SOURCE_BUILDS=f"{builds}-avx2")
+        with contextlib.suppress(ImportError):
+            numkong = importlib.import_module("numkong")
+            for family, present in numkong.get_capabilities().items():
+                if present and family not in NUMKONG_TO_AVX2:
+                    numkong.disable_capability(family)
+    importlib.import_module("simsketch").use(isa=isa, threads=threads)
 
 
-def replace_file(path: Path, text: str) -> None:
-    temporary = path.with_suffix(".partial")
-    temporary.write_text(text)
-    temporary.replace(path)
+def blas_kernels(held: bool) -> Message:
+    kernels = {}
+    for pool in importlib.import_module("threadpoolctl").threadpool_info():
+        owner = Path(pool["filepath"]).parent.name.removesuffix(".libs")
+        if pool["user_api"] == "blas" and owner in ("numpy", "scipy", "faiss_cpu"):
+            kernel = f"{pool['internal_api']} {pool['version']} {pool.get('architecture')}"
+            kernels[f"blas_{owner}{'_held_to_avx2' * held}"] = kernel
+    return kernels
 
 
-def save(folder: Path, rows: list[Row], machine: Row) -> None:
-    table = io.StringIO()
-    writer = csv.DictWriter(table, COLUMNS.split(","), lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        known = {k: v for k, v in row.items() if not (isinstance(v, float) and math.isnan(v))}
-        writer.writerow({k: f"{v:.5g}" if isinstance(v, float) else v for k, v in known.items()})
-    folder.mkdir(parents=True, exist_ok=True)
-    replace_file(folder / "speedup-peers.csv", table.getvalue())
-    replace_file(folder / "machine.json", json.dumps(machine, indent=1) + "\n")
+def answers(requests: Iterator[Message]) -> Iterator[Message]:
+    first = next(requests)
+    if first["ask"] == "hello":
+        yield {"parts": ",".join(PARTS)}
+        return
+    threads, held = first["threads"], "held" in first
+    enter_setting(first["isa"], threads, held)
+    module, function = PARTS[first["kernel"]].split(".")
+    for contest in getattr(importlib.import_module(f"peers.{module}"), function)(threads):
+        yield contest.describe()
+        # The collector would walk all the test data, at the cost of whoever allocates objects.
+        gc.disable()
+        while (request := next(requests))["ask"] != "next":
+            if request["ask"] == "check":
+                yield contest.check(request["entrant"], "scores" in request)
+            else:
+                yield contest.visit(request["entrant"], request["sample_s"])
+        contest.close()
+        gc.enable()
+    yield {"machine": blas_kernels(held)}
 
 
-def print_table(rows: list[Row]) -> None:
-    heading = None
-    for row in rows:
-        if heading != (heading := f"{row['workload']}, {row['threads']} thread(s)"):
-            print(f"\n{heading}")
-        ends = (row.get(name, math.nan) for name in ("speedup", "speedup_low", "speedup_high"))
-        ours, speedup = f"{row['ours']} on {row['isa']}", ratio(Interval(*ends))
-        print(f"  {ours:<32} {row['peer']:<26} {speedup:>12}  {row['note']}".rstrip())
+def end_with_coordinator() -> None:
+    """A request can take minutes, and a coordinator that is killed cannot end this process."""
+    hangup = select.poll()
+    hangup.register(sys.stdin, select.POLLHUP)
+    hangup.poll()
+    os._exit(1)
 
 
-def settings(arguments: argparse.Namespace, machine: Row) -> list[tuple[int, str]]:
-    """The thread counts, each with its ISAs."""
-    cores, best = min(int(machine["cores"]), int(machine["default_threads"])), machine["best_isa"]
-    named = arguments.isa.split(",") if arguments.isa else []
-    for isa in named:
-        if machine.get(f"isa_{isa}", "unsupported") == "unsupported":
-            sys.exit(f"this CPU cannot run '{isa}'")
-    return [
-        (threads, isa)
-        for threads in arguments.threads or sorted({1, cores})
-        for isa in named or ([best, "avx2"] if threads == 1 and best == "avx512" else [best])
-    ]
-
-
-def widest_ratio(rows: list[Row], contests: set[tuple[str | None, int, str]]) -> float:
-    """Of those that the tables show. A ratio without an interval is infinitely wide."""
-    widths = [
-        Interval(row["speedup"], row["speedup_low"], row["speedup_high"]).half_width()
-        for row in contenders(rows, 1)
-        if contest_of(row) in contests
-    ]
-    return max((math.inf if math.isnan(width) else width for width in widths), default=0)
-
-
-def main() -> int:
-    arguments, machine = parse_arguments(), describe_machine()
-    order = [int(cpu) for cpu in machine["pinning_order"].split()]
-    standings, status = Standings(), 0
-    plan = list(itertools.product(settings(arguments, machine), arguments.workload.split(",")))
-    schedule = Schedule(arguments.passes or 0, LEAST_PASSES, arguments.time)
-    try:
-        for index, job in turns(schedule, len(plan)):
-            ((threads, isa), name), number = plan[index], job.turns
-            print(f"pass {number + 1}: {name}, {isa}, {threads} thread(s)", file=sys.stderr)
-            cpus = [order[i % len(order)] for i in range(threads)]
-            held = isa == "avx2" and machine["best_isa"] != isa
-            outsiders = {} if arguments.passes else standings.outsiders(threads, isa)
-            lines, succeeded = run_group(
-                GROUPS[name], isa, held, cpus, arguments.repetitions, number, outsiders
-            )
-            status |= not succeeded
-            for line in lines:
-                if "machine" in line:
-                    suffix = "_held_to_avx2" if held else ""
-                    machine |= {key + suffix: value for key, value in line["machine"].items()}
-                else:
-                    standings.add(line, threads, isa)
-            rows = list(standings.rows())
-            save(arguments.out, rows, machine)
-            own = {(line.get("workload"), threads, isa) for line in lines}
-            job.doubt, job.closed = widest_ratio(rows, own) / WANTED_WIDTH, not succeeded
-    except KeyboardInterrupt:
-        status = 130
-    print_table(list(standings.rows()))
-    print(f"results are in {arguments.out}", file=sys.stderr)
-    return status
+def main() -> None:
+    threading.Thread(target=end_with_coordinator, daemon=True).start()
+    # What a peer prints must not pass for an answer.
+    channel = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    for answer in answers(map(json.loads, sys.stdin)):
+        known = {k: v for k, v in answer.items() if not isinstance(v, float) or math.isfinite(v)}
+        print(json.dumps(known), file=channel, flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -12,7 +12,7 @@ import numpy as np
 
 from peers.contest import Array, Contest, Entrant, import_peer, peer, require_memory
 from peers.datasets import images
-from peers.scans import read_limits
+from peers.scans import read_limit
 from simsketch import Sketcher, Sketches
 
 SIZE, BITS, PAIRS = 1000, 1024, 500
@@ -149,7 +149,7 @@ def count_sketches(threads: int) -> Iterator[Contest]:
         if method == "countsketch":
             peers.append(peer("scipy one call", one_call, quality))
         if method == "hadamard":
-            peers += read_limits(rows, threads)
+            peers.append(read_limit(rows, threads))
         yield projection_contest(f"{method}: 1 x 1e7 to {SIZE}", method, rows, peers)
     yield count_sketch_batch(96, 10**4)
     yield count_sketch_batch(2000, 2 * 10**4)

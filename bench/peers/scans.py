@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -10,10 +11,9 @@ from typing import Any
 import numpy as np
 
 import simsketch
-from peers.contest import Array, Contest, Entrant, peer
+from peers.contest import READ_LIMIT, Array, Contest, Entrant, peer
 from peers.datasets import dictionary_pages
 from peers.measure import READ_PATTERNS, read_once
-from report.tables import READ_LIMIT
 from simsketch import Sketcher, Sketches
 
 CODES, QUERIES, TOP = 10**6, 128, 10
@@ -23,11 +23,16 @@ def random_bytes(count: int, width: int, seed: int) -> Array:
     return np.random.default_rng(seed).integers(256, size=(count, width), dtype="u1")
 
 
-def read_limits(array: Array, threads: int) -> list[Entrant]:
-    read = partial(read_once, array.ctypes.data, array.nbytes)
-    return [
-        Entrant(READ_LIMIT, partial(read, i, threads), lambda _: 1) for i in range(READ_PATTERNS)
-    ]
+def read_limit(array: Array, threads: int) -> Entrant:
+    """The best of several ways to read."""
+
+    def set_up() -> None:
+        read = partial(read_once, array.ctypes.data, array.nbytes)
+        ways = [partial(read, pattern, threads) for pattern in range(READ_PATTERNS)]
+        limit.run = min(ways, key=lambda way: min(timeit.repeat(way, number=1, repeat=20)))
+
+    limit = Entrant(READ_LIMIT, None, lambda _: 1, set_up=set_up)
+    return limit
 
 
 def exact_contest(workload: str, ours: Entrant, peers: list[Entrant]) -> Contest:
@@ -48,7 +53,7 @@ def hamming(threads: int) -> Iterator[Contest]:
     yield exact_contest(
         "hamming: 1e7 bits",
         Entrant("hamming", partial(simsketch.hamming, a, b), correct),
-        [peer("numkong", numkong, correct), *read_limits(both, threads)],
+        [peer("numkong", numkong, correct), read_limit(both, threads)],
     )
 
 
@@ -92,7 +97,7 @@ def top_k_contest(bits: int, query_count: int, threads: int) -> Contest:
         peer("numkong distances only", distances_only, block_correct),
     ]
     if query_count == 1:
-        peers += read_limits(base.codes, threads)
+        peers.append(read_limit(base.codes, threads))
     ours = Entrant("hamming-topk", lambda: base.search(asked, TOP).distances, correct)
     return exact_contest(f"hamming top-10: 1e6 x {bits} bits by {query_count}", ours, peers)
 
@@ -140,7 +145,7 @@ def signature_scan(threads: int) -> Iterator[Contest]:
         lambda: base.search(asked, TOP).distances,
         lambda distances: float(np.mean(distances == nearest)),
     )
-    limits = read_limits(base.codes, threads)
+    limits = [read_limit(base.codes, threads)]
     yield exact_contest("minhash top-10: 2.5e5 x 128 hashes by 1", ours, limits)
     yield signature_batch(threads)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from report import kernel_plots, plots, tables
+from report import kernel_plots, plots
 from report.results import BadResults, Results, ask_harness, parse_table, results_in
 
 STYLE = """
@@ -39,29 +39,15 @@ class Section:
     title: str
     caption: str
     plot: Callable[[Results], Figure | None] | None = None
-    table: Callable[[Results], tables.Table] | None = None
+    table: str | None = None  # a part of the harness's report
 
 
-def shown(part: str) -> Callable[[Results], tables.Table]:
-    return lambda results: results.shown(part)
-
-
-MARKED_TABLES = {
-    part: shown(part)
-    for part in ("speedups", "kernels", "builds", "vectorisers", "precisions", "types", "features")
-} | {
-    "headline": tables.headline,
-    "peers": tables.peers,
-    "one-bit-recalls": tables.one_bit_recalls,
-    "recalls": tables.recalls,
-    "published": tables.published,
-}
 SECTIONS = [
     Section(
         "speedups",
         "Speedup by dimension",
         "How many times faster the best ISA is than plain C. Both use the threads in brackets.",
-        table=shown("speedups"),
+        table="speedups",
     ),
     Section(
         "dimensions",
@@ -74,40 +60,43 @@ SECTIONS = [
         "Which ISA to use",
         "At each kernel's largest size, on the fewest threads. A limit is what the kernel needs "
         "most of, measured alone in the same run.",
-        table=shown("kernels"),
+        table="kernels",
     ),
+    Section("times", "A call's time on each ISA", "", table="times"),
+    Section("clients", "Independent clients", "", table="clients"),
     Section("isa", "Speedup by ISA", "The same cells, for every ISA.", kernel_plots.isa_speedups),
     Section(
         "precisions",
         "Rounding to int8",
         "How many times faster int8 is than float32, on the fewest threads.",
-        table=shown("precisions"),
+        table="precisions",
     ),
     Section(
         "types",
         "Types of input",
         "How many times faster each is than float32, on the fewest threads.",
-        table=shown("types"),
+        table="types",
     ),
-    Section("features", "What the CPU's features are worth", "", table=shown("features")),
+    Section("features", "What the CPU's features are worth", "", table="features"),
     Section(
         "builds",
         "Builds",
         "How many times faster each is than the baseline.",
-        table=shown("builds"),
+        table="builds",
     ),
     Section(
         "vectorisers",
         "Against each compiler",
         "The lead of each build's hand-written kernels over its compiler's vectors.",
-        table=shown("vectorisers"),
+        table="vectorisers",
     ),
-    Section("untimed", "Cells without a time", "", table=shown("untimed")),
+    Section("untimed", "Cells without a time", "", table="untimed"),
     Section(
         "peers",
         "Against the peers",
-        "One thread, against the fastest peer of equal quality. speedup-peers.csv has every row.",
+        "Against the fastest peer of equal quality. speedup-peers.csv has every row.",
         plots.peers,
+        "peers",
     ),
     Section(
         "recall",
@@ -120,9 +109,9 @@ SECTIONS = [
         "recalls",
         "Recall with several bits",
         "Of the top 10, and the bytes a row.",
-        table=tables.recalls,
+        table="recalls",
     ),
-    Section("unrated", "Peers without a ratio", "", table=tables.unrated_peers),
+    Section("unrated", "Peers without a ratio", "", table="unrated"),
     Section(
         "throughput",
         "Throughput against dimension",
@@ -140,7 +129,7 @@ SECTIONS = [
         "CSSRP against the other sign sketches",
         "The time to sketch a pair and estimate its angle, beside the ratios of Dubey et al. "
         "RMSE is the angle's, in radians.",
-        table=shown("methods"),
+        table="methods",
     ),
     Section(
         "error-time",
@@ -159,7 +148,7 @@ SECTIONS = [
 ]
 
 
-def html_table(table: tables.Table) -> str:
+def html_table(table: list[list[str]]) -> str:
     numeric = [
         all(not c or c[0].isdigit() for c in column[1:]) for column in zip(*table, strict=True)
     ]
@@ -170,14 +159,6 @@ def html_table(table: tables.Table) -> str:
         cells = (f"<{tag}{k}>{html.escape(c)}</{tag}>" for c, k in zip(row, kinds, strict=True))
         lines.append(f"<tr>{''.join(cells)}</tr>")
     return "<div class=scroll><table>" + "\n".join(lines) + "</table></div>"
-
-
-def markdown_table(table: tables.Table) -> str:
-    escaped = [
-        [re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(c.split())) for c in r] for r in table
-    ]
-    rows = [escaped[0], ["---"] * len(table[0]), *escaped[1:]]
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
 def paragraph(kind: str, text: str) -> str:
@@ -230,10 +211,10 @@ def render(results: Results, prefix: str, files: dict[str, bytes]) -> str:
     page = opening(results)
     for section in SECTIONS:
         body = ""
-        if section.table and len(table := section.table(results)) > 1:
+        if section.table and len(table := results.shown(section.table)) > 1:
             body = html_table(table)
         if section.plot and (figure := section.plot(results)):
-            body = image(figure, prefix + section.name, section.title, files)
+            body += image(figure, prefix + section.name, section.title, files)
         if body:
             page += f"<h2>{section.title}</h2>\n<p>{section.caption}</p>\n{body}\n"
     return page
@@ -249,13 +230,15 @@ def update_markdown(path: Path, results: Results) -> None:
     """A table that the folder has nothing for stays as it is."""
 
     def rewrite(found: re.Match[str]) -> str:
-        table = MARKED_TABLES[found[2]](results)
-        if len(table) > 1:
-            return found[1] + markdown_table(table) + found[3]
+        lines = results.part(found[2], "markdown").splitlines(keepends=True)
+        if table := "".join(line for line in lines if line.startswith("|")):
+            return found[1] + table + found[3]
         print(f"report: {path}: {results.folder} has no {found[2]} table", file=sys.stderr)
         return found[0]
 
-    marked = re.compile(rf"(<!-- ({'|'.join(MARKED_TABLES)}) -->\r?\n).*?(<!-- end -->)", re.DOTALL)
+    parts = ask_harness("--help").stdout.partition("Parts:")[2].partition("Formats:")[0]
+    names = "|".join(re.findall(r"[\w-]+", parts))
+    marked = re.compile(rf"(<!-- ({names}) -->\r?\n).*?(<!-- end -->)", re.DOTALL)
     text, count = marked.subn(rewrite, path.read_bytes().decode(errors="surrogateescape"))
     if not count:
         raise BadResults(

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from report.drawing import Style, draw_line, panels, shared_legend, short_number, use_log_scale
-from report.figures import figure as as_text
 from report.results import PROBLEM, Results, Row, grouped, title_of
 
 ISA_COLOURS = {
@@ -42,24 +41,14 @@ def isa_speedups(results: Results) -> Figure | None:
             if (isa := row.text("isa")) in isas and row.matches(best, *PROBLEM, "threads"):
                 place = position + (isas.index(isa) - (len(isas) - 1) / 2) * step
                 speedup, colour = row.interval("vs_scalar"), isa_style(isa)["color"]
-                bar = axes.barh(
+                axes.barh(
                     place, speedup.value, step, xerr=speedup.error_bar(), color=colour, label=isa
                 )
-                axes.bar_label(bar, [as_text(speedup)], padding=2, fontsize=8)
     axes.axvline(1, color="#cccccc", linewidth=0.8, zorder=0)
     axes.set_yticks(range(len(headlines)), [title_of(row) for row in headlines])
+    axes.grid(axis="x", color="#dddddd")
     axes.set(
-        xlabel="times faster than plain C, with 95% intervals",
-        xlim=(
-            0,
-            1.15
-            * max(
-                r["vs_scalar"]
-                for r in speedups
-                if any(r.matches(h, *PROBLEM, "threads") for h in headlines)
-            ),
-        ),
-        ylim=(len(headlines) - 0.5, -0.5),
+        xlabel="times faster than plain C, with 95% intervals", ylim=(len(headlines) - 0.5, -0.5)
     )
     return shared_legend(figure)
 
@@ -179,10 +168,9 @@ def machines(first: Results, changes: list[Row]) -> Figure | None:
             place = position + (index - (len(names) - 1) / 2) * step
             style: Style = {"color": f"C{index}", "label": names[index].removeprefix("'")}
             bar = axes.barh(place, speedup.value - 1, step, 1, xerr=speedup.error_bar(), **style)
-            axes.bar_label(
-                bar, [as_text(speedup, "?" * int(row["doubtful"]))], padding=2, fontsize=8
-            )
+            axes.bar_label(bar, ["?" * int(row["doubtful"])], padding=2, fontsize=8)
     ratios = [1, *(row["speedup"] for _, rows in shared for row in rows)]
+    axes.grid(axis="x", color="#dddddd")
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set_yticks(
         range(len(shared)),

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import re
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from report import tables
 from report.drawing import Style, draw_line, panels, shared_legend, use_log_scale
-from report.figures import ratio
 from report.results import Results, grouped
 
 
@@ -76,10 +76,9 @@ def s_curves(results: Results) -> Figure | None:
 def recall_against_speed(results: Results) -> Figure | None:
     """A line joins one entrant's contests on one data set, from the codes alone to reranking."""
     points: dict[str, dict[str, set[tuple[float, float]]]] = {}
-    rows = [row for row in results.table("speedup-peers.csv") if row["threads"] == 1]
-    on_best_isa = [row for row in rows if row.matches(rows[0], "isa")]
-    for found, row, side in tables.entrants(on_best_isa, r"recall of (\d+) queries, (.*): .*"):
-        if row[f"{side}_s"] > 0:
+    for row, side in itertools.product(results.peer_rows, ("ours", "peer")):
+        found = re.fullmatch(r"recall of (\d+) queries, (.*): .*", row.text("workload"))
+        if found and row[f"{side}_s"] > 0 and row.matches(results.peer_rows[0], "isa"):
             line = points.setdefault(found[2], {}).setdefault(row.text(side), set())
             line.add((row[f"{side}_quality"], int(found[1]) / row[f"{side}_s"]))
     if not points:
@@ -95,25 +94,24 @@ def recall_against_speed(results: Results) -> Figure | None:
 
 
 def peers(results: Results) -> Figure | None:
-    rows = tables.one_thread_rows(results)
+    rows = [row for row in results.peer_rows if row["closest"] == 1]
     if not rows:
         return None
     figure, panel = panels([""], 1, 0.6 + 0.36 * len(rows))
     axes = panel[""]
     for position, row in enumerate(rows):
         speedup = row.interval("speedup")
-        colour = (
-            "#999999" if tables.is_limit(row) else "#0050a0" if speedup.value >= 1 else "#d55e00"
-        )
+        is_limit = row.text("peer") == "read bandwidth"
+        colour = "#999999" if is_limit else "#0050a0" if speedup.value >= 1 else "#d55e00"
         axes.barh(position, speedup.value - 1, 0.6, left=1, xerr=speedup.error_bar(), color=colour)
-        end = 1.08 * max(speedup.value, speedup.high, 1)
-        axes.text(end, position, ratio(speedup), va="center", fontsize=9)
     labels = [
-        f"{r.text('workload')}\n{tables.our_name(r, rows)} against {r.text('peer')}" for r in rows
+        f"{r.text('workload')}\n{r.text('ours')} on {r.text('isa')} against {r.text('peer')}"
+        for r in rows
     ]
     axes.set_yticks(range(len(rows)), labels, fontsize=8)
+    axes.grid(axis="x", which="both", color="#dddddd")
     axes.axvline(1, color="black", linewidth=0.8)
     use_log_scale(axes, "x")
-    limits = (0.4 * min(1, *(r["speedup"] for r in rows)), 3 * max(r["speedup"] for r in rows))
+    limits = (0.4 * min(1, *(r["speedup"] for r in rows)), 2 * max(r["speedup"] for r in rows))
     axes.set(xlabel="times faster than the peer", xlim=limits, ylim=(len(rows) - 0.4, -0.6))
     return figure

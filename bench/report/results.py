@@ -12,9 +12,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, TypeVar
-
-from report.figures import Interval
+from typing import Any, NamedTuple, TypeVar
 
 BUILD = Path(os.environ.get("SIMSKETCH_BUILD", Path(__file__).parents[2] / "build" / "release"))
 PROBLEM = ("kernel", "dim", "size", "batch", "top")
@@ -23,6 +21,16 @@ HARDWARE = {"cpu": "", "cores": "", "emulator": "none", "cpu_family": "", "cpu_m
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
+
+
+class Interval(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    def error_bar(self) -> list[list[float]]:
+        """As Matplotlib takes it."""
+        return [[max(0, self.value - self.low)], [max(0, self.high - self.value)]]
 
 
 class BadResults(Exception):
@@ -86,9 +94,9 @@ def ask_harness(*words: str | Path) -> subprocess.CompletedProcess[str]:
 
 
 @cache
-def part_of(folder: Path, name: str) -> str:
-    """A table of the run, as CSV. The harness alone works out its figures and its warnings."""
-    return ask_harness("table", "--format=csv", f"--part={name}", "--", folder).stdout
+def part_of(folder: Path, name: str, form: str = "csv") -> str:
+    """A table of the run. The harness alone works out its figures and its warnings."""
+    return ask_harness("table", f"--format={form}", f"--part={name}", "--", folder).stdout
 
 
 def read_machine(folder: Path) -> dict[str, Any]:
@@ -139,17 +147,28 @@ class Results:
         return str(self.machine.get("label", self.folder.resolve().name))
 
     def runs(self) -> list[Path]:
-        return [path.parent for path in self.files("timings.csv")]
+        found = self.files("timings.csv") + self.files("speedup-peers.csv")
+        return list(dict.fromkeys(path.parent for path in found))
 
     @cached_property
     def sweep(self) -> Path | None:
         """The first folder with timed kernels."""
         return next((run for run in self.runs() if part_of(run, "kernels")), None)
 
-    def shown(self, name: str) -> list[list[str]]:
+    def part(self, name: str, form: str = "csv") -> str:
         """A table as the harness prints it, from the first run that has one."""
-        text = next(filter(None, (part_of(run, name) for run in self.runs())), "")
-        return [[cell.removeprefix("'") for cell in row] for row in csv.reader(io.StringIO(text))]
+        return next(filter(None, (part_of(run, name, form) for run in self.runs())), "")
+
+    def shown(self, name: str) -> list[list[str]]:
+        rows = csv.reader(io.StringIO(self.part(name)))
+        return [[cell.removeprefix("'") for cell in row] for row in rows]
+
+    @cached_property
+    def peer_rows(self) -> list[Row]:
+        """Those on one thread."""
+        paths = self.files("speedup-peers.csv")
+        rows = (row for path in paths for row in parse_table(part_of(path.parent, path.name), path))
+        return [row for row in rows if row["threads"] == 1]
 
     def notes(self) -> list[tuple[Path, Row]]:
         return [

@@ -35,8 +35,13 @@ void add_speedup(grid *grid, const timing *baseline, const timing *row) {
     add_ratio(grid, speedup_over(baseline, row), baseline == row ? "" : mark_for(baseline, row));
 }
 
-/* A figure that is inversely proportional to the row's time. */
-static interval rate_like(const timing *row, double rate) {
+void add_time(grid *grid, const timing *baseline, const timing *row) {
+    short_text speedup = ratio_text(speedup_over(baseline == row ? NULL : baseline, row), "");
+    add_cell(grid, "%s%s%s%s", seconds_text(seconds_of(row)).text, *speedup.text ? ", " : "",
+             speedup.text, is_ok(row) ? mark_for(baseline, row) : "");
+}
+
+interval rate_like(const timing *row, double rate) {
     return (interval){rate, rate * row->median_s / row->high_s, rate * row->median_s / row->low_s};
 }
 

@@ -15,6 +15,10 @@ void add_shape(grid *grid, const timing *row);
 const char *mark_for(const timing *a, const timing *b);
 /* How many times faster `row` is. The cell is empty unless both were timed. */
 void add_speedup(grid *grid, const timing *baseline, const timing *row);
+/* A call's time, and that speedup if there is a baseline. */
+void add_time(grid *grid, const timing *baseline, const timing *row);
+/* A figure that is inversely proportional to the row's time. */
+interval rate_like(const timing *row, double rate);
 void add_throughput(grid *grid, const timing *row);
 /* Its work in a cycle, and its share of the limit. */
 void add_efficiency(grid *grid, const timing *row);

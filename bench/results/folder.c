@@ -8,12 +8,17 @@
 
 #include "program/io/text/text.h"
 #include "program/program.h"
+#include "results/peers.h"
 
 result_path path_in(const char *folder, const char *name) {
     result_path path;
     if (snprintf(path.text, sizeof path.text, "%s/%s", folder, name) >= (int)sizeof path.text)
         die("%s: the path is too long", folder);
     return path;
+}
+
+bool has_file(const char *folder, const char *name) {
+    return access(path_in(folder, name).text, F_OK) == 0;
 }
 
 static void make_folders(char *path) {
@@ -116,7 +121,7 @@ void write_json(const char *folder, const char *name, const json_t *value) {
 /* Through the text reader, so that an editor's byte-order mark or encoding does no harm. */
 json_t *read_machine(const char *folder) {
     result_path path = path_in(folder, "machine.json");
-    if (access(path.text, F_OK) != 0)
+    if (!has_file(folder, "machine.json"))
         return json_object();
     source source;
     text_input input;
@@ -151,8 +156,19 @@ const char *emulator_of(const json_t *machine) {
     return name && strcmp(name, "none") != 0 ? name : NULL;
 }
 
+bool choose_baseline(result_folder *folder, const char *name) {
+    if (name && has_build(&folder->timings, name))
+        return SET_TEXT(folder->baseline, "%s", name);
+    EACH_TIMING (row, &folder->timings)
+        if (name && strcmp(row->isa, name) == 0)
+            return SET_TEXT(folder->baseline_isa, "%s", name);
+    return false;
+}
+
 result_folder read_folder(const char *path) {
-    result_folder folder = {path, .timings = read_timings(path), .machine = read_machine(path)};
+    result_folder folder = {path, .peers = read_peer_rows(path), .machine = read_machine(path)};
+    if (has_file(path, "timings.csv") || !has_file(path, PEER_FILE))
+        folder.timings = read_timings(path);
     const char *label = json_string_value(json_object_get(folder.machine, "label")),
                *baseline = json_string_value(json_object_get(folder.machine, "baseline"));
     if (label)
@@ -162,6 +178,7 @@ result_folder read_folder(const char *path) {
     if (!baseline || !has_build(&folder.timings, baseline))
         baseline = timing_count(&folder.timings) ? timing_at(&folder.timings, 0)->build : OWN_BUILD;
     SET_TEXT(folder.baseline, "%s", baseline);
+    choose_baseline(&folder, json_string_value(json_object_get(folder.machine, "run_baseline")));
     return folder;
 }
 
@@ -186,6 +203,7 @@ result_folder *read_folders(char *const *paths, size_t count, pool *pool) {
 
 void free_folder(result_folder *folder) {
     ssk_discard(&folder->timings.rows);
+    ssk_discard(&folder->peers);
     json_decref(folder->machine);
 }
 
@@ -219,12 +237,18 @@ static trait_text input_of(const result_folder *folder, const result_folder *oth
     return input;
 }
 
-static trait_text caches_of(const result_folder *folder, const result_folder *other) {
-    (void)other;
+static bool was_timed(const result_folder *folder, const char *how) {
     EACH_TIMING (row, &folder->timings)
-        if (strstr(row->timed, "cold"))
-            return (trait_text){"--cold"};
-    return (trait_text){"no --cold"};
+        if (strstr(row->timed, how))
+            return true;
+    return false;
+}
+
+static trait_text calls_of(const result_folder *folder, const result_folder *other) {
+    const char *how = was_timed(folder, "cold") || was_timed(other, "cold") ? "cold" : "clients";
+    trait_text calls;
+    SET_TEXT(calls.text, "%s--%s", was_timed(folder, how) ? "" : "no ", how);
+    return calls;
 }
 
 static trait_text cores_of(const result_folder *folder, const result_folder *other) {
@@ -243,7 +267,7 @@ static void warn_on(const page *page, const char *text) {
 
 void warn_of_differences(const result_folder *folders, size_t count, const page *page) {
     static trait_text (*const flags[])(const result_folder *,
-                                       const result_folder *) = {input_of, caches_of, cores_of};
+                                       const result_folder *) = {input_of, calls_of, cores_of};
     char text[768];
     for (const result_folder *later = folders + 1; later < folders + count; later++) {
         trait_text first = version_of(folders), other = version_of(later);

@@ -14,6 +14,7 @@ typedef struct {
 } result_path;
 
 result_path path_in(const char *folder, const char *name);
+bool has_file(const char *folder, const char *name);
 
 atomic_file begin_result(const char *folder, const char *name);
 void finish_result(atomic_file *file);
@@ -32,13 +33,17 @@ typedef struct {
     char label[128];  /* from --label, or else the folder's name */
     bool has_company; /* it was read with others */
     timings timings;
+    buffer peers; /* rows of speedup-peers.csv */
     json_t *machine;
-    label baseline; /* a build that it has */
+    label baseline;         /* a build that it has */
+    isa_label baseline_isa; /* empty unless one was asked for */
 } result_folder;
 
 result_folder read_folder(const char *path);
 /* They lie in the pool, and have labels that tell them apart. */
 result_folder *read_folders(char *const *paths, size_t count, pool *pool);
+/* False if the name is NULL, or neither a build nor an ISA of the folder. */
+bool choose_baseline(result_folder *folder, const char *name);
 void free_folder(result_folder *folder);
 /* Of their versions, and of the flags that change a time. On standard error, and on the page if
  * there is one. */

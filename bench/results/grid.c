@@ -39,7 +39,7 @@ grid begin_grid(const char *titles) {
 }
 
 /* The last digit is that of the error's first. */
-static short_text figure_text(interval figure, const char *unit) {
+short_text figure_text(interval figure, const char *unit) {
     short_text shown = {""};
     if (!(figure.value > 0 && isfinite(figure.value)))
         return shown;

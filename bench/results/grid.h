@@ -30,6 +30,7 @@ typedef struct {
 
 /* These are empty for NaN. A figure gets the digits that its interval supports, or two if it has
  * none. A ratio is followed by its interval, and then `mark`. Round counts are written as 1e6. */
+short_text figure_text(interval figure, const char *unit);
 short_text seconds_text(interval seconds);
 short_text ratio_text(interval ratio, const char *mark);
 short_text count_text(double count);

@@ -132,22 +132,32 @@ void print_alarms(const result_folder *folder, const page *page) {
 
 void print_notes(const result_folder *folder, const page *page) {
     const timings *all = &folder->timings;
-    size_t timed = 0, judged = 0, sliced = 0, cold = 0, doubtful = 0;
+    size_t timed = 0, judged = 0, sliced = 0, cold = 0, clients = 0, doubtful = 0;
     EACH_TIMING (row, all) {
         timed += is_ok(row);
         judged += is_ok(row) && *row->cores;
         sliced += is_ok(row) && strstr(row->timed, "slices");
         cold += is_ok(row) && strstr(row->timed, "cold");
+        clients += is_ok(row) && strstr(row->timed, "clients");
         doubtful += is_doubtful(row);
     }
     if (judged)
-        print_note(page, "legend", "± is a 95%% interval, and \"=\" a tie within it.%s%s",
-                   sliced ? " Long calls are timed in slices, and scaled to the whole call." : "",
-                   cold ? " The caches were emptied before each call." : "");
+        print_note(
+            page, "legend", "± is a 95%% interval, and \"=\" a tie within it.%s%s%s",
+            sliced ? " Long calls are timed in slices, and scaled to the whole call." : "",
+            cold ? " The caches were emptied before each call." : "",
+            clients
+                ? " Each thread is a client, and a call's time is that between two finished calls."
+                : "");
     else if (timed)
         print_note(page, "warning",
                    "This run has no intervals, and kept its disturbed samples. \"=\" marks a tie "
                    "within their spread.");
+    if (folder->peers.size)
+        print_note(
+            page, "legend",
+            "± is a 95%% interval. † marks a ratio with too few samples on quiet cores, so that "
+            "all count. ‡ marks a peer that gains less than a quarter from more threads.");
     for (size_t i = 0; i < COUNT_OF(warnings); i++) {
         size_t count = 0;
         EACH_TIMING (row, all)

@@ -1,6 +1,7 @@
 /* A folder's report: its parts, and the tables that list every cell. */
 #include "program/io/text/span.h"
 #include "results/cells.h"
+#include "results/peers.h"
 #include "results/tables.h"
 
 /* With the build's name, where it is not the only one. */
@@ -71,6 +72,46 @@ static void print_methods(const result_folder *folder, const page *page) {
     print_grid(&grid, page, "How many times faster CSSRP sketches a pair and estimates its angle");
 }
 
+/* For the largest problem on the fewest threads. */
+static void print_published(const result_folder *folder, const page *page) {
+    const timings *all = &folder->timings;
+    const timing *largest = NULL;
+    grid grid = begin_grid("Against|>Published|>Measured|>With set-up");
+    EACH_TIMING (row, all)
+        if (is_ok(row) && is_method(row) && published_speedup(row) > 0 &&
+            (!largest || row->dim > largest->dim ||
+             (row->dim == largest->dim && row->threads < largest->threads)))
+            largest = row;
+    EACH_TIMING (row, all) {
+        if (!largest || !is_ok(row) || isnan(published_speedup(row)) ||
+            find_timing(all, largest, (cell_change){.kernel = row->kernel}) != row)
+            continue;
+        add_cell(&grid, "%s", row->kernel);
+        add_cell(&grid, "%g", published_speedup(row));
+        add_ratio(&grid, cssrp_speedup(all, row, false), "");
+        add_ratio(&grid, cssrp_speedup(all, row, true), "");
+    }
+    print_grid(&grid, page, "CSSRP's leads that have a published figure");
+}
+
+static void print_clients(const result_folder *folder, const page *page) {
+    const timings *all = &folder->timings;
+    grid grid =
+        begin_grid("kernel|>input|ISA|>clients|>calls a second|>median latency|>99th percentile");
+    grid.keys = 4;
+    EACH_TIMING (row, all) {
+        if (!is_ok(row) || !(row->latency_s > 0))
+            continue;
+        add_problem(&grid, all, row);
+        add_isa(&grid, all, row);
+        add_count(&grid, row->threads);
+        add_figure(&grid, rate_like(row, 1 / row->median_s), mark_for(row, NULL));
+        add_seconds(&grid, (interval){row->latency_s, NAN, NAN});
+        add_seconds(&grid, (interval){row->latency_p99_s, NAN, NAN});
+    }
+    print_grid(&grid, page, "Independent clients");
+}
+
 static void print_untimed(const result_folder *folder, const page *page) {
     const timings *all = &folder->timings;
     grid grid = begin_grid("kernel|>dim|>size|>batch|>threads|ISA|status|reason");
@@ -117,10 +158,17 @@ static const struct {
     const char *name;
     void (*print)(const result_folder *folder, const page *page);
 } parts[] = {
-    {"speedups", print_by_dimension},   {"kernels", print_best_isas}, {"builds", print_builds},
-    {"vectorisers", print_vectorisers}, {"methods", print_methods},   {"notes", print_all_notes},
-    {"untimed", print_untimed},         {"settings", print_settings}, {"cells", print_cells},
-    {"precisions", print_precisions},   {"features", print_features}, {"types", print_types},
+    {"speedups", print_by_dimension}, {"kernels", print_best_isas},
+    {"builds", print_builds},         {"vectorisers", print_vectorisers},
+    {"methods", print_methods},       {"notes", print_all_notes},
+    {"untimed", print_untimed},       {"settings", print_settings},
+    {"cells", print_cells},           {"precisions", print_precisions},
+    {"features", print_features},     {"types", print_types},
+    {"times", print_times},           {"clients", print_clients},
+    {"published", print_published},   {"peers", print_peers},
+    {"headline", print_headline},     {"every-peer", print_every_peer},
+    {"unrated", print_unrated},       {"one-bit-recalls", print_one_bit_recalls},
+    {"recalls", print_recalls},
 };
 
 const char *part_name(size_t index) {
@@ -146,12 +194,20 @@ void print_summary(const result_folder *folder, const page *page) {
     print_alarms(folder, page);
     print_by_dimension(folder, page);
     print_best_isas(folder, page);
+    print_times(folder, page);
+    print_clients(folder, page);
     print_precisions(folder, page);
     print_types(folder, page);
     print_features(folder, page);
     print_methods(folder, page);
     print_vectorisers(folder, page);
     print_builds(folder, page);
+    /* Some parts of the peers suite have no method that we advise. */
+    bool has_rated = false;
+    EACH_PEER_ROW (row, &folder->peers)
+        has_rated |= row->closest == 1;
+    (has_rated ? print_peers : print_every_peer)(folder, page);
+    print_unrated(folder, page);
     print_notes(folder, page);
 }
 
@@ -161,10 +217,12 @@ void print_report(const result_folder *folder, const page *page) {
     print_settings(folder, &wide);
     print_untimed(folder, &wide);
     print_cells(folder, &wide);
+    print_every_peer(folder, &wide);
 }
 
 void build_tables(const result_folder *folder) {
-    write_speedups(folder);
+    if (has_file(folder->path, "timings.csv"))
+        write_speedups(folder);
     atomic_file file = begin_result(folder->path, "report.md");
     print_report(folder, &(page){file.stream, MARKDOWN, .width = 0});
     finish_result(&file);

@@ -14,6 +14,7 @@ typedef struct {
     label discarded_for;
     double busier_samples, lost, cpu_seconds, top;
     label build;
+    double process, entrant;
 } sample_row;
 
 extern const sheet_layout sample_layout;

@@ -15,14 +15,15 @@ typedef struct {
     const char *name;
     size_t offset, text_bytes;
     bool is_whole;
+    size_t integer_bytes; /* only json_keys.h has members that are neither text nor doubles */
 } column;
 
 #define TEXT_COLUMN(type, name) \
-    { #name, offsetof(type, name), sizeof(((type *)0)->name), false }
+    { #name, offsetof(type, name), sizeof(((type *)0)->name), false, 0 }
 #define NUMBER_COLUMN(type, name) \
-    { #name, offsetof(type, name), 0, false }
+    { #name, offsetof(type, name), 0, false, 0 }
 #define WHOLE_COLUMN(type, name) \
-    { #name, offsetof(type, name), 0, true }
+    { #name, offsetof(type, name), 0, true, 0 }
 
 typedef struct {
     const column *columns;

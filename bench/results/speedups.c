@@ -2,6 +2,7 @@
 #include "program/csv.h"
 #include "results/best.h"
 #include "results/folder.h"
+#include "results/peers.h"
 #include "results/sheet.h"
 #include "results/tables.h"
 
@@ -170,11 +171,15 @@ bool print_csv_file(const char *name, const result_folder *folders, size_t count
             print_table(&tables[i], folders, count, stream);
             return true;
         }
-    if (strcmp(name, "timings.csv") != 0)
+    bool of_peers = strcmp(name, PEER_FILE) == 0;
+    if (!of_peers && strcmp(name, "timings.csv") != 0)
         return false;
     if (count > 1)
-        die_of_usage("timings.csv takes one folder");
-    print_timings(&folders->timings, stream);
+        die_of_usage("%s takes one folder", name);
+    if (of_peers)
+        print_peer_rows(&folders->peers, stream);
+    else
+        print_timings(&folders->timings, stream);
     return true;
 }
 

@@ -142,6 +142,33 @@ static row_list tasks_to_race(const result_folder *folder) {
     return main_problems(folder);
 }
 
+/* With a baseline, the other ISAs also get their speedups over it. */
+void print_times(const result_folder *folder, const page *page) {
+    const timings *all = &folder->timings;
+    row_list isas = isas_of(all), tasks = tasks_to_race(folder);
+    grid grid = begin_grid("kernel|>input|>threads");
+    grid.keys = 3;
+    for (size_t i = 0; i < isas.count; i++)
+        add_column(&grid, true, "%s", isas.at[i]->isa);
+    for (const timing **task = tasks.at; task < tasks.at + tasks.count; task++) {
+        if (is_method(*task) && isas.count == 1)
+            continue;
+        const timing *base = find_timing(all, *task, (cell_change){.isa = folder->baseline_isa});
+        add_problem(&grid, all, *task);
+        add_count(&grid, (*task)->threads);
+        for (size_t i = 0; i < isas.count; i++)
+            add_time(&grid, base, find_timing(all, *task, (cell_change){.isa = isas.at[i]->isa}));
+    }
+    free_rows(&tasks);
+    free_rows(&isas);
+    if (*folder->baseline_isa)
+        print_grid(&grid, page,
+                   "A call's time on each ISA, and how many times faster that is than %s",
+                   folder->baseline_isa);
+    else
+        print_grid(&grid, page, "A call's time on each ISA");
+}
+
 void print_builds(const result_folder *folder, const page *page) {
     const timings *all = &folder->timings;
     row_list isas = isas_of(all), tasks = tasks_to_race(folder);

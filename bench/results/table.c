@@ -6,16 +6,9 @@ static const flag flags[] = {
     {"format", "F", "only print the summary, as markdown or latex; csv prints best-isa.csv"},
     {"csv", NULL, "the same as --format csv"},
     {"part", "NAME", "only print this part of the report, or a file such as speedup-isa.csv"},
-    {"baseline", "NAME", "the build that the others are held against (as in the run)"},
+    {"baseline", "NAME", "the build or the ISA that the others are held against (as in the run)"},
     {0},
 };
-
-static void choose_baseline(result_folder *folder, const char *name) {
-    if (name && !has_build(&folder->timings, name))
-        die_of_usage("%s has no build called '%s'", folder->path, name);
-    if (name)
-        SET_TEXT(folder->baseline, "%s", name);
-}
 
 static void print_folder(const result_folder *folder, const arguments *arguments,
                          const page *page) {
@@ -37,8 +30,10 @@ static int run(const arguments *arguments) {
     page page = {stdout, chosen_format(arguments), .width = 0};
     const char *part = flag_text(arguments, "part");
     result_folder *folders = read_folders(arguments->operands, count, &pool);
-    for (size_t i = 0; i < count; i++)
-        choose_baseline(&folders[i], flag_text(arguments, "baseline"));
+    const char *baseline = flag_text(arguments, "baseline");
+    for (size_t i = 0; baseline && i < count; i++)
+        if (!choose_baseline(&folders[i], baseline))
+            die_of_usage("%s has no build or ISA called '%s'", folders[i].path, baseline);
     warn_of_differences(folders, count, NULL);
     if (!part && page.format == CSV)
         part = "best-isa.csv";

@@ -20,6 +20,7 @@ bool print_part(const char *name, const result_folder *folder, const page *page)
 
 void print_by_dimension(const result_folder *folder, const page *page);
 void print_best_isas(const result_folder *folder, const page *page);
+void print_times(const result_folder *folder, const page *page);
 void print_builds(const result_folder *folder, const page *page);
 void print_vectorisers(const result_folder *folder, const page *page);
 void print_precisions(const result_folder *folder, const page *page);
@@ -28,6 +29,15 @@ void print_features(const result_folder *folder, const page *page);
 /* What must be read before the tables, and what may follow them. */
 void print_alarms(const result_folder *folder, const page *page);
 void print_notes(const result_folder *folder, const page *page);
+
+/* ---- peer_tables.c ---- */
+
+void print_peers(const result_folder *folder, const page *page);
+void print_headline(const result_folder *folder, const page *page);
+void print_every_peer(const result_folder *folder, const page *page);
+void print_unrated(const result_folder *folder, const page *page);
+void print_one_bit_recalls(const result_folder *folder, const page *page);
+void print_recalls(const result_folder *folder, const page *page);
 
 /* ---- speedups.c ---- */
 

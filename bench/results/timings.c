@@ -20,7 +20,7 @@ static const column columns[] = {
     NUMBER(kept),         NUMBER(samples),     NUMBER(discarded),  NUMBER(team),
     NUMBER(clock_hz),     NUMBER(per_cycle),   NUMBER(whole_s),    NUMBER(setup_low_s),
     NUMBER(setup_high_s), TEXT(cpu_kinds),     TEXT(checked),      NUMBER(workers),
-    WHOLE(top),           TEXT(build),
+    WHOLE(top),           TEXT(build),         NUMBER(latency_s),  NUMBER(latency_p99_s),
 };
 static const sheet_layout layout = {columns, COUNT_OF(columns), .required = 10};
 

@@ -28,7 +28,7 @@ typedef struct {
     char note[160];
     double low_s, high_s; /* the 95% interval of median_s */
     label cores;          /* quiet, busy, shared among the cell's own threads, or of mixed kinds */
-    label timed;          /* calls or slices, which may be cold */
+    label timed;          /* clients, calls or slices; the last two may be cold */
     double kept, samples, discarded;
     double team, clock_hz, per_cycle;
     double whole_s; /* the call that was verified */
@@ -38,6 +38,7 @@ typedef struct {
     double workers;  /* the threads of the team that did some of the work */
     double top;
     label build;
+    double latency_s, latency_p99_s; /* of a client's call */
 } timing;
 
 typedef struct {

@@ -13,6 +13,12 @@ configure_file(
   configuration: {'families': ' '.join(rival_families)},
 )
 
+rival_needs = []
+foreach name : get_option('rival_libraries')
+  found = dependency(name, required: false, include_type: 'system')
+  rival_needs += found.found() ? found : cc.find_library(name)
+endforeach
+
 # It is built for this CPU alone, and may use any of its instructions.
 rival_kernels = static_library(
   'rival_kernels', get_option('rival'), files('../../kernels/variant.c'),
@@ -21,6 +27,7 @@ rival_kernels = static_library(
     aligned, '-DVARIANT=rival', rival_list,
   ],
   include_directories: kernel_include,
+  dependencies: rival_needs,
   pic: true,
   build_by_default: false,
 )
@@ -28,7 +35,7 @@ shared_library(
   'rival', 'overlay.c',
   link_whole: [static_simsketch, rival_kernels],
   include_directories: kernel_include,
-  dependencies: library_dependencies,
+  dependencies: [library_dependencies, rival_needs],
   build_by_default: false,
 )
 executable(

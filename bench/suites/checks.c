@@ -63,17 +63,18 @@ static void hold_to_budget(const sweep *sweep, cell *cell, double setup_s) {
 }
 
 /* The first output that arrives is the reference, and is held against a naive computation. */
-static bool run_once(checking *round, cell *cell, const char *isa, size_t threads, reply *answer) {
-    sweep *sweep = round->turn->sweep;
-    request request = request_for(round->turn, isa, threads);
-    request.kind = CHECK;
+static bool run_once(checking *round, turn *turn, cell *cell, const char *isa, size_t threads,
+                     reply *answer) {
+    sweep *sweep = turn->sweep;
+    request request = request_for(turn, isa, threads);
+    request.ask = CHECK;
     request.task = round->task;
     request.on_data &= round->scale == 1;
     request.checks_naively = !round->reference_isa && can_afford(round, round->naive_s);
     request.scores = cell && round->scale == 1;
-    if (!ask(round->turn, cell, &request, answer))
+    if (!ask(turn, cell, &request, answer))
         return false;
-    sweep->checking_s -= answer->whole_s + answer->naive_s;
+    sweep->checking_s -= fmax(answer->whole_s + answer->naive_s, 0);
     if (!round->reference_isa) {
         round->reference_isa = isa;
         round->reference = *answer;
@@ -81,21 +82,36 @@ static bool run_once(checking *round, cell *cell, const char *isa, size_t thread
     return true;
 }
 
+/* Another program is always held against our own build. False if that gave no output. */
+static bool run_scalar(checking *round, reply *answer) {
+    const turn *asked = round->turn;
+    size_t threads = request_for(asked, "", 1).maker.threads;
+    if (!asked->group->build->command)
+        return can_afford(round, round->scalar_s) &&
+               run_once(round, round->turn, NULL, "scalar", threads, answer);
+    turn own = begin_turn(asked->sweep, &own_build, asked->group);
+    bool ran = run_once(round, &own, NULL, "scalar", threads, answer);
+    end_process(&own.process);
+    return ran;
+}
+
 static void check_cell(checking *round, cell *cell, double setup_s) {
     timing *row = &cell->row;
     reply answer;
-    if (!run_once(round, cell, row->isa, (size_t)row->threads, &answer))
+    if (!run_once(round, round->turn, cell, row->isa, (size_t)row->threads, &answer))
         return;
     if (round->reference.is_wrong)
         fail_cell(cell, "the %s kernel's output differs from a naive computation",
                   round->reference_isa);
-    else if (answer.digest != round->reference.digest)
+    else if (isnan(answer.crc32))
+        fail_cell(cell, "its answer has no valid 'crc32'");
+    else if (answer.crc32 != round->reference.crc32)
         fail_cell(cell, "the output differs from the %s kernel's", round->reference_isa);
     cell->call_s = answer.call_s * round->scale;
-    cell->team = round->scale > 1 ? (size_t)row->threads : answer.team;
+    cell->team = round->scale > 1 || !answer.team ? (size_t)row->threads : answer.team;
     SET_TEXT(row->checked, "%s", round->scale > 1 ? "part" : "whole");
     if (round->scale == 1) {
-        row->whole_s = answer.whole_s;
+        row->whole_s = fmax(answer.whole_s, answer.call_s);
         row->workers = answer.workers;
         row->extra_bytes = fmax(row->extra_bytes, answer.extra_bytes);
         row->angle_rmse = answer.angle_rmse;
@@ -106,9 +122,13 @@ static void check_cell(checking *round, cell *cell, double setup_s) {
 static void check_cells(checking *round) {
     const turn *turn = round->turn;
     reply scalar = {0};
-    if (can_afford(round, round->scalar_s))
-        run_once(round, NULL, "scalar", request_for(turn, "", 1).maker.threads, &scalar);
-    double setup_s = round->scale > 1 ? scalar.setup_s * round->scale : 0;
+    if (!run_scalar(round, &scalar) && turn->group->build->command) {
+        EACH_CELL (cell, turn->group)
+            skip_cell(cell, "%s",
+                      must_stop(turn->sweep) ? OUT_OF_TIME
+                                             : "our own build gave no output to check it against");
+    }
+    double setup_s = round->scale > 1 ? fmax(scalar.setup_s, 0) * round->scale : 0;
     /* A method's error is measured in its check, and an unsliced call runs whole in any case. */
     bool runs_whole =
         turn->sweep->plan.of_methods ? !turn->sweep->schedule.keeps_time : !turn->sweep->can_slice;

@@ -6,7 +6,7 @@
 /* The sparse cells of the default sweep: 200 non-zeros a row. */
 static const shape usual_sparse_shape = {.dim = 1000000, .batch = 200, .density = 2e-4};
 
-static void refuse_flags(const arguments *arguments, const char *const *names, const char *reason) {
+void refuse_flags(const arguments *arguments, const char *const *names, const char *reason) {
     for (; *names; names++)
         if (flag_text(arguments, *names))
             die_of_usage("--%s %s", *names, reason);
@@ -211,13 +211,19 @@ void choose_plan(sweep *sweep, const arguments *arguments) {
     plan->on_data = flag_text(arguments, "input");
     if (plan->of_methods)
         refuse_flags(arguments,
-                     (names){"kernel", "family", "batch", "top", "density", "type", "input", NULL},
+                     (names){"kernel", "family", "batch", "top", "density", "type", "input",
+                             "clients", "program", NULL},
                      "does not go with --suite methods");
     else
         refuse_flags(arguments, (names){"method", NULL}, "goes with --suite methods");
     if (flag_text(arguments, "density"))
         refuse_flags(arguments, (names){"type", NULL},
                      "is for dense rows, and --density for sparse ones");
+    if (flag_text(arguments, "program"))
+        refuse_flags(arguments, (names){"input", "cold", "clients", NULL},
+                     "does not go with --program");
+    if (flag_text(arguments, "clients"))
+        refuse_flags(arguments, (names){"cold", NULL}, "does not go with --clients");
     if (plan->on_data)
         refuse_flags(
             arguments, (names){"dims", "density", NULL},

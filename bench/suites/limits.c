@@ -49,8 +49,13 @@ static probe_kind probe_for(const group *group, const cell *kernel, limit demand
     return (probe_kind){limit_under(demand, variant), probe_vector_bytes(kernel->row.isa)};
 }
 
+/* Another program cannot run probes, and clients each have a limit of their own. */
+static bool has_limits(const sweep *sweep, const group *group) {
+    return !group->build->command && !sweep->has_clients;
+}
+
 void add_probes(sweep *sweep, group *group) {
-    for (size_t i = 0, cells = cell_count(group); i < cells; i++)
+    for (size_t i = 0, cells = cell_count(group); has_limits(sweep, group) && i < cells; i++)
         for (limit limit = 0; limit < LIMIT_COUNT; limit++) {
             const cell *cell = cell_at(group, i);
             size_t team = cell->team;
@@ -89,7 +94,7 @@ static bound best_bound(const sweep *sweep, const group *group, const cell *kern
 
 static bound binding_bound(const sweep *sweep, const group *group, const cell *kernel) {
     bound binding = {0};
-    for (limit demand = 0; demand < LIMIT_COUNT; demand++) {
+    for (limit demand = 0; has_limits(sweep, group) && demand < LIMIT_COUNT; demand++) {
         bound own = best_bound(sweep, group, kernel, demand);
         if (own.probe && (!binding.probe || own.seconds > binding.seconds))
             binding = own;

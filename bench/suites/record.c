@@ -5,12 +5,14 @@
 
 #include "harness/shim.h"
 #include "results/sample_file.h"
-#include "suites/sweep.h"
+#include "suites/contests.h"
 
 /* A cell is marked noisy if its median absolute deviation is above the first share of its median,
  * or its interval is wider than the second. */
 #define NOISY_SPREAD 0.05
 #define NOISY_WIDTH 0.07
+
+enum { LEAST_FOR_P99 = 100 };
 
 static timing timed_row(const sweep *sweep, const group *group, const cell *cell) {
     const verdict *verdict = &cell->verdict;
@@ -43,6 +45,12 @@ static timing timed_row(const sweep *sweep, const group *group, const cell *cell
         row.setup_low_s = setup.low;
         row.setup_high_s = setup.high;
     }
+    size_t latencies = cell->latencies.size / sizeof(double);
+    if (latencies) {
+        summary calls = summarise(cell->latencies.data, latencies);
+        row.latency_s = calls.median;
+        row.latency_p99_s = latencies >= LEAST_FOR_P99 ? calls.last_percentile : NAN;
+    }
     if (!verdict->quiet)
         SET_TEXT(row.note, "it seldom or never ran on quiet cores; these are its quietest visits");
     if (sweep->emulator)
@@ -57,7 +65,7 @@ static timing timed_row(const sweep *sweep, const group *group, const cell *cell
     return row;
 }
 
-static void record_timings(const sweep *sweep) {
+void record_timings(const sweep *sweep) {
     timings all = {0};
     for (size_t i = 0; i < group_count(sweep); i++)
         EACH_CELL (cell, group_at(sweep, i)) {
@@ -82,6 +90,7 @@ static void write_samples(FILE *stream, const sweep *sweep, const cell *cell) {
                       .size = key->size,
                       .batch = key->batch,
                       .top = key->top,
+                      .entrant = cell->entrant ? cell->entrant->number : NAN,
                       .quiet_pace = isnan(sweep->level) ? 0 : sweep->level};
     SET_TEXT(row.kernel, "%s", key->kernel);
     SET_TEXT(row.isa, "%s", key->isa);
@@ -89,6 +98,7 @@ static void write_samples(FILE *stream, const sweep *sweep, const cell *cell) {
     for (size_t i = 0; i < sample_count(cell); i++) {
         const sample *one = (const sample *)cell->samples.data + i;
         row.visit = (double)one->visit;
+        row.process = (double)one->process;
         row.at_s = one->at;
         row.seconds = one->seconds;
         row.cpu_seconds = one->cpu_seconds;
@@ -105,7 +115,7 @@ static void write_samples(FILE *stream, const sweep *sweep, const cell *cell) {
     }
 }
 
-static void record_samples(const sweep *sweep) {
+void record_samples(const sweep *sweep) {
     char *text = NULL;
     size_t bytes = 0;
     FILE *stream = open_memstream(&text, &bytes);
@@ -123,12 +133,6 @@ static void record_samples(const sweep *sweep) {
         must_io(ssk_io_failure(&io.message, file.path, "write"));
     finish_result(&file);
     free(text);
-}
-
-/* The samples go first, so that no row stands without them. */
-void record_results(const sweep *sweep) {
-    record_samples(sweep);
-    record_timings(sweep);
 }
 
 /* One of Google Benchmark's repetitions for each visit, and then the cell's time as their median.

@@ -1,15 +1,14 @@
 /* Going on with a run that was interrupted, or ran out of time. */
-#include <unistd.h>
-
 #include "results/sample_file.h"
-#include "suites/sweep.h"
+#include "suites/contests.h"
 
 #define FLAG_PREFIX "run_"
+#define MOST_TURNS 1e6
 
 /* A folder may be shared, so paths stay out of it. A resumed run is given them again. */
 static bool is_saved(const flag *flag) {
     return !is_one_of(span_of(flag->name),
-                      (const char *const[]){"plan", "build", "resume", "dry-run", NULL});
+                      (const char *const[]){"plan", "build", "program", "resume", "dry-run", NULL});
 }
 
 void save_flags(const arguments *arguments, const flag *flags, json_t *settings) {
@@ -24,7 +23,7 @@ void save_flags(const arguments *arguments, const flag *flags, json_t *settings)
 
 arguments resumed_flags(const arguments *given, const flag *flags, const json_t *machine) {
     const char *folder = flag_text(given, "resume");
-    if (access(path_in(folder, "plan.csv").text, F_OK) != 0)
+    if (!has_file(folder, "plan.csv") && !has_file(folder, ENTRANT_FILE))
         die("%s has no plan.csv, so it holds no run that can be resumed", folder);
     if (flag_text(given, "out") || flag_text(given, "plan"))
         die_of_usage("--resume goes on in its own folder and with its own plan");
@@ -64,7 +63,7 @@ void check_same_setup(const sweep *sweep, const json_t *machine, const json_t *n
                        *after = machine_setting(now, key, texts[1]);
             if (decides_times(key) && strcmp(before, after) != 0)
                 die("%s cannot be resumed: its %s was '%s', and is now '%s'. It needs the same "
-                    "machine and build, and the same --build, --input and --cpu-kind",
+                    "machine and build, and the same --build, --program, --input and --cpu-kind",
                     sweep->folder.text, key, before, after);
         }
     }
@@ -73,6 +72,8 @@ void check_same_setup(const sweep *sweep, const json_t *machine, const json_t *n
 static cell *cell_of_sample(const sweep *sweep, const sample_row *row) {
     for (size_t i = 0; i < group_count(sweep); i++) {
         group *group = group_at(sweep, i);
+        if (i && !cell_count(group))
+            continue;
         const timing *own = i ? &cell_at(group, 0)->row : NULL;
         bool is_own =
             own ? own->dim == row->dim && own->size == row->size && own->batch == row->batch &&
@@ -82,9 +83,10 @@ static cell *cell_of_sample(const sweep *sweep, const sample_row *row) {
         if (!is_own)
             continue;
         EACH_CELL (cell, group)
-            if (cell->row.threads == row->threads && strcmp(cell->row.isa, row->isa) == 0)
+            if (cell->row.threads == row->threads && strcmp(cell->row.isa, row->isa) == 0 &&
+                (!cell->entrant || cell->entrant->number == row->entrant))
                 return cell;
-        cell *probe = row->threads <= (double)widest_team(sweep)
+        cell *probe = row->threads <= (double)widest_team(sweep) && sweep->rules == &cell_rules
                           ? probe_named(group, row->isa, (size_t)row->threads)
                           : NULL;
         if (probe)
@@ -103,7 +105,7 @@ static double load_samples(sweep *sweep) {
         lasted = fmax(lasted, row.at_s);
         cell *cell = cell_of_sample(sweep, &row);
         if (!cell || row.visit > (double)visit_count(cell) ||
-            row.visit + 1 < (double)visit_count(cell))
+            row.visit + 1 < (double)visit_count(cell) || row.process > MOST_TURNS)
             DIE_AT(&file, "%s", cell ? "the visits are out of order" : "the run has no such cell");
         sample loaded = {(size_t)row.visit,
                          row.at_s,
@@ -111,7 +113,8 @@ static double load_samples(sweep *sweep) {
                          row.cpu_seconds,
                          row.calls,
                          {row.pace, row.clock_hz, row.lost},
-                         (size_t)row.busier_samples + 1};
+                         (size_t)row.busier_samples + 1,
+                         (size_t)row.process};
         append(&cell->samples, &loaded, sizeof loaded);
         count_pace(&sweep->census, row.pace);
     }
@@ -143,14 +146,23 @@ static void keep_finished_rows(const sweep *sweep, const timings *saved, size_t 
 }
 
 void resume_sweep(sweep *sweep, bool has_more_time) {
-    schedule *schedule = &sweep->schedule;
     double lasted = load_samples(sweep);
     sweep->started -= lasted;
     if (has_more_time)
-        schedule->seconds += lasted;
+        sweep->schedule.seconds += lasted;
+    for (size_t i = 0; i < group_count(sweep); i++) {
+        group *group = group_at(sweep, i);
+        EACH_CELL (cell, group)
+            group->passes =
+                max_size(group->passes, sample_count(cell) ? last_sample(cell)->process + 1 : 0);
+    }
+}
+
+void resume_timings(sweep *sweep, bool has_more_time) {
+    schedule *schedule = &sweep->schedule;
     /* What is left of the first time may be too little to reach every cell. */
     schedule->keeps_time = has_more_time;
-    bool has_time = schedule->seconds - lasted > 0.05 * schedule->seconds || has_more_time;
+    bool has_time = elapsed(sweep) < 0.95 * schedule->seconds || has_more_time;
     timings saved = read_timings(sweep->folder.text);
     keep_finished_rows(sweep, &saved,
                        schedule->turns ? schedule->turns

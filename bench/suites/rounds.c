@@ -2,114 +2,8 @@
  * saved. */
 #include "suites/sweep.h"
 
-/* Half-widths: the one that needs no more visits, and the least that a gate asks for. */
-#define SETTLED_WIDTH 0.02
-#define NARROWEST_WIDTH 0.002
-
-/* The default length of a run. */
-#define SECONDS_FOR_A_CELL 1.0
-#define LEAST_RUN_S 15.0
-#define MOST_RUN_S 285.0
 #define SHARE_FOR_CHECKING 0.3
 #define SHARE_FOR_SAVING 0.02
-
-double usual_seconds(const sweep *sweep) {
-    return fmin(fmax(SECONDS_FOR_A_CELL * (double)count_cells(sweep, is_live), LEAST_RUN_S),
-                MOST_RUN_S);
-}
-
-static void judge_group(const sweep *sweep, const group *group) {
-    EACH_CELL (cell, group)
-        cell->verdict = judge(cell->samples.data, sample_count(cell),
-                              can_judge(sweep, cell) ? sweep->level : 0, sweep->hertz);
-}
-
-/* The usual clock is the median of the cells' own, as they were last judged. */
-static void judge_all(sweep *sweep) {
-    buffer clocks = {0};
-    for (size_t i = 0; i < group_count(sweep); i++)
-        EACH_CELL (cell, group_at(sweep, i))
-            if (cell->verdict.own_hertz > 0)
-                append(&clocks, &cell->verdict.own_hertz, sizeof(double));
-    sweep->hertz = clocks.size ? summarise(clocks.data, clocks.size / sizeof(double)).median : NAN;
-    ssk_discard(&clocks);
-    for (size_t i = 0; i < group_count(sweep); i++)
-        judge_group(sweep, group_at(sweep, i));
-    mark_binding_probes(sweep);
-}
-
-/* Under a gate, a cell whose ratio to another build lies near the threshold needs a narrow one. */
-static double wanted_width(const sweep *sweep, const group *group, const cell *cell) {
-    double wanted = SETTLED_WIDTH;
-    bool is_baseline = group->build == sweep->baseline;
-    for (size_t i = 1; isfinite(sweep->gate) && i < group_count(sweep); i++) {
-        const struct group *other = group_at(sweep, i);
-        if (is_baseline == (other->build == sweep->baseline) ||
-            !is_same_task(&other->task, &group->task))
-            continue;
-        EACH_CELL (twin, other) {
-            if (twin->row.threads != cell->row.threads || strcmp(twin->row.isa, cell->row.isa) != 0)
-                continue;
-            double slowdown = log(cell->verdict.seconds.value / twin->verdict.seconds.value);
-            wanted = fmin(wanted, fabs((is_baseline ? -slowdown : slowdown) - sweep->gate) / 2);
-        }
-    }
-    return fmax(wanted, NARROWEST_WIDTH);
-}
-
-static double doubt_of_cell(const sweep *sweep, const group *group, const cell *cell) {
-    return cell->verdict.kept_visits < sweep->schedule.steady_turns
-               ? INFINITY
-               : half_width(cell->verdict.seconds) / wanted_width(sweep, group, cell);
-}
-
-static double doubt_of_group(const sweep *sweep, const group *group) {
-    double doubt = 0;
-    EACH_CELL (cell, group)
-        if (is_live(cell) && !cell->is_probe)
-            doubt = fmax(doubt, doubt_of_cell(sweep, group, cell));
-    return doubt;
-}
-
-/* The most doubtful cell of a group is visited in each of its turns. Probes need less care. */
-static void give_credit(const sweep *sweep, const group *group) {
-    double most = share_for(doubt_of_group(sweep, group));
-    EACH_CELL (cell, group) {
-        if (sweep->schedule.turns)
-            cell->credit = visit_count(cell) < sweep->schedule.turns;
-        else if (visit_count(cell) < MIN_VISITS)
-            cell->credit = 1;
-        else if (cell->is_probe)
-            cell->credit += cell->binds ? 0.5 : 0.125;
-        else
-            cell->credit += share_for(doubt_of_cell(sweep, group, cell)) / most;
-    }
-}
-
-/* The seconds that it returns leave the checks out, which only the first turn has. */
-static double take_turn(sweep *sweep, group *group, uint64_t seed) {
-    turn turn = begin_turn(sweep, group->build, group);
-    if (!group->is_checked) {
-        check_group(&turn);
-        add_probes(sweep, group);
-    }
-    double start = seconds_now() - turn.making_s;
-    give_credit(sweep, group);
-    visit_group(&turn, seed);
-    /* A problem whose cells were all checked in part has only now been made. */
-    add_probes(sweep, group);
-    finish_turn(&turn);
-    judge_group(sweep, group);
-    return seconds_now() - start;
-}
-
-static size_t fewest_visits(const group *group) {
-    size_t fewest = SIZE_MAX;
-    EACH_CELL (cell, group)
-        if (is_live(cell) && (!cell->is_probe || !has_problem(group)))
-            fewest = min_size(fewest, visit_count(cell));
-    return fewest == SIZE_MAX ? 0 : fewest;
-}
 
 static void show_state(const sweep *sweep, const job *jobs) {
     size_t open = 0, checked = 0, turns = 0, unsettled = 0;
@@ -128,66 +22,44 @@ static void show_state(const sweep *sweep, const job *jobs) {
                       fmax(sweep->schedule.seconds - elapsed(sweep), 0));
 }
 
-static bool is_waiting(const cell *cell) {
-    return is_live(cell) && !sample_count(cell);
-}
-
-static void skip_waiting_cells(const sweep *sweep) {
-    for (size_t i = 0; i < group_count(sweep); i++)
-        EACH_CELL (cell, group_at(sweep, i))
-            if (is_waiting(cell))
-                skip_cell(cell, OUT_OF_TIME);
-}
-
 /* The probes of the first group are found only as the others are checked. So it goes last in each
  * round, and catches up when it gains a probe. */
-static void update_probe_job(const sweep *sweep, job *job) {
-    const group *probes = group_at(sweep, 0);
-    job->closed = !has_live_cell(probes);
-    job->turns = fewest_visits(probes);
-    job->doubt = 0;
-    if (job->turns < MIN_VISITS)
-        job->due = (double)job->turns + 0.5;
+static void update_probe_job(const sweep *sweep, job *probes) {
+    job now = sweep->rules->assess(sweep, group_at(sweep, 0));
+    probes->closed = now.closed;
+    probes->turns = now.turns;
+    if (now.turns < MIN_VISITS)
+        probes->due = (double)now.turns + 0.5;
 }
 
 void measure_sweep(sweep *sweep) {
+    const suite_rules *rules = sweep->rules;
     schedule *schedule = &sweep->schedule;
     size_t count = group_count(sweep);
     job *jobs = take(&sweep->memory, count, sizeof *jobs);
-    double planned_s = schedule->seconds - elapsed(sweep), next_save = 0;
-    sweep->checking_s = schedule->turns ? INFINITY : SHARE_FOR_CHECKING * planned_s;
+    double next_save = 0;
+    sweep->planned_s = schedule->seconds - elapsed(sweep);
+    sweep->checking_s = schedule->turns ? INFINITY : SHARE_FOR_CHECKING * sweep->planned_s;
     sweep->level = quiet_level(&sweep->census);
-    judge_all(sweep);
+    rules->save(sweep, false);
     for (size_t i = 0; i < count; i++) {
-        const group *group = group_at(sweep, i);
-        jobs[i] = (job){.turns = fewest_visits(group),
-                        .doubt = doubt_of_group(sweep, group),
-                        .due = (double)min_size(fewest_visits(group), MIN_VISITS),
-                        .closed = !has_live_cell(group)};
+        jobs[i] = rules->assess(sweep, group_at(sweep, i));
+        jobs[i].due = (double)min_size(jobs[i].turns, MIN_VISITS);
     }
     for (size_t i;
          !must_stop(sweep) && (i = next_job(schedule, jobs, count, elapsed(sweep))) < count;) {
-        group *group = group_at(sweep, i);
-        bool is_first = !group->is_checked;
         show_state(sweep, jobs);
-        jobs[i].seconds = take_turn(sweep, group, stream_key(i, jobs[i].turns));
-        jobs[i].doubt = doubt_of_group(sweep, group);
-        jobs[i].closed = !has_live_cell(group);
+        jobs[i].seconds = rules->take_turn(sweep, group_at(sweep, i), stream_key(i, jobs[i].turns));
+        job now = rules->assess(sweep, group_at(sweep, i));
+        jobs[i].doubt = now.doubt;
+        jobs[i].closed = now.closed;
         end_turn(schedule, jobs, count, i);
         update_probe_job(sweep, &jobs[0]);
-        /* However long the checks took, half of the time is left for the turns after them. */
-        if (is_first && !schedule->keeps_time)
-            schedule->seconds = fmax(schedule->seconds, elapsed(sweep) + planned_s / 2);
         if (elapsed(sweep) > next_save) {
             double start = elapsed(sweep);
-            judge_all(sweep);
-            record_results(sweep);
+            rules->save(sweep, false);
             next_save = start + (elapsed(sweep) - start) / SHARE_FOR_SAVING;
         }
     }
-    if (!interrupted)
-        skip_waiting_cells(sweep);
-    judge_all(sweep);
-    record_results(sweep);
-    record_visits(sweep);
+    rules->save(sweep, true);
 }

@@ -1,6 +1,5 @@
 /* `run`: the flags that all suites share, and what happens before and after one. */
 #include "base/hash.h"
-#include "base/isas.h"
 #include "base/platform.h"
 #include "commands.h"
 #include "program/input.h"
@@ -8,22 +7,24 @@
 #include "results/sheet.h"
 #include "results/tables.h"
 #include "studies/study.h"
-#include "suites/sweep.h"
+#include "suites/contests.h"
 
 enum { EXIT_INTERRUPTED = 130, MAX_REPETITIONS = 10000, QUICK_SECONDS = 40, STEADY_TURNS = 9 };
+enum { PEER_SECONDS = 3600, STEADY_PASSES = 3, VISITS_IN_A_PASS = 12 };
 
 static const flag flags[] = {
-    {"suite", "S", "kernels, methods or applications (kernels); scripts/bench adds peers"},
+    {"suite", "S", "kernels, methods, applications or peers (kernels)"},
     {"quick", NULL, "a first answer in under a minute: one dim, one thread and all cores"},
     {"plan", "FILE", "time its rows: a CSV file with kernel,dim,size,batch,top,density,type"},
     {"kernel", "LIST", "(all)"},
     {"family", "LIST", "the kernels whose work these families do"},
     {"method", "LIST", "for the methods suite; cssrp-l5 is cssrp with 5 non-zeros (the paper's)"},
+    {"workload", "LIST", "for the peers suite, some of its parts (all)"},
     {"precision", "LIST",
      "float32 or int8 (both; with --kernel and for methods, as they are named)"},
     {"isa", "LIST",
-     "such as avx512,avx512-no-vnni; FAMILY=ISA changes the one before it (all; for methods, the "
-     "best)"},
+     "such as avx512,avx512-no-vnni; FAMILY=ISA changes the one before it (all; for methods and "
+     "peers, the best)"},
     {"dims", "LIST", "(1e5,1e6,1e7; for methods, also 5e5)"},
     {"size", "LIST", "(128; for methods, 1000)"},
     {"batch", "LIST",
@@ -31,15 +32,21 @@ static const flag flags[] = {
     {"top", "LIST", "the rows that a search finds for each query (10)"},
     {"density", "LIST", "the projections alone, with these shares of non-zeros, in batches of 32"},
     {"type", "LIST", "the projections alone, on input of these types: " TYPE_NAMES},
-    {"threads", "LIST", "(a core, a cache, a NUMA node, a socket and all; for methods, all)"},
+    {"threads", "LIST",
+     "(a core, a cache, a NUMA node, a socket and all; for methods, all; for peers, 1 and all)"},
+    {"clients", "LIST", "this many independent callers instead, with their latencies"},
     {"cold", NULL, "empty the caches before each call"},
     {"build", "NAME=LIBRARY...",
      "race these shared libraries; '" OWN_BUILD "' is the harness's own"},
-    {"baseline", "NAME", "the build that the others are held against (the first)"},
+    {"program", "NAME=COMMAND...", "race these too; docs/protocol.md says what they must answer"},
+    {"baseline", "NAME", "the build or the ISA that the others are held against (the first build)"},
     {"fail-slower", "PERCENT",
      "exit with 1 if a cell is surely this much slower than the baseline's"},
-    {"time", "SECONDS", "for the whole run (up to 1 for each cell, from 15 to 285)"},
-    {"repetitions", "N", "visit each cell in this many processes instead"},
+    {"time", "SECONDS",
+     "for the whole run (up to 1 for each cell, from 15 to 285; for peers, up to 3600)"},
+    {"repetitions", "N",
+     "visit each cell in this many processes instead; for peers, the visits in a pass (12)"},
+    {"passes", "N", "give every peer this many processes, whatever the time"},
     {"min-time", "SECONDS", "the least length of a sample (0.00025)"},
     {"budget", "SECONDS",
      "skip a cell whose whole calls would take longer (120; for methods, 900)"},
@@ -47,68 +54,6 @@ static const flag flags[] = {
     {"resume", "DIR", "go on with the run in this folder; --time then gives it more"},
     {0},
 };
-
-static bool has_isa(const sweep *sweep, const char *isa) {
-    for (size_t i = 0; i < sweep->isas.count; i++)
-        if (strcmp(sweep->isas.names[i], isa) == 0)
-            return true;
-    return false;
-}
-
-/* Under the name that the library gives it. */
-static void add_isa(sweep *sweep, const char *isa) {
-    must(ssk_set_isa(context, isa));
-    if (sweep->isas.count == MAX_LIST)
-        die_of_usage("--isa takes up to %d values", MAX_LIST);
-    SET_TEXT(sweep->isas.names[sweep->isas.count], "%s", ssk_isa(context));
-    sweep->isas.count += !has_isa(sweep, ssk_isa(context));
-}
-
-static void add_named_isas(sweep *sweep, const char *text) {
-    for (const char *start = text, *end = text;; end++) {
-        end += strcspn(end, ",");
-        if (*end && end[1 + strcspn(end + 1, ",=")] == '=')
-            continue;
-        isa_label choice;
-        SET_TEXT(choice, "%.*s", (int)(end - start), start);
-        add_isa(sweep, choice);
-        if (!*end)
-            return;
-        start = end + 1;
-    }
-}
-
-static void choose_isas(sweep *sweep, const arguments *arguments) {
-    if (flag_text(arguments, "isa"))
-        add_named_isas(sweep, flag_text(arguments, "isa"));
-    else if (sweep->plan.of_methods)
-        add_isa(sweep, NULL);
-    for (size_t i = 0, named = sweep->isas.count; !named && ssk_isa_name(i); i++)
-        if (ssk_isa_description(ssk_isa_name(i)))
-            add_isa(sweep, ssk_isa_name(i));
-    /* An ISA needs a rival of its own where `autovec` has wider vectors. */
-    for (size_t i = 0; i < sweep->isas.count && has_isa(sweep, "autovec"); i++) {
-        isa_facts isa = facts_of_isa(sweep->isas.names[i]);
-        if (isa.held_autovec && isa.vector_bytes < probe_vector_bytes("autovec"))
-            add_isa(sweep, isa.held_autovec);
-    }
-    must(ssk_set_isa(context, NULL));
-}
-
-static list choose_threads(const arguments *arguments, const topology *topology, bool widest_only) {
-    list threads = flag_numbers(arguments, "threads", "");
-    for (size_t i = 0; i < threads.count; i++)
-        must(ssk_set_threads(context, threads.numbers[i]));
-    must(ssk_set_threads(context, 0));
-    if (threads.count)
-        return threads;
-    threads = default_thread_counts(topology, ssk_threads(context));
-    uint64_t most = threads.numbers[threads.count - 1];
-    if (widest_only)
-        return (list){.count = 1, .numbers = {most}};
-    return flag_text(arguments, "quick") && most > 1 ? (list){.count = 2, .numbers = {1, most}}
-                                                     : threads;
-}
 
 static void choose_limits(sweep *sweep, const arguments *arguments) {
     schedule *schedule = &sweep->schedule;
@@ -130,6 +75,29 @@ static void choose_limits(sweep *sweep, const arguments *arguments) {
     if (isfinite(sweep->gate) && sweep->build_count < 2)
         die_of_usage("--fail-slower needs a second --build; `compare` holds two folders to it");
     sweep->sample_time = fmin(sweep->sample_time, sweep->budget / (MIN_VISITS + 1));
+}
+
+/* Here --time is only a bound. */
+static void choose_contests(sweep *sweep, const arguments *arguments) {
+    static const char *const own[] = {"suite", "workload",    "isa",    "threads", "program",
+                                      "time",  "repetitions", "passes", "resume",  NULL};
+    for (const flag *flag = flags; flag->name; flag++)
+        if (flag_text(arguments, flag->name) && !is_one_of(span_of(flag->name), own))
+            die_of_usage("--%s does not go with --suite peers", flag->name);
+    refuse_flags(arguments, (const char *const[]){"input", NULL}, "does not go with --suite peers");
+    if (sweep->build_count != 2)
+        die_of_usage("run the peers suite through scripts/bench, which installs the peers and "
+                     "gives their --program");
+    sweep->baseline = &sweep->builds[1];
+    sweep->schedule = (schedule){flag_count(arguments, "passes", 1, 0), STEADY_PASSES,
+                                 flag_real(arguments, "time", PEER_SECONDS), false};
+    sweep->visits_in_a_pass = flag_count(arguments, "repetitions", 1, VISITS_IN_A_PASS);
+    sweep->budget = PEER_SECONDS;
+    if (sweep->schedule.seconds <= 0 ||
+        max_size(sweep->schedule.turns, sweep->visits_in_a_pass) > MAX_REPETITIONS)
+        die_of_usage("--time must be above 0, and --passes and --repetitions at most %d",
+                     MAX_REPETITIONS);
+    plan_contests(sweep, arguments);
 }
 
 static void read_data(const arguments *arguments, input *data, json_t *settings) {
@@ -182,7 +150,9 @@ static void note_interrupt(int signal_number) {
 
 static int conclude(const sweep *sweep) {
     result_folder results = read_folder(sweep->folder.text);
-    bool timed = false, failed = false;
+    bool timed = results.peers.size, failed = false;
+    for (size_t i = 0; i < group_count(sweep); i++)
+        failed |= *group_at(sweep, i)->failure;
     EACH_TIMING (row, &results.timings) {
         timed |= is_ok(row);
         failed |= has_failed(row);
@@ -202,58 +172,84 @@ static int conclude(const sweep *sweep) {
     return interrupted ? EXIT_INTERRUPTED : failed || !timed;
 }
 
-/* `earlier` is the machine.json of a run that is resumed, or NULL. */
-static int run_sweep(const arguments *given, const arguments *arguments, const json_t *earlier) {
+static void choose_cells(sweep *sweep, const arguments *arguments, input *data) {
+    refuse_flags(arguments, (const char *const[]){"workload", "passes", NULL},
+                 "goes with --suite peers");
+    choose_limits(sweep, arguments);
+    choose_plan(sweep, arguments);
+    if (sweep->plan.on_data)
+        read_data(arguments, data, sweep->machine);
+    sweep->data = data->rows;
+    meet_builds(sweep, sweep->machine);
+    list_cells(sweep);
+    if (sweep->schedule.seconds == 0)
+        sweep->schedule.seconds = usual_seconds(sweep);
+}
+
+/* `earlier` is the machine.json of the run. */
+static void resume(sweep *sweep, const arguments *given, json_t *earlier) {
+    SET_TEXT(sweep->folder.text, "%s", flag_text(given, "resume"));
+    check_same_setup(sweep, earlier, sweep->machine);
+    json_object_update(sweep->machine, earlier);
+    if (sweep->rules == &contest_rules)
+        load_entrants(sweep);
+    resume_sweep(sweep, flag_text(given, "time"));
+    if (sweep->rules == &cell_rules)
+        resume_timings(sweep, flag_text(given, "time"));
+}
+
+static int measure(sweep *sweep) {
+    if (sweep->plan.of_methods)
+        warn_of_ungoverned_blas();
+    signal(SIGINT, note_interrupt);
+    signal(SIGTERM, note_interrupt);
+    if (sweep->rules == &cell_rules)
+        tell_length(sweep);
+    if (!sweep->schedule.turns)
+        progress_log_seconds = fmin(progress_log_seconds, sweep->schedule.seconds / 10);
+    measure_sweep(sweep);
+    return conclude(sweep);
+}
+
+/* `earlier` is NULL unless the run is resumed. */
+static int run_sweep(const arguments *given, const arguments *arguments, json_t *earlier) {
     const char *suite =
-        flag_choice(arguments, "suite", (const char *const[]){"kernels", "methods", NULL});
+        flag_choice(arguments, "suite", (const char *const[]){"kernels", "methods", "peers", NULL});
+    suite = suite ? suite : "kernels";
+    bool of_peers = strcmp(suite, "peers") == 0;
     static sweep sweep;
     sweep.started = seconds_now();
-    sweep.plan.of_methods = suite && strcmp(suite, "methods") == 0;
+    sweep.rules = of_peers ? &contest_rules : &cell_rules;
+    sweep.plan.of_methods = strcmp(suite, "methods") == 0;
     sweep.cold = flag_text(arguments, "cold");
+    sweep.has_clients = flag_text(arguments, "clients");
     sweep.emulator = ssk_platform_facts().emulator;
     test_own_build();
     choose_isas(&sweep, arguments);
     choose_builds(&sweep, arguments);
-    choose_limits(&sweep, arguments);
-    choose_plan(&sweep, arguments);
     sweep.topology = load_topology(flag_text(arguments, "cpu-kind"));
-    sweep.threads = choose_threads(arguments, &sweep.topology, sweep.plan.of_methods);
-    json_t *machine = describe_run(arguments, &sweep.topology);
+    choose_threads(&sweep, arguments);
+    sweep.machine = describe_run(arguments, &sweep.topology);
     input data = {0};
-    if (sweep.plan.on_data)
-        read_data(arguments, &data, machine);
-    sweep.data = data.rows;
-    meet_builds(&sweep, machine);
-    save_flags(arguments, flags, machine);
-    list_cells(&sweep);
-    if (sweep.schedule.seconds == 0)
-        sweep.schedule.seconds = usual_seconds(&sweep);
-    if (earlier) {
-        SET_TEXT(sweep.folder.text, "%s", flag_text(arguments, "resume"));
-        check_same_setup(&sweep, earlier, machine);
-        resume_sweep(&sweep, flag_text(given, "time"));
-    }
+    if (of_peers)
+        choose_contests(&sweep, arguments);
+    else
+        choose_cells(&sweep, arguments, &data);
+    save_flags(arguments, flags, sweep.machine);
+    if (earlier)
+        resume(&sweep, given, earlier);
     int status = 0;
     if (flag_text(arguments, "dry-run")) {
         print_cells(&sweep);
         tell_length(&sweep);
     } else {
-        if (!earlier) {
-            sweep.folder = begin_results(arguments, suite ? suite : "kernels", machine);
+        if (!earlier)
+            sweep.folder = begin_results(arguments, suite, sweep.machine);
+        if (!earlier && !of_peers)
             write_plan(&sweep.plan, sweep.folder.text);
-            record_results(&sweep);
-        }
-        if (sweep.plan.of_methods)
-            warn_of_ungoverned_blas();
-        signal(SIGINT, note_interrupt);
-        signal(SIGTERM, note_interrupt);
-        tell_length(&sweep);
-        if (!sweep.schedule.turns)
-            progress_log_seconds = fmin(progress_log_seconds, sweep.schedule.seconds / 10);
-        measure_sweep(&sweep);
-        status = conclude(&sweep);
+        status = measure(&sweep);
     }
-    json_decref(machine);
+    json_decref(sweep.machine);
     close_input(&data);
     free_sweep(&sweep);
     return status;
@@ -261,7 +257,7 @@ static int run_sweep(const arguments *given, const arguments *arguments, const j
 
 static int run(const arguments *given) {
     const char *suite = flag_choice(
-        given, "suite", (const char *const[]){"kernels", "methods", "applications", NULL});
+        given, "suite", (const char *const[]){"kernels", "methods", "applications", "peers", NULL});
     if (suite && strcmp(suite, "applications") == 0) {
         for (const flag *flag = flags + 1; flag->name; flag++)
             if (flag_text(given, flag->name) && strcmp(flag->name, "isa") != 0 &&
@@ -283,7 +279,7 @@ static int run(const arguments *given) {
 
 const command run_command = {
     "run",
-    "[--suite kernels|methods|applications] [--out DIR]",
+    "[--suite kernels|methods|applications|peers] [--out DIR]",
     "Verify and time a suite, and write its tables.",
     "run --kernel gaussian,rademacher --dims 1e6 --size 1000",
     0,

@@ -5,7 +5,7 @@
 #include "base/isas.h"
 #include "base/platform.h"
 
-static group *add_group(sweep *sweep, const contestant *build) {
+group *add_group(sweep *sweep, const contestant *build) {
     group *added = take(&sweep->memory, 1, sizeof *added);
     added->build = build;
     append(&sweep->groups, &added, sizeof(group *));
@@ -111,6 +111,14 @@ static bool repeats_a_kernel(const sweep *sweep, size_t index, const workload *w
     return false;
 }
 
+/* Another program chooses its own instructions. It meets our default ISA, or else the first. */
+static bool is_usual_isa(const sweep *sweep, size_t index) {
+    for (size_t i = 0; i < sweep->isas.count; i++)
+        if (strcmp(sweep->isas.names[i], ssk_isa(context)) == 0)
+            return i == index;
+    return index == 0;
+}
+
 /* A method's set-up is timed under the cell's ISA and threads, so each has a group to itself.
  * Returns how many cells are left out. */
 static size_t add_cells(sweep *sweep, const task *task, shape shape, const contestant *build) {
@@ -122,7 +130,10 @@ static size_t add_cells(sweep *sweep, const task *task, shape shape, const conte
         group->shape = shape;
         group->workload = workload_of(&group->task, sweep->plan.of_methods);
         for (size_t i = first; i < first + in_group; i++) {
-            if (repeats_a_kernel(sweep, i % sweep->isas.count, &group->workload, shape.batch))
+            if (build->command && !is_usual_isa(sweep, i % sweep->isas.count))
+                continue;
+            if (!build->command &&
+                repeats_a_kernel(sweep, i % sweep->isas.count, &group->workload, shape.batch))
                 left_out++;
             else
                 add_cell_to(group, sweep->isas.names[i % sweep->isas.count],
@@ -134,7 +145,7 @@ static size_t add_cells(sweep *sweep, const task *task, shape shape, const conte
 }
 
 void list_cells(sweep *sweep) {
-    add_group(sweep, sweep->baseline)->is_checked = true;
+    add_group(sweep, sweep->baseline->command ? &own_build : sweep->baseline)->is_checked = true;
     size_t left_out = 0;
     for (size_t i = 0; i < task_count(&sweep->plan); i++) {
         const task *task = task_at(&sweep->plan, i);
@@ -178,8 +189,10 @@ size_t widest_team(const sweep *sweep) {
 void free_sweep(sweep *sweep) {
     for (size_t i = 0; i < group_count(sweep); i++) {
         group *group = group_at(sweep, i);
-        EACH_CELL (cell, group)
+        EACH_CELL (cell, group) {
             ssk_discard(&cell->samples);
+            ssk_discard(&cell->latencies);
+        }
         ssk_discard(&group->cells);
         ssk_discard(&group->setups);
     }

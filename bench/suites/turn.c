@@ -19,25 +19,21 @@ turn begin_turn(sweep *sweep, const contestant *build, group *group) {
     const char *executable = ssk_own_executable() ? ssk_own_executable() : program_path;
     turn begun = {
         sweep, group,
-        .process = {.briefing = {.is_this_system = hwloc_topology_is_thissystem(topology->hwloc),
+        .process = {.command = build->command,
+                    .library = build->library,
+                    .executable = sweep->forks ? NULL : executable,
+                    .briefing = {.is_this_system = hwloc_topology_is_thissystem(topology->hwloc),
                                  .of_methods = sweep->plan.of_methods,
                                  .cold = sweep->cold,
-                                 .sample_time = sweep->sample_time},
-                    .topology = topology,
+                                 .has_clients = sweep->has_clients},
                     .xml = sweep->xml,
-                    .executable = sweep->emulator ? NULL : executable}};
+                    .topology = topology}};
     briefing *briefing = &begun.process.briefing;
     check_unchanged(build);
-    SET_TEXT(briefing->library, "%s", build->library);
     SET_TEXT(briefing->cpu_kind, "%zu", topology->first_kind);
     if (group && has_problem(group))
         briefing->data = sweep->data;
     return begun;
-}
-
-void finish_turn(turn *turn) {
-    end_process(&turn->process);
-    ssk_discard(&turn->samples);
 }
 
 request request_for(const turn *turn, const char *isa, size_t threads) {
@@ -71,12 +67,12 @@ bool ask(turn *turn, cell *cell, const request *request, reply *answer) {
     if (must_stop(sweep))
         return false;
     double patience = fmin(2 * fmax(sweep->budget, LEAST_PATIENCE_S), seconds_left(sweep));
-    *answer = ask_process(&turn->process, request, patience, &turn->samples);
-    if (answer->outcome == FAILED && cell && !must_stop(sweep))
-        fail_cell(cell, "%s", answer->reason);
-    if (answer->outcome == LACKING && cell)
-        skip_cell(cell, "%s", answer->reason);
-    if (answer->outcome != DONE)
+    *answer = ask_process(&turn->process, request, patience);
+    if (*answer->error && cell && !must_stop(sweep))
+        fail_cell(cell, "%s", answer->error);
+    if (*answer->skip && cell)
+        skip_cell(cell, "%s", answer->skip);
+    if (*answer->error || *answer->skip)
         return false;
     if (answer->making_s > 0 && is_same_task(&request->task, &group->task) &&
         request->on_data == sweep->plan.on_data) {
@@ -95,29 +91,37 @@ static int quietest_first(const void *a, const void *b) {
     return COMPARE(quietness(((const sample *)b)->canary), quietness(((const sample *)a)->canary));
 }
 
+const sample *take_samples(turn *turn, size_t visit, bool are_judged, size_t *count) {
+    sweep *sweep = turn->sweep;
+    sample *samples = turn->process.timed.samples.data;
+    *count = turn->process.timed.samples.size / sizeof *samples;
+    for (size_t i = 0; i < *count; i++) {
+        samples[i].visit = samples[i].process = visit;
+        samples[i].at = elapsed(sweep);
+        if (are_judged)
+            count_pace(&sweep->census, samples[i].canary.pace);
+    }
+    sweep->level = quiet_level(&sweep->census);
+    qsort(samples, *count, sizeof *samples, quietest_first);
+    return samples;
+}
+
 /* The quiet samples are kept, and the quietest of the others stands for them all. One or two quiet
  * samples among busy ones are often disturbed as well, and so count as busy. Returns whether any
  * were kept. */
 static bool keep_samples(turn *turn, cell *cell, size_t visit) {
-    sweep *sweep = turn->sweep;
-    sample *samples = turn->samples.data;
-    size_t count = turn->samples.size / sizeof *samples, quiet = 0;
+    const sweep *sweep = turn->sweep;
     bool judged = can_judge(sweep, cell);
-    for (size_t i = 0; i < count; i++) {
-        samples[i].visit = visit;
-        samples[i].at = elapsed(sweep);
-        if (judged)
-            count_pace(&sweep->census, samples[i].canary.pace);
-    }
-    sweep->level = quiet_level(&sweep->census);
-    qsort(samples, count, sizeof *samples, quietest_first);
+    size_t count, quiet = 0;
+    const sample *samples = take_samples(turn, visit, judged, &count);
     while (quiet < count && (!judged || is_quiet(samples[quiet].canary, sweep->level)))
         quiet++;
     size_t kept = quiet >= min_size(LEAST_QUIET_SAMPLES, count / 2 + 1) ? quiet : 0;
     append(&cell->samples, samples, kept * sizeof *samples);
     if (kept < count) {
-        samples[quiet].stands_for = count - kept;
-        append(&cell->samples, &samples[quiet], sizeof *samples);
+        sample busy = samples[quiet];
+        busy.stands_for = count - kept;
+        append(&cell->samples, &busy, sizeof busy);
     }
     return kept;
 }
@@ -128,8 +132,9 @@ static bool visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
     bool is_checked_whole = cell->is_probe || cell->row.whole_s > 0;
     request request =
         request_for(turn, cell->is_probe ? "" : cell->row.isa, (size_t)cell->row.threads);
-    request.kind = VISIT;
+    request.ask = TIME;
     request.visit = (visit_plan){
+        .sample_s = sweep->sample_time,
         .is_probe = cell->is_probe,
         .probe = cell->probe,
         .team = cell->team,
@@ -139,16 +144,20 @@ static bool visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
                   cell->call_s > fmax(SLICE_ABOVE_S, 4 * sweep->sample_time),
         .stops_early =
             cell->call_s > STOP_ABOVE_S && !(turn->group->work.uneven && is_checked_whole),
-        .layout = layout,
+        .layout = layout >> 11,
     };
     reply answer;
     if (!ask(turn, cell, &request, &answer))
         return true;
     SET_TEXT(cell->row.timed, "%s%s", sweep->cold ? "cold " : "",
-             request.visit.sliced ? "slices" : "calls");
-    const sample *first = turn->samples.data;
+             sweep->has_clients     ? "clients"
+             : request.visit.sliced ? "slices"
+                                    : "calls");
+    const timed_calls *timed = &turn->process.timed;
+    const sample *first = timed->samples.data;
+    append(&cell->latencies, timed->latencies.data, timed->latencies.size);
     if (!is_checked_whole) {
-        cell->team = answer.team;
+        cell->team = answer.team ? answer.team : cell->team;
         cell->call_s = visit_count(cell) ? fmin(cell->call_s, first->seconds / first->calls)
                                          : first->seconds / first->calls;
     }

@@ -1,5 +1,6 @@
 /* One whole call, whose output the coordinator holds against the others'. */
-#include "base/hash.h"
+#include <zlib.h>
+
 #include "base/platform.h"
 #include "worker/worker.h"
 
@@ -38,24 +39,23 @@ static void spoil_output(problem *problem) {
         memset((void *)tested.codes(sketches), 0xa5, all_code_bytes(sketches));
 }
 
-static uint64_t digest_of_output(const problem *problem) {
+uint32_t crc_of_output(const problem *problem) {
     const ssk_sketches *sketches = problem->sketching.sketches;
-    uint64_t digest = XXH3_64bits(problem->output, problem->output_bytes);
-    return problem->rows.count
-               ? XXH3_64bits_withSeed(tested.codes(sketches), all_code_bytes(sketches), digest)
-               : digest;
+    uLong crc = problem->output ? crc32_z(0, problem->output, problem->output_bytes) : 0;
+    return (uint32_t)(problem->rows.count
+                          ? crc32_z(crc, tested.codes(sketches), all_code_bytes(sketches))
+                          : crc);
 }
 
 void check_output(worker *worker, const request *request, reply *reply) {
     problem *problem = &worker->problem;
     const workload *workload = problem->workload;
     reply->angle_rmse = request->scores && workload->score ? workload->score(problem) : NAN;
-    reply->workers = NAN;
     spoil_output(problem);
     double resident = ssk_watch_memory();
     reply->whole_s = reply->call_s = count_workers(problem, reply);
     reply->extra_bytes = ssk_memory_growth(resident);
-    reply->digest = digest_of_output(problem);
+    reply->crc32 = crc_of_output(problem);
     double start = seconds_now();
     reply->is_wrong = request->checks_naively && !workload->is_right(problem);
     reply->naive_s = seconds_now() - start;

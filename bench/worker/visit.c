@@ -109,7 +109,7 @@ static double warm_up(visit *visit) {
 
 static void time_whole_calls(visit *visit) {
     double call_s = fmax(warm_up(visit), 2e-8);
-    double iterations = runs_cold(visit) ? 1 : ceil(visit->worker->briefing.sample_time / call_s);
+    double iterations = runs_cold(visit) ? 1 : ceil(visit->plan->sample_s / call_s);
     double repetitions =
         fmin(ceil((double)PATIENCE * visit->unit / (iterations * call_s)), QUIET_SAMPLES);
     shim_job job = {(int)repetitions, (int64_t)iterations, call, pause_for_canary, visit};
@@ -154,7 +154,7 @@ static bool hear_progress(void *user, double done) {
     const visit *visit = slicer->visit;
     slicer->reports++;
     if (done <= slicer->done || done == 1 ||
-        seconds_now() - slicer->start < (double)SLICE * visit->worker->briefing.sample_time ||
+        seconds_now() - slicer->start < (double)SLICE * visit->plan->sample_s ||
         (visit->plan->team > 1 && slicer->reports < MIN_TEAM_REPORTS))
         return true;
     end_slice(slicer, done);
@@ -190,6 +190,6 @@ void visit_cell(worker *worker, const visit_plan *plan, buffer *samples) {
                    .plan = plan,
                    .samples = samples,
                    .start = seconds_now(),
-                   .unit = fmin(worker->briefing.sample_time, LONGEST_UNIT_S)};
+                   .unit = fmin(plan->sample_s, LONGEST_UNIT_S)};
     in_shuffled_layout(plan->layout, take_samples, &visit);
 }

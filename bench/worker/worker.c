@@ -7,19 +7,20 @@
 
 #include "base/platform.h"
 
-static int coordinator;
+static FILE *requests, *answers;
 
 static noreturn void give_up(ssk_status status, const char *reason) {
     bool lacks = status == SSK_UNSUPPORTED || status == SSK_OUT_OF_MEMORY;
-    reply last = {.outcome = lacks ? LACKING : FAILED, .is_last = true};
-    SET_TEXT(last.reason, "%s", reason);
-    send_bytes(coordinator, &last, sizeof last);
+    reply last = blank_reply();
+    snprintf(lacks ? last.skip : last.error, sizeof last.error, "%s", reason);
+    last.is_last = true;
+    send_message(answers, write_reply(&last, &(timed_calls){0}));
     _exit(1);
 }
 
 static void *await_hangup(void *unused) {
-    struct pollfd socket = {.fd = coordinator, .events = POLLHUP};
-    if (poll(&socket, 1, -1) > 0)
+    struct pollfd pipe = {.fd = STDIN_FILENO, .events = POLLHUP};
+    if (poll(&pipe, 1, -1) > 0)
         _exit(1);
     return unused;
 }
@@ -41,7 +42,8 @@ static const char *enter(const worker *worker, const setting *setting, reply *re
     static char reason[96];
     if (tested.set_isa(tested.context, *setting->isa ? setting->isa : NULL) != SSK_OK)
         return "this build does not have the ISA";
-    require(tested.set_threads(tested.context, setting->threads));
+    require(
+        tested.set_threads(tested.context, worker->briefing.has_clients ? 1 : setting->threads));
     reply->threads = pin_team(&worker->topology, setting->threads);
     SET_TEXT(reason, "OpenMP starts only %zu of %zu threads", reply->threads.started,
              setting->threads);
@@ -72,46 +74,82 @@ static const char *make_problem(worker *worker, const request *request, reply *r
     return NULL;
 }
 
-static reply answer(worker *worker, const request *request, buffer *samples) {
-    reply reply = {.reports_progress = tested.set_progress};
+static reply answer(worker *worker, const request *request, timed_calls *timed) {
+    reply reply = blank_reply();
+    bool has_clients = worker->briefing.has_clients;
+    reply.reports_progress = tested.set_progress;
     SET_TEXT(reply.version, "%s", tested.version());
     const char *lack = *request->task.kernel ? make_problem(worker, request, &reply) : NULL;
     if (lack || (lack = enter(worker, &request->setting, &reply))) {
-        reply.outcome = LACKING;
-        SET_TEXT(reply.reason, "%s", lack);
+        SET_TEXT(reply.skip, "%s", lack);
         return reply;
     }
     reply.work = worker->problem.work;
-    if (request->kind == CHECK)
+    if (request->ask == CHECK)
         check_output(worker, request, &reply);
-    if (request->kind == VISIT)
-        visit_cell(worker, &request->visit, samples);
-    reply.sample_count = samples->size / sizeof(sample);
-    reply.team =
-        tested.threads_used ? tested.threads_used(tested.context) : request->setting.threads;
+    if (request->ask == CHECK && has_clients)
+        check_clients(worker, request, &reply);
+    if (request->ask == TIME && has_clients)
+        visit_clients(worker, request, timed);
+    else if (request->ask == TIME)
+        visit_cell(worker, &request->visit, &timed->samples);
+    reply.team = tested.threads_used && !has_clients ? tested.threads_used(tested.context)
+                                                     : request->setting.threads;
     return reply;
 }
 
-void serve(int socket) {
+/* NULL at the end. */
+static json_t *next_message(void) {
+    static char *line;
+    static size_t room;
+    ssize_t length = getline(&line, &room, requests);
+    return length > 0 ? json_loadb(line, (size_t)length, 0, NULL) : NULL;
+}
+
+static const void *receive_array(size_t bytes, pool *pool) {
+    void *array = bytes ? take(pool, bytes, 1) : NULL;
+    if (array && fread(array, 1, bytes, requests) != bytes)
+        die("the worker's rows were cut short");
+    return array;
+}
+
+static void take_briefing(worker *worker, const json_t *message) {
+    briefing *briefing = &worker->briefing;
+    const char *xml;
+    if (read_briefing(message, briefing, &xml))
+        die_of_usage("only the harness itself starts a worker");
+    briefing->data.offsets = receive_array(briefing->offset_bytes, &worker->memory);
+    briefing->data.indices = receive_array(briefing->index_bytes, &worker->memory);
+    briefing->data.values = receive_array(briefing->value_bytes, &worker->memory);
+    worker->topology = import_topology(xml, briefing->is_this_system, briefing->cpu_kind);
+}
+
+void serve(const char *library) {
     static worker worker;
-    coordinator = socket;
     ssk_keep_freed_memory();
-    if (!(context = ssk_context_create()))
-        die("out of memory");
-    const briefing *briefing = &worker.briefing;
-    const char *xml = receive_briefing(socket, &worker.briefing, &worker.memory);
-    worker.topology = import_topology(xml, briefing->is_this_system, briefing->cpu_kind);
+    requests = fdopen(STDIN_FILENO, "r");
+    answers = fdopen(dup(STDOUT_FILENO), "w");
+    /* What a rival kernel prints must not pass for an answer. */
+    if (!requests || !answers || dup2(STDERR_FILENO, STDOUT_FILENO) < 0 ||
+        !(context = ssk_context_create()))
+        die("cannot start a worker");
+    json_t *message = next_message();
+    take_briefing(&worker, message);
     end_with_coordinator();
     test_own_build();
     tested.give_up = give_up;
-    const char *refusal = *briefing->library ? test_library(briefing->library) : NULL;
-    buffer samples = {0};
-    for (request request; receive_bytes(socket, &request, sizeof request); samples.size = 0) {
-        if (refusal)
-            give_up(SSK_INVALID_ARGUMENT, refusal);
-        reply reply = answer(&worker, &request, &samples);
-        if (!send_bytes(socket, &reply, sizeof reply) ||
-            !send_bytes(socket, samples.data, samples.size))
+    const char *refusal = *library ? test_library(library) : NULL;
+    if (refusal)
+        give_up(SSK_INVALID_ARGUMENT, refusal);
+    for (timed_calls timed = {0}; message; message = next_message()) {
+        request request = {0};
+        const char *key = read_request(message, &request);
+        if (key)
+            die("a request has no valid '%s'", key);
+        json_decref(message);
+        timed.samples.size = timed.latencies.size = 0;
+        reply reply = answer(&worker, &request, &timed);
+        if (!send_message(answers, write_reply(&reply, &timed)))
             break;
     }
     _exit(0);

@@ -14,10 +14,16 @@ typedef struct {
     const void *sweeper; /* reading this empties the caches */
 } worker;
 
-/* Answers the coordinator on the socket, and then ends the process. */
-noreturn void serve(int socket);
+/* Answers the requests on standard input, and then ends the process. An empty library stands for
+ * the harness's own build. */
+noreturn void serve(const char *library);
 
 /* Runs the problem once for its output. */
 void check_output(worker *worker, const request *request, reply *reply);
 /* Appends samples until a few were quiet, or patience runs out. */
 void visit_cell(worker *worker, const visit_plan *plan, buffer *samples);
+
+/* The same for independent callers, one on each of the request's threads. */
+void check_clients(worker *worker, const request *request, reply *reply);
+void visit_clients(worker *worker, const request *request, timed_calls *timed);
+uint32_t crc_of_output(const problem *problem);

@@ -227,7 +227,7 @@ def test_a_released_folder_gives_the_same_tables():
     harness("table copy")
     for name in DERIVED[:3]:
         assert_extends(Path("copy", name), GOLDEN / name)
-    assert Path("copy/report.md").read_text().count("| gaussian ") == 10
+    assert Path("copy/report.md").read_text().count("| gaussian ") == 14
     assert {row["published"] for row in table("copy/speedup-methods.csv")} == {"", "7.32"}
 
 
@@ -298,9 +298,3 @@ def test_a_disturbed_run_is_reported_with_its_warnings_and_updates_a_page():
         note["text"] in page and note["text"] in printed for note in notes
     )
     assert "cannot advise" in page and "Keep the default" not in page
-
-
-@pytest.mark.unsanitized
-def test_the_peers_suite_records_the_compiler_flags_as_they_were_given():
-    script = "from peers.__main__ import describe_machine\nprint(describe_machine()['flags'])"
-    assert bench_python(write("flags.py", script)).stdout.startswith("-")

@@ -25,7 +25,7 @@ def race(fault, *flags, status):
 
 def test_each_visit_has_a_process_and_each_build_its_rows():
     done, rows = race("none", "--repetitions 4 --baseline bad", status=0)
-    assert Path("out/timings.csv").read_text().partition("\n")[0].endswith(",build")
+    assert ",workers,top,build," in Path("out/timings.csv").read_text().partition("\n")[0]
     assert len(rows) == 4 and {row["repetitions"] for row in rows.values()} == {"4"}
     assert len(set(Path("processes.txt").read_text().split())) == 4
     for ratio in (ratios := table("out/speedup-builds.csv")):
@@ -78,8 +78,8 @@ def test_the_harnesss_own_build_can_take_part():
     ("flags", "status", "words"),
     [
         ("--build old", 2, "NAME=LIBRARY"),
-        ("--build =x.so", 2, "NAME=LIBRARY"),
-        ("--build a,b=x.so", 2, "NAME=LIBRARY"),
+        ("--build =x.so", 2, "cannot name a --build"),
+        ("--build a,b=x.so", 2, "cannot name a --build"),
         ("--build a=x.so --build a=x.so", 2, "two builds"),
         ("--build a=absent.so", 1, "absent.so: cannot open"),
         ("--build a=x.so", 1, "the build 'a' cannot be timed"),

@@ -1,128 +1,163 @@
-"""From the peers' samples to their ratios and tables."""
+"""From the peers' answers to their ratios and tables."""
 
 import json
+import os
 import re
+import shlex
+import sys
 from pathlib import Path
 
 import pytest
 
-from programs import bench_python, write
+from folders import table
+from programs import BUILD, ROOT, harness, records, write
 
-pytestmark = pytest.mark.unsanitized
-
-PRELUDE = """
-import json, sys
-from pathlib import Path
-from peers.__main__ import save, widest_ratio
-from peers.standings import Standings
-
-def entrant(name, seconds, **more):
-    samples = [(visit, seconds, 1, 3.0, 1e9, 0.0) for visit in range(20)]
-    plain = dict(note="", rated=True, score=0.9, score_error=0, memory=0, version="", acceptable=1)
-    return plain | dict(name=name, samples=samples, stored_bytes=5e6, setup_s=100.0) | more
-
-standings = Standings()
-"""
-
-POOLING = """
-for seconds in json.loads(sys.argv[1]):
-    held = dict(ours=[entrant("rabitq", 1.0, score=0.95)], peers=[entrant("other", seconds)])
-    held |= dict(workload="rabitq with 4 bits, 9 queries: rows", measure="")
-    standings.add(held, 1, "avx2")
-save(Path("run"), list(standings.rows()), {"cpu": "Some CPU"})
-print(json.dumps(next(standings.rows())))
-"""
-
-# In the second pass, those who were left out have no samples and no set-up time.
-TWO_PASSES = """
-for threads, times in (1, dict(near=2, next=2.5, far=9)), (2, dict(near=4, next=3, far=9)):
-    for _ in range(2):
-        out = standings.outsiders(threads, "avx2").get("rows", [])
-        ours = [entrant("advised", 1.0), entrant("other", 0.5, rated=False)]
-        peers = [entrant(*pair) for pair in times.items()] + [entrant("poor", 0.1, acceptable=0)]
-        for absent in (one for one in ours + peers if one["name"] in out):
-            absent |= dict(samples=[], setup_s=float("nan"))
-        standings.add(dict(workload="rows", measure="", ours=ours, peers=peers), threads, "avx2")
-rows = list(standings.rows())
-save(Path("run"), rows, {"cpu": "Some CPU"})
-rows[2]["speedup_high"] *= 9
-print(json.dumps([out, rows, widest_ratio(rows, {("rows", 1, "avx2")})]))
-"""
-
-SCALING = """
-for threads, seconds in (1, 4.0), (2, float(sys.argv[1])):
-    held = dict(ours=[entrant("advised", 1 / threads)], peers=[entrant("other", seconds)])
-    standings.add(held | dict(workload="rows", measure=""), threads, "avx2")
-save(Path("run"), list(standings.rows()), {"cpu": "Some CPU"})
-"""
-
-RECALLS = """
-for how, score in ("codes alone", 0.7), ("shortlist of 20", 0.8), ("error bound", 0.99):
-    ours, peers = [entrant("rabitq", 1, score=score)], [entrant("other", 2, score=score - 0.1)]
-    workload = f"recall of 9 queries, rows: {how}"
-    standings.add(dict(workload=workload, measure="", ours=ours, peers=peers), 1, "avx2")
-save(Path("run"), list(standings.rows()), {"cpu": "Some CPU"})
-"""
+SCRIPTED = Path(
+    f"peers={shlex.join([sys.executable, str(ROOT / 'tests/bench/scripted_peers.py')])}"
+)
 
 
-def pooled(*peer_seconds):
-    script, given = (
-        write("pooling.py", PRELUDE + POOLING),
-        json.dumps(peer_seconds, separators=(",", ":")),
-    )
-    return json.loads(bench_python(script, given).stdout)
+def ours(*times, **more):
+    return {"times": times, "ours": True} | more
 
 
-def reported(*tables):
-    page = write("page.md", "".join(f"<!-- {name} -->\n<!-- end -->\n" for name in tables))
-    bench_python("-m report run --update", page)
-    return Path(page).read_text()
+def theirs(*times, **more):
+    return {"times": times} | more
+
+
+def hold(contests, flags="--threads 1", **options):
+    write("contests.json", json.dumps(contests))
+    usual = "run --suite peers --workload first --isa scalar --out run --program"
+    done = harness(usual, SCRIPTED, flags, **options)
+    return done, {(row["ours"], row["peer"]): row for row in table("run/speedup-peers.csv")}
+
+
+def shown(part):
+    return records(harness("table run --format csv --part", part).stdout)
+
+
+def ends_of(row):
+    return [float(row[name]) for name in ("speedup_low", "speedup", "speedup_high")]
+
+
+def test_processes_that_agree_keep_their_own_doubt():
+    done, rows = hold({"rows": {"ours": ours(1), "other": theirs(2)}})
+    low, speedup, high = ends_of(rows["ours", "other"])
+    assert 1.95 < low < speedup == 2 < high < 2.05
+    assert rows["ours", "other"]["processes"] == "3" and "2.00x ±1%" in done.stdout
+    machine = json.loads(Path("run/machine.json").read_text())
+    assert machine["blas_numpy"] == "some kernel" and machine["flags"].startswith("-")
 
 
 def test_the_interval_holds_the_luck_of_each_process():
-    agreeing, differing = pooled(2, 2, 2), pooled(2, 3, 1.5, 2, 2.5, 2)
-    assert (
-        1.95 < agreeing["speedup_low"] < agreeing["speedup"] == 2 < agreeing["speedup_high"] < 2.05
-    )
-    ends = [differing[name] for name in ("speedup_low", "speedup", "speedup_high")]
-    assert ends == pytest.approx([1.5, 2, 3])
-    assert differing["processes"] == 6
+    contest = {"ours": ours(1), "other": theirs(2, 3, 1.5, 2, 2.5, 2)}
+    _, rows = hold({"rows": contest}, "--threads 1 --passes 6")
+    assert ends_of(rows["ours", "other"]) == pytest.approx([1.5, 2, 3])
+    assert rows["ours", "other"]["processes"] == "6"
+
+
+def test_a_wide_ratio_gets_more_passes_until_it_settles():
+    _, rows = hold({"rows": {"ours": ours(1), "other": theirs(4, *[2] * 50)}})
+    low, _, high = ends_of(rows["ours", "other"])
+    assert int(rows["ours", "other"]["processes"]) > 3 and 2 / 1.2 < low < high < 2 * 1.2
 
 
 def test_only_the_entrants_that_a_table_could_show_are_timed_again():
-    out, rows, width = json.loads(bench_python(write("two.py", PRELUDE + TWO_PASSES)).stdout)
-    assert out == ["other", "far", "poor"]
-    assert [row["processes"] for row in rows] == 2 * [2, 2, 1, 1, 1, 1, 1, 1]
-    assert {row["peer_setup_s"] for row in rows} == {100}
-    assert rows[2]["peer"] == "far" and width < 0.2
+    contest = {"advised": ours(1), "other": ours(0.5, rated=False)}
+    contest |= {"near": theirs(2), "next": theirs(2.5), "far": theirs(9)}
+    contest |= {"poor": theirs(0.1, acceptable=False), "absent": theirs(1, skip="has no wheel")}
+    done, rows = hold({"rows": contest})
+    assert [row["processes"] for row in rows.values()] == [*"3311", "", *"1111", ""]
+    assert [pair for pair, row in rows.items() if row["closest"] == "1"] == [("advised", "near")]
+    assert rows["advised", "poor"]["speedup"] == rows["advised", "absent"]["speedup"] == ""
+    assert "quality is not equal" in done.stdout and "has no wheel" in done.stdout
 
 
-def test_the_table_has_the_closest_peer_on_each_thread_count():
-    bench_python(write("two.py", PRELUDE + TWO_PASSES))
-    heading, _, row = reported("peers").splitlines()[1:-1]
-    assert heading == "| Workload | Ours | Peer | 1 thread | 2 threads | Note |"
-    assert re.fullmatch(r"\| rows \| advised \| near \| 2.0.* \| 3.0.*; on 2 threads, next \|", row)
-
-
-@pytest.mark.parametrize(("seconds", "marked"), [(2, False), (3.5, True), (8, True)])
-def test_a_peer_that_does_not_scale_is_marked(seconds, marked):
-    bench_python(write("scaling.py", PRELUDE + SCALING), str(seconds))
-    one, two = reported("peers").splitlines()[3].split("|")[4:6]
-    assert ("‡" in one, "‡" in two) == (False, marked)
+@pytest.mark.parametrize(("seconds", "marked"), [(1, False), (1.9, True)])
+def test_the_table_has_the_closest_peer_on_each_thread_count(seconds, marked):
+    contest = {"advised": ours(1, times_on_2=[0.5]), "near": theirs(2, times_on_2=[4])}
+    contest |= {"next": theirs(2.5, times_on_2=[seconds])}
+    hold({"rows": contest}, "--threads 1,2 --passes 1 --repetitions 2")
+    (row,) = shown("peers")
+    assert list(row) == ["Workload", "Ours", "Peer", "1 thread", "2 threads", "Note"]
+    assert row["Peer"] == "near" and row["Note"].endswith("; on 2 threads, next")
+    assert ("‡" in row["1 thread"], "‡" in row["2 threads"]) == (False, marked)
 
 
 def test_one_bit_recalls_stand_in_a_column_for_each_entrant():
-    bench_python(write("recalls.py", PRELUDE + RECALLS))
-    heading, _, row = reported("one-bit-recalls").splitlines()[1:-1]
-    assert heading == "| Rows | rabitq | other | rabitq, reranked | other, reranked |"
-    assert row == "| rows | 0.700 | 0.600 | 0.990 | 0.890 |"
+    scores = {"codes alone": 0.7, "shortlist of 20": 0.8, "error bound": 0.99}
+    hold(
+        {
+            f"recall of 9 queries, rows: {how}": {
+                "rabitq": ours(1, score=score),
+                "other": theirs(2, score=score - 0.1),
+            }
+            for how, score in scores.items()
+        }
+    )
+    (row,) = shown("one-bit-recalls")
+    assert list(row) == ["Rows", "rabitq", "other", "rabitq, reranked", "other, reranked"]
+    assert list(row.values()) == ["rows", "0.700", "0.600", "0.990", "0.890"]
 
 
 @pytest.mark.parametrize(
     ("seconds", "outcome"), [(0.5, "pays off after 200 calls"), (2, "never pays off")]
 )
 def test_the_tables_tell_what_is_stored(seconds, outcome):
-    pooled(seconds)
-    text = reported("peers", "recalls")
-    assert f"stores 5.0 MB, which {outcome} |" in text
-    assert "| rows | 4 | 0.950 at 100 B | 0.900 at 100 B |" in text
+    contest = {"rabitq": ours(1, score=0.95), "other": theirs(seconds)}
+    hold({"rabitq with 4 bits, 9 queries: rows": contest})
+    assert shown("peers")[0]["Note"] == f"stores 5.0 MB, which {outcome}"
+    assert list(shown("recalls")[0].values()) == ["rows", "4", "0.950 at 100 B", "0.900 at 100 B"]
+
+
+def test_an_interrupted_run_goes_on_from_its_whole_passes():
+    contests = {"early": {"a": ours(1), "b": theirs(2)}}
+    contests["late"] = {"c": ours(1, interrupts=2), "d": theirs(3), "e": theirs(1, skip="absent")}
+    _, rows = hold(contests, "--threads 1 --passes 4", status=130)
+    assert [row["processes"] for row in rows.values()] == ["2", "2", ""]
+    harness("run --resume run --program", SCRIPTED)
+    after = table("run/speedup-peers.csv")
+    assert [(row["processes"], row["speedup"]) for row in after] == [
+        ("4", "2"),
+        ("4", "3"),
+        ("", ""),
+    ]
+    assert after[2]["note"] == "absent" and Path("passes-first-1.txt").read_text() == "x" * 5
+
+
+@pytest.mark.parametrize(
+    ("facts", "words"),
+    [({"acceptable": False}, "late: our recall is 0.9"), ({"memory": "much"}, "no valid 'memory'")],
+)
+def test_a_failure_ends_its_part_and_keeps_the_contests_before_it(facts, words):
+    contests = {"early": {"a": ours(1), "b": theirs(2)}, "late": {"c": ours(1, **facts)}}
+    done, rows = hold(contests, status=1)
+    assert words in done.stderr and list(rows) == [("a", "b")]
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [("--workload third", "some of first,second"), ("--dims 9", "does not go with --suite peers")],
+)
+def test_a_wrong_flag_is_refused_before_anything_is_written(flags, words):
+    done = harness("run --suite peers --out run --program", SCRIPTED, flags, status=2)
+    assert words in done.stderr and not Path("run").exists()
+    assert "scripts/bench" in harness("run --suite peers", status=2).stderr
+
+
+def test_a_released_folder_has_its_table():
+    printed = harness("table --part peers", ROOT / "tests/golden/peers").stdout
+    assert re.search(r"rademacher \(AVX2\) +\| numpy stored matrix +\| +6\.8x", printed)
+
+
+@pytest.mark.unsanitized
+def test_the_real_program_holds_a_contest():
+    pytest.importorskip("threadpoolctl")
+    paths = os.pathsep.join([str(ROOT / "bench"), str(BUILD / "src/python")])
+    flags = "--workload call --threads 1 --isa scalar --passes 1 --repetitions 2 --program"
+    program = Path(f"peers={shlex.quote(sys.executable)} -m peers")
+    environment = os.environ | {"PYTHONPATH": paths, "SIMSKETCH_BUILD": str(BUILD)}
+    done = harness("run --suite peers --out run", flags, program, env=environment)
+    rows = table("run/speedup-peers.csv")
+    assert [(row["peer"], row["peer_quality"]) for row in rows] == 2 * [("the C call", "1")]
+    assert "sketch and codes" in done.stdout
