@@ -114,6 +114,7 @@ harness_dep = declare_dependency(
   dependencies: [program_dep, bench_needs],
 )
 programs += executable('simsketch-bench', 'main.c', dependencies: harness_dep, install: true)
+slot_sources = files('main.c', 'rival/slots.c')
 
 # The peers suite's instruments.
 shared_module(

@@ -54,14 +54,14 @@ add_builds() {
     add_contestant "${tag:-current}" "$folder/src/libsimsketch.$library"
 }
 
-# Builds and checks the file in `rival`, and sets `rival_families`.
+# Builds and checks the file in `rival`.
 add_rival() {
-    local name=${rival##*/} family output
+    local name=${rival##*/} family output rival_families
     read -ra rival_families <"$release/bench/rival/families.txt"
     ((${#rival_families[@]})) ||
         fail "$name defines no INSTALL(FAMILY) for a family in kernels/families; examples/rival shows how"
     say "building $name"
-    quietly "$meson" compile -C "$release" rival:shared_library check_rival || fail "$name does not build"
+    quietly "$meson" compile -C "$release" rival:shared_library check_rival rival_slots || fail "$name does not build"
     for family in "${rival_families[@]}"; do
         output=$("$release/bench/rival/check_rival" "$family" 2>&1) && continue
         sed -n 's/^# rival /The rival /p' <<<"$output" >&2
@@ -70,4 +70,29 @@ add_rival() {
     say "$name gives the same bytes as plain C"
     name=${name%.c}
     add_contestant "${name/#current/rival}" "$release/bench/rival/librival.$library"
+}
+
+# slot_calls FLAGS...: each of the rival's slots, and then a line for each cell that calls one, with
+# the slot, the workload, the cell's name, its ISA, its dim and its batch. `scalar` has no rival.
+slot_calls() {
+    "$release/bench/rival/rival_slots" "$@" --dry-run 2>/dev/null | awk '$4 != "scalar"'
+}
+
+# A ratio of cells that never call the rival would read as a tie. This picks the workloads if the
+# user did not, and fails unless some cell calls it.
+aim_at_rival() {
+    local isa usual called slot users is_called=false
+    isa=$(SIMSKETCH_ISA='' "$release/bench/simsketch-bench" info | sed -n 's/^best_isa,//p')
+    has_flag 'isa|resume' || words+=(--isa "$isa")
+    usual=$(slot_calls run --quick --threads 1 --isa "$isa")
+    users=$(awk 'NF > 1 && !seen[$2]++ { print $2 }' <<<"$usual" | paste -sd, -)
+    has_flag 'kernel|family|plan|suite|resume' || words+=(--kernel "${users:-hamming}")
+    # The run itself explains a wrong flag.
+    called=$(slot_calls "${words[@]}" "${contestants[@]}") || return 0
+    while read -r slot; do
+        awk -v slot="$slot" 'NF > 1 && $1 == slot { exit 1 }' <<<"$called" || { is_called=true && continue; }
+        users=$(awk -v slot="$slot" 'NF > 1 && $1 == slot { printf "\n  %s, with dim %s and batch %s", $3, $5, $6 }' <<<"$usual")
+        say "no cell of this run calls the rival's $slot. On $isa, these cells do:${users:- none}"
+    done < <(awk 'NF == 1' <<<"$usual")
+    $is_called || fail "the rival is not timed, because its ratios would only hold simsketch against itself"
 }

@@ -35,6 +35,20 @@ expect out/timings.csv "^gaussian,autovec,2,3000,128,1,ok,.*,$newest_clang,"
 race --rival "$root/examples/rival/popcount.c" || expect printed.txt 'no failure'
 expect out/speedup-builds.csv '^hamming,.*,current,[0-9].*,popcount$'
 
+install_packages libgmp-dev
+sed 's/#include "variant.h"/#include <gmp.h>\n&/
+    s/(uint64_t)__builtin_popcount(a\[i\] ^ b\[i\])/mpn_popcount(\&(mp_limb_t){a[i] ^ b[i]}, 1)/' \
+    "$root/examples/rival/popcount.c" >gmp.c
+expect gmp.c mpn_popcount
+race --rival gmp.c --link gmp --kernel hamming || expect printed.txt 'no failure'
+expect out/speedup-builds.csv '^hamming,.*,current,[0-9].*,gmp$'
+
+if race --rival "$root/examples/rival/popcount.c" --kernel signs || [[ -e out ]]; then
+    fail "a rival was timed on cells that do not call it"
+fi
+expect printed.txt "no cell of this run calls the rival's hamming.distance"
+expect printed.txt '^  hamming, with dim 1000000 and batch 1$'
+
 sed 's/for (; i < bytes; i++)/for (; i + 1 < bytes; i++)/' "$root/examples/rival/popcount.c" >short.c
 sed 's/i + 8 <= bytes/i < bytes/' "$root/examples/rival/popcount.c" >long.c
 sed 's/count = 0/count = undeclared/' "$root/examples/rival/popcount.c" >broken.c

@@ -89,6 +89,7 @@ if cmocka.found()
       'faulty_build', 'bench/faulty_build.c',
       dependencies: [simsketch_dep, dependency('dl')],
     )
+    executable('list_slots', slot_sources, dependencies: [harness_dep, internal_dep])
     overhear = '-Wl,--wrap=ssk_report_work'
     if not slow_build and cc.has_link_argument(overhear)
       shares = executable(

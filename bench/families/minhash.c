@@ -19,13 +19,17 @@ static ssk_rows random_sets(shape shape, pool *pool) {
     return ssk_set_rows(offsets, random_words(pool, shape.dim * shape.batch), shape.batch);
 }
 
-static void prepare_minhash(problem *problem, const ssk_rows *data) {
+static void prepare_sets(problem *problem, const ssk_rows *data) {
     prepare_sketching(problem,
                       data ? sets_of(first_rows(data, problem->shape.batch), &problem->memory)
                            : random_sets(problem->shape, &problem->memory));
+    problem->work.uneven = data;
+}
+
+static void prepare_minhash(problem *problem, const ssk_rows *data) {
+    prepare_sets(problem, data);
     count_products(problem);
     problem->work.demands[LIMIT_MULTIPLY] = problem->work.items;
-    problem->work.uneven = data;
 }
 
 static bool minimum_holds(const problem *problem, size_t index, size_t output) {
@@ -52,6 +56,10 @@ static double set_bytes(shape shape) {
     return float_bytes(shape) + 4 * count_inputs(shape);
 }
 
+#define OF_SETS                                                                       \
+    .unit = "B/s", .prepare = prepare_sets, .run = run_sketching, .bytes = set_bytes, \
+    .cost = count_inputs
+
 const workload minhash_workloads[] = {
     {
         .name = "minhash",
@@ -63,5 +71,14 @@ const workload minhash_workloads[] = {
         .bytes = set_bytes,
         .cost = count_entries,
     },
+    {
+        .name = "minhash-fast",
+        .role = AT_ITS_SHAPES,
+        .method = "minhash-fast",
+        OF_SETS,
+        .batch_shape = {.dim = 200, .batch = 200},
+        .other_shapes = {{.dim = 40, .batch = 200}, {.dim = 100000, .batch = 1}},
+    },
+    {.name = "priority", .role = ONLY_BY_NAME, .method = "priority", OF_SETS},
     {0},
 };

@@ -53,19 +53,34 @@ static double signature_bytes(shape shape) {
     return (double)shape.dim * (8 + 8 / (double)shape.size) + query_bytes(shape);
 }
 
+static double plane_bytes(shape shape) {
+    return 4 * bit_search_bytes(shape);
+}
+
+#define OF_FOUR_BITS                                                                         \
+    .method = "minhash", .bits = 4, .measure = SSK_AGREEMENT, .prepare = prepare_short_rows, \
+    .bytes = plane_bytes
+
 const workload minhash_scan_workloads[] = {
     {
         .name = "minhash-scan",
         .method = "minhash",
         .unit = "B/s",
         .prepare = prepare_search,
-        .run = search_by_agreement,
+        .run = run_search,
+        .measure = SSK_AGREEMENT,
         .searches = true,
         .is_right = hits_are_right,
         .bytes = signature_bytes,
         .cost = count_inputs,
         .batch_shape = {.dim = 1000000, .batch = 96},
+        .other_shapes = {{.dim = 1000000, .batch = 8}},
         .dim_counts_entries = true,
     },
+    {.name = "minhash-b4-topk",
+     SEARCH_BY_ESTIMATES,
+     OF_FOUR_BITS,
+     .batch_shape = {.dim = 20000, .batch = 8}},
+    {.name = "minhash-b4-estimates", ESTIMATES, OF_FOUR_BITS},
     {0},
 };

@@ -29,22 +29,6 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
     problem->work.uneven = data;
 }
 
-static ssk_status run_search(problem *problem) {
-    return search_by(problem, tested.default_measure(problem->sketching.sketches));
-}
-
-/* The library's estimate of a single pair uses no scan. */
-static double estimated_key(const problem *problem, size_t query, size_t row) {
-    double distance;
-    require(tested.estimate(tested.context, problem->queries, query, problem->sketching.sketches,
-                            row, SSK_EUCLIDEAN, &distance));
-    return distance;
-}
-
-static bool hits_are_right(const problem *problem) {
-    return hits_are_best(problem, estimated_key, false);
-}
-
 /* The error bound of the signs may rule out a few rows that belong among the hits. */
 static bool refined_hits_hold(const problem *problem, size_t query) {
     size_t count = tested.count(problem->sketching.sketches), nearer = 0;
@@ -77,21 +61,34 @@ static double refined_bytes(shape shape) {
 
 #define RABITQ_SEARCH                                                                \
     .method = "rabitq", .unit = "B/s", .prepare = prepare_search, .run = run_search, \
-    .searches = true, .cost = count_entries, .batch_shape = {.dim = 100000, .batch = 96}
+    .searches = true, .cost = count_entries
 
 const workload rabitq_workloads[] = {
     {
         .name = "rabitq-topk",
         RABITQ_SEARCH,
-        .is_right = hits_are_right,
+        .measure = SSK_EUCLIDEAN,
+        .batch_shape = {.dim = 100000, .batch = 96},
+        .is_right = hits_are_best_estimates,
         .bytes = rabitq_bytes,
     },
     {
         .name = "rabitq-b4-topk",
         RABITQ_SEARCH,
+        .measure = SSK_EUCLIDEAN,
+        .batch_shape = {.dim = 100000, .batch = 96},
         .bits = 4,
         .is_right = refined_hits_are_right,
         .bytes = refined_bytes,
+    },
+    {
+        .name = "rabitq-cosine-topk",
+        .role = AT_ITS_SHAPES,
+        RABITQ_SEARCH,
+        .measure = SSK_COSINE,
+        .batch_shape = {.dim = 30000, .batch = 1},
+        .is_right = hits_are_best_estimates,
+        .bytes = rabitq_bytes,
     },
     {0},
 };

@@ -34,6 +34,7 @@ const workload rademacher_workloads[] = {
         .naive_output = rademacher_output,
         .cost = count_entries,
         .batch_shape = USUAL_BATCH,
+        .other_shapes = {{.dim = 100000, .batch = 1, .type = SSK_BFLOAT16}},
     },
     {0},
 };

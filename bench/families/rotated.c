@@ -27,6 +27,7 @@ const workload rotated_workloads[] = {
         PROJECTION,
         .prepare = prepare_rotated,
         .naive_output = rotated_output,
+        .other_shapes = {{.dim = 1000000, .batch = 1, .type = SSK_BFLOAT16}},
         .cost = count_inputs,
         .batch_shape = USUAL_BATCH,
     },

@@ -73,7 +73,8 @@ int main(int argc, char **argv) {
         if (!kernel_named(span_of(argv[i])))
             die_of_usage("unknown kernel '%s'", argv[i]);
     for (size_t k = 0; kernel_at(k); k++)
-        if ((argc == 2 || is_one_of(span_of(kernel_name(k)), (const char *const *)argv + 2)) &&
+        if ((argc == 2 ? kernel_at(k)->role == AT_EVERY_DIM
+                       : is_one_of(span_of(kernel_name(k)), (const char *const *)argv + 2)) &&
             !lack_for(kernel_at(k), (shape){0}))
             trace_workload(kernel_at(k), argv[1]);
     ssk_context_free(context);

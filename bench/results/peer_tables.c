@@ -74,7 +74,6 @@ void print_peers(const result_folder *folder, const page *page) {
     grid grid = begin_grid("Workload|Ours|Peer");
     double teams[MAX_LIST];
     size_t count = 0;
-    grid.keys = 3;
     for (const peer_row *next = closest_from(rows, NULL, 1); next && count < MAX_LIST;
          next = closest_from(rows, NULL, nextafter(next->threads, INFINITY))) {
         teams[count++] = next->threads;
@@ -113,7 +112,6 @@ void print_headline(const result_folder *folder, const page *page) {
 void print_every_peer(const result_folder *folder, const page *page) {
     grid grid = begin_grid(
         "Workload|Ours|Peer|>Threads|>Our call|>Its call|>Speedup|>Our quality|>Its quality|Note");
-    grid.keys = 4;
     EACH_PEER_ROW (row, &folder->peers) {
         add_sides(&grid, &folder->peers, row);
         add_count(&grid, row->threads);

@@ -206,7 +206,8 @@ void print_summary(const result_folder *folder, const page *page) {
     bool has_rated = false;
     EACH_PEER_ROW (row, &folder->peers)
         has_rated |= row->closest == 1;
-    (has_rated ? print_peers : print_every_peer)(folder, page);
+    (has_rated ? print_peers
+               : print_every_peer)(folder, &(struct page){page->stream, page->format, .width = 0});
     print_unrated(folder, page);
     print_notes(folder, page);
 }

@@ -46,3 +46,10 @@ executable(
   dependencies: internal_dep,
   build_by_default: false,
 )
+executable(
+  'rival_slots', slot_sources,
+  c_args: '-DHAS_RIVAL',
+  link_with: rival_kernels,
+  dependencies: [harness_dep, internal_dep],
+  build_by_default: false,
+)

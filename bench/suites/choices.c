@@ -102,7 +102,7 @@ static bool runs_on_family(const workload *kernel, const char *family) {
     return strcmp(family_of(kernel, 1), wanted) == 0 || strcmp(family_of(kernel, 2), wanted) == 0;
 }
 
-static workload_names choose_kernels(const arguments *arguments) {
+static workload_names choose_kernels(const arguments *arguments, bool usual_shapes) {
     list names = flag_list(arguments, "kernel", ""), families = flag_list(arguments, "family", "");
     list precisions = choose_precisions(arguments);
     const char *for_projections = flag_text(arguments, "density") ? "density"
@@ -122,8 +122,10 @@ static workload_names choose_kernels(const arguments *arguments) {
         add_at_precisions(&chosen, kernel->name, &precisions, false, true);
     }
     for (size_t i = 0; !names.count && kernel_at(i); i++) {
-        bool wanted = !families.count;
-        for (size_t f = 0; f < families.count; f++)
+        role role = kernel_at(i)->role;
+        bool wanted =
+            !families.count && (role == AT_EVERY_DIM || (role == AT_ITS_SHAPES && usual_shapes));
+        for (size_t f = 0; role != ONLY_BY_NAME && f < families.count; f++)
             wanted |= runs_on_family(kernel_at(i), families.items[f]);
         if (wanted && (kernel_at(i)->takes_sparse_rows || !for_projections))
             add_at_precisions(&chosen, kernel_name(i), &precisions, false, false);
@@ -162,12 +164,18 @@ static void add_variations(plan *plan, const workload *kernel, shape shape, cons
 }
 
 static void add_usual_shapes(plan *plan, const workload *kernel, uint64_t size,
-                             const variations *all, bool with_sparse) {
-    shape batch = kernel->batch_shape, sparse = usual_sparse_shape;
-    batch.size = sparse.size = size;
-    if (batch.batch)
-        add_variations(plan, kernel, batch, all);
-    if (with_sparse && kernel->takes_sparse_rows && kernel->nonzeros <= 1)
+                             const variations *all, bool with_other_input) {
+    shape sparse = usual_sparse_shape;
+    sparse.size = size;
+    for (size_t i = 0; i <= COUNT_OF(kernel->other_shapes); i++) {
+        shape own = i ? kernel->other_shapes[i - 1] : kernel->batch_shape;
+        own.size = size;
+        if (own.batch && own.type == SSK_FLOAT32)
+            add_variations(plan, kernel, own, all);
+        else if (own.batch && with_other_input)
+            add_task(plan, kernel, own);
+    }
+    if (with_other_input && kernel->takes_sparse_rows && kernel->nonzeros <= 1)
         add_task(plan, kernel, sparse);
 }
 
@@ -175,7 +183,6 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
     bool has_density = flag_text(arguments, "density"), searches = false;
     double densities[MAX_LIST];
     size_t density_count = choose_densities(arguments, densities);
-    workload_names kernels = choose_kernels(arguments);
     list dims =
              flag_numbers(arguments, "dims", flag_text(arguments, "quick") ? "1e6" : "1e5,1e6,1e7"),
          sizes = choose_sizes(arguments, USUAL_SIZE),
@@ -183,6 +190,7 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
     variations all = choose_variations(arguments);
     bool usual_shapes =
         !plan->on_data && !has_density && !flag_text(arguments, "dims") && !batches.count;
+    workload_names kernels = choose_kernels(arguments, usual_shapes);
     if (plan->on_data)
         dims = (list){.count = 1};
     if (!batches.count)
@@ -190,8 +198,12 @@ static void plan_kernels(plan *plan, const arguments *arguments) {
     for (size_t k = 0; k < kernels.count * density_count; k++) {
         const workload *kernel = kernel_named(span_of(kernels.names[k / density_count]));
         searches |= kernel->searches;
-        for (size_t i = 0; i < dims.count * sizes.count * batches.count; i++) {
-            shape shape = {dims.numbers[i / batches.count / sizes.count],
+        bool has_own_dim =
+            kernel->role == AT_ITS_SHAPES && !plan->on_data && !flag_text(arguments, "dims");
+        for (size_t i = 0;
+             !(has_own_dim && usual_shapes) && i < dims.count * sizes.count * batches.count; i++) {
+            shape shape = {has_own_dim ? kernel->batch_shape.dim
+                                       : dims.numbers[i / batches.count / sizes.count],
                            sizes.numbers[i / batches.count % sizes.count],
                            batches.numbers[i % batches.count],
                            .density = densities[k % density_count]};

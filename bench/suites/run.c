@@ -141,7 +141,10 @@ static void print_cells(const sweep *sweep) {
             putchar('\n');
         }
     fflush(stdout);
+    tell_length(sweep);
 }
+
+void (*describe_cells)(const sweep *sweep) = print_cells;
 
 static void note_interrupt(int signal_number) {
     interrupted = 1;
@@ -240,8 +243,7 @@ static int run_sweep(const arguments *given, const arguments *arguments, json_t 
         resume(&sweep, given, earlier);
     int status = 0;
     if (flag_text(arguments, "dry-run")) {
-        print_cells(&sweep);
-        tell_length(&sweep);
+        describe_cells(&sweep);
     } else {
         if (!earlier)
             sweep.folder = begin_results(arguments, suite, sweep.machine);

@@ -193,6 +193,9 @@ bool can_judge(const sweep *sweep, const cell *cell);
 size_t widest_team(const sweep *sweep);
 void free_sweep(sweep *sweep);
 
+/* What --dry-run does. rival/slots.c replaces it. */
+extern void (*describe_cells)(const sweep *sweep);
+
 /* ---- turn.c, checks.c: what one worker does ---- */
 
 typedef struct turn {

@@ -41,6 +41,8 @@ static void spoil_output(problem *problem) {
 
 uint32_t crc_of_output(const problem *problem) {
     const ssk_sketches *sketches = problem->sketching.sketches;
+    if (problem->workload->gather_output)
+        problem->workload->gather_output(problem);
     uLong crc = problem->output ? crc32_z(0, problem->output, problem->output_bytes) : 0;
     return (uint32_t)(problem->rows.count
                           ? crc32_z(crc, tested.codes(sketches), all_code_bytes(sketches))
@@ -57,7 +59,7 @@ void check_output(worker *worker, const request *request, reply *reply) {
     reply->extra_bytes = ssk_memory_growth(resident);
     reply->crc32 = crc_of_output(problem);
     double start = seconds_now();
-    reply->is_wrong = request->checks_naively && !workload->is_right(problem);
+    reply->is_wrong = request->checks_naively && workload->is_right && !workload->is_right(problem);
     reply->naive_s = seconds_now() - start;
     if (reply->call_s < COLD_BELOW_S) {
         count_workers(problem, reply);

@@ -90,8 +90,9 @@ int main(void) {
     bool passed = true;
     context = ssk_context_create();
     test_own_build();
-    for (; kernel_at(count); count++)
-        passed &= is_shared_evenly(kernel_at(count), count + 1);
+    for (size_t i = 0; kernel_at(i); i++)
+        if (kernel_at(i)->role == AT_EVERY_DIM)
+            passed &= is_shared_evenly(kernel_at(i), ++count);
     printf("1..%zu\n", count);
     ssk_context_free(context);
     return !passed;

@@ -183,6 +183,8 @@ static void a_fault_that_scalar_shares_is_caught(void **state) {
     test_own_build();
     for (size_t i = 0; kernel_at(i); i++) {
         const workload *kernel = kernel_at(i);
+        if (kernel->role != AT_EVERY_DIM)
+            continue;
         problem problem = begin_problem(kernel, (shape){9000, 40, 2, .top = USUAL_TOP}, NULL);
         require(kernel->run(&problem));
         assert_true(kernel->is_right(&problem));

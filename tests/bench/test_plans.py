@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -11,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from folders import table
-from programs import HARNESS, harness, records, saved, write
+from programs import BUILD, HARNESS, harness, records, run, saved, tool, write
 
 SMALL = "--isa scalar --threads 1 --min-time 1e-5"
 KEY = ("kernel", "dim", "size", "batch", "top")
@@ -193,3 +194,29 @@ def test_only_the_same_run_is_resumed(random):
 def test_a_bad_type_is_named(row, words):
     write("plan.csv", f"kernel,density,type\n{row}\n")
     assert f"plan.csv: line 2: {words}" in harness("run --plan plan.csv", status=1).stderr
+
+
+@pytest.mark.unsanitized
+def test_the_gate_calls_every_kernel_slot():
+    """--quick has some of the default cells. Plain C leaves the paths that need vectors out."""
+    printed = run(BUILD / "tests/list_slots", "run --dry-run --quick --threads 1").stdout
+    lines = [line.split() for line in printed.splitlines()]
+    slots = {words[0] for words in lines if len(words) == 1}
+    assert "minhash.first_words" in slots
+    assert {words[0] for words in lines if len(words) > 1} == slots
+
+
+def test_every_method_can_be_timed():
+    methods = re.findall(
+        r"[\w-]+", tool("--help").stdout.partition("Methods:")[2].partition("Measures:")[0]
+    )
+    assert "minhash-fast" in methods
+    names = ",".join([*methods, "srp-int8", "shingle-words", "shingle-chars"])
+    harness(
+        "run --dims 300 --size 64 --batch 3 --threads 1,2 --repetitions 1",
+        "--min-time 1e-5 --out out --kernel",
+        names,
+    )
+    rows = table("out/timings.csv")
+    assert {row["kernel"] for row in rows} == set(names.split(","))
+    assert all(row["status"] == "ok" or "needs" in row["note"] for row in rows)

@@ -21,27 +21,60 @@ void pick_queries(problem *problem) {
     count_queries(problem);
 }
 
+void prepare_short_rows(problem *problem, const ssk_rows *data) {
+    enum { COLUMNS = 8 };
+    pool pool = {0};
+    size_t count = problem->shape.dim;
+    float *values = data ? NULL : random_floats(&pool, count * COLUMNS);
+    /* To MinHash, a row is the set of its non-zeros. */
+    for (size_t i = 0; !data && i < count * COLUMNS; i++)
+        values[i] *= (float)(values[i] > 0.5f);
+    use_codes_of(problem, data ? *data : ssk_dense_rows(values, count, COLUMNS));
+    problem->shape.dim = tested.count(problem->sketching.sketches);
+    ssk_release(&pool);
+    pick_queries(problem);
+}
+
 static size_t top_of(const problem *problem) {
     return min_size(problem->shape.top, tested.count(problem->sketching.sketches));
 }
 
 void count_queries(problem *problem) {
     problem->work.items *= (double)problem->shape.batch;
-    set_output(problem, problem->shape.batch * top_of(problem), sizeof(ssk_hit));
+    if (problem->workload->searches)
+        set_output(problem, problem->shape.batch * top_of(problem), sizeof(ssk_hit));
+    else
+        set_output(problem, problem->shape.batch, sizeof(double));
 }
 
-ssk_status search_by(problem *problem, ssk_measure measure) {
-    const ssk_sketches *base = problem->sketching.sketches;
-    return tested.search(tested.context, base, problem->queries, measure, top_of(problem),
-                         problem->output);
+ssk_status run_search(problem *problem) {
+    return tested.search(tested.context, problem->sketching.sketches, problem->queries,
+                         problem->workload->measure, top_of(problem), problem->output);
 }
 
-ssk_status search_by_agreement(problem *problem) {
-    return search_by(problem, SSK_AGREEMENT);
+ssk_status run_estimates(problem *problem) {
+    for (size_t query = 0; query < problem->shape.batch; query++) {
+        double sum = 0;
+        for (size_t row = 0; row < problem->shape.dim; row++)
+            sum += estimated_key(problem, query, row);
+        ((double *)problem->output)[query] = sum;
+    }
+    return SSK_OK;
 }
 
-static double key_of_hit(ssk_hit hit, bool counted) {
-    return counted ? hit.distance : hit.value;
+static double key_of_value(const problem *problem, double value) {
+    return problem->workload->measure == SSK_EUCLIDEAN ? value : -value;
+}
+
+double estimated_key(const problem *problem, size_t query, size_t row) {
+    double value;
+    require(tested.estimate(tested.context, problem->queries, query, problem->sketching.sketches,
+                            row, problem->workload->measure, &value));
+    return key_of_value(problem, value);
+}
+
+static double key_of_hit(const problem *problem, ssk_hit hit, bool counted) {
+    return counted ? hit.distance : key_of_value(problem, hit.value);
 }
 
 /* The hits must be in order, and be all the rows that rank no later than the last of them. */
@@ -51,12 +84,14 @@ static bool query_holds(const problem *problem, key_function *key_of, bool count
     for (size_t row = 0; row < count; row++) {
         double key = key_of(problem, query, row);
         size_t rank = 0;
-        if (key > key_of_hit(hits[top - 1], counted))
+        if (key > key_of_hit(problem, hits[top - 1], counted))
             continue;
-        while (rank < top && (key_of_hit(hits[rank], counted) < key ||
-                              (key_of_hit(hits[rank], counted) == key && hits[rank].row < row)))
+        while (rank < top &&
+               (key_of_hit(problem, hits[rank], counted) < key ||
+                (key_of_hit(problem, hits[rank], counted) == key && hits[rank].row < row)))
             rank++;
-        if (rank < top && (hits[rank].row != row || key_of_hit(hits[rank], counted) != key))
+        if (rank < top &&
+            (hits[rank].row != row || key_of_hit(problem, hits[rank], counted) != key))
             return false;
         matched += rank < top;
     }
@@ -67,6 +102,10 @@ bool hits_are_best(const problem *problem, key_function *key_of, bool counted) {
     size_t last = problem->shape.batch - 1;
     return query_holds(problem, key_of, counted, 0) &&
            (last == 0 || query_holds(problem, key_of, counted, last));
+}
+
+bool hits_are_best_estimates(const problem *problem) {
+    return hits_are_best(problem, estimated_key, false);
 }
 
 double query_bytes(shape shape) {

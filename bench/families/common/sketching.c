@@ -19,7 +19,12 @@ void prepare_sketching(problem *problem, ssk_rows rows) {
     if (problem->shape.type != SSK_FLOAT32)
         give_rows_their_type(problem);
     ssk_options options = options_of(problem);
-    problem->sketching = open_sketching(options, NULL);
+    if (method_has(options.method,
+                   SSK_NEEDS_DIM | SSK_SIZE_IS_DIM | SSK_NEEDS_REFERENCE | SSK_TAKES_CENTRE))
+        options.dim = rows.dim;
+    if (method_has(options.method, SSK_SIZE_IS_DIM))
+        options.size = 0;
+    problem->sketching = open_sketching(options, &rows);
 }
 
 /* Each row has equally many non-zeros, at random columns. */

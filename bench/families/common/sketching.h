@@ -50,3 +50,7 @@ bool projection_is_right(const problem *problem);
     .takes_sparse_rows = true
 #define USUAL_BATCH \
     { .dim = 10000, .batch = 96 }
+/* Those of a method that has no naive computation, and no limit but that of reading. */
+#define ANY_METHOD                                                                            \
+    .unit = "B/s", .prepare = prepare_projection, .run = run_sketching, .bytes = float_bytes, \
+    .cost = count_inputs

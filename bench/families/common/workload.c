@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "build_info.h"
+#include "families/common/sketching.h"
 
 /* The build lists the families that have a file in bench/families. Each ends with an empty row. */
 #define FAMILY(name) extern const workload name##_workloads[];
@@ -16,12 +17,49 @@ static const struct {
 #define FAMILY(name) {#name, name##_workloads},
     TIMED_FAMILIES};
 
-const workload *kernel_at(size_t index) {
+enum { MAX_WORKLOADS = 128 };
+
+static struct {
+    workload workload;
+    const char *family;
+    label name;
+} listed[MAX_WORKLOADS];
+static size_t listed_count;
+
+/* The first to take a name keeps it. */
+static void list_workload(workload added, const char *suffix, const char *family) {
+    if (listed_count == MAX_WORKLOADS)
+        die("there are too many workloads");
+    SET_TEXT(listed[listed_count].name, "%s%s", added.name, suffix);
+    added.name = listed[listed_count].name;
+    for (size_t i = 0; i < listed_count; i++)
+        if (strcmp(listed[i].name, added.name) == 0)
+            return;
+    listed[listed_count].workload = added;
+    listed[listed_count++].family = family;
+}
+
+/* A sign method does the work of its projection, and has the same limits. */
+static void list_workloads(void) {
     for (size_t i = 0; i < COUNT_OF(families); i++)
-        for (const workload *kernel = families[i].workloads; kernel->name; kernel++)
-            if (index-- == 0)
-                return kernel;
-    return NULL;
+        for (const workload *own = families[i].workloads; own->name; own++)
+            list_workload(*own, "", families[i].name);
+    for (size_t i = 0, count = listed_count; i < count * COUNT_OF(listed->workload.sign_methods);
+         i++) {
+        workload signs = listed[i % count].workload;
+        signs.role = ONLY_BY_NAME;
+        if ((signs.name = signs.method = signs.sign_methods[i / count]))
+            list_workload(signs, signs.rounds ? ROUNDED_MARK : "", listed[i % count].family);
+    }
+    for (size_t i = 0; ssk_method_name(i); i++)
+        list_workload((workload){ssk_method_name(i), ssk_method_name(i), ONLY_BY_NAME, ANY_METHOD},
+                      "", NULL);
+}
+
+const workload *kernel_at(size_t index) {
+    if (!listed_count)
+        list_workloads();
+    return index < listed_count ? &listed[index].workload : NULL;
 }
 
 const char *kernel_name(size_t index) {
@@ -38,10 +76,9 @@ const workload *kernel_named(span name) {
 const char *family_of(const workload *kernel, uint64_t batch) {
     if (batch > 1 && kernel->batch_family)
         return kernel->batch_family;
-    for (size_t i = 0; i < COUNT_OF(families); i++)
-        for (const workload *own = families[i].workloads; own->name; own++)
-            if (own == kernel)
-                return families[i].name;
+    for (size_t i = 0; i < listed_count; i++)
+        if (strcmp(listed[i].name, kernel->name) == 0)
+            return listed[i].family;
     return NULL;
 }
 
@@ -59,6 +96,9 @@ bool is_same_task(const task *a, const task *b) {
 const char *lack_for(const workload *workload, shape shape) {
     if (shape.type != SSK_FLOAT32 && !tested.widen)
         return "this build reads only float32";
+    if ((workload->takes_pieces && !tested.pieces_create) ||
+        (workload->shingle_unit && !tested.text_sets))
+        return "this build does not have the call";
     return workload->rounds && !tested.set_precision ? "this build does not have the precision int8"
                                                      : lack_of(workload->method, workload->bits);
 }

@@ -55,20 +55,35 @@ typedef struct problem {
     ssk_sketches *queries;
     ssk_rows rows;
     ssk_rows typed_rows; /* the same values in the shape's type, unless that is float32 */
-    const void *input;   /* what the read limit is measured on */
-    void *output;        /* with `rows`, their codes are output too */
+    const ssk_text *texts;
+    ssk_rows sets;     /* that were last made of them */
+    const void *input; /* what the read limit is measured on */
+    void *output;      /* with `rows`, their codes are output too */
     size_t output_bytes;
     double setup_s, setup_bytes; /* in the methods suite */
 } problem;
 
+/* When a workload is timed without being named. */
+typedef enum {
+    AT_EVERY_DIM,
+    AT_ITS_SHAPES, /* it is there so that the default sweep, and so the gate, calls every slot */
+    ONLY_BY_NAME,
+} role;
+
 struct workload {
     const char *name, *method;
+    role role;
     uint64_t nonzeros, bits;
+    ssk_measure measure; /* of its search or its estimates */
+    uint64_t shingle_unit, shingle_width;
     const char *unit;
     /* Sets the shape from `data`, or makes data of the shape if that is NULL. */
     void (*prepare)(problem *problem, const ssk_rows *data);
     ssk_status (*run)(problem *problem);
-    /* Whether a few of the last run's outputs equal a naive computation's. */
+    /* Fills the output from a result that lies elsewhere, outside the timing. It may be NULL. */
+    void (*gather_output)(const problem *problem);
+    /* Whether a few of the last run's outputs equal a naive computation's. NULL where none can be
+     * computed alone. */
     bool (*is_right)(const problem *problem);
     double (*score)(problem *problem); /* the error of a method's angles */
     /* One output of a projection, computed naively, and the methods that keep its signs. */
@@ -76,20 +91,22 @@ struct workload {
     const char *sign_methods[2];
     /* Bytes of synthetic data and output, and the cost of a run in any unit. */
     double (*bytes)(shape shape), (*cost)(shape shape);
-    shape batch_shape; /* of its batch cell in the default sweep, if it has one; no size */
+    /* Those of the default sweep besides its dims, where they have a batch. They have no size. */
+    shape batch_shape, other_shapes[2];
     /* The family that does a batch's work, if that is not the workload's own. */
     const char *batch_family;
-    bool takes_sparse_rows, searches, rounds;
+    bool takes_sparse_rows, takes_pieces, searches, rounds;
     bool ignores_size, dim_counts_bits;
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };
 
-/* NULL past the last. */
+/* Each of the library's methods has a workload under its own name. NULL past the last. */
 const workload *kernel_at(size_t index);
 const char *kernel_name(size_t index);
 /* In any letter case. NULL if there is none. */
 const workload *kernel_named(span name);
-/* The family of kernels that does most of the work, with underscores as in its files' names. */
+/* The family of kernels that does most of the work, with underscores as in its files' names. NULL
+ * if there is none. */
 const char *family_of(const workload *kernel, uint64_t batch);
 /* Sketching a pair of vectors, and estimating their angle. Its `method` is NULL unless the name
  * is that of a method which can. */
