@@ -68,7 +68,7 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
         problem->work.demands[LIMIT_ADDERS] = count_added_bits(problem);
     else
         problem->work.demands[LIMIT_POPCOUNT] = problem->work.items / 4;
-    problem->work.uneven = data;
+    problem->work.uneven |= data != NULL;
 }
 
 static double distance_key(const problem *problem, size_t query, size_t row) {

@@ -33,7 +33,7 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
         problem->work.demands[LIMIT_GATHER] = (double)problem->work.input_bytes / 4;
     else
         problem->work.demands[LIMIT_COMPARE] = problem->work.items / (batch > 1 ? 8 : 4);
-    problem->work.uneven = data;
+    problem->work.uneven |= data != NULL;
 }
 
 static double unequal_entries(const problem *problem, size_t query, size_t row) {

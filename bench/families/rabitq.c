@@ -26,7 +26,7 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
     ssk_release(&pool);
     count_queries(problem);
     problem->work.demands[LIMIT_SHUFFLE] = 2 * problem->work.items;
-    problem->work.uneven = data;
+    problem->work.uneven |= data != NULL;
 }
 
 /* The error bound of the signs may rule out a few rows that belong among the hits. */

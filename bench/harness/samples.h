@@ -7,13 +7,13 @@
 enum { MIN_VISITS = 3 }; /* behind a time, where there are that many */
 
 typedef struct {
-    size_t visit; /* its samples are neighbours; in a sweep, each visit has its own process */
+    size_t visit; /* its samples are neighbours */
     double at;    /* seconds into the run */
     double seconds, cpu_seconds;
     double calls; /* below 1 in a slice of a call */
     reading canary;
     size_t stands_for; /* samples: busier ones of its visit are only counted */
-    size_t process;    /* the visit's number, or in the peers suite the pass's */
+    size_t process;    /* counted within its group */
 } sample;
 
 enum { PACE_BINS = 2048 };

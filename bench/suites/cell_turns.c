@@ -1,10 +1,17 @@
 /* The rules of a sweep of cells: which are in doubt, and which get a visit in their group's turn.
  */
+#include "base/platform.h"
 #include "suites/sweep.h"
 
-/* Half-widths: the one that needs no more visits, and the least that a gate asks for. */
-#define SETTLED_WIDTH 0.02
+/* Half-widths: those that need no more visits, and the least that a gate asks for. */
+#define SUMMARY_WIDTH 0.02
+#define SETTLED_WIDTH 0.04
 #define NARROWEST_WIDTH 0.002
+
+/* A problem that takes longer to make serves several turns. It is large, and the luck of its many
+ * pages evens out. */
+#define LONG_MAKING_S 0.05
+enum { TURNS_OF_A_WORKER = 5 };
 
 /* The default length of a run. */
 #define SECONDS_FOR_A_CELL 1.0
@@ -36,9 +43,15 @@ static void judge_all(sweep *sweep) {
     mark_binding_probes(sweep);
 }
 
+/* On more threads, the summary has only plain C and the best ISA. */
+static bool is_in_summary(const sweep *sweep, const cell *cell) {
+    return cell->row.threads == (double)sweep->threads.numbers[0] ||
+           strcmp(cell->row.isa, "scalar") == 0 || strcmp(cell->row.isa, ssk_isa(context)) == 0;
+}
+
 /* Under a gate, a cell whose ratio to another build lies near the threshold needs a narrow one. */
 static double wanted_width(const sweep *sweep, const group *group, const cell *cell) {
-    double wanted = SETTLED_WIDTH;
+    double wanted = is_in_summary(sweep, cell) ? SUMMARY_WIDTH : SETTLED_WIDTH;
     bool is_baseline = group->build == sweep->baseline;
     for (size_t i = 1; isfinite(sweep->gate) && i < group_count(sweep); i++) {
         const struct group *other = group_at(sweep, i);
@@ -78,15 +91,24 @@ static void give_credit(const sweep *sweep, const group *group) {
         else if (visit_count(cell) < MIN_VISITS)
             cell->credit = 1;
         else if (cell->is_probe)
-            cell->credit += cell->binds ? 0.5 : 0.125;
+            cell->credit += cell->binds ? 0.25 : 0.05;
         else
             cell->credit += share_for(doubt_of_cell(sweep, group, cell)) / most;
     }
 }
 
-/* The seconds that it returns leave the checks out, which only the first turn has. */
+/* A worker that waits must leave room for any other problem. */
+static bool keeps_worker(const sweep *sweep, const group *group) {
+    return !sweep->schedule.turns && group->making_s > LONG_MAKING_S && has_live_cell(group) &&
+           (double)ssk_available_memory() > 2 * sweep->largest_bytes + 0x1p30;
+}
+
+/* The seconds that it returns leave the checks out, and have a share of the making. */
 static double take_turn(sweep *sweep, group *group, uint64_t seed) {
     turn turn = begin_turn(sweep, group->build, group);
+    bool makes_problem = !group->worker.pid && group->is_checked;
+    if (group->worker.pid)
+        turn.process = group->worker;
     if (!group->is_checked) {
         check_group(&turn);
         add_probes(sweep, group);
@@ -95,14 +117,21 @@ static double take_turn(sweep *sweep, group *group, uint64_t seed) {
             sweep->schedule.seconds =
                 fmax(sweep->schedule.seconds, elapsed(sweep) + sweep->planned_s / 2);
     }
-    double start = seconds_now() - turn.making_s;
+    double start = seconds_now();
     give_credit(sweep, group);
     visit_group(&turn, seed);
     /* A problem whose cells were all checked in part has only now been made. */
     add_probes(sweep, group);
-    end_process(&turn.process);
+    group->worker = turn.process;
+    bool keeps = keeps_worker(sweep, group);
+    if (!keeps || !group->worker.pid || ++group->turns_of_worker == TURNS_OF_A_WORKER) {
+        end_process(&group->worker);
+        group->turns_of_worker = 0;
+        group->processes++;
+    }
     judge_group(sweep, group);
-    return seconds_now() - start;
+    return seconds_now() - start +
+           group->making_s * ((keeps ? 1.0 / (double)TURNS_OF_A_WORKER : 1) - makes_problem);
 }
 
 static size_t fewest_visits(const group *group) {

@@ -47,7 +47,7 @@ static void keep_visit(turn *turn, cell *cell) {
         if (!own.count)
             continue;
         sample merged = merge_visit(samples + own.first, own.count, 0);
-        merged.process = turn->group->passes;
+        merged.process = samples->process;
         merged.canary.pace = samples[own.first + own.count - 1].canary.pace;
         merged.canary.lost = samples[own.first + own.count - 1].canary.lost;
         merged.stands_for = own.count;
@@ -130,7 +130,7 @@ static void hold_contest(turn *turn, const json_t *contest, const buffer *rows, 
             count = 0;
             break;
         }
-        show_progress("pass %zu on %s, %zu threads: %s", group->passes + 1, group->setting.isa,
+        show_progress("pass %zu on %s, %zu threads: %s", group->processes + 1, group->setting.isa,
                       group->setting.threads, cell->entrant->contest);
         numbers[i] = (size_t)cell->entrant->number;
         cell->call_s = 0;
@@ -144,7 +144,7 @@ static void hold_contest(turn *turn, const json_t *contest, const buffer *rows, 
 /* A resumed run could not tell which contests an unfinished pass had left out. */
 static void forget_pass(const group *group) {
     EACH_CELL (cell, group)
-        while (sample_count(cell) && last_sample(cell)->process == group->passes)
+        while (sample_count(cell) && last_sample(cell)->process == group->processes)
             cell->samples.size -= sizeof(sample);
 }
 
@@ -169,13 +169,13 @@ static double take_pass(sweep *sweep, group *group, uint64_t seed) {
     else if (*group->failure)
         tell("the part %s failed on %s with %zu threads: %s", group->task.kernel,
              group->setting.isa, group->setting.threads, group->failure);
-    group->passes += !interrupted;
+    group->processes += !interrupted;
     return seconds_now() - start;
 }
 
 /* Its doubt is that of the widest ratio that the tables show. */
 static job assess_contests(const sweep *sweep, const group *group) {
-    job state = {.turns = group->passes};
+    job state = {.turns = group->processes};
     buffer rows = {0};
     add_standings(sweep, group, &rows);
     EACH_PEER_ROW (row, &rows) {

@@ -153,8 +153,8 @@ void resume_sweep(sweep *sweep, bool has_more_time) {
     for (size_t i = 0; i < group_count(sweep); i++) {
         group *group = group_at(sweep, i);
         EACH_CELL (cell, group)
-            group->passes =
-                max_size(group->passes, sample_count(cell) ? last_sample(cell)->process + 1 : 0);
+            group->processes =
+                max_size(group->processes, sample_count(cell) ? last_sample(cell)->process + 1 : 0);
     }
 }
 

@@ -2,7 +2,7 @@
  * saved. */
 #include "suites/sweep.h"
 
-#define SHARE_FOR_CHECKING 0.3
+#define SHARE_FOR_CHECKING 0.12
 #define SHARE_FOR_SAVING 0.02
 
 static void show_state(const sweep *sweep, const job *jobs) {

@@ -18,8 +18,8 @@ static sample_list samples_of_pass(const cell *cell, size_t pass) {
 static duel pooled_duel(const sweep *sweep, const group *group, const cell *rival, const cell *ours,
                         size_t *count) {
     pool pool = {0};
-    duel *duels = take(&pool, group->passes + 1, sizeof *duels);
-    for (size_t pass = *count = 0; pass < group->passes; pass++) {
+    duel *duels = take(&pool, group->processes + 1, sizeof *duels);
+    for (size_t pass = *count = 0; pass < group->processes; pass++) {
         sample_list theirs = samples_of_pass(rival, pass), own = samples_of_pass(ours, pass);
         if (theirs.count && own.count)
             duels[(*count)++] =

@@ -53,10 +53,11 @@ void fail_cell(cell *cell, const char *format, ...) {
          row->threads, row->note);
 }
 
-static void skip_if_impossible(const sweep *sweep, group *group) {
+static void skip_if_impossible(sweep *sweep, group *group) {
     shape shape = group->shape;
     double available = 0.9 * (double)ssk_available_memory(),
            bytes = sweep->plan.on_data ? 0 : bytes_of_problem(&group->workload, shape);
+    sweep->largest_bytes = fmax(sweep->largest_bytes, bytes > available ? 0 : bytes);
     EACH_CELL (cell, group) {
         if (!shape.dim || !shape.batch)
             skip_cell(cell, "the input has too few rows or non-zeros");
@@ -193,6 +194,7 @@ void free_sweep(sweep *sweep) {
             ssk_discard(&cell->samples);
             ssk_discard(&cell->latencies);
         }
+        end_process(&group->worker);
         ssk_discard(&group->cells);
         ssk_discard(&group->setups);
     }

@@ -53,10 +53,13 @@ typedef struct group {
     problem_work work;
     buffer setups; /* the seconds of each worker's */
     buffer cells;
+    size_t processes; /* that have ended */
+    double making_s;  /* of its problem */
+    process worker;   /* which waits for the next turn, if it is running */
+    size_t turns_of_worker;
 
-    /* In the peers suite. */
+    /* In the peers suite, where each process makes one pass. */
     setting setting;
-    size_t passes;
     char failure[512];
 } group;
 
@@ -99,7 +102,8 @@ typedef struct sweep {
 
     bool can_slice; /* every build reports its progress */
     const char *xml;
-    buffer groups; /* pointers */
+    double largest_bytes; /* of a problem */
+    buffer groups;        /* pointers */
     pool memory;
     double started;
     double planned_s;  /* that was left when the turns began */
@@ -202,7 +206,6 @@ typedef struct turn {
     sweep *sweep;
     group *group;
     process process;
-    double making_s; /* of the process and its problem */
 } turn;
 
 /* `end_process` ends it. */

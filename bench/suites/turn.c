@@ -1,15 +1,15 @@
-/* One turn of a group: a fresh worker makes its problem, and visits its cells. */
+/* One turn of a group: a worker makes its problem, and visits its cells. */
 #include <stdlib.h>
 
 #include "base/platform.h"
 #include "base/sort.h"
 #include "suites/sweep.h"
 
-enum { MAX_PASSES = 4, HURRIED_PASSES = 2, LEAST_QUIET_SAMPLES = 3 };
+enum { MAX_PASSES = 3, HURRIED_PASSES = 2, LEAST_QUIET_SAMPLES = 3 };
 
 #define SLICE_ABOVE_S 0.004
 /* A longer call is stopped when the visit is over, so that many more visits fit into the run. */
-#define STOP_ABOVE_S 0.03
+#define STOP_ABOVE_S 0.012
 /* A fixed time may be exceeded by this factor, to finish what has begun. */
 #define OVERRUN 1.1
 #define LEAST_PATIENCE_S 120
@@ -76,7 +76,7 @@ bool ask(turn *turn, cell *cell, const request *request, reply *answer) {
         return false;
     if (answer->making_s > 0 && is_same_task(&request->task, &group->task) &&
         request->on_data == sweep->plan.on_data) {
-        turn->making_s = answer->making_s;
+        group->making_s = answer->making_s;
         group->work = answer->work;
         if (answer->setup_s > 0) {
             timing *row = &cell_at(group, 0)->row;
@@ -96,7 +96,8 @@ const sample *take_samples(turn *turn, size_t visit, bool are_judged, size_t *co
     sample *samples = turn->process.timed.samples.data;
     *count = turn->process.timed.samples.size / sizeof *samples;
     for (size_t i = 0; i < *count; i++) {
-        samples[i].visit = samples[i].process = visit;
+        samples[i].visit = visit;
+        samples[i].process = turn->group->processes;
         samples[i].at = elapsed(sweep);
         if (are_judged)
             count_pace(&sweep->census, samples[i].canary.pace);
@@ -165,8 +166,7 @@ static bool visit(turn *turn, cell *cell, size_t number, uint64_t layout) {
 }
 
 /* Each pass starts at another cell, so that none always follows the same one. A later pass tries
- * the cells again that met a busy core. It takes them all while that repays the making of the
- * problem. */
+ * the cells again that met a busy core. */
 void visit_group(turn *turn, uint64_t seed) {
     const group *group = turn->group;
     size_t count = cell_count(group);
@@ -176,15 +176,13 @@ void visit_group(turn *turn, uint64_t seed) {
     for (size_t i = 0; i < count; i++)
         numbers[i] = visit_count(cell_at(group, i));
     bool is_hurried = turn->sweep->schedule.keeps_time && numbers[0] < MIN_VISITS;
-    double repaid = is_hurried ? 0 : seconds_now() + turn->making_s / 2;
     for (size_t pass = 0; pass < (is_hurried ? HURRIED_PASSES : MAX_PASSES); pass++) {
         uint64_t key = stream_key(seed, pass);
-        bool takes_all = seconds_now() < repaid;
         for (size_t step = 0; step < count; step++) {
             size_t i = (key / 2 % count + (key % 2 ? count - step : step)) % count;
             cell *cell = cell_at(group, i);
-            if (is_live(cell) && cell->team && cell->credit >= 1 && (takes_all || !was_quiet[i]))
-                was_quiet[i] |= visit(turn, cell, numbers[i], stream_key(key, i));
+            if (is_live(cell) && cell->team && cell->credit >= 1 && !was_quiet[i])
+                was_quiet[i] = visit(turn, cell, numbers[i], stream_key(key, i));
         }
     }
     EACH_CELL (cell, group)

@@ -4,23 +4,25 @@
 #include "harness/watch.h"
 #include "worker/worker.h"
 
-enum { SAMPLES = 5, MAX_LATENCIES = 1000 };
-/* These are in units of the least length of a sample. Starting the team takes microseconds. */
-enum { WARM_UP = 8, WINDOW = 12 };
+enum { WINDOWS = 3, MAX_LATENCIES = 1000 };
+/* A window ends with its last call, and some clients idle meanwhile. So it holds many calls.
+ * Clients that share a CPU must also meet many of the system's time slices in it. */
+#define CALLS_IN_A_WINDOW 30
+#define SAMPLE_TIMES_IN_A_WINDOW 12
+#define LONG_WINDOW_S 0.1
 
 typedef struct {
     library_build build;
     problem problem;
     buffer latencies;
-    double seconds; /* of its calls in the last window */
-    size_t calls;
+    size_t calls; /* in the last window */
     char gap[64]; /* keeps two clients' counts off one cache line */
 } client;
 
 typedef struct {
     client *clients;
     size_t count;
-    double window_s;
+    double deadline; /* for starting a call */
     pool memory;
 } service;
 
@@ -59,30 +61,27 @@ static void call_for_a_window(void *state, size_t member) {
     library_build before = tested;
     tested = own->build;
     own->calls = 0;
-    double start = seconds_now(), now = start;
+    double now = seconds_now();
     do {
         double called = now;
         require(own->problem.workload->run(&own->problem));
         now = seconds_now();
         append(&own->latencies, &(double){now - called}, sizeof(double));
         own->calls++;
-    } while (now - start < service->window_s);
-    own->seconds = now - start;
+    } while (now < service->deadline);
     tested = before;
 }
 
 /* Its seconds for a call are those between two finished calls of any clients. */
 static sample run_window(service *service, double seconds) {
-    service->window_s = seconds;
     reading before = read_team(service->count);
+    double start = seconds_now();
+    service->deadline = start + seconds;
     on_team(service->count, call_for_a_window, service);
-    sample taken = {.canary = between(before, read_team(service->count)), .cpu_seconds = NAN};
-    double rate = 0;
-    for (const client *own = service->clients; own < service->clients + service->count; own++) {
-        rate += (double)own->calls / own->seconds;
-        taken.calls += (double)own->calls;
-    }
-    taken.seconds = taken.calls / rate;
+    sample taken = {.seconds = seconds_now() - start, .cpu_seconds = NAN};
+    taken.canary = between(before, read_team(service->count));
+    for (size_t i = 0; i < service->count; i++)
+        taken.calls += (double)service->clients[i].calls;
     return taken;
 }
 
@@ -101,16 +100,21 @@ void visit_clients(worker *worker, const request *request, timed_calls *timed) {
     const visit_plan *plan = &request->visit;
     service service = open_service(&worker->problem, &request->setting);
     client *end = service.clients + service.count;
-    run_window(&service, WARM_UP * plan->sample_s);
+    double window_s = service.count > worker->topology.cpus
+                          ? LONG_WINDOW_S
+                          : fmin(CALLS_IN_A_WINDOW * plan->call_s, LONG_WINDOW_S);
+    window_s = fmax(window_s, SAMPLE_TIMES_IN_A_WINDOW * plan->sample_s);
+    /* This one warms up. */
+    run_window(&service, window_s / 2);
     for (client *own = service.clients; own < end; own++)
         own->latencies.size = 0;
-    double start = seconds_now(), window_s = WINDOW * plan->sample_s;
+    double start = seconds_now();
     size_t calls = 0;
     do {
         sample taken = run_window(&service, window_s);
         append(&timed->samples, &taken, sizeof taken);
         calls += (size_t)taken.calls;
-    } while (seconds_now() - start < SAMPLES * window_s);
+    } while (seconds_now() - start < (double)WINDOWS * window_s);
     size_t stride = divide_up(calls, MAX_LATENCIES), next = plan->layout % stride;
     for (const client *own = service.clients; own < end; own++) {
         size_t count = own->latencies.size / sizeof(double);

@@ -8,15 +8,16 @@
 #include "worker/worker.h"
 
 enum {
-    /* The median of fewer is too often spoilt by a disturbance that the canary missed. */
-    QUIET_SAMPLES = 5,
+    /* Their median outlasts one disturbance that the canary missed. Visits differ more than their
+     * samples do, so the time goes to more visits. */
+    QUIET_SAMPLES = 3,
     /* Other threads are between two reports when a slice ends, which blurs a short one. */
     MIN_TEAM_REPORTS = 12,
 };
 
 /* These are in units of the least length of a sample, which is 0.25 ms by default. Warming up also
  * lets the clock recover from the wide vectors of the cell before. */
-enum { WARM_UP = 8, PATIENCE = 60, FIRST_PATIENCE = 24, SLICE = 2 };
+enum { WARM_UP = 8, PATIENCE = 32, FIRST_PATIENCE = 16, SLICE = 2 };
 
 /* A user's long samples must not make every visit many times as long. */
 #define LONGEST_UNIT_S 0.001

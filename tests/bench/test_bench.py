@@ -92,8 +92,8 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
 
 def test_the_default_sweep_has_batch_cells():
     harness(QUICK, "--quick --isa autovec --threads 1 --kernel rademacher,hamming-topk --out out")
-    assert [row["batch"] for row in table("out/timings.csv")] == ["1", "96", "200", "1", "96"]
-    assert [row["headline"] for row in table("out/best-isa.csv")] == ["1"] * 5
+    assert " ".join(row["batch"] for row in table("out/timings.csv")) == "1 96 1 200 1 96 96"
+    assert [row["headline"] for row in table("out/best-isa.csv")] == [*"1111110"]
 
 
 def test_a_long_call_is_timed_in_slices():

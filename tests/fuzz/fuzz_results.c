@@ -1,6 +1,6 @@
-/* The readers of a result folder's CSV files, and what is made from them. They are program code,
- * which exits on bad input; the build turns that exit into a jump, so these targets run without
- * leak detection. */
+/* The readers of a contestant's answers and of a result folder's CSV files, and what is made from
+ * them. They are program code, which exits on bad input; the build turns that exit into a jump, so
+ * these targets run without leak detection. */
 #include <setjmp.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -9,6 +9,7 @@
 #include "results/plan.h"
 #include "results/sample_file.h"
 #include "results/tables.h"
+#include "suites/contests.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 noreturn void fuzz_exit(int status);
@@ -46,7 +47,8 @@ static void try_timings(const char *path, size_t choice) {
     result_folder folder = read_folder(path);
     page page = {stdout, (page_format)(choice % 3), choice % 2 * TERMINAL_COLUMNS};
     build_tables(&folder);
-    print_report(&folder, &page);
+    for (size_t i = 0; part_name(i); i++)
+        print_part(part_name(i), &folder, &page);
     builds_pass_gate(&folder, 0.1);
     allow_for_luck(&folder.timings);
     report_changes(&folder, &folder, &(change_report){&page, &page, {stdout}, 0.1});
@@ -78,7 +80,43 @@ static void try_samples(const char *folder, size_t choice) {
     close_sheet(&file);
 }
 
+/* A line is taken for every kind of message, and its samples go on to a verdict. */
+static void try_answer(const uint8_t *data, size_t size) {
+    json_t *message = json_loadb((const char *)data, size, 0, NULL);
+    reply answer = blank_reply();
+    timed_calls timed = {0};
+    read_request(message, &(request){0});
+    take_findings(message, &(entrant){0});
+    if (!read_reply(message, &answer, &timed)) {
+        size_t count = timed.samples.size / sizeof(sample);
+        pace_census census = {0};
+        for (size_t i = 0; i < count; i++)
+            count_pace(&census, ((sample *)timed.samples.data)[i].canary.pace);
+        judge(timed.samples.data, count, quiet_level(&census), 1e9);
+        json_decref(write_reply(&answer, &timed));
+    }
+    ssk_discard(&timed.samples);
+    ssk_discard(&timed.latencies);
+    json_decref(message);
+}
+
+static void try_entrants(const char *folder, size_t choice) {
+    (void)choice;
+    static sweep sweep;
+    static group own = {.task.kernel = "first", .setting = {"scalar", 1}, .build = &own_build};
+    own.cells.size = sweep.groups.size = 0;
+    ssk_release(&sweep.memory);
+    append(&sweep.groups, (group *[]){&own, &own}, 2 * sizeof(group *));
+    SET_TEXT(sweep.folder.text, "%s", folder);
+    load_entrants(&sweep);
+    record_entrants(&sweep);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (strcmp(FUZZ_FILE, "-") == 0) {
+        try_answer(data, size);
+        return 0;
+    }
     static char folder[] = "results-XXXXXX";
     if (!context && (!mkdtemp(folder) || !(context = ssk_context_create())))
         abort();
@@ -87,8 +125,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         abort();
     fclose(file);
     if (setjmp(refused) == 0)
-        (strcmp(FUZZ_FILE, "plan.csv") == 0    ? try_plan
-         : strcmp(FUZZ_FILE, SAMPLE_FILE) == 0 ? try_samples
-                                               : try_timings)(folder, size);
+        (strcmp(FUZZ_FILE, "plan.csv") == 0     ? try_plan
+         : strcmp(FUZZ_FILE, SAMPLE_FILE) == 0  ? try_samples
+         : strcmp(FUZZ_FILE, ENTRANT_FILE) == 0 ? try_entrants
+                                                : try_timings)(folder, size);
     return 0;
 }

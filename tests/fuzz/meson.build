@@ -14,7 +14,10 @@ endforeach
 executable('fuzz_isa', 'fuzz_isa.c', link_args: fuzzer, dependencies: public_dep)
 if have_bench
   refusing = static_library('refusing', program_sources, c_args: '-Dexit=fuzz_exit', dependencies: reader_dep)
-  foreach name, file : {'timings': 'timings.csv', 'plan': 'plan.csv', 'samples': 'samples.csv.gz'}
+  foreach name, file : {
+    'timings': 'timings.csv', 'plan': 'plan.csv', 'samples': 'samples.csv.gz',
+    'peers': 'speedup-peers.csv', 'entrants': 'entrants.csv', 'answer': '-',
+  }
     executable(
       'fuzz_' + name, 'fuzz_results.c',
       c_args: '-DFUZZ_FILE="@0@"'.format(file),

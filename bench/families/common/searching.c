@@ -41,6 +41,8 @@ static size_t top_of(const problem *problem) {
 
 void count_queries(problem *problem) {
     problem->work.items *= (double)problem->shape.batch;
+    /* Until its bound has tightened, a search offers and refines many more rows. */
+    problem->work.uneven = tested.count(problem->sketching.sketches) < 100000 * top_of(problem);
     if (problem->workload->searches)
         set_output(problem, problem->shape.batch * top_of(problem), sizeof(ssk_hit));
     else
