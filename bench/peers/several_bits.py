@@ -15,9 +15,9 @@ import numpy as np
 from peers import datasets
 from peers.contest import Array, Contest, Entrant, peer
 from peers.one_bit import QUERIES, TOP, Task, contest, million_embeddings
-from report.tables import RECALL_ROWS
 from simsketch import Sketcher
 
+RECALL_ROWS = 50000  # bench/results/peer_tables.c divides the stored bytes by this
 BITS = 2, 4, 8
 SAMPLED_ROWS, ENCODED_ROWS = 4000, 10**4
 
