@@ -14,6 +14,7 @@ families = {
   'widening': [],
   'hamming': ['popcnt', 'vpopcntdq'],
   'hamming_sliced': [],
+  'bit_planes': [],
   'rabitq': [],
   'rabitq_levels': [],
   'minhash': [],

@@ -36,7 +36,18 @@ static inline void prefetch_ahead(const void *position) {
     prefetch_address((uintptr_t)position + PREFETCH_BYTES);
 }
 
-/* Does that for values that fill a whole number of cache lines. */
+/* Several streams share the requests that a core can have under way. */
+enum { STREAM_PREFETCH_BYTES = PREFETCH_BYTES / 8 };
+
+static inline void prefetch_at(const void *position, size_t ahead) {
+    prefetch_address((uintptr_t)position + ahead);
+}
+
+static inline void prefetch_in_stream(const void *position) {
+    prefetch_at(position, STREAM_PREFETCH_BYTES);
+}
+
+/* Fetches ahead for values that fill a whole number of cache lines. */
 ALWAYS_INLINE void prefetch_values(typed_values x, size_t first, size_t count) {
     UNROLLED for (size_t line = 0; line < count * value_types[x.type].bytes; line += 64)
         prefetch_ahead(values_from(x, first).start + line);

@@ -28,7 +28,7 @@ shared_simsketch = shared_library(
   build_by_default: not get_option('prefer_static'),
   install: not get_option('prefer_static'),
 )
-install_headers('include/simsketch.h')
+install_headers('include/simsketch.h', 'include/simsketch_programs.h')
 import('pkgconfig').generate(
   shared_simsketch,
   description: 'Similarity sketches on hand-vectorised kernels',

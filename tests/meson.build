@@ -50,7 +50,7 @@ if cmocka.found()
   foreach source : [
     'analysis/test_kmeans.c', 'analysis/test_xcorr.c', 'core/test_core.c',
     'kernels/test_generator.c', 'search/test_batches.c',
-    'search/test_lsh.c', 'search/test_sets.c', 'search/test_topk.c',
+    'search/test_filters.c', 'search/test_lsh.c', 'search/test_sets.c', 'search/test_topk.c',
     'sketch/test_contracts.c', 'sketch/test_definitions.c', 'sketch/test_estimators.c',
     'sketch/test_8bit.c', 'sketch/test_hadamard.c', 'sketch/test_rabitq.c',
     'sketch/test_rabitq_levels.c', 'sketch/test_rounding.c',

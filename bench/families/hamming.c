@@ -69,6 +69,8 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
     else
         problem->work.demands[LIMIT_POPCOUNT] = problem->work.items / 4;
     problem->work.uneven |= data != NULL;
+    if (problem->workload->allowed_share > 0)
+        choose_allowed_rows(problem);
 }
 
 static double distance_key(const problem *problem, size_t query, size_t row) {
@@ -80,6 +82,11 @@ static double distance_key(const problem *problem, size_t query, size_t row) {
 static bool hits_are_right(const problem *problem) {
     return hits_are_best(problem, distance_key, true);
 }
+
+#define HAMMING_SEARCH                                                                       \
+    .method = "srp-rademacher", .unit = "B/s", .prepare = prepare_search, .run = run_search, \
+    .measure = SSK_AGREEMENT, .searches = true, .batch_family = "hamming_sliced",            \
+    .is_right = hits_are_right, .bytes = bit_search_bytes, .cost = count_entries
 
 const workload hamming_workloads[] = {
     {
@@ -96,18 +103,17 @@ const workload hamming_workloads[] = {
     },
     {
         .name = "hamming-topk",
-        .method = "srp-rademacher",
-        .unit = "B/s",
-        .prepare = prepare_search,
-        .run = run_search,
-        .measure = SSK_AGREEMENT,
-        .searches = true,
-        .batch_family = "hamming_sliced",
-        .is_right = hits_are_right,
-        .bytes = bit_search_bytes,
-        .cost = count_entries,
+        HAMMING_SEARCH,
         .batch_shape = {.dim = 100000, .batch = 96},
         .other_shapes = {{.dim = 512, .batch = 96}},
     },
+    {
+        .name = "hamming-hundredth-topk",
+        .role = AT_ITS_SHAPES,
+        HAMMING_SEARCH,
+        .allowed_share = 0.01,
+        .batch_shape = {.dim = 1000000, .batch = 1},
+    },
+    {.name = "hamming-half-topk", .role = ONLY_BY_NAME, HAMMING_SEARCH, .allowed_share = 0.5},
     {0},
 };

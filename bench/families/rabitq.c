@@ -25,6 +25,8 @@ static void prepare_search(problem *problem, const ssk_rows *data) {
     close_sketching(&shortened);
     ssk_release(&pool);
     count_queries(problem);
+    /* Each row also has three factors. */
+    problem->work.demands[LIMIT_READ] += 3 * sizeof(float) * (double)shape->dim;
     problem->work.demands[LIMIT_SHUFFLE] = 2 * problem->work.items;
     problem->work.uneven |= data != NULL;
 }
@@ -52,7 +54,7 @@ static bool refined_hits_are_right(const problem *problem) {
 }
 
 static double rabitq_bytes(shape shape) {
-    return bit_search_bytes(shape) + 48 * (double)shape.dim;
+    return bit_search_bytes(shape) + (60 + (double)shape.size / 8) * (double)shape.dim;
 }
 
 static double refined_bytes(shape shape) {
@@ -89,6 +91,26 @@ const workload rabitq_workloads[] = {
         .batch_shape = {.dim = 30000, .batch = 1},
         .is_right = hits_are_best_estimates,
         .bytes = rabitq_bytes,
+    },
+    {
+        .name = "rabitq-prepared-topk",
+        .role = AT_ITS_SHAPES,
+        RABITQ_SEARCH,
+        .prepares = true,
+        .measure = SSK_EUCLIDEAN,
+        .batch_shape = {.dim = 1000000, .batch = 1},
+        .is_right = hits_are_best_estimates,
+        .bytes = rabitq_bytes,
+    },
+    {
+        .name = "rabitq-b4-prepared-topk",
+        .role = ONLY_BY_NAME,
+        RABITQ_SEARCH,
+        .bits = 4,
+        .prepares = true,
+        .measure = SSK_EUCLIDEAN,
+        .is_right = refined_hits_are_right,
+        .bytes = refined_bytes,
     },
     {0},
 };

@@ -5,21 +5,6 @@ static double float_search_bytes(shape shape) {
     return (double)shape.dim * (4 * (double)shape.size + 64) + query_bytes(shape);
 }
 
-static void prepare_fingerprints(problem *problem, const ssk_rows *data) {
-    shape *shape = &problem->shape;
-    pool pool = {0};
-    if (data)
-        die_of_usage("%s has its own fingerprints, and takes no --input", problem->workload->name);
-    size_t bytes = shape->dim * divide_up(shape->size, 8);
-    uint8_t *codes = random_codes(&pool, shape->dim, shape->size);
-    for (size_t i = 0; i < bytes; i++) {
-        uint64_t key = stream_key(WORKLOAD_SEED + 2, i);
-        codes[i] &= (uint8_t)(key & key >> 8 & key >> 16 & key >> 24);
-    }
-    use_made_codes(problem, codes, shape->dim, &pool);
-    pick_queries(problem);
-}
-
 static ssk_status run_pieces(problem *problem) {
     enum { PIECES = 100 };
     const ssk_rows *rows = &problem->rows;
@@ -56,15 +41,6 @@ const workload vectors_workloads[] = {
      OF_FLOATS,
      .batch_shape = {.dim = 10000, .batch = 96}},
     {.name = "float-estimates", ESTIMATES, OF_FLOATS},
-    {
-        .name = "tanimoto-topk",
-        SEARCH_BY_ESTIMATES,
-        .method = "bits",
-        .measure = SSK_JACCARD,
-        .prepare = prepare_fingerprints,
-        .bytes = bit_search_bytes,
-        .batch_shape = {.dim = 100000, .batch = 1},
-    },
     {
         .name = "mle-pieces",
         .role = AT_ITS_SHAPES,

@@ -14,7 +14,7 @@
 /* These are NULL in a release that lacks them. */
 #define LATER_FUNCTIONS(F) F(set_progress) F(threads_used) F(threads_that_worked) \
     F(queries_create) F(mean_row) F(set_precision) F(widen) F(text_sets) \
-    F(pieces_create) F(pieces_add) F(pieces_finish) F(pieces_free)
+    F(pieces_create) F(pieces_add) F(pieces_finish) F(pieces_free) F(prepare) F(search_with)
 // clang-format on
 
 typedef struct {

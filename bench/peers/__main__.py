@@ -26,6 +26,7 @@ PARTS = {
     "sparse": "sparse.projections",
     "hamming": "scans.hamming",
     "topk": "scans.top_k",
+    "tanimoto": "fingerprints.tanimoto",
     "float-topk": "scans.float_top_k",
     "minhash-scan": "scans.signature_scan",
     "rabitq": "one_bit.scan",

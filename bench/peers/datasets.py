@@ -57,3 +57,19 @@ def embeddings() -> Array:
 
 def unit_rows(rows: Array) -> Array:
     return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True), "f4")
+
+
+def fingerprints(count: int) -> Array:
+    """Morgan fingerprints of radius 2 and 2048 bits, packed lowest bit first. RDKit comes with only
+    5000 compounds, of the NCI's open collection, so each row is a mixture of two."""
+    chemistry = importlib.import_module("rdkit.Chem")
+    importlib.import_module("rdkit.RDLogger").DisableLog("rdApp.*")
+    morgan = importlib.import_module("rdkit.Chem.rdFingerprintGenerator").GetMorganGenerator(
+        2, fpSize=2048
+    )
+    path = importlib.metadata.distribution("rdkit").locate_file("rdkit/Data/NCI/first_5K.smi")
+    molecules = (chemistry.MolFromSmiles(line.split()[0]) for line in path.read_text().splitlines())
+    bits = [morgan.GetFingerprintAsNumPy(molecule) for molecule in molecules if molecule]
+    single = np.packbits(bits, axis=1, bitorder="little")
+    first, second = np.random.default_rng(1).integers(len(single), size=(2, count))
+    return np.asarray(single[first] | single[second])

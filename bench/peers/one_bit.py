@@ -43,6 +43,7 @@ class Task:
     def ours(self, method: str, queries: Array, shortlist: int | None) -> Entrant:
         """Without a shortlist, the error bound picks the rows to rescore."""
         base = self.once(method, lambda: Sketcher(method, self.bits, seed=1).sketch(self.base))
+        base = base.prepared() if len(queries) == 1 else base
         reranking = {} if shortlist == TOP else {"rerank": self.base, "shortlist": shortlist}
 
         def search() -> Any:

@@ -6,7 +6,7 @@ from __future__ import annotations
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,9 +40,13 @@ def ours(_: Any, task: Task, bits: int) -> Callable[[Array], Codes]:
 
     def encode(rows: Array) -> Codes:
         made = sketcher.sketch(rows)
-        return Codes(
-            lambda queries: made.search(queries, TOP).rows, lambda: len(pickle.dumps(made))
-        )
+        prepared = cache(made.prepared)
+
+        def search(queries: Array) -> Any:
+            """A batch gains nothing from preparing."""
+            return (prepared() if len(queries) == 1 else made).search(queries, TOP).rows
+
+        return Codes(search, lambda: len(pickle.dumps(made)))
 
     return encode
 

@@ -17,13 +17,13 @@
     ROUNDED(NESTED, gaussian_int8, normals) ROUNDED(NESTED, gaussian_int8, bytes) \
     MATRIX(NESTED, rademacher) S(rademacher, add_column) ROUNDED(NESTED, rademacher_int8, signs) \
     S(countsketch, scatter) S(countsketch, place) S(countsketch, place_run) S(countsketch, scatter_batch) \
-    S(rotated, add_signed) S(rotated, fold) S(rotated, place) S(hadamard, transform) S(signs, pack) \
+    S(rotated, add_signed) S(rotated, fold) S(rotated, place) S(hadamard, transform) S(signs, pack) S(signs, pack_flags) \
     S(widening, widen) S(widening, add_squares) \
     S(hamming, distance) S(hamming, scan) S(hamming, scan_transposed) \
     S(hamming_sliced, group_codes) S(hamming_sliced, slice) S(hamming_sliced, add_shared) \
     S(hamming_sliced, find_codes) \
     S(rabitq, scan) S(rabitq, spread) S(rabitq, scan_spread) S(rabitq, unzip) S(rabitq, find_errors) \
-    S(rabitq, normalise) S(rabitq, screen) \
+    S(rabitq, normalise) S(rabitq, screen) S(rabitq, screen_packed) S(bit_planes, add) S(bit_planes, find) \
     S(rabitq_levels, to_fixed) S(rabitq_levels, fit) S(rabitq_levels, write_planes) S(rabitq_levels, product) \
     S(minhash, hash_elements) S(minhash, lower_minima) S(minhash, scramble) S(minhash, first_words) \
     S(minhash, round_words) S(minhash, flag_below) S(minhash, mark_open) \

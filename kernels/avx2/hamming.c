@@ -40,7 +40,6 @@ typedef __m256i bits;
 #include "generic/hamming_harley_seal.h"
 
 static inline __m256i differing_bits(const uint8_t *a, const uint8_t *b, size_t index) {
-    prefetch_ahead(b + 32 * index);
     return _mm256_xor_si256(load(a + 32 * index), load(b + 32 * index));
 }
 
@@ -86,10 +85,13 @@ static inline __m256i sum_each_count(const __m256i counts[LANES]) {
 }
 
 /* For codes of 32 bytes or more. */
-ALWAYS_INLINE __m256i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes) {
+ALWAYS_INLINE __m256i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes,
+                                       size_t ahead) {
     __m256i counts = _mm256_setzero_si256();
-    for (size_t i = 0; i < bytes / 32; i++)
+    for (size_t i = 0; i < bytes / 32; i++) {
+        prefetch_at(code + 32 * i, ahead);
         counts = _mm256_add_epi64(counts, count_lanes(differing_bits(query, code, i)));
+    }
     if (bytes % 32)
         counts = _mm256_add_epi64(counts, count_lanes(load_last(query + bytes, bytes % 32) ^
                                                       load_last(code + bytes, bytes % 32)));
@@ -107,28 +109,37 @@ ALWAYS_INLINE __m256i short_distances(__m256i queries, const uint8_t *codes, siz
                                        _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
 
-ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
-                                  size_t bytes, uint32_t *distances) {
+ALWAYS_INLINE uint32_t scan_short_streams(const uint8_t *query, const uint8_t *codes, size_t count,
+                                          size_t bytes, size_t each, uint32_t *distances) {
     __m256i least = splat(UINT32_MAX),
             queries = bytes == 8
                           ? splat_wide(load_u64(query))
                           : _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)query));
-    size_t first = 0;
-    for (; first + LANES <= count; first += LANES) {
-        UNROLLED for (size_t line = 0; line < LANES * bytes; line += 64)
-            prefetch_ahead(codes + first * bytes + line);
+    size_t done = 0;
+    for (; done + LANES <= count; done += LANES) {
+        size_t first = next_streamed(done, LANES, each);
+        UNROLLED for (size_t line = 0; line < LANES * bytes; line += 64) prefetch_at(
+            codes + first * bytes + line, each ? STREAM_PREFETCH_BYTES : PREFETCH_BYTES);
         __m256i sums = short_distances(queries, codes + first * bytes, bytes);
         store(distances + first, sums);
         least = _mm256_min_epu32(least, sums);
     }
-    return scan_singly(hamming_by_words, query, codes, first, count, bytes, distances,
+    return scan_singly(hamming_by_words, query, codes, done, count, bytes, distances,
                        least_of_lanes(least));
+}
+
+/* Without streams, the loop is a few percent shorter. */
+ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
+                                  size_t bytes, uint32_t *distances) {
+    size_t each = stream_codes(count, bytes);
+    return each ? scan_short_streams(query, codes, count, bytes, each, distances)
+                : scan_short_streams(query, codes, count, bytes, 0, distances);
 }
 
 /* A vector that ends with the code. The query is placed likewise. */
 ALWAYS_INLINE __m256i masked_distance(const uint8_t *placed_query, const uint8_t *code,
-                                      size_t bytes) {
-    prefetch_ahead(code);
+                                      size_t bytes, size_t ahead) {
+    prefetch_at(code, ahead);
     return count_lanes(load(placed_query) ^ load_last(code + bytes, bytes));
 }
 

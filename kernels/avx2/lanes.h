@@ -161,22 +161,36 @@ static inline __m256i sum_each(const __m256i v[LANES]) {
 
 /* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance,
  * and `sum` adds them up as `sum_each` does. */
-ALWAYS_INLINE uint32_t scan_by_lanes(__m256i (*partial)(const uint8_t *, const uint8_t *, size_t),
+ALWAYS_INLINE uint32_t scan_by_lanes(__m256i (*partial)(const uint8_t *, const uint8_t *, size_t,
+                                                        size_t),
                                      __m256i (*sum)(const __m256i *), const uint8_t *query,
                                      const uint8_t *codes, size_t count, size_t bytes,
                                      uint32_t *restrict distances) {
     __m256i least = splat(UINT32_MAX);
-    size_t first = 0;
+    size_t each = stream_codes(count, bytes), first = STREAMS * each;
+    for (size_t done = 0; done < each; done += LANES) {
+        __m256i partials[STREAMS][LANES];
+        for (size_t i = 0; i < LANES; i++) {
+            UNROLLED for (size_t s = 0; s < STREAMS; s++) partials[s][i] =
+                partial(query, codes + (s * each + done + i) * bytes, bytes, STREAM_PREFETCH_BYTES);
+        }
+        for (size_t s = 0; s < STREAMS; s++) {
+            __m256i sums = sum(partials[s]);
+            store(distances + s * each + done, sums);
+            least = _mm256_min_epu32(least, sums);
+        }
+    }
     for (; first + LANES <= count; first += LANES) {
         __m256i partials[LANES];
         UNROLLED for (size_t i = 0; i < LANES; i++) partials[i] =
-            partial(query, codes + (first + i) * bytes, bytes);
+            partial(query, codes + (first + i) * bytes, bytes, PREFETCH_BYTES);
         __m256i sums = sum(partials);
         store(distances + first, sums);
         least = _mm256_min_epu32(least, sums);
     }
     for (; first < count; first++) {
-        distances[first] = sum_of_lanes(partial(query, codes + first * bytes, bytes));
+        distances[first] =
+            sum_of_lanes(partial(query, codes + first * bytes, bytes, PREFETCH_BYTES));
         least = _mm256_min_epu32(least, splat(distances[first]));
     }
     return least_of_lanes(least);

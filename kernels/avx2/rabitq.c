@@ -38,6 +38,14 @@ static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
     }
 }
 
+static inline tally from_packed(tally tally) {
+    return tally;
+}
+
+static inline void keep_tally(tally *tally) {
+    __asm__ volatile("" : "+x"(tally->pairs), "+x"(tally->odd));
+}
+
 enum { TILE_PARTS = 1 };
 
 #include "generic/rabitq.h"
@@ -50,11 +58,21 @@ static inline floats fused(floats a, floats b, floats addend) {
     return _mm256_fmadd_ps(a, b, addend);
 }
 
-static inline uint32_t lanes_within(floats keys, float bound) {
-    return (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps(keys, _mm256_set1_ps(bound), _CMP_NGT_UQ));
+static inline uint32_t lanes_within(floats keys, floats bounds) {
+    return (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps(keys, bounds, _CMP_NGT_UQ));
+}
+
+static inline floats lesser(floats a, floats b) {
+    return _mm256_min_ps(a, b);
+}
+
+static inline floats roots_of_sizes(floats values) {
+    return _mm256_sqrt_ps(_mm256_andnot_ps(_mm256_set1_ps(-0.0f), values));
 }
 
 #include "generic/rabitq_screen.h"
+
+#include "generic/rabitq_packed.h"
 
 /* The compiler crosses the halves of a register six times for this, which is slow on Zen. */
 static void unzip(const rabitq_factors *factors, size_t count, row_terms *terms) {
@@ -81,5 +99,6 @@ void INSTALL(rabitq)(rabitq_kernels *kernels) {
     kernels->spread = spread;
     kernels->scan_spread = scan_spread;
     kernels->screen = screen;
+    kernels->screen_packed = screen_packed;
     kernels->unzip = unzip;
 }

@@ -42,6 +42,17 @@ static bool pack(const float *values, size_t count, uint8_t *bits) {
         _mm256_cmp_ps(poison[0] + poison[1], poison[2] + poison[3], _CMP_UNORD_Q));
 }
 
+static inline uint64_t marks_of(const uint8_t *flags) {
+    uint64_t zeros = 0;
+    UNROLLED for (size_t half = 0; half < 64; half += 32) zeros |=
+        (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(load(flags + half), splat(0)))
+        << half;
+    return ~zeros;
+}
+
+#include "generic/flags.h"
+
 void INSTALL(signs)(signs_kernels *kernels) {
     kernels->pack = pack;
+    kernels->pack_flags = pack_flags;
 }

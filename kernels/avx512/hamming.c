@@ -66,7 +66,6 @@ typedef __m512i bits;
 #endif
 
 static inline __m512i differing_bits(const uint8_t *a, const uint8_t *b, size_t index) {
-    prefetch_ahead(b + 64 * index);
     return _mm512_xor_si512(_mm512_loadu_si512(a + 64 * index), _mm512_loadu_si512(b + 64 * index));
 }
 
@@ -93,13 +92,16 @@ static uint64_t distance(const uint8_t *a, const uint8_t *b, size_t bytes) {
     return hamming_by_runs(a, b, bytes);
 }
 
-ALWAYS_INLINE __m512i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes) {
+ALWAYS_INLINE __m512i partial_distance(const uint8_t *query, const uint8_t *code, size_t bytes,
+                                       size_t ahead) {
     __m512i tally = _mm512_setzero_si512();
     size_t whole = bytes / 64;
-    for (size_t i = 0; i < whole; i++)
+    for (size_t i = 0; i < whole; i++) {
+        prefetch_at(code + 64 * i, ahead);
         tally = _mm512_add_epi32(tally, tally_bits(differing_bits(query, code, i)));
+    }
     if (bytes % 64) {
-        prefetch_ahead(code + 64 * whole);
+        prefetch_at(code + 64 * whole, ahead);
         __m512i tail = differing_tail(query + 64 * whole, code + 64 * whole, bytes % 64);
         tally = _mm512_add_epi32(tally, tally_bits(tail));
     }
@@ -107,18 +109,19 @@ ALWAYS_INLINE __m512i partial_distance(const uint8_t *query, const uint8_t *code
 }
 
 /* Codes of 1, 2, 4 or 8 words: several share a vector, against a repeated query. */
-ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
-                                  size_t words, uint32_t *distances) {
+ALWAYS_INLINE uint32_t scan_short_streams(const uint8_t *query, const uint8_t *codes, size_t count,
+                                          size_t words, size_t each, uint32_t *distances) {
     uint32_t repeated[LANES];
     for (size_t lane = 0; lane < LANES; lane++)
         repeated[lane] = load_u32(query + 4 * (lane % words));
     __m512i least = splat(UINT32_MAX), queries = _mm512_loadu_si512(repeated);
-    size_t first = 0;
-    for (; first + LANES <= count; first += LANES) {
+    size_t done = 0;
+    for (; done + LANES <= count; done += LANES) {
+        size_t first = next_streamed(done, LANES, each);
         __m512i partials[LANES];
         UNROLLED for (size_t i = 0; i < words; i++) {
             const uint8_t *from = codes + 4 * words * first + 64 * i;
-            prefetch_ahead(from);
+            prefetch_at(from, each ? STREAM_PREFETCH_BYTES : PREFETCH_BYTES);
             partials[i] =
                 tally_lanes(tally_bits(_mm512_xor_si512(queries, _mm512_loadu_si512(from))));
         }
@@ -126,8 +129,16 @@ ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, si
         _mm512_storeu_si512(distances + first, sums);
         least = _mm512_min_epu32(least, sums);
     }
-    return scan_singly(hamming_by_runs, query, codes, first, count, 4 * words, distances,
+    return scan_singly(hamming_by_runs, query, codes, done, count, 4 * words, distances,
                        _mm512_reduce_min_epu32(least));
+}
+
+/* Without streams, the loop is a few percent shorter. */
+ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
+                                  size_t words, uint32_t *distances) {
+    size_t each = stream_codes(count, 4 * words);
+    return each ? scan_short_streams(query, codes, count, words, each, distances)
+                : scan_short_streams(query, codes, count, words, 0, distances);
 }
 
 static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,

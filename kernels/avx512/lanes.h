@@ -78,17 +78,33 @@ ALWAYS_INLINE __m512i sum_runs(__m512i *vectors, size_t count) {
     return vectors[0];
 }
 
-/* A scan of LANES codes at a time. The lanes of `partial(query, code)` add up to its distance. */
-ALWAYS_INLINE uint32_t scan_by_lanes(__m512i (*partial)(const uint8_t *, const uint8_t *, size_t),
+/* A scan of LANES codes at a time. The lanes of `partial(query, code, bytes, ahead)` add up to its
+ * distance, and it fetches so far ahead. */
+ALWAYS_INLINE uint32_t scan_by_lanes(__m512i (*partial)(const uint8_t *, const uint8_t *, size_t,
+                                                        size_t),
                                      const uint8_t *query, const uint8_t *codes, size_t count,
                                      size_t bytes, uint32_t *distances) {
     __m512i least = splat(UINT32_MAX);
-    for (size_t first = 0; first < count; first += LANES) {
+    size_t each = stream_codes(count, bytes);
+    for (size_t done = 0; done < each; done += LANES) {
+        __m512i partials[STREAMS][LANES];
+        for (size_t i = 0; i < LANES; i++) {
+            UNROLLED for (size_t s = 0; s < STREAMS; s++) partials[s][i] =
+                partial(query, codes + (s * each + done + i) * bytes, bytes, STREAM_PREFETCH_BYTES);
+        }
+        for (size_t s = 0; s < STREAMS; s++) {
+            __m512i sums = sum_runs(partials[s], LANES);
+            _mm512_storeu_si512(distances + s * each + done, sums);
+            least = _mm512_min_epu32(least, sums);
+        }
+    }
+    for (size_t first = STREAMS * each; first < count; first += LANES) {
         __m512i partials[LANES];
         __mmask16 present = first_lanes(count - first);
         for (size_t i = 0; i < LANES; i++)
-            partials[i] = first + i < count ? partial(query, codes + (first + i) * bytes, bytes)
-                                            : _mm512_setzero_si512();
+            partials[i] = first + i < count
+                              ? partial(query, codes + (first + i) * bytes, bytes, PREFETCH_BYTES)
+                              : _mm512_setzero_si512();
         __m512i sums = sum_runs(partials, LANES);
         _mm512_mask_storeu_epi32(distances + first, present, sums);
         least = _mm512_mask_min_epu32(least, present, least, sums);

@@ -38,6 +38,15 @@ static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
     }
 }
 
+static inline tally from_packed(tally tally) {
+    return tally;
+}
+
+/* There are registers enough. */
+static inline void keep_tally(const tally *tally) {
+    (void)tally;
+}
+
 enum { TILE_PARTS = 2 };
 
 #include "generic/rabitq.h"
@@ -50,15 +59,50 @@ static inline floats fused(floats a, floats b, floats addend) {
     return _mm512_fmadd_ps(a, b, addend);
 }
 
-static inline uint32_t lanes_within(floats keys, float bound) {
-    return _mm512_cmp_ps_mask(keys, _mm512_set1_ps(bound), _CMP_NGT_UQ);
+static inline uint32_t lanes_within(floats keys, floats bounds) {
+    return _mm512_cmp_ps_mask(keys, bounds, _CMP_NGT_UQ);
+}
+
+static inline floats lesser(floats a, floats b) {
+    return _mm512_min_ps(a, b);
+}
+
+static inline floats roots_of_sizes(floats values) {
+    return _mm512_sqrt_ps(_mm512_abs_ps(values));
 }
 
 #include "generic/rabitq_screen.h"
+
+#include "generic/rabitq_packed.h"
+
+/* Each factor's 16 values lie in three vectors, at every third place. */
+static void unzip(const rabitq_factors *factors, size_t count, row_terms *terms) {
+    const __m512i thirds =
+        _mm512_setr_epi32(0, 3, 6, 9, 12, 15, 18, 21, 24, 27, 30, 33, 36, 39, 42, 45);
+    float *const arrays[] = {terms->along, terms->length, terms->slope};
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        const float *from = (const float *)(factors + i);
+        UNROLLED for (size_t factor = 0; factor < 3; factor++) {
+            __m512i places = _mm512_add_epi32(thirds, splat((uint32_t)factor));
+            floats early =
+                _mm512_permutex2var_ps(load_floats(from), places, load_floats(from + LANES));
+            prefetch_in_stream(from + factor * LANES);
+            store_floats(
+                arrays[factor] + i,
+                _mm512_mask_permutexvar_ps(early, _mm512_cmpge_epu32_mask(places, splat(2 * LANES)),
+                                           places, load_floats(from + 2 * LANES)));
+        }
+    }
+    for (; i < count; i++)
+        put_factors(factors[i], i, terms);
+}
 
 void INSTALL(rabitq)(rabitq_kernels *kernels) {
     kernels->scan = scan;
     kernels->spread = spread;
     kernels->scan_spread = scan_spread;
     kernels->screen = screen;
+    kernels->screen_packed = screen_packed;
+    kernels->unzip = unzip;
 }

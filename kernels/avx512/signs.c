@@ -23,6 +23,14 @@ static bool pack(const float *values, size_t count, uint8_t *bits) {
     return !_mm512_cmp_ps_mask(poison[0] + poison[1], poison[2] + poison[3], _CMP_UNORD_Q);
 }
 
+static inline uint64_t marks_of(const uint8_t *flags) {
+    __m512i loaded = _mm512_loadu_si512(flags);
+    return _mm512_test_epi8_mask(loaded, loaded);
+}
+
+#include "generic/flags.h"
+
 void INSTALL(signs)(signs_kernels *kernels) {
     kernels->pack = pack;
+    kernels->pack_flags = pack_flags;
 }

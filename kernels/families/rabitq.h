@@ -60,6 +60,46 @@ typedef struct {
     float key;
 } survivor;
 
+/* Rows that are packed once for many searches, in the order of FastScan. A group of TABLE_ROWS rows
+ * has a cache line for each byte of their codes, and four for each factor. These lines take turns
+ * among four streams that lie far apart, which is how one core reads memory fastest. */
+enum { PACKED_STREAMS = 4, PACKED_FACTORS = 3, LINE_FLOATS = 16 };
+
+typedef struct {
+    const uint8_t *start; /* of the first group in the first stream; aligned to 64 */
+    size_t stream_bytes;  /* from one stream to the next */
+    size_t code_lines;    /* that a group has in each stream, before its factors */
+} packed_rows;
+
+static inline size_t packed_group_bytes(packed_rows rows) {
+    return 64 * (rows.code_lines + PACKED_FACTORS);
+}
+
+/* The line with one byte of each of the first group's codes. */
+static inline const uint8_t *packed_line(packed_rows rows, size_t byte) {
+    return rows.start + byte % PACKED_STREAMS * rows.stream_bytes + byte / PACKED_STREAMS * 64;
+}
+
+/* A row's place in such a line. The even places and the odd ones each have 8 rows in order. */
+static inline size_t packed_place(size_t row) {
+    return row / 16 * 16 + row % 8 * 2 + row / 8 % 2;
+}
+
+/* The factors are numbered as in `rabitq_factors`. */
+static inline const float *packed_factor(packed_rows rows, size_t factor, size_t row) {
+    const void *line =
+        packed_line(rows, PACKED_STREAMS * (rows.code_lines + factor) + row / LINE_FLOATS);
+    return (const float *)line + row % LINE_FLOATS;
+}
+
+/* The screen of packed rows does the work of `find_errors` and `normalise` as it goes. */
+typedef struct {
+    const uint8_t *tables;
+    query_terms terms;
+    float bits;
+    bool normalises;
+} packed_query;
+
 typedef struct {
     table_scan *scan;
     /* Spreads codes of at most SPREAD_MAX_BYTES out, a nibble to a byte, for many calls of
@@ -79,4 +119,7 @@ typedef struct {
      * fuse its multiply-adds, and read the terms and sums up to a multiple of TABLE_ROWS. */
     size_t (*screen)(const row_terms *rows, const uint32_t *sums, size_t count,
                      const query_terms *query, float bound, survivor *survivors);
+    /* Does both `scan` and `screen`, for up to SCREEN_ROWS rows from the start of a group. */
+    size_t (*screen_packed)(packed_rows rows, size_t count, const packed_query *query, float bound,
+                            uint32_t *sums, survivor *survivors);
 } rabitq_kernels;

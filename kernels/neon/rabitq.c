@@ -24,6 +24,15 @@ static inline void write_sums(tally tally, bool continues, uint32_t *sums) {
         vst1q_u32(sums, continues ? vaddq_u32(wide[i], vld1q_u32(sums)) : wide[i]);
 }
 
+static inline tally from_packed(tally places) {
+    return (tally){vuzp1q_u16(places.front, places.back), vuzp2q_u16(places.front, places.back)};
+}
+
+/* There are registers enough. */
+static inline void keep_tally(const tally *tally) {
+    (void)tally;
+}
+
 enum { TILE_PARTS = 2 };
 
 #include "generic/rabitq.h"
@@ -36,15 +45,26 @@ static inline floats fused(floats a, floats b, floats addend) {
     return vfmaq_f32(addend, a, b);
 }
 
-static inline uint32_t lanes_within(floats keys, float bound) {
-    return vaddvq_u32(~vcgtq_f32(keys, vdupq_n_f32(bound)) & (uint32x4_t){1, 2, 4, 8});
+static inline uint32_t lanes_within(floats keys, floats bounds) {
+    return vaddvq_u32(~vcgtq_f32(keys, bounds) & (uint32x4_t){1, 2, 4, 8});
+}
+
+static inline floats lesser(floats a, floats b) {
+    return vminq_f32(a, b);
+}
+
+static inline floats roots_of_sizes(floats values) {
+    return vsqrtq_f32(vabsq_f32(values));
 }
 
 #include "generic/rabitq_screen.h"
+
+#include "generic/rabitq_packed.h"
 
 void INSTALL(rabitq)(rabitq_kernels *kernels) {
     kernels->scan = scan;
     kernels->spread = spread;
     kernels->scan_spread = scan_spread;
     kernels->screen = screen;
+    kernels->screen_packed = screen_packed;
 }

@@ -23,6 +23,18 @@ static bool pack(const float *values, size_t count, uint8_t *bits) {
     return __builtin_isfinite(vmaxvq_f32(largest));
 }
 
+static inline uint64_t marks_of(const uint8_t *flags) {
+    const uint8x16_t weights = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    uint8x16_t bits[4];
+    UNROLLED for (size_t i = 0; i < 4; i++) bits[i] =
+        vbicq_u8(weights, vceqzq_u8(vld1q_u8(flags + 16 * i)));
+    uint8x16_t fours = vpaddq_u8(vpaddq_u8(bits[0], bits[1]), vpaddq_u8(bits[2], bits[3]));
+    return vgetq_lane_u64(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)), 0);
+}
+
+#include "generic/flags.h"
+
 void INSTALL(signs)(signs_kernels *kernels) {
     kernels->pack = pack;
+    kernels->pack_flags = pack_flags;
 }

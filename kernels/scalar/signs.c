@@ -21,6 +21,21 @@ static bool pack(const float *values, size_t count, uint8_t *restrict bits) {
     return largest < INFINITY_BITS;
 }
 
+/* The multiplication gathers the high bits of 8 bytes. */
+static inline uint64_t marks_of(const uint8_t *flags) {
+    const uint64_t low_bits = 0x7f7f7f7f7f7f7f7f;
+    uint64_t marks = 0;
+    UNROLLED for (size_t i = 0; i < 8; i++) {
+        uint64_t word = load_u64(flags + 8 * i),
+                 high_bits = (((word & low_bits) + low_bits) | word) & ~low_bits;
+        marks |= high_bits * 0x0002040810204081 >> 56 << 8 * i;
+    }
+    return marks;
+}
+
+#include "generic/flags.h"
+
 void INSTALL(signs)(signs_kernels *kernels) {
     kernels->pack = pack;
+    kernels->pack_flags = pack_flags;
 }

@@ -1,11 +1,15 @@
-#include "cli/cli.h"
+#include "cli/id_filter.h"
 
 /* Queries go in batches of about this many hits, so memory does not grow with their number. */
 enum { BATCH_HITS = 1 << 20 };
+/* From so many queries on, the planes of sparse bits repay their making. */
+enum { QUERIES_TO_PREPARE = 1024 };
 
 static const flag flags[] = {
     {"top", "K", "neighbours for each query (10; with --threshold, all that pass)"},
     {"measure", "M", "what to rank by (the first that `info` lists)"},
+    {"only", "FILE", "find only the rows whose ids are its lines"},
+    {"except", "FILE", "never find those, such as deleted ones"},
     {"rerank", "DATA", "the sketched file or folder itself: rescore a shortlist exactly"},
     {"shortlist", "N",
      "rows to rescore for each query (20 times --top, and 200 or more; rabitq goes by its error "
@@ -17,7 +21,9 @@ typedef struct {
     const ssk_sketches *base;
     ssk_measure measure;
     size_t top, shortlist;
-    bool by_bound; /* the library picks the rows to rescore, in place of a shortlist */
+    const bool *allowed;    /* or NULL */
+    ssk_sketches *prepared; /* or NULL */
+    bool by_bound;          /* the library picks the rows to rescore, in place of a shortlist */
     uint64_t rescored;
     read_options reading;
     const char *data_path;
@@ -43,13 +49,18 @@ static void print_hits(search *search, const ssk_hit *hits, size_t count) {
     search->started = true;
     for (size_t i = 0, rank = 0; i < count; i++) {
         rank = i && hits[i].query == hits[i - 1].query ? rank + 1 : 1;
-        if (rank > search->top)
+        if (rank > search->top || hits[i].row == SSK_NO_ROW)
             continue;
         print_id(stdout, search->queries, hits[i].query, search->first_query);
         printf(",%zu,", rank);
         print_id(stdout, search->base, hits[i].row, 0);
         printf(",%.9g,%.9g\n", hits[i].distance, hits[i].value);
     }
+}
+
+static ssk_search_options options_of(const search *search, ssk_measure measure, size_t top) {
+    return (ssk_search_options){sizeof(ssk_search_options), top, ssk_measure_name(measure),
+                                .allowed = search->allowed};
 }
 
 static void rerank(search *search, ssk_hit *hits, size_t count) {
@@ -67,12 +78,16 @@ static void rerank(search *search, ssk_hit *hits, size_t count) {
         check_same_rows(search->base, search->sketcher, &data, search->measure);
         if (data.rows_read > ssk_count(search->base))
             continue; /* at its end, the file's length is refused */
-        must_for(data.name, search->by_bound
-                                ? ssk_rerank(context, search->base, &data.rows, data.first_row,
-                                             search->queries, search->query_rows, search->measure,
-                                             search->top, hits, &search->rescored)
-                                : ssk_rescore(context, &data.rows, data.first_row,
-                                              search->query_rows, search->measure, hits, count));
+        ssk_search_options exact = options_of(search, search->measure, search->top);
+        exact.rows = &data.rows;
+        exact.query_rows = search->query_rows;
+        exact.first_row = data.first_row;
+        exact.rescored = &search->rescored;
+        must_for(data.name,
+                 search->by_bound
+                     ? ssk_search_with(context, search->base, search->queries, &exact, hits)
+                     : ssk_rescore(context, &data.rows, data.first_row, search->query_rows,
+                                   search->measure, hits, count));
     }
     close_input(&data);
     ssk_sort_hits(hits, count, search->measure);
@@ -87,6 +102,8 @@ static void flush_hits(search *search) {
 
 static bool collect_hit(void *user, const ssk_hit *hit) {
     search *search = user;
+    if (search->allowed && !search->allowed[hit->row])
+        return true;
     if (search->hits.size && ((ssk_hit *)search->hits.data)->query != hit->query)
         flush_hits(search);
     append(&search->hits, hit, sizeof *hit);
@@ -113,9 +130,14 @@ static void search_batch(search *search) {
     ssk_measure estimated = ssk_supports(search->base, search->measure)
                                 ? search->measure
                                 : ssk_default_measure(search->base);
+    ssk_search_options options = options_of(search, estimated, search->shortlist);
+    /* If memory is short for that, the search goes on without. */
+    if (!search->prepared && ssk_count(search->queries) >= QUERIES_TO_PREPARE &&
+        method_has(ssk_sketches_options(search->base)->method, SSK_SIZE_IS_DIM))
+        ssk_prepare(context, search->base, &search->prepared);
     if (!search->by_bound)
-        must(
-            ssk_search(context, search->base, search->queries, estimated, search->shortlist, hits));
+        must(ssk_search_with(context, search->prepared ? search->prepared : search->base,
+                             search->queries, &options, hits));
     if (search->data_path)
         rerank(search, hits, count);
     print_hits(search, hits, count);
@@ -272,7 +294,8 @@ static ssk_sketches *open_base(const arguments *arguments) {
 static int run(const arguments *arguments) {
     choose_machine(arguments);
     ssk_sketches *base = open_base(arguments);
-    search search = {.base = base};
+    pool pool = {0};
+    search search = {.base = base, .allowed = allowed_by_ids(arguments, base, &pool)};
     plan_search(arguments, &search);
     input queries;
     open_inputs(arguments->operands + 1, arguments->operand_count - 1, &search.reading, &queries);
@@ -293,7 +316,9 @@ static int run(const arguments *arguments) {
     free_files(&search.data_files);
     ssk_index_free(search.index);
     ssk_sketches_free(search.plain_base);
+    ssk_sketches_free(search.prepared);
     ssk_sketches_free(base);
+    ssk_release(&pool);
     return 0;
 }
 

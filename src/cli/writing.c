@@ -19,7 +19,8 @@ static void open_npy(npy_writer *writer, const char *path, const ssk_sketches *s
 }
 
 static void append_npy(npy_writer *writer, const ssk_sketches *sketches) {
-    if (ssk_codes_type(sketches) != SSK_HASHES || ssk_sketches_options(sketches)->bits == 32) {
+    if (ssk_codes_type(sketches) != SSK_HASHES ||
+        ssk_has_word_entries(ssk_sketches_options(sketches))) {
         npy_append(writer, ssk_codes(sketches), ssk_count(sketches));
         return;
     }

@@ -19,6 +19,8 @@
  * a few numbers such as the row's norm. A sketcher turns rows into sketches, and a collection holds
  * them. An ISA is an instruction set, such as AVX2, for which there are kernels.
  *
+ * The sections up to "Sketch files" are the core. Each later one stands alone.
+ *
  * The method, its options, the precision and the input decide a sketch bit for bit, on every ISA
  * and thread count. Only the methods marked SSK_USES_FFTW_OR_LAPACK are exempt.
  *
@@ -96,9 +98,6 @@ SSK_API const char *ssk_isa_description(const char *isa);
  * variable is wrong, the context gets the best ISA and this call tells why. */
 SSK_API ssk_status ssk_set_isa(ssk_context *context, const char *isa);
 SSK_API const char *ssk_isa(const ssk_context *context);
-/* Names the build of a family's kernels that the context runs, such as "avx512-vnni" for
- * "gaussian-int8". Returns NULL if there is no such family. */
-SSK_API const char *ssk_family_variant(const ssk_context *context, const char *family);
 
 /* Sets the arithmetic of ssk_sketch: "float32", which NULL also chooses, or "int8". Under "int8",
  * each block of 256 values is rounded to bytes and summed by the CPU's integer units. That is
@@ -109,13 +108,6 @@ SSK_API ssk_status ssk_set_precision(ssk_context *context, const char *precision
 /* 0 chooses OMP_NUM_THREADS, or else the CPUs that the affinity mask and cgroup quota allow. */
 SSK_API ssk_status ssk_set_threads(ssk_context *context, size_t threads);
 SSK_API size_t ssk_threads(const ssk_context *context);
-/* Returns how many threads the last ssk_sketch, ssk_search, ssk_pack_signs or ssk_hamming asked
- * OpenMP for. A small job stays on one. */
-SSK_API size_t ssk_threads_used(const ssk_context *context);
-
-/* Returns how many of those threads did some of that call's work. They are counted only while a
- * progress callback is set. */
-SSK_API size_t ssk_threads_that_worked(const ssk_context *context);
 
 /* A progress callback hears roughly what share of a long call is done, from 0 to 1. It runs on the
  * calling thread, up to many times a millisecond, and must not use the context. If it returns
@@ -185,61 +177,6 @@ static inline ssk_rows ssk_array_rows(ssk_array *array, const void *values, ssk_
     *array = filled;
     return rows;
 }
-
-/* Converts `count` values to floats. NaN and infinity stay what they are. */
-SSK_API ssk_status ssk_widen(ssk_context *context, const void *values, ssk_type type, size_t count,
-                             float *floats);
-
-typedef enum { SSK_NO_SHINGLES = 0, SSK_WORDS, SSK_CHARACTERS } ssk_shingle_unit;
-
-/* Turns UTF-8 text into a set of shingles. A shingle is the hash of `width` consecutive words or
- * characters, and a shorter text is one shingle. A run of white space counts as one space. The
- * result is ascending and has no repeats. `elements` needs room for `length` values. */
-SSK_API ssk_status ssk_shingle(ssk_context *context, const char *text, size_t length,
-                               ssk_shingle_unit unit, size_t width, uint64_t *elements,
-                               size_t *count);
-
-/* Applies Unicode 14's NFKC, case folding and NFKC again. Then punctuation, ASCII's symbols,
- * separators and control characters become spaces. Newer characters stay as they are, so the result
- * is the same everywhere. It lies in the context until the next call that works on text. A build
- * without utf8proc returns SSK_UNSUPPORTED. */
-SSK_API ssk_status ssk_normalize(ssk_context *context, const char *text, size_t length,
-                                 const char **normal, size_t *normal_length);
-
-/* These are added to a unit. Under the first, the text is normalised before it is cut. Under the
- * second, a set keeps its repeats, and you pass it through ssk_count_repeats before sketching. */
-enum { SSK_NORMALIZED = 0x100, SSK_COUNTED = 0x200 };
-
-/* Gives the same set as ssk_shingle, but in no order. That is faster, and sketching needs no order.
- * The set lies in the context until the next call that works on text. */
-SSK_API ssk_status ssk_text_set(ssk_context *context, const char *text, size_t length,
-                                uint64_t unit, size_t width, const uint64_t **elements,
-                                size_t *count);
-
-typedef struct {
-    const char *bytes;
-    size_t length;
-} ssk_text;
-
-/* Does the same for many texts, on all threads. */
-SSK_API ssk_status ssk_text_sets(ssk_context *context, const ssk_text *texts, size_t count,
-                                 uint64_t unit, size_t width, ssk_rows *sets);
-/* Keeps one copy of each element in each of `count` sets, in no order, and closes the gaps. */
-SSK_API ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
-                                    size_t count);
-/* Does the same, but sorts each set, and sets counts[i] to how often elements[i] occurred. The
- * three arrays are then sparse rows. */
-SSK_API ssk_status ssk_count_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
-                                     size_t count, float *counts);
-/* Returns the element for a string that is taken whole. It equals a word's shingle of width 1. */
-SSK_API uint64_t ssk_token(const char *text, size_t length);
-/* Does the same for many strings, without a call for each. */
-SSK_API void ssk_tokens(const ssk_text *texts, size_t count, uint64_t *elements);
-
-/* These stand in place of a unit, with a width of 0. They record that the rows came as lists of
- * elements, as packed bits, or as MinHash signatures. Signatures have no set sizes, so they give
- * only Jaccard similarity and agreement. SSK_COUNTED may be added to the first. */
-enum { SSK_GIVEN_SETS = 3, SSK_GIVEN_BITS, SSK_GIVEN_HASHES };
 
 /* ---- Sketching ---- */
 
@@ -326,23 +263,6 @@ SSK_API void ssk_sketches_clear(ssk_sketches *sketches);
 SSK_API ssk_status ssk_sketch(ssk_context *context, const ssk_sketcher *sketcher,
                               const ssk_rows *rows, ssk_sketches *sketches);
 
-/* These sketch rows that come in pieces, such as a model's gradients layer by layer. Each piece has
- * the next columns of the same `count` dense rows, in any number and of any type, and is not needed
- * once it has been added. The sketches have the bytes that ssk_sketch gives for the whole rows, at
- * the precision that the context has when they are begun.
- *
- * Every projection and sign method serves, except flyhash and rabitq, which need a whole row. The
- * sketcher must outlive the pieces. Once a call has failed or finished them, they can only be
- * freed. */
-typedef struct ssk_pieces ssk_pieces;
-SSK_API ssk_status ssk_pieces_create(ssk_context *context, const ssk_sketcher *sketcher,
-                                     size_t count, ssk_pieces **pieces);
-SSK_API ssk_status ssk_pieces_add(ssk_context *context, ssk_pieces *pieces, const ssk_rows *piece);
-/* Appends a sketch of each row. */
-SSK_API ssk_status ssk_pieces_finish(ssk_context *context, ssk_pieces *pieces,
-                                     ssk_sketches *sketches);
-SSK_API void ssk_pieces_free(ssk_pieces *pieces);
-
 /* Appends ready-made codes in the layout of ssk_codes, such as bits from another library. NULL
  * `squared_norms` count as 1. The method `bits` ignores them, and counts each code's ones. */
 SSK_API ssk_status ssk_append_codes(ssk_context *context, ssk_sketches *sketches, const void *codes,
@@ -387,17 +307,6 @@ SSK_API const char *ssk_id(const ssk_sketches *sketches, size_t row);
  * rows returns 0. */
 SSK_API size_t ssk_starved_rows(const ssk_sketches *sketches);
 
-/* Records the names of the columns, in sketches that know their dim. Names are given back to back,
- * each ended by a zero byte. If they repeat, or are just 0, 1, 2 and so on, they count as none. */
-SSK_API ssk_status ssk_name_columns(ssk_context *context, ssk_sketches *sketches, ssk_text names);
-/* Returns those names. The length is 0 if there are none. */
-SSK_API ssk_text ssk_column_names(const ssk_sketches *sketches);
-/* Sets places[i] to the place among `given` of the wanted column i, or just to i if either side has
- * no names. Both sides have `count` columns. The case of ASCII letters is ignored if need be.
- * Returns SSK_INCOMPATIBLE if a name is missing, or if names repeat and one has moved. */
-SSK_API ssk_status ssk_match_columns(ssk_context *context, ssk_text wanted, ssk_text given,
-                                     size_t count, uint64_t *places);
-
 /* Writes the first principal direction of the uncentred rows, as `rows->dim` values of unit
  * length. */
 SSK_API ssk_status ssk_principal_direction(ssk_context *context, const ssk_rows *rows,
@@ -435,10 +344,6 @@ typedef enum {
 SSK_API const char *ssk_measure_name(ssk_measure measure);
 SSK_API bool ssk_supports(const ssk_sketches *sketches, ssk_measure measure);
 SSK_API ssk_measure ssk_default_measure(const ssk_sketches *sketches);
-/* Finds the measure that a name means for these sketches, whether or not they support it. NULL
- * means their default, and so does "jaccard" under weighted MinHash. */
-SSK_API ssk_status ssk_find_measure(ssk_context *context, const ssk_sketches *sketches,
-                                    const char *name, ssk_measure *measure);
 
 SSK_API ssk_status ssk_estimate(ssk_context *context, const ssk_sketches *a, size_t row_a,
                                 const ssk_sketches *b, size_t row_b, ssk_measure measure,
@@ -455,41 +360,166 @@ typedef struct {
     double value;    /* of the measure */
 } ssk_hit;
 
-/* Compares each query with every sketch, and writes the `top` nearest into hits[query * top +
- * rank], nearest first. `top` is at most ssk_count(base). Under rabitq with several bits, a row is
- * left out if the error bound of its signs rules it out. That is seldom wrong. */
+/* Where fewer rows can be found than were asked for, the last hits have this row, an infinite
+ * distance, and the infinite value that ranks last. */
+#define SSK_NO_ROW UINT64_MAX
+
+typedef struct {
+    size_t struct_size;
+    uint64_t top;        /* the hits for each query */
+    const char *measure; /* by its name (the sketches' default) */
+
+    /* Either of these limits the search to some rows: a flag for each row of the base, or row
+     * numbers in any order. The hits are those of a search over these rows alone (all rows). */
+    const bool *allowed;
+    const uint64_t *allowed_rows;
+    uint64_t allowed_count;
+
+    /* Given the sketched rows and the queries' own, the hits are ranked by their exact values.
+     * Under rabitq, a row is rescored only if its estimate, give or take its error bound, could be
+     * among them, and the queries must come from ssk_queries_create. For containment, every row is.
+     * The other methods rescore a shortlist. Rows that are not the sketched ones are refused
+     * (NULL). */
+    const ssk_rows *rows, *query_rows;
+    /* The rows in a shortlist (20 times `top`, and at least 200). Giving it forces one. */
+    uint64_t shortlist;
+    /* Without a shortlist, `rows` may be a batch of a stream, which starts at this row. Search each
+     * batch in order, with the same `hits`. */
+    uint64_t first_row;
+    uint64_t *rescored; /* the number of rescored pairs is added to it (NULL) */
+} ssk_search_options;
+#define SSK_SEARCH_OPTIONS_INIT SSK_SIZED(ssk_search_options)
+
+/* Compares each query with every sketch, and writes the nearest into hits[query * top + rank],
+ * nearest first. Under rabitq with several bits, a row is left out if the error bound of its signs
+ * rules it out. That is seldom wrong. */
+SSK_API ssk_status ssk_search_with(ssk_context *context, const ssk_sketches *base,
+                                   const ssk_sketches *queries, const ssk_search_options *options,
+                                   ssk_hit *hits);
+/* Does the same with only a measure and a top, which is at most ssk_count(base). */
 SSK_API ssk_status ssk_search(ssk_context *context, const ssk_sketches *base,
                               const ssk_sketches *queries, ssk_measure measure, size_t top,
                               ssk_hit *hits);
+
+/* Makes a read-only view that gives the same hits, and is faster for a query at a time. It holds a
+ * second copy of rabitq's signs and factors, or of `bits` that are at most a quarter ones, in the
+ * order in which a search reads them. Under other methods it costs and gains nothing.
+ *
+ * Like a slice, it is valid until `sketches` changes or is freed, and must be freed itself. So
+ * prepare again after appending. */
+SSK_API ssk_status ssk_prepare(ssk_context *context, const ssk_sketches *sketches,
+                               ssk_sketches **prepared);
+
 /* Replaces `value` by the exact one in each hit whose row is among `rows`, which start at row
  * number `first_row`. Call it once, or once for each batch of a stream, then ssk_sort_hits. Only
  * the rows and queries that hits name are read and checked. */
 SSK_API ssk_status ssk_rescore(ssk_context *context, const ssk_rows *rows, uint64_t first_row,
                                const ssk_rows *queries, ssk_measure measure, ssk_hit *hits,
                                size_t count);
-/* Returns how many rows ssk_search should give to ssk_rescore, so that the `top` nearest are likely
- * to be among them. Returns 0 where ssk_rerank does better. */
-SSK_API size_t ssk_shortlist(const ssk_sketches *base, ssk_measure measure, size_t top);
-/* Finds the `top` nearest rows by their exact values, laid out as by ssk_search. Under rabitq, a
- * row is rescored only if its estimate, give or take its error bound, could be among them. For
- * containment, every row is rescored. The rescored rows pass through ssk_check_sketched.
- *
- * `rows` start at row number `first_row`. Call it once, or for each batch of a stream in order,
- * with the same `hits`. `queries` come from ssk_queries_create. Unless `rescored` is NULL, the
- * number of rescored pairs is added to it. */
+/* Does what ssk_search_with does with these options, but refuses where that would take a shortlist.
+ * `top` is at most ssk_count(base). */
 SSK_API ssk_status ssk_rerank(ssk_context *context, const ssk_sketches *base, const ssk_rows *rows,
                               uint64_t first_row, const ssk_sketches *queries,
                               const ssk_rows *query_rows, ssk_measure measure, size_t top,
                               ssk_hit *hits, uint64_t *rescored);
-/* Returns SSK_INCOMPATIBLE if `rows`, which start at row number `first_row`, are not those that
- * were sketched. It looks at the rows that `used` marks, or at all if that is NULL. Each must have
- * its stored norm, and some are sketched again. A rounded copy passes, and so does a scaled one if
- * the measure is an angle or a cosine. `sketcher` may be NULL; one is then made if need be. */
-SSK_API ssk_status ssk_check_sketched(ssk_context *context, const ssk_sketcher *sketcher,
-                                      const ssk_sketches *sketches, const ssk_rows *rows,
-                                      uint64_t first_row, const bool *used, ssk_measure measure);
 /* Sorts by query, and each query's hits with the nearest value first. */
 SSK_API void ssk_sort_hits(ssk_hit *hits, size_t count, ssk_measure measure);
+
+/* ---- Sketch files (.ssk) ---- */
+
+typedef struct ssk_writer ssk_writer;
+
+/* Maps a file and verifies its checksums. Nothing can be appended to the result. */
+SSK_API ssk_status ssk_open(ssk_context *context, const char *path, ssk_sketches **sketches);
+
+/* These give a sketch file's bytes in memory. `size` must be at least ssk_saved_bytes. */
+SSK_API size_t ssk_saved_bytes(const ssk_sketches *sketches);
+SSK_API ssk_status ssk_save(ssk_context *context, const ssk_sketches *sketches, void *bytes,
+                            size_t size);
+/* Copies such bytes, from any alignment. The result can be appended to. */
+SSK_API ssk_status ssk_load(ssk_context *context, const void *bytes, size_t size,
+                            ssk_sketches **sketches);
+
+/* A writer streams batches into one file, which replaces `path` in a single step on commit. For
+ * each batch, call ssk_sketch, ssk_writer_append and ssk_sketches_clear. */
+SSK_API ssk_status ssk_writer_create(ssk_context *context, const char *path, ssk_writer **writer);
+SSK_API ssk_status ssk_writer_append(ssk_context *context, ssk_writer *writer,
+                                     const ssk_sketches *sketches);
+SSK_API ssk_status ssk_writer_commit(ssk_context *context, ssk_writer *writer);
+/* Without a commit, `path` stays as it was. */
+SSK_API void ssk_writer_free(ssk_writer *writer);
+
+/* ---- Text and sets ---- */
+
+typedef enum { SSK_NO_SHINGLES = 0, SSK_WORDS, SSK_CHARACTERS } ssk_shingle_unit;
+
+/* Turns UTF-8 text into a set of shingles. A shingle is the hash of `width` consecutive words or
+ * characters, and a shorter text is one shingle. A run of white space counts as one space. The
+ * result is ascending and has no repeats. `elements` needs room for `length` values. */
+SSK_API ssk_status ssk_shingle(ssk_context *context, const char *text, size_t length,
+                               ssk_shingle_unit unit, size_t width, uint64_t *elements,
+                               size_t *count);
+
+/* Applies Unicode 14's NFKC, case folding and NFKC again. Then punctuation, ASCII's symbols,
+ * separators and control characters become spaces. Newer characters stay as they are, so the result
+ * is the same everywhere. It lies in the context until the next call that works on text. A build
+ * without utf8proc returns SSK_UNSUPPORTED. */
+SSK_API ssk_status ssk_normalize(ssk_context *context, const char *text, size_t length,
+                                 const char **normal, size_t *normal_length);
+
+/* These are added to a unit. Under the first, the text is normalised before it is cut. Under the
+ * second, a set keeps its repeats, and you pass it through ssk_count_repeats before sketching. */
+enum { SSK_NORMALIZED = 0x100, SSK_COUNTED = 0x200 };
+
+/* Gives the same set as ssk_shingle, but in no order. That is faster, and sketching needs no order.
+ * The set lies in the context until the next call that works on text. */
+SSK_API ssk_status ssk_text_set(ssk_context *context, const char *text, size_t length,
+                                uint64_t unit, size_t width, const uint64_t **elements,
+                                size_t *count);
+
+typedef struct {
+    const char *bytes;
+    size_t length;
+} ssk_text;
+
+/* Does the same for many texts, on all threads. */
+SSK_API ssk_status ssk_text_sets(ssk_context *context, const ssk_text *texts, size_t count,
+                                 uint64_t unit, size_t width, ssk_rows *sets);
+/* Keeps one copy of each element in each of `count` sets, in no order, and closes the gaps. */
+SSK_API ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
+                                    size_t count);
+/* Does the same, but sorts each set, and sets counts[i] to how often elements[i] occurred. The
+ * three arrays are then sparse rows. */
+SSK_API ssk_status ssk_count_repeats(ssk_context *context, uint64_t *offsets, uint64_t *elements,
+                                     size_t count, float *counts);
+/* Returns the element for a string that is taken whole. It equals a word's shingle of width 1. */
+SSK_API uint64_t ssk_token(const char *text, size_t length);
+/* Does the same for many strings, without a call for each. */
+SSK_API void ssk_tokens(const ssk_text *texts, size_t count, uint64_t *elements);
+
+/* These stand in place of a unit, with a width of 0. They record that the rows came as lists of
+ * elements, as packed bits, or as MinHash signatures. Signatures have no set sizes, so they give
+ * only Jaccard similarity and agreement. SSK_COUNTED may be added to the first. */
+enum { SSK_GIVEN_SETS = 3, SSK_GIVEN_BITS, SSK_GIVEN_HASHES };
+
+/* ---- Rows in pieces ---- */
+
+/* These sketch rows that come in pieces, such as a model's gradients layer by layer. Each piece has
+ * the next columns of the same `count` dense rows, in any number and of any type, and is not needed
+ * once it has been added. The sketches have the bytes that ssk_sketch gives for the whole rows, at
+ * the precision that the context has when they are begun.
+ *
+ * Every projection and sign method serves, except flyhash and rabitq, which need a whole row. The
+ * sketcher must outlive the pieces. Once a call has failed or finished them, they can only be
+ * freed. */
+typedef struct ssk_pieces ssk_pieces;
+SSK_API ssk_status ssk_pieces_create(ssk_context *context, const ssk_sketcher *sketcher,
+                                     size_t count, ssk_pieces **pieces);
+SSK_API ssk_status ssk_pieces_add(ssk_context *context, ssk_pieces *pieces, const ssk_rows *piece);
+/* Appends a sketch of each row. */
+SSK_API ssk_status ssk_pieces_finish(ssk_context *context, ssk_pieces *pieces,
+                                     ssk_sketches *sketches);
+SSK_API void ssk_pieces_free(ssk_pieces *pieces);
 
 /* ---- Locality-sensitive hashing (LSH) ---- */
 
@@ -567,16 +597,7 @@ SSK_API ssk_status ssk_index_pairs(ssk_context *context, const ssk_index *index,
 SSK_API ssk_status ssk_index_groups(ssk_context *context, const ssk_index *index,
                                     const ssk_rows *data, uint64_t *groups, uint64_t *candidates);
 
-/* A fetcher serves data that is too large to hold. It gives one row, as a batch of one. Several
- * threads call it at once, each with its own slots below 2 * ssk_threads. A row must stay valid
- * until its slot is asked for again. If the fetcher returns false, the call stops. */
-typedef bool ssk_row_fetcher(void *user, size_t slot, uint64_t row, ssk_rows *fetched);
-/* From now on, pairs and groups without `data` are verified on fetched rows. NULL undoes that. */
-SSK_API void ssk_index_set_fetcher(ssk_index *index, ssk_row_fetcher *fetch, void *user);
-/* Says whether the fetcher may be asked for this row. Most rows are candidates for no other. */
-SSK_API bool ssk_index_needs_row(const ssk_index *index, uint64_t row);
-
-/* ---- Reviews: input that is valid, but may not give the answer that was meant ---- */
+/* ---- Concerns: input that is valid, but may not give the answer that was meant ---- */
 
 typedef enum {
     SSK_FINE,
@@ -614,47 +635,10 @@ typedef struct {
     char finding[248];
 } ssk_concern;
 
-typedef enum {
-    SSK_FINDS_PAIRS = 1 << 0,     /* a threshold is about to be applied */
-    SSK_SURELY_VECTORS = 1 << 1,  /* the user has said so */
-    SSK_NAMED_AS_TOKENS = 1 << 2, /* as by a field called input_ids */
-    SSK_SURELY_TEXT = 1 << 3,     /* the user has named its shingles */
-} ssk_hint;
-
-/* Checks whether the first rows look like what the method assumes. `hints` are ssk_hint flags. */
-SSK_API ssk_concern ssk_review_rows(const ssk_options *options, const ssk_rows *rows,
-                                    unsigned hints);
-/* Checks whether a document is really something else, such as a sparse vector or a FASTA file. */
-SSK_API ssk_concern ssk_review_document(ssk_text text, unsigned hints);
-/* Checks whether rabitq finds the true neighbours in a sample of a collection of `rows` rows, and
- * if not, why. The sample should have 1000 rows or more, from all over the collection; fewer than
- * 200 are not judged. It costs a few times as much as sketching them. Other methods pass. */
-SSK_API ssk_status ssk_review_recall(ssk_context *context, const ssk_sketcher *sketcher,
-                                     const ssk_rows *sample, uint64_t rows, ssk_concern *concern);
 /* Writes the centre for rabitq. That is ssk_mean_row, unless a few rows are so much larger than the
  * rest that they would move it. Those are left out, and `concern` names one, unless it is NULL. */
 SSK_API ssk_status ssk_find_centre(ssk_context *context, const ssk_rows *rows, float *centre,
                                    ssk_concern *concern);
-/* Checks whether the method has the context's precision, and whether rounding would hide the
- * differences between the rows. `rows` may be NULL. */
-SSK_API ssk_concern ssk_review_precision(const ssk_context *context, const char *method,
-                                         const ssk_rows *rows);
-/* Checks whether the codes tell their rows apart. `sample` may hold only some of `rows` rows. */
-SSK_API ssk_concern ssk_review_sketches(const ssk_sketches *sample, uint64_t rows,
-                                        uint64_t starved_rows);
-/* Checks whether a search by this measure means anything. `queries` is NULL unless the search will
- * be reranked. */
-SSK_API ssk_concern ssk_review_search(const ssk_sketches *base, const ssk_rows *queries,
-                                      ssk_measure measure);
-/* Checks whether unrelated rows will form pairs, because they are empty or nearly so. */
-SSK_API ssk_concern ssk_review_index(const ssk_index *index);
-/* Checks whether, among so many `pairs`, estimates of unrelated rows will reach the threshold by
- * chance. The finding names a threshold that they will not reach. */
-SSK_API ssk_concern ssk_review_threshold(const ssk_sketches *sketches,
-                                         const ssk_lsh_options *options, double pairs);
-/* Says whether a text has too few spaces to be cut into words, as Chinese has. `shingles` is how
- * many it gave under `unit`. */
-SSK_API bool ssk_lacks_spaces(ssk_text text, uint64_t unit, size_t shingles);
 
 /* Appends another library's MinHash signatures. Each row has `size` unsigned entries, of 4 or 8
  * bytes each. A row whose entries ascend is a bottom-k sketch, and is sketched as a set. `concern`
@@ -744,39 +728,10 @@ typedef bool ssk_peak_visitor(void *user, const ssk_peak *peak);
 SSK_API ssk_status ssk_xcorr(ssk_context *context, const ssk_rows *trains,
                              const ssk_xcorr_options *options, ssk_peak_visitor *visit, void *user);
 
-/* ---- Sketch files (.ssk) ---- */
-
-typedef struct ssk_writer ssk_writer;
-
-/* Maps a file and verifies its checksums. Nothing can be appended to the result. */
-SSK_API ssk_status ssk_open(ssk_context *context, const char *path, ssk_sketches **sketches);
-
-/* Does the same for an open file, which you may then close. `name` is used in messages. */
-SSK_API ssk_status ssk_open_descriptor(ssk_context *context, int descriptor, const char *name,
-                                       ssk_sketches **sketches);
-
-/* A mapped file may be replaced, but using its sketches after a write into it can raise SIGBUS.
- * This says whether such a write has happened, at the cost of a system call. */
-SSK_API ssk_status ssk_check_file(ssk_context *context, const ssk_sketches *sketches);
-
-/* These give a sketch file's bytes in memory. `size` must be at least ssk_saved_bytes. */
-SSK_API size_t ssk_saved_bytes(const ssk_sketches *sketches);
-SSK_API ssk_status ssk_save(ssk_context *context, const ssk_sketches *sketches, void *bytes,
-                            size_t size);
-/* Copies such bytes, from any alignment. The result can be appended to. */
-SSK_API ssk_status ssk_load(ssk_context *context, const void *bytes, size_t size,
-                            ssk_sketches **sketches);
-
-/* A writer streams batches into one file, which replaces `path` in a single step on commit. For
- * each batch, call ssk_sketch, ssk_writer_append and ssk_sketches_clear. */
-SSK_API ssk_status ssk_writer_create(ssk_context *context, const char *path, ssk_writer **writer);
-SSK_API ssk_status ssk_writer_append(ssk_context *context, ssk_writer *writer,
-                                     const ssk_sketches *sketches);
-SSK_API ssk_status ssk_writer_commit(ssk_context *context, ssk_writer *writer);
-/* Without a commit, `path` stays as it was. */
-SSK_API void ssk_writer_free(ssk_writer *writer);
-
 #ifdef __cplusplus
 }
 #endif
+
+#include "simsketch_programs.h"
+
 #endif

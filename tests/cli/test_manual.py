@@ -34,8 +34,9 @@ def test_the_daily_walk_through_prints_what_it_says():
 
 
 @pytest.mark.unsanitized
-def test_the_python_page_runs_and_prints_what_it_says():
-    page = (ROOT / "docs" / "python.md").read_text()
+@pytest.mark.parametrize("name", ["python.md", "searching.md"])
+def test_a_python_page_runs_and_prints_what_it_says(name):
+    page = (ROOT / "docs" / name).read_text()
     script = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     printed = run(sys.executable, "-W error::UserWarning -", stdin=script.encode()).stdout
     assert printed.splitlines() == re.findall(r"^print\(.*  # (.*)", script, re.MULTILINE)

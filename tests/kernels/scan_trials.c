@@ -23,7 +23,11 @@ uint8_t *codes_around(trial *trial, const uint8_t *query, size_t count, size_t b
 
 /* The first count takes every path; the second has few codes, so any can be the least. */
 void try_scanning(trial *trial, scan_kernel *scan, size_t bytes, size_t entry_bytes) {
-    const size_t counts[] = {draw_size(trial, 33, 56), draw_size(trial, 0, 18)};
+    /* Now and then, there are enough for a scan in streams. */
+    size_t more = bytes <= 2100 && draw(trial) % (bytes & (bytes - 1) ? 16 : 1) == 0
+                      ? 64 * divide_up(512, bytes)
+                      : 0;
+    const size_t counts[] = {more + draw_size(trial, 33, 56), draw_size(trial, 0, 18)};
     const uint8_t *query = random_bytes(trial, bytes, 1);
     for (size_t i = 0; i < COUNT_OF(counts); i++) {
         const uint8_t *codes = codes_around(trial, query, counts[i], bytes, entry_bytes);

@@ -1,5 +1,7 @@
 #include "families/common/searching.h"
 
+#include <math.h>
+
 void use_made_codes(problem *problem, const uint8_t *codes, size_t count, pool *pool) {
     ssk_options options = options_of(problem);
     problem->sketching = open_sketching(options, NULL);
@@ -43,15 +45,36 @@ void count_queries(problem *problem) {
     problem->work.items *= (double)problem->shape.batch;
     /* Until its bound has tightened, a search offers and refines many more rows. */
     problem->work.uneven = tested.count(problem->sketching.sketches) < 100000 * top_of(problem);
+    if (problem->workload->prepares)
+        require(tested.prepare(tested.context, problem->sketching.sketches, &problem->prepared));
     if (problem->workload->searches)
         set_output(problem, problem->shape.batch * top_of(problem), sizeof(ssk_hit));
     else
         set_output(problem, problem->shape.batch, sizeof(double));
 }
 
+void choose_allowed_rows(problem *problem) {
+    size_t count = tested.count(problem->sketching.sketches);
+    bool *allowed = take(&problem->memory, count, sizeof *allowed);
+    double share = problem->workload->allowed_share;
+    for (size_t row = 0; row < count; row++)
+        allowed[row] =
+            row < top_of(problem) || unit_interval(stream_key(WORKLOAD_SEED + 3, row)) < share;
+    problem->allowed = allowed;
+    problem->work.demands[LIMIT_READ] = share * problem->work.demands[LIMIT_READ] + (double)count;
+    problem->work.demands[LIMIT_POPCOUNT] *= share;
+    problem->work.demands[LIMIT_ADDERS] *= share;
+}
+
 ssk_status run_search(problem *problem) {
-    return tested.search(tested.context, problem->sketching.sketches, problem->queries,
-                         problem->workload->measure, top_of(problem), problem->output);
+    ssk_search_options filtered = {sizeof filtered, top_of(problem), "agreement",
+                                   .allowed = problem->allowed};
+    if (problem->allowed)
+        return tested.search_with(tested.context, problem->sketching.sketches, problem->queries,
+                                  &filtered, problem->output);
+    return tested.search(
+        tested.context, problem->prepared ? problem->prepared : problem->sketching.sketches,
+        problem->queries, problem->workload->measure, top_of(problem), problem->output);
 }
 
 ssk_status run_estimates(problem *problem) {
@@ -84,7 +107,8 @@ static bool query_holds(const problem *problem, key_function *key_of, bool count
     size_t count = tested.count(problem->sketching.sketches), top = top_of(problem), matched = 0;
     const ssk_hit *hits = (const ssk_hit *)problem->output + query * top;
     for (size_t row = 0; row < count; row++) {
-        double key = key_of(problem, query, row);
+        double key =
+            problem->allowed && !problem->allowed[row] ? INFINITY : key_of(problem, query, row);
         size_t rank = 0;
         if (key > key_of_hit(problem, hits[top - 1], counted))
             continue;

@@ -9,11 +9,14 @@ enum { DATA_QUERIES = 64 };
 void use_made_codes(problem *problem, const uint8_t *codes, size_t count, pool *pool);
 /* Takes random rows of the base as the queries, and ends with `count_queries`. */
 void pick_queries(problem *problem);
-/* Scales the items by the batch, and makes room for the hits. */
+/* Scales the items by the batch, prepares the base if that is asked for, and makes room for the
+ * hits. */
 void count_queries(problem *problem);
 /* Makes the base from the user's rows, or from `dim` short random ones, which are quick to sketch
  * and scan like any others. It then picks the queries. */
 void prepare_short_rows(problem *problem, const ssk_rows *data);
+/* Makes the mask of a search by agreement, and scales its demands. */
+void choose_allowed_rows(problem *problem);
 ssk_status run_search(problem *problem);
 /* Estimates every query against every row, one call at a time, and keeps each query's sum. */
 ssk_status run_estimates(problem *problem);

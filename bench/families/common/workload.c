@@ -96,7 +96,8 @@ bool is_same_task(const task *a, const task *b) {
 const char *lack_for(const workload *workload, shape shape) {
     if (shape.type != SSK_FLOAT32 && !tested.widen)
         return "this build reads only float32";
-    if ((workload->takes_pieces && !tested.pieces_create) ||
+    if (((workload->prepares || workload->allowed_share > 0) && !tested.prepare) ||
+        (workload->takes_pieces && !tested.pieces_create) ||
         (workload->shingle_unit && !tested.text_sets))
         return "this build does not have the call";
     return workload->rounds && !tested.set_precision ? "this build does not have the precision int8"
@@ -118,7 +119,8 @@ problem begin_problem(const workload *workload, shape shape, const ssk_rows *dat
 
 void end_problem(problem *problem) {
     tested.sketches_free(problem->queries);
-    problem->queries = NULL;
+    tested.sketches_free(problem->prepared);
+    problem->queries = problem->prepared = NULL;
     close_sketching(&problem->sketching);
     ssk_release(&problem->memory);
 }

@@ -52,9 +52,10 @@ typedef struct problem {
     problem_work work;
     pool memory;
     sketching sketching;
-    ssk_sketches *queries;
+    ssk_sketches *queries, *prepared;
     ssk_rows rows;
     ssk_rows typed_rows; /* the same values in the shape's type, unless that is float32 */
+    const bool *allowed;
     const ssk_text *texts;
     ssk_rows sets;     /* that were last made of them */
     const void *input; /* what the read limit is measured on */
@@ -74,7 +75,8 @@ struct workload {
     const char *name, *method;
     role role;
     uint64_t nonzeros, bits;
-    ssk_measure measure; /* of its search or its estimates */
+    double allowed_share; /* of the rows, under a filter; otherwise 0 */
+    ssk_measure measure;  /* of its search or its estimates */
     uint64_t shingle_unit, shingle_width;
     const char *unit;
     /* Sets the shape from `data`, or makes data of the shape if that is NULL. */
@@ -95,7 +97,7 @@ struct workload {
     shape batch_shape, other_shapes[2];
     /* The family that does a batch's work, if that is not the workload's own. */
     const char *batch_family;
-    bool takes_sparse_rows, takes_pieces, searches, rounds;
+    bool takes_sparse_rows, takes_pieces, searches, prepares, rounds;
     bool ignores_size, dim_counts_bits;
     bool dim_counts_entries; /* of all the codes, rather than the codes */
 };

@@ -36,7 +36,7 @@ typedef struct {
 /* The reach is straight or convex in the ones, so the line between its ends is never below it. */
 static reach_line line_for(const code_block *block, size_t query) {
     const search *search = block->search;
-    double key = heap_bound(heap_for(block, query)), ends[2];
+    double key = key_bound(&block->best, query), ends[2];
     if (isinf(key))
         return (reach_line){INFINITY, 0, INT32_MAX};
     const double *ones = block->lengths;
@@ -52,22 +52,21 @@ static reach_line line_for(const code_block *block, size_t query) {
 
 static void offer_rows(code_block *block, size_t query) {
     const search *search = block->search;
-    const heap *best = heap_for(block, query);
     reach_line line = line_for(block, query);
     for (distance_run run = {0}; advance_run(block, query, line.bound, &run);) {
         size_t first = block->first + run.first;
         const double *ones =
             (const double *)search->base->sections[SECTION_SQUARED_NORMS].data + first;
-        double key = heap_bound(best);
+        double key = key_bound(&block->best, query);
         for (size_t i = 0; (int32_t)run.least < line.bound && i < run.count; i++) {
             double distance = (int32_t)block->distances[i];
             /* A damaged file's counts can make this NaN, and the heap must fill even then. */
             if (!(distance > line.offset + line.slope * ones[i]))
-                offer_value(block, query, first + i,
-                            measure_of_bits(search->measure, distance,
-                                            squared_norm_at(search->queries, query), ones[i]));
+                collect_value(&block->best, query, first + i,
+                              measure_of_bits(search->measure, distance,
+                                              squared_norm_at(search->queries, query), ones[i]));
         }
-        if (heap_bound(best) < key)
+        if (key_bound(&block->best, query) < key)
             line = line_for(block, query);
     }
 }

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "base/heap.h"
 #include "base/sort.h"
 #include "search/postings.h"
 
@@ -34,47 +33,48 @@ static ssk_hit hit_for(const ssk_context *context, const ssk_sketches *queries, 
 
 /* The first rows fill each query's best, even if they share nothing with it. */
 static ssk_status offer_rows(ssk_context *context, postings *posted, size_t queries,
-                             const ssk_rows *rows, uint64_t first_row, heap *heaps) {
+                             const ssk_rows *rows, uint64_t first_row, const collector *best,
+                             bool *used) {
     for (size_t row = 0; row < rows->count; row++) {
+        if (!(used[row] = admits(best, first_row + row)))
+            continue;
         TRY(meet_row(context, posted, rows, row));
-        bool fills = first_row + row < heaps->capacity;
+        bool fills = open_places(best);
         for (size_t i = 0; i < (fills ? queries : posted->met_count); i++) {
             size_t query = fills ? i : posted->met[i];
-            double share = (double)posted->shared[query] / posted->sizes[query];
-            heap_offer(&heaps[query], (ranked){-share, first_row + row});
+            collect_value(best, query, first_row + row,
+                          (double)posted->shared[query] / posted->sizes[query]);
         }
     }
     return SSK_OK;
 }
 
-ssk_status ssk_rerank_by_containment(ssk_context *context, const ssk_sketches *base,
-                                     const ssk_rows *rows, uint64_t first_row,
-                                     const ssk_sketches *queries, const ssk_rows *query_rows,
-                                     size_t top, ssk_hit *hits) {
-    pool pool = {0};
+ssk_status ssk_rerank_by_containment(ssk_context *context, const search_job *job,
+                                     const ssk_search_options *options, bool *used,
+                                     uint64_t *rescored, pool *pool) {
+    size_t queries = job->queries->count, top = job->top;
+    collector best = {
+        SSK_CONTAINMENT, 0, top, ssk_take_raw(pool, queries, sizeof(heap)), {0}, NULL};
+    ranked *entries = ssk_take_raw(pool, queries, top * sizeof *entries);
     postings posted;
-    heap *heaps = ssk_take_raw(&pool, queries->count, sizeof *heaps);
-    ranked *entries = ssk_take_raw(&pool, queries->count, top * sizeof *entries);
-    ssk_status status =
-        pool.failed ? out_of_memory(context) : post_rows(context, query_rows, NULL, &pool, &posted);
-    for (size_t query = 0; !status && query < queries->count; query++) {
-        heaps[query] = (heap){entries + query * top, 0, top};
-        for (size_t i = query * top; i < query * top + min_size(top, first_row); i++)
-            heap_offer(&heaps[query], (ranked){-hits[i].value, hits[i].row});
-    }
     ssk_rows plain;
-    if (!status)
-        status = ssk_plain_rows(context, rows, &pool, &plain);
-    if (!status)
-        status = offer_rows(context, &posted, queries->count, &plain, first_row, heaps);
-    for (size_t query = 0; !status && query < queries->count; query++)
-        while (heaps[query].count) {
-            ranked worst = heap_pop(&heaps[query]);
-            hits[query * top + heaps[query].count] =
-                hit_for(context, queries, query, base, worst.item, -worst.key);
-        }
-    ssk_release(&pool);
-    return status;
+    TRY(ssk_make_filter(context, job->allowed, job->base->count, job->rows, 0, pool, &best.filter));
+    TRY(ssk_check_layout(context, options->rows, job->base->options.dim));
+    TRY(post_rows(context, options->query_rows, NULL, pool, &posted));
+    TRY(ssk_plain_rows(context, options->rows, pool, &plain));
+    ssk_begin_collector(&best, queries, entries);
+    for (size_t query = 0; query < queries; query++)
+        ssk_resume_collector(&best, query, job->hits + query * top, job->rows.first);
+    TRY(offer_rows(context, &posted, queries, &plain, job->rows.first, &best, used));
+    for (size_t row = 0; row < job->rows.count; row++)
+        *rescored += used[row] * queries;
+    for (size_t query = 0; query < queries; query++) {
+        ssk_hit *hits = job->hits + query * top;
+        for (size_t rank = ssk_empty_collector(&best, query, hits); rank-- > 0;)
+            hits[rank] =
+                hit_for(context, job->queries, query, job->base, hits[rank].row, hits[rank].value);
+    }
+    return SSK_OK;
 }
 
 static int compare_places(const void *one, const void *other) {

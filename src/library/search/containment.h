@@ -3,11 +3,12 @@
 #pragma once
 
 #include "search/lsh.h"
+#include "search/search.h"
 
-/* As ssk_rerank, whose checks the arguments have passed. */
-ssk_status ssk_rerank_by_containment(ssk_context *context, const ssk_sketches *base,
-                                     const ssk_rows *rows, uint64_t first_row,
-                                     const ssk_sketches *queries, const ssk_rows *query_rows,
-                                     size_t top, ssk_hit *hits);
+/* For ssk_run_rerank, whose checks the arguments have passed. It marks the rows that it has used.
+ */
+ssk_status ssk_rerank_by_containment(ssk_context *context, const search_job *job,
+                                     const ssk_search_options *options, bool *used,
+                                     uint64_t *rescored, pool *pool);
 /* As ssk_run_pass, for one that has its data and a threshold above 0. */
 ssk_status ssk_run_containment_pass(ssk_context *context, lsh_pass *pass);

@@ -19,16 +19,7 @@ static void begin_block(code_block *block) {
 static void offer_with_zero(const code_block *block, size_t query, size_t row, bool both_zero) {
     const search *search = block->search;
     double unrelated = (double)search->base->options.size * (1 - chance_agreement(search->base));
-    heap_offer(heap_for(block, query),
-               (ranked){both_zero && is_jaccard(search->measure) ? 0 : unrelated, row});
-}
-
-/* Beside zero rows, the heap's bound need not be whole. */
-static inline int32_t whole_bound(const heap *best) {
-    if (best->count < best->capacity)
-        return INT32_MAX;
-    int32_t bound = (int32_t)heap_bound(best);
-    return bound + (bound < heap_bound(best));
+    collect(&block->best, query, row, both_zero && is_jaccard(search->measure) ? 0 : unrelated);
 }
 
 /* The bound drops a row that ties with the worst so far, which is right only while the rows ascend.
@@ -37,20 +28,24 @@ void ssk_offer_distances(code_block *block, size_t query) {
     const search *search = block->search;
     if (is_zero_row(search, search->queries, query)) {
         for (size_t row = block->first; row < block->first + block->count; row++)
-            offer_with_zero(block, query, row, is_zero_row(search, search->base, row));
+            offer_with_zero(block, query, row,
+                            search->base->may_have_zero_rows &&
+                                is_zero_row(search, search->base, row));
         return;
     }
-    heap *best = heap_for(block, query);
-    int32_t bound = whole_bound(best);
+    /* A copy stays in registers while the heap is written. */
+    const collector own = block->best, *best = &own;
+    int32_t bound = distance_bound(best, query);
     for (distance_run run = {0}; advance_run(block, query, bound, &run);)
         for (size_t i = 0; (int32_t)run.least < bound &&
                            (i = next_below(block->distances, i, run.count, bound)) < run.count;
              i++) {
             size_t row = block->first + run.first + i;
-            if (block->zero_row_count && is_zero_row(search, search->base, row))
+            if (!admits(best, row) ||
+                (block->zero_row_count && is_zero_row(search, search->base, row)))
                 continue;
-            heap_offer(best, (ranked){block->distances[i], row});
-            bound = whole_bound(best);
+            collect(best, query, row, block->distances[i]);
+            bound = distance_bound(best, query);
         }
     for (size_t i = 0; i < block->zero_row_count; i++)
         offer_with_zero(block, query, block->first + block->zero_rows[i], false);

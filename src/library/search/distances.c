@@ -1,15 +1,41 @@
 /* The sources of distances that take the codes as they are, one query at a time. */
 #include "search/distances.h"
 
+enum { LONG_BLOCK_BYTES = 1000000, MOST_LONG_BLOCK_CODES = 64000, LEAST_LONG_SCAN_BYTES = 1 << 22 };
+
 distance_run ssk_scan_codes(code_block *block, size_t query, size_t from, int32_t bound) {
     (void)from, (void)bound;
     const search *search = block->search;
     const ssk_sketches *base = search->base;
-    scan_kernel *scan = base->options.bits == 32 ? search->kernels->minhash_scan.scan
-                                                 : search->kernels->hamming.scan;
+    scan_kernel *scan = ssk_has_word_entries(&base->options) ? search->kernels->minhash_scan.scan
+                                                             : search->kernels->hamming.scan;
     return (distance_run){0, block->count,
                           scan(code_at(search->queries, query), code_at(base, block->first),
                                block->count, base->code_bytes, block->distances)};
+}
+
+/* A row enters with a chance of top / rows met, and then its block is gone through again. */
+static void shorten_early_block(code_block *block) {
+    double repaid = (double)(block->first - block->share.first) * block->best.filter.share /
+                    (2 * (double)block->best.top);
+    size_t least = max_size(BLOCK_CODE_BYTES / block->search->base->code_bytes, 1);
+    block->count = min_size(
+        block->count, max_size(round_up((size_t)repaid, 64), min_size(least, MAX_BLOCK_CODES)));
+}
+
+/* The kernels read a long block in several streams. But the longer it is, the looser are the bounds
+ * on its norms, and short codes do not repay that. */
+static bool plan_long_blocks(search *search) {
+    static const distance_source of_long_blocks = {.begin_block = shorten_early_block,
+                                                   ssk_scan_codes};
+    size_t bytes = search->base->code_bytes;
+    if (search->tile_queries > 1 || search->share_rows * bytes < LEAST_LONG_SCAN_BYTES ||
+        (bytes < 128 && !ranks_by_distance(search)))
+        return false;
+    search->source = &of_long_blocks;
+    search->block_codes =
+        min_size(round_up(divide_up(LONG_BLOCK_BYTES, bytes), 64), MOST_LONG_BLOCK_CODES);
+    return true;
 }
 
 static size_t merged_bytes(const ssk_sketches *base) {
@@ -38,7 +64,7 @@ static distance_run scan_planes(code_block *block, size_t index, size_t from, in
 }
 
 static bool plan_for_batch(search *search) {
-    return search->base->options.bits == 32
+    return ssk_has_word_entries(&search->base->options)
                ? ssk_plan_narrow_distances(search)
                : ssk_plan_sliced_distances(search) || ssk_plan_transposed_distances(search);
 }
@@ -51,7 +77,7 @@ void ssk_plan_distances(search *search) {
         search->source = &of_planes;
         search->source_bytes =
             (search->block_codes + 1) * merged_bytes(base) + base->code_bytes + PLANE_PIECE;
-    } else if (!plan_for_batch(search)) {
+    } else if (!plan_for_batch(search) && !plan_long_blocks(search)) {
         search->source = &of_codes;
     }
     search->scratch_bytes = search->source_bytes = round_up(search->source_bytes, 64);

@@ -50,19 +50,30 @@ static inline bool is_zero_row(const search *search, const ssk_sketches *sketche
     return search->measure != SSK_AGREEMENT && squared_norm_at(sketches, row) == 0;
 }
 
-/* The first position from `from` on whose distance is below the bound, or else `count`. Few are, so
- * whole runs are tested at once. */
-static inline size_t next_below(const uint32_t *distances, size_t from, size_t count,
-                                int32_t bound) {
-    enum { RUN = 16 };
-    for (; from + RUN <= count; from += RUN) {
+/* Passes over whole runs without a distance below the bound. */
+static inline __attribute__((always_inline)) size_t
+skip_runs(const uint32_t *distances, size_t from, size_t count, int32_t bound, size_t run) {
+    enum { WIDTH = 16 };
+    for (; from + run <= count; from += run) {
         int32_t signs = 0;
 #pragma GCC unroll 1
-        for (size_t i = 0; i < RUN; i++)
-            signs |= (int32_t)distances[from + i] - bound;
+        for (size_t i = from; i < from + WIDTH; i++)
+            for (size_t at = 0; at < run; at += WIDTH)
+                signs |= (int32_t)distances[i + at] - bound;
         if (signs < 0)
             break;
     }
+    return from;
+}
+
+/* The first position from `from` on whose distance is below the bound, or else `count`. Few are. */
+static inline size_t next_below(const uint32_t *distances, size_t from, size_t count,
+                                int32_t bound) {
+    size_t near = min_size(from + 64, count);
+    from = skip_runs(distances, from, near, bound, 16);
+    if (from == near)
+        from =
+            skip_runs(distances, skip_runs(distances, from, count, bound, 128), count, bound, 16);
     while (from < count && (int32_t)distances[from] >= bound)
         from++;
     return from;

@@ -46,7 +46,7 @@ static void update_bound(const code_block *block, size_t query) {
     const search *search = block->search;
     workspace *space = block->scratch;
     size_t i = query - search->first_query;
-    double worst = heap_bound(heap_for(block, query)), square = space->squares[i],
+    double worst = key_bound(&block->best, query), square = space->squares[i],
            slack = slack_of(search);
     double bound =
         isinf(worst) || !suits_floats(square) ? -INFINITY
@@ -62,9 +62,7 @@ static void consider(code_block *block, size_t query, size_t row, float product,
     const workspace *space = block->scratch;
     if (product * scoring.factor + scoring.offset < space->bounds[query - search->first_query])
         return;
-    offer_value(block, query, row,
-                ssk_estimate_pair(search->kernels, search->queries, query, search->base, row,
-                                  search->measure));
+    ssk_collect_estimate(block, query, row);
     update_bound(block, query);
 }
 

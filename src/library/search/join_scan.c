@@ -133,8 +133,8 @@ static void offer_agreements(const code_block *block, join_table *table, size_t 
         for (size_t i = first; i < end; i++) {
             uint16_t *agreeing = &table->counts[all[i].query];
             if (*agreeing)
-                heap_offer(&block->heaps[all[i].query],
-                           (ranked){(double)(search->base->options.size - *agreeing), row});
+                collect(&block->best, search->first_query + all[i].query, row,
+                        (double)(search->base->options.size - *agreeing));
             *agreeing = 0;
         }
     }
@@ -145,9 +145,9 @@ static void offer_agreements(const code_block *block, join_table *table, size_t 
 static bool join_block(code_block *block) {
     const search *search = block->search;
     join_table *table = table_of(block);
-    size_t unfilled = block->heaps->capacity - block->heaps->count;
-    if (unfilled) {
-        block->count = min_size(block->count, unfilled);
+    if (open_places(&block->best)) {
+        if (!block->best.filter.mask)
+            block->count = min_size(block->count, open_places(&block->best));
         return false;
     }
     if (!table->is_built)
@@ -188,8 +188,8 @@ const scanner *ssk_scan_by_join(search *search, pool *pool) {
     (void)pool;
     size_t size = search->base->options.size, queries = search->tile_queries;
     /* The filter lets about one entry in 100 pass by chance. */
-    if (search->base->options.bits != 32 || size > MAX_ENTRIES || search->share_rows < MIN_ROWS ||
-        most_steps(search) < search->block_codes * size / 48)
+    if (!ssk_has_word_entries(&search->base->options) || size > MAX_ENTRIES ||
+        search->share_rows < MIN_ROWS || most_steps(search) < search->block_codes * size / 48)
         return NULL;
     search->scratch_bytes += sizeof(join_table) + (sizeof(uint32_t) << filter_index_bits(search)) +
                              ((size << bits_for(queries)) + queries * size) * sizeof(uint16_t) +

@@ -24,7 +24,7 @@ static uint64_t extend_key(uint64_t key, uint64_t entries) {
 static uint64_t key_of_hashes(const ssk_index *index, const uint8_t *code, size_t table) {
     size_t next = table * index->options.rows, end = next + index->options.rows;
     uint64_t key = 0;
-    for (; index->sketches->options.bits == 32 && next + 2 <= end; next += 2)
+    for (; ssk_has_word_entries(&index->sketches->options) && next + 2 <= end; next += 2)
         key = extend_key(key, load_u64(code + next * sizeof(uint32_t)));
     for (; next < end; next++)
         key = extend_key(key, entry_at(index->sketches, code, next));

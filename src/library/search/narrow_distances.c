@@ -27,8 +27,7 @@ static void narrow_queries(code_block *block) {
 
 static void narrow_block(code_block *block) {
     const search *search = block->search;
-    bool is_early =
-        block->first - block->share.first < MIN_ROWS_FOR_EACH_HIT * block->heaps->capacity;
+    bool is_early = block->first - block->share.first < MIN_ROWS_FOR_EACH_HIT * block->best.top;
     block->transposed = is_early ? 0 : block->count / NARROW_CODES * NARROW_CODES;
     search->kernels->minhash_scan.narrow(code_at(search->base, block->first), block->transposed,
                                          search->base->options.size, block->scratch);

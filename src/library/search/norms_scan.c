@@ -42,21 +42,20 @@ static void offer_run(code_block *block, size_t query, distance_run run, int32_t
         size_t row = block->first + run.first + i;
         double squared_row = squared_norm_at(search->base, row);
         double inner = search->cosines[block->distances[i]] * sqrt(squared_query * squared_row);
-        offer_value(block, query, row,
-                    geometry_of(search->measure, inner, squared_query, squared_row));
+        collect_value(&block->best, query, row,
+                      geometry_of(search->measure, inner, squared_query, squared_row));
     }
 }
 
 /* Finding the bound takes a search, so it is put off if the source has no use for it. */
 static void offer_signs_with_norms(code_block *block, size_t query) {
     double length = sqrt(squared_norm_at(block->search->queries, query));
-    const heap *best = heap_for(block, query);
-    double key = heap_bound(best);
+    double key = key_bound(&block->best, query);
     int32_t bound =
         block->search->source->uses_bound ? first_excluded(block, length, 0, key) : INT32_MAX;
     for (distance_run run = {0}; advance_run(block, query, bound, &run);) {
-        if (bound == INT32_MAX || heap_bound(best) < key) {
-            if (!could_enter(block, length, run.least, key = heap_bound(best)))
+        if (bound == INT32_MAX || key_bound(&block->best, query) < key) {
+            if (!could_enter(block, length, run.least, key = key_bound(&block->best, query)))
                 continue;
             bound = first_excluded(block, length, run.least, key);
         }

@@ -66,3 +66,19 @@ static inline float screen_bound(const search *search, const rabitq_factors *que
               (size = sqrt(square_of(query->along) + rest));
     return (float)(key + SLACK * (fabs(key) + size) + 0x1p-120);
 }
+
+/* What the screen needs of one query. */
+typedef struct {
+    bounded_query bounded;
+    query_terms terms;
+    size_t index;
+    double worst; /* of its best so far, when `bound` was found */
+    float bound;
+} screened_query;
+
+static inline float current_bound(const code_block *block, screened_query *own) {
+    double worst = key_bound(&block->best, own->index);
+    if (worst != own->worst)
+        own->bound = screen_bound(block->search, &own->bounded.query->factors, own->worst = worst);
+    return own->bound;
+}

@@ -2,17 +2,15 @@
  * the rows that cannot enter its best, and the few others get their estimate. With several bits a
  * value, the screen allows for the error of the signs, and the others are refined. */
 #include "search/distances.h"
+#include "search/prepared.h"
 #include "search/rabitq_refine.h"
 
-enum { MIN_SPREAD_QUERIES = 3, SPREAD_BYTES = 65536, SINGLE_BLOCK_BYTES = 4096 };
-
-/* What the screen needs of one query. */
-typedef struct {
-    bounded_query bounded;
-    query_terms terms;
-    double worst; /* of its best so far, when `bound` was found */
-    float bound;
-} screened_query;
+enum {
+    MIN_SPREAD_QUERIES = 3,
+    MOST_PACKED_QUERIES = 4,
+    SPREAD_BYTES = 65536,
+    SINGLE_BLOCK_BYTES = 4096
+};
 
 typedef struct {
     row_terms terms;
@@ -26,6 +24,10 @@ typedef struct {
 static bool spreads(const search *search) {
     return search->kernels->rabitq.spread && search->tile_queries >= MIN_SPREAD_QUERIES &&
            search->base->code_bytes <= SPREAD_MAX_BYTES;
+}
+
+static bool is_by_direction(const search *search) {
+    return search->measure == SSK_COSINE || search->measure == SSK_ANGLE;
 }
 
 /* Stored rows that serve as queries are decoded into the end of the scratch. One more query's
@@ -55,7 +57,7 @@ static void begin_block(code_block *block) {
         put_factors((rabitq_factors){0}, row, &space->terms);
         space->terms.error[row] = 0;
     }
-    if (search->measure == SSK_COSINE || search->measure == SSK_ANGLE)
+    if (is_by_direction(search))
         screen->normalise(&space->terms, block->count);
     if (uses_bound(search))
         screen->find_errors(&space->terms, block->count, base->options.size);
@@ -68,7 +70,7 @@ static void begin_block(code_block *block) {
 static void begin_tile(code_block *block) {
     const search *search = block->search;
     workspace *space = block->scratch;
-    space->waiting.count = 0;
+    space->waiting.count = space->waiting.put_off_count = 0;
     for (size_t i = 0; i < search->tile_queries; i++) {
         const rabitq_query *query = factors_at(search->queries, search->first_query + i);
         if (!search->queries->of_queries) {
@@ -78,8 +80,8 @@ static void begin_tile(code_block *block) {
             query = decoded_query(block, i);
         }
         bounded_query bounded = bound_query(search, query);
-        space->queries[i] =
-            (screened_query){bounded, screen_terms(search, bounded), INFINITY, INFINITY};
+        space->queries[i] = (screened_query){bounded, screen_terms(search, bounded),
+                                             search->first_query + i, INFINITY, INFINITY};
     }
 }
 
@@ -90,14 +92,6 @@ static void end_tile(code_block *block) {
 
 static screened_query *screened_at(const code_block *block, size_t index) {
     return ((workspace *)block->scratch)->queries + (index - block->search->first_query);
-}
-
-static float current_bound(const code_block *block, size_t index) {
-    screened_query *own = screened_at(block, index);
-    double worst = heap_bound(heap_for(block, index));
-    if (worst != own->worst)
-        own->bound = screen_bound(block->search, &own->bounded.query->factors, own->worst = worst);
-    return own->bound;
 }
 
 /* Spread codes are scanned for several queries, when the first of those has its turn. */
@@ -124,44 +118,85 @@ static const uint32_t *find_sums(const code_block *block, size_t index) {
     return sums;
 }
 
-static void consider(code_block *block, size_t index, size_t row, uint32_t sum) {
+/* Those of the block are at hand in the layout that was scanned. */
+static rabitq_factors factors_of(const code_block *block, size_t row) {
+    const ssk_sketches *base = block->search->base;
+    if (block->search->share_unit != TABLE_ROWS)
+        return *(const rabitq_factors *)factors_at(base, row);
+    packed_rows rows = packed_group(base, row);
+    row %= TABLE_ROWS;
+    return (rabitq_factors){*packed_factor(rows, 0, row), *packed_factor(rows, 1, row),
+                            *packed_factor(rows, 2, row)};
+}
+
+/* Whether the row would pass the screen with half of the allowance for its error. In a batch, rows
+ * that were put off would be read again for each query. */
+static bool is_promising(const code_block *block, const screened_query *own, size_t row,
+                         float key) {
     const search *search = block->search;
-    const bounded_query *query = &screened_at(block, index)->bounded;
+    if (search->tile_queries > MOST_PACKED_QUERIES || isinf(key))
+        return true;
+    rabitq_factors factors = factors_of(block, row);
+    float square = factors.length * factors.length,
+          error = fabsf((float)search->base->options.size * factors.slope * factors.slope - square);
+    float margin = 2 * (own->bound - key), reach = own->terms.reach;
+    return !(error * reach * reach >
+             margin * margin *
+                 (is_by_direction(search) ? square + factors.along * factors.along : 1));
+}
+
+/* The key is the screen's, or minus infinity without one. */
+static void consider(code_block *block, screened_query *own, size_t row, uint32_t sum, float key) {
+    const search *search = block->search;
+    workspace *space = block->scratch;
+    if (!admits(&block->best, row))
+        return;
     if (search->ranks_roughly) {
-        workspace *space = block->scratch;
-        ssk_refine_later(block, &space->waiting, (waiting_pair){query, index, row, sum});
+        ssk_refine_later(block, &space->waiting, (waiting_pair){own, row, sum, key},
+                         is_promising(block, own, row, key));
         return;
     }
-    const rabitq_factors *factors = factors_at(search->base, row);
-    double value = rabitq_value(&query->query->factors, factors,
-                                largest_product(search, query, factors, sum), search->measure);
-    reranker *reranker = block->reranker;
-    if (reranker) {
-        if (nearness_key(search->measure, value) > heap_bound(heap_for(block, index)) ||
-            !ssk_compare_rows(&reranker->comparer, index, row - reranker->first_row, &value))
-            return;
-        reranker->rescored++;
-#pragma omp atomic write
-        reranker->used[row - reranker->first_row] = true;
-    }
-    offer_value(block, index, row, value);
+    rabitq_factors factors = factors_of(block, row);
+    double value =
+        rabitq_value(&own->bounded.query->factors, &factors,
+                     largest_product(search, &own->bounded, &factors, sum), search->measure);
+    (search->reranks ? ssk_collect_exactly : collect_value)(&block->best, own->index, row, value);
+}
+
+static void consider_survivors(code_block *block, screened_query *own, size_t count,
+                               const uint32_t *sums) {
+    const workspace *space = block->scratch;
+    for (const survivor *one = space->survivors; one < space->survivors + count; one++)
+        if (!(one->key > current_bound(block, own)))
+            consider(block, own, block->first + one->row, sums[one->row], one->key);
 }
 
 static void scan_screened(code_block *block, size_t index) {
     workspace *space = block->scratch;
+    screened_query *own = screened_at(block, index);
     const uint32_t *sums = find_sums(block, index);
-    size_t count = block->search->kernels->rabitq.screen(
-        &space->terms, sums, block->count, &screened_at(block, index)->terms,
-        current_bound(block, index), space->survivors);
-    for (const survivor *one = space->survivors; one < space->survivors + count; one++)
-        if (!(one->key > current_bound(block, index)))
-            consider(block, index, block->first + one->row, sums[one->row]);
+    size_t count =
+        block->search->kernels->rabitq.screen(&space->terms, sums, block->count, &own->terms,
+                                              current_bound(block, own), space->survivors);
+    consider_survivors(block, own, count, sums);
+}
+
+static void scan_packed(code_block *block, size_t index) {
+    const search *search = block->search;
+    workspace *space = block->scratch;
+    screened_query *own = screened_at(block, index);
+    packed_query query = {own->bounded.query->tables, own->terms, (float)search->base->options.size,
+                          is_by_direction(search)};
+    size_t count = search->kernels->rabitq.screen_packed(
+        packed_group(search->base, block->first), block->count, &query, current_bound(block, own),
+        *space->sums, space->survivors);
+    consider_survivors(block, own, count, *space->sums);
 }
 
 static void scan_unscreened(code_block *block, size_t index) {
     const uint32_t *sums = find_sums(block, index);
     for (size_t i = 0; i < block->count; i++)
-        consider(block, index, block->first + i, sums[i]);
+        consider(block, screened_at(block, index), block->first + i, sums[i], -INFINITY);
 }
 
 static void scan_by_hamming(code_block *block, size_t index) {
@@ -172,8 +207,8 @@ static void scan_by_hamming(code_block *block, size_t index) {
         for (size_t i = 0, row = run.first; i < run.count; i++, row++) {
             double product =
                 (double)query->length * rows[row].length * search->cosines[block->distances[i]];
-            offer_value(block, index, block->first + row,
-                        rabitq_value(query, rows + row, product, search->measure));
+            collect_value(&block->best, index, block->first + row,
+                          rabitq_value(query, rows + row, product, search->measure));
         }
 }
 
@@ -181,6 +216,7 @@ static void scan_by_hamming(code_block *block, size_t index) {
 const scanner *ssk_scan_rabitq(search *search, pool *pool) {
     static const scanner screened = {begin_tile, begin_block, scan_screened, end_tile},
                          unscreened = {begin_tile, NULL, scan_unscreened, end_tile},
+                         packed = {begin_tile, NULL, scan_packed, end_tile},
                          by_hamming = {ssk_begin_distance_tile, ssk_begin_distance_block,
                                        scan_by_hamming, NULL};
     const ssk_sketches *base = search->base, *queries = search->queries;
@@ -200,7 +236,15 @@ const scanner *ssk_scan_rabitq(search *search, pool *pool) {
     if (!queries->of_queries)
         search->scratch_bytes += (search->tile_queries + 1) * rabitq_query_bytes(&base->options);
     search->ranks_roughly = has_levels(&base->options) && !search->reranks;
-    return base->of_queries || base->may_have_extreme_rows || queries->may_have_extreme_rows
-               ? &unscreened
-               : &screened;
+    if (base->of_queries || base->may_have_extreme_rows || queries->may_have_extreme_rows)
+        return &unscreened;
+    if (!base->layout || search->rows.first % TABLE_ROWS ||
+        (spreads(search) && search->tile_queries > MOST_PACKED_QUERIES))
+        return &screened;
+    search->share_unit = TABLE_ROWS;
+    search->block_codes =
+        search->tile_queries == 1
+            ? SCREEN_ROWS
+            : min_size(round_up(divide_up(BLOCK_CODE_BYTES, padded), TABLE_ROWS), SCREEN_ROWS);
+    return &packed;
 }

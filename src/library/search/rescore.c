@@ -21,7 +21,9 @@ ssk_status ssk_rescore(ssk_context *context, const ssk_rows *rows, uint64_t firs
 #pragma omp for schedule(dynamic, 64)
         for (size_t i = 0; i < count; i++) {
             size_t row = hits[i].row - first_row;
-            if (row < rows->count && !is_stopped(&meter))
+            if (hits[i].row == SSK_NO_ROW)
+                hits[i].value = nearness_key(measure, INFINITY);
+            else if (row < rows->count && !is_stopped(&meter))
                 ssk_compare_rows(&comparer, hits[i].query, row, &hits[i].value);
             log_work(&log, 1);
         }

@@ -64,7 +64,7 @@ uint32_t ssk_code_distance(const kernel_table *kernels, const ssk_sketches *sket
                            const uint8_t *a, const uint8_t *b) {
     size_t bits = entry_bits(sketches);
     uint32_t distance;
-    if (bits == 32)
+    if (ssk_has_word_entries(&sketches->options))
         return kernels->minhash_scan.scan(a, b, 1, sketches->code_bytes, &distance);
     if (bits > 1)
         return kernels->minhash_scan.plane_mismatches(a, b, sketches->code_bytes / bits, bits);

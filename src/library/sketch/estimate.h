@@ -63,8 +63,7 @@ static inline double angle_of_distance(double distance, double size) {
 
 /* How often entries agree between unrelated rows. */
 static inline double chance_agreement(const ssk_sketches *sketches) {
-    size_t bits = entry_bits(sketches);
-    return bits == 32 ? 0 : ldexp(1, -(int)bits);
+    return ssk_has_word_entries(&sketches->options) ? 0 : ldexp(1, -(int)entry_bits(sketches));
 }
 
 estimator ssk_estimate_floats, ssk_estimate_signs, ssk_estimate_mle, ssk_estimate_bits,

@@ -6,6 +6,7 @@
 typedef struct projector projector;
 typedef struct search search;
 typedef struct scanner scanner;
+typedef struct layout layout;
 typedef struct lsh_family lsh_family;
 
 /* Two rows of compatible collections. */
@@ -25,6 +26,12 @@ typedef bool code_checker(const ssk_sketches *sketches, const uint8_t *code, dou
 typedef double estimator(code_pair pair, ssk_measure measure);
 /* Picks the way to scan, and makes any tables that it needs. */
 typedef const scanner *scan_chooser(search *search, pool *pool);
+
+/* Fills in the layout of a prepared collection, unless its pool fails or nothing would be gained.
+ */
+typedef void layout_maker(const ssk_context *context, const ssk_sketches *sketches, layout *layout);
+layout_maker ssk_pack_rabitq, ssk_slice_bits;
+void ssk_free_layout(layout *layout);
 
 #define MEASURE(name) (1u << SSK_##name)
 
@@ -47,6 +54,7 @@ typedef struct {
 
     unsigned measures_by_distance; /* those that only fall as more entries differ */
     scan_chooser *scan;            /* for the other measures */
+    layout_maker *lay_out;         /* NULL if it is best scanned as it is */
     const lsh_family *lsh;         /* NULL if it cannot be indexed */
 } code_kind;
 

@@ -14,7 +14,7 @@ static size_t bit_bytes(const ssk_options *options) {
 }
 
 static size_t hash_bytes(const ssk_options *options) {
-    return options->bits == 32 ? 4 * options->size : options->bits * bit_bytes(options);
+    return ssk_has_word_entries(options) ? 4 * options->size : options->bits * bit_bytes(options);
 }
 
 static size_t sample_bytes(const ssk_options *options) {
@@ -31,7 +31,7 @@ static bool check_floats(const ssk_sketches *sketches, const uint8_t *code, doub
 static bool check_padding(const ssk_sketches *sketches, const uint8_t *code, double *squared_norm) {
     (void)squared_norm;
     size_t size = sketches->options.size, plane_bytes = divide_up(size, 8);
-    if (size % 8 == 0 || sketches->options.bits == 32)
+    if (size % 8 == 0 || ssk_has_word_entries(&sketches->options))
         return true;
     for (size_t end = plane_bytes; end <= sketches->code_bytes; end += plane_bytes)
         if (code[end - 1] >> (size % 8))
@@ -104,6 +104,7 @@ const code_kind ssk_rabitq_codes = {
     .estimate = ssk_estimate_rabitq,
     .measures_by_distance = MEASURE(AGREEMENT),
     .scan = ssk_scan_rabitq,
+    .lay_out = ssk_pack_rabitq,
 };
 
 const code_kind ssk_winner_codes = {
@@ -129,6 +130,7 @@ const code_kind ssk_bit_codes = {
     .estimate = ssk_estimate_bits,
     .measures_by_distance = MEASURE(AGREEMENT),
     .scan = ssk_scan_bits,
+    .lay_out = ssk_slice_bits,
     .lsh = &ssk_lsh_of_bits,
 };
 

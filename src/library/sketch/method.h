@@ -124,6 +124,7 @@ struct ssk_sketches {
     uint64_t reference_digest; /* tells references apart without reading them again */
     void *mapping;             /* of the file that the sections point into, or NULL */
     size_t mapping_bytes;
+    layout *layout;           /* of a prepared collection, or NULL */
     struct mapped_file *file; /* a slice shares it with the owner of the mapping; it may be NULL */
 };
 
@@ -225,7 +226,7 @@ static inline void *end_of(const ssk_sketches *sketches, section which) {
 
 /* Entry `index` of a code of bits or hashes. */
 static inline uint32_t entry_at(const ssk_sketches *sketches, const uint8_t *code, size_t index) {
-    if (sketches->options.bits == 32)
+    if (ssk_has_word_entries(&sketches->options))
         return load_u32(code + 4 * index);
     uint32_t entry = 0;
     for (size_t plane = 0; plane < entry_bits(sketches); plane++)

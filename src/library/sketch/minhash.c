@@ -23,7 +23,7 @@ void ssk_write_minima(const sketch_job *job, size_t row, const uint32_t *minima,
     size_t size = blank->options.size, plane_bytes = divide_up(size, 8);
     uint8_t *code = job->codes + row * blank->code_bytes;
     job->squared_norms[row] = weight;
-    if (blank->options.bits == 32) {
+    if (ssk_has_word_entries(&blank->options)) {
         kernels->scramble(minima, size, (void *)code);
         return;
     }

@@ -46,17 +46,18 @@ static ssk_status hash_again(ssk_context *context, conversion *conversion, uint8
 static ssk_status write_code(ssk_context *context, conversion *conversion, size_t row,
                              uint8_t *code) {
     size_t size = conversion->sketches->options.size, bits = conversion->sketches->options.bits;
+    bool has_words = ssk_has_word_entries(&conversion->sketches->options);
     for (size_t i = 0; i < size; i++) {
         uint64_t given = conversion->row[i];
         uint32_t entry = (uint32_t)(given <= UINT32_MAX ? given : mix64(given));
         conversion->used_bits |= entry;
-        if (bits == 32)
+        if (has_words)
             memcpy(code + i * sizeof entry, &entry, sizeof entry);
         else if (given >> bits)
             return FAIL(context, SSK_INVALID_DATA,
                         "row %zu: %" PRIu64 " does not fit the %zu bits of an entry", row, given,
                         bits);
-        for (size_t plane = 0; bits < 32 && plane < bits; plane++)
+        for (size_t plane = 0; !has_words && plane < bits; plane++)
             if (entry >> plane & 1)
                 set_bit(code + plane * divide_up(size, 8), i);
     }
@@ -70,7 +71,7 @@ static ssk_status convert_rows(ssk_context *context, conversion *conversion, siz
         for (size_t i = 0; i < options->size; i++, entry += conversion->entry_bytes)
             conversion->row[i] = conversion->entry_bytes == 4 ? load_u32(entry) : load_u64(entry);
         uint8_t *code = conversion->codes + row * conversion->sketches->code_bytes;
-        TRY(options->bits == 32 && is_sorted(conversion->row, options->size)
+        TRY(ssk_has_word_entries(options) && is_sorted(conversion->row, options->size)
                 ? hash_again(context, conversion, code)
                 : write_code(context, conversion, row, code));
     }
@@ -85,7 +86,7 @@ static ssk_concern review_conversion(const conversion *conversion, size_t count)
             SSK_DOUBTFUL, SSK_NO_REMEDY,
             "the entries ascend, as in a bottom-k sketch, so they are compared as "
             "sets; that reads too low where two sets differ in size");
-    if (options->bits == 32 && conversion->used_bits < 256 &&
+    if (ssk_has_word_entries(options) && conversion->used_bits < 256 &&
         count * options->size >= FEWEST_SMALL_ENTRIES)
         return ssk_concern_of(SSK_DOUBTFUL, SSK_GIVE_ENTRY_BITS, "the entries have only %zu bits",
                               bit_length(conversion->used_bits | 1));

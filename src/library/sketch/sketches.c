@@ -71,6 +71,7 @@ void ssk_sketches_free(ssk_sketches *sketches) {
         return;
     for (section s = 0; s < SECTION_COUNT; s++)
         ssk_discard(&sketches->sections[s]);
+    ssk_free_layout(sketches->layout);
     if (sketches->mapping) {
         munmap(sketches->mapping, sketches->mapping_bytes);
         free(sketches->file);
@@ -114,6 +115,7 @@ ssk_sketches ssk_view(const ssk_sketches *sketches, size_t first, size_t count) 
     ssk_sketches view = *sketches;
     view.borrowed = true;
     view.mapping = NULL;
+    view.layout = NULL;
     view.starved_rows = count == sketches->count ? sketches->starved_rows : 0;
     for (section s = 0; s < SECTION_COUNT; s++) {
         view.sections[s].capacity = 0;

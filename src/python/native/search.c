@@ -56,16 +56,50 @@ static PyObject *release_hits(Py_buffer *hits, bool succeeded) {
     return none_if(succeeded);
 }
 
+/* From None, or from an array of flags or of 64-bit row numbers. */
+static bool take_filter(PyObject *allowed, const ssk_sketches *base, Py_buffer *held,
+                        ssk_search_options *options) {
+    static const uint64_t no_rows[1];
+    if (allowed == Py_None)
+        return true;
+    if (PyObject_GetBuffer(allowed, held, PyBUF_C_CONTIGUOUS) != 0)
+        return false;
+    if (held->itemsize == sizeof(bool)) {
+        options->allowed = held->buf;
+        return check_buffer(held, ssk_count(base), sizeof(bool));
+    }
+    options->allowed_count = (size_t)held->len / sizeof(uint64_t);
+    options->allowed_rows = held->len ? held->buf : no_rows;
+    return check_buffer(held, options->allowed_count, sizeof(uint64_t));
+}
+
+/* The last three arguments are for reranking a part of the rows. */
 FUNCTION(search) {
     const ssk_sketches *base, *queries;
-    ssk_measure measure;
-    Py_buffer hits;
+    ssk_search_options options = SSK_SEARCH_OPTIONS_INIT;
+    PyObject *allowed;
+    Py_buffer hits, held = {0};
     call call;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&w*", to_sketches, &base, to_sketches, &queries,
-                          to_measure, &measure, &hits))
+    if (!PyArg_ParseTuple(arguments, "O&O&sOw*|O&O&O&", to_sketches, &base, to_sketches, &queries,
+                          &options.measure, &allowed, &hits, to_rows, &options.rows, to_uint64,
+                          &options.first_row, to_rows, &options.query_rows))
         return NULL;
-    return release_hits(&hits, RUN(call, ssk_search(call.context, base, queries, measure,
-                                                    top_of(&hits, queries), hits.buf)));
+    options.top = top_of(&hits, queries);
+    bool succeeded = take_filter(allowed, base, &held, &options) &&
+                     RUN(call, ssk_search_with(call.context, base, queries, &options, hits.buf));
+    PyBuffer_Release(&held);
+    return release_hits(&hits, succeeded);
+}
+
+FUNCTION(prepare) {
+    PyObject *owner;
+    const ssk_sketches *sketches;
+    ssk_sketches *prepared = NULL;
+    call call;
+    if (!PyArg_ParseTuple(arguments, "O", &owner) || !to_sketches(owner, &sketches))
+        return NULL;
+    bool succeeded = RUN(call, ssk_prepare(call.context, sketches, &prepared));
+    return wrap_sketches(prepared, owner, succeeded);
 }
 
 FUNCTION(rescore) {
@@ -79,22 +113,6 @@ FUNCTION(rescore) {
         return NULL;
     return release_hits(&hits, RUN(call, ssk_rescore(call.context, rows, first, queries, measure,
                                                      hits.buf, hit_count(&hits))));
-}
-
-FUNCTION(rerank) {
-    const ssk_sketches *base, *queries;
-    const ssk_rows *rows, *query_rows;
-    uint64_t first;
-    ssk_measure measure;
-    Py_buffer hits;
-    call call;
-    if (!PyArg_ParseTuple(arguments, "O&O&O&O&O&O&w*", to_sketches, &base, to_rows, &rows,
-                          to_uint64, &first, to_sketches, &queries, to_rows, &query_rows,
-                          to_measure, &measure, &hits))
-        return NULL;
-    return release_hits(&hits,
-                        RUN(call, ssk_rerank(call.context, base, rows, first, queries, query_rows,
-                                             measure, top_of(&hits, queries), hits.buf, NULL)));
 }
 
 FUNCTION(shortlist) {
@@ -119,5 +137,5 @@ FUNCTION(sort_hits) {
 
 PyMethodDef search_functions[] = {
     ENTRY(estimate), ENTRY(hamming),   ENTRY(search),    ENTRY(rescore),
-    ENTRY(rerank),   ENTRY(shortlist), ENTRY(sort_hits), {0},
+    ENTRY(prepare),  ENTRY(shortlist), ENTRY(sort_hits), {0},
 };

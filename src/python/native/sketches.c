@@ -36,7 +36,7 @@ FUNCTION(layout) {
     if (!sketches)
         return NULL;
     ssk_code_type type = ssk_codes_type(sketches);
-    bool has_words = type == SSK_HASHES && ssk_sketches_options(sketches)->bits == 32;
+    bool has_words = ssk_has_word_entries(ssk_sketches_options(sketches));
     int letter = type == SSK_FLOATS ? 'f' : has_words ? 'I' : 'B';
     return Py_BuildValue("niCn", (Py_ssize_t)ssk_count(sketches), type, letter,
                          (Py_ssize_t)ssk_code_bytes(sketches) / (letter == 'B' ? 1 : 4));

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _native, _sketches
 from simsketch._arrays import is_readable
@@ -72,13 +73,32 @@ def rescore(
     hits["row"] = numbers[hits["row"]]
 
 
+def as_filter(allowed: ArrayLike | Set[int], count: int) -> Array:
+    """A mask or row numbers, as the library takes them."""
+    given = np.asarray(list(allowed) if isinstance(allowed, Set) else allowed)
+    if given.ndim != 1 or (given.dtype == bool and len(given) != count):
+        raise IndexError(f"an array of shape {given.shape} cannot pick from {count} rows")
+    return np.require(
+        given if given.dtype == bool else _sketches.row_numbers(given, count), requirements="CA"
+    )
+
+
+def found_hits(hits: Array) -> Array:
+    """Without the padding, which is alike for all queries."""
+    return hits[:, : np.count_nonzero(hits["row"][0] >= 0)] if len(hits) else hits
+
+
 def best_estimates(
-    base: _sketches.Sketches, asked: _sketches.Sketches, top: int, measure: str
+    base: _sketches.Sketches,
+    asked: _sketches.Sketches,
+    top: int,
+    measure: str,
+    allowed: Array | None,
 ) -> Array:
     hits = np.empty((len(asked), min(top, len(base))), HIT)
     if len(base):
-        _native.search(base._handle, asked._handle, measure, hits)
-    return hits
+        _native.search(base._handle, asked._handle, measure, allowed, hits)
+    return hits if allowed is None else np.ascontiguousarray(found_hits(hits))
 
 
 def rerank_parts(
@@ -88,6 +108,7 @@ def rerank_parts(
     queries: _native.Rows,
     top: int,
     measure: str,
+    allowed: Array | None,
 ) -> Array:
     hits = np.zeros((len(asked), min(top, len(base))), HIT)
     # Containment indexes the queries in each call, so a part must be large enough to repay that.
@@ -95,7 +116,9 @@ def rerank_parts(
     for first, part in large_parts(rows, ENTRIES_FOR_AN_INDEXED_ONE * indexed):
         held = _native.rows(*part)
         try:
-            _native.rerank(base._handle, held, first, asked._handle, queries, measure, hits)
+            _native.search(
+                base._handle, asked._handle, measure, allowed, hits, held, first, queries
+            )
         except ValueError as error:
             renumber(error, first.__add__)
             raise
@@ -109,20 +132,22 @@ def find_hits(
     measure: str | None,
     rerank: RowsLike | None = None,
     shortlist: int | None = None,
+    allowed: ArrayLike | Set[int] | None = None,
 ) -> Array:
+    kept = None if allowed is None else as_filter(allowed, len(base))
     top, measure = integer("top", top), base._measure(measure)
     if shortlist is not None and (rerank is None or integer("shortlist", shortlist) < top):
         raise ValueError("shortlist goes with rerank, and must be at least top")
     asked, query_rows = prepare_queries(base, queries, rerank is not None)
     raise_concern(_native.review_search(base._handle, query_rows, measure))
     if query_rows is None:
-        return best_estimates(base, asked, top, measure)
+        return best_estimates(base, asked, top, measure, kept)
     rows = base._sketched_rows(rerank)
     if shortlist := shortlist or _native.shortlist(base._handle, measure, top):
         estimated = measure if measure in base.measures else base.measures[0]
-        hits = best_estimates(base, asked, shortlist, estimated)
+        hits = best_estimates(base, asked, shortlist, estimated, kept)
         rescore(base, hits, rows, query_rows, measure)
     else:
-        hits = rerank_parts(base, rows, asked, query_rows, top, measure)
+        hits = rerank_parts(base, rows, asked, query_rows, top, measure, kept)
     _native.sort_hits(measure, hits)
-    return hits[:, :top]
+    return found_hits(hits[:, :top])

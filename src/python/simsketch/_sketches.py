@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from pathlib import Path
 from typing import Any, NoReturn, SupportsIndex
 
@@ -30,9 +30,12 @@ def row_numbers(given: ArrayLike, count: int) -> Numbers:
     numbers = np.asarray(given)
     if numbers.size and numbers.dtype.kind not in "iu":
         raise TypeError(f"rows are picked by integers, not by {numbers.dtype}")
-    if (outside := (numbers < -count) | (numbers >= count)).any():
-        raise IndexError(f"there is no row {numbers[outside].flat[0]} among {count}")
-    return np.asarray(numbers.astype(np.int64) % max(count, 1))
+    least, most = (numbers.min(), numbers.max()) if numbers.size else (0, -1)
+    if least < -count or most >= count:
+        outside = numbers[(numbers < -count) | (numbers >= count)]
+        raise IndexError(f"there is no row {outside.flat[0]} among {count}")
+    wide = numbers.astype(np.int64, copy=False)
+    return np.asarray(wide % count if least < 0 else wide, order="C")
 
 
 def as_id(row: int, given: object) -> str:
@@ -178,6 +181,7 @@ class Sketches:
         measure: str | None = None,
         rerank: RowsLike | None = None,
         shortlist: int | None = None,
+        allowed: ArrayLike | Set[int] | None = None,
     ) -> _search.Neighbours:
         """The `top` nearest rows for each query, or all if there are fewer.
 
@@ -185,10 +189,21 @@ class Sketches:
         has 20 times `top` rows, and at least 200; rabitq goes by its error bound instead, and
         containment takes every row. The measure may then be one that the sketches cannot estimate;
         the shortlist is then by their default. Rows that are not the sketched ones are refused.
+
+        `allowed` is a boolean mask or row numbers. The hits are then those of a search over these
+        rows alone, under their own numbers.
         """
         return _search.neighbours_of(
-            _search.find_hits(self, queries, top, measure, rerank, shortlist)
+            _search.find_hits(self, queries, top, measure, rerank, shortlist, allowed)
         )
+
+    def prepared(self) -> Sketches:
+        """The same sketches, laid out once for searching a query at a time. Threads may share them.
+
+        That takes a second copy of rabitq's signs and factors, or of `bits` that are at most a
+        quarter ones. Other methods need none. A slice, a pickle or a concatenation is not prepared.
+        """
+        return self._of(_native.prepare(self._handle), self._count, self._native_sketcher)
 
     def pairs(
         self, threshold: float, *, measure: str | None = None, verify: RowsLike | None = None

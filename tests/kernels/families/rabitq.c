@@ -71,10 +71,38 @@ static void try_screen(trial *trial) {
     }
 }
 
+/* The size is a group's lines of codes in each stream. Lengths of 3, 4 and 5 have whole roots. */
+static void try_screen_packed(trial *trial) {
+    size_t count = draw_size(trial, 1, 3 * TABLE_ROWS), groups = divide_up(count, TABLE_ROWS);
+    packed_rows rows = {.code_lines = trial->size};
+    rows.stream_bytes = groups * packed_group_bytes(rows);
+    rows.start = random_bytes(trial, PACKED_STREAMS * rows.stream_bytes, 64);
+    for (size_t row = 0; row < groups * TABLE_ROWS; row++) {
+        packed_rows own = rows;
+        own.start += row / TABLE_ROWS * packed_group_bytes(rows);
+        float scale = (float)(1 + draw(trial) % 4),
+              factors[] = {draw(trial) % 2 ? 3 : -3, 4, draw(trial) % 2 ? 2.5f : 2};
+        for (size_t factor = 0; factor < PACKED_FACTORS; factor++)
+            *(float *)packed_factor(own, factor, row % TABLE_ROWS) = scale * factors[factor];
+    }
+    size_t bytes = PACKED_STREAMS * rows.code_lines, way = draw(trial) % 6;
+    packed_query query = {
+        random_tables(trial, bytes, 2) +
+            draw(trial) % 2 * round_up(bytes, TABLE_PIECE) * BYTE_TABLES,
+        {way % 3 == 0, 3, (float)(2 * bytes * TABLE_MIDDLE) + 0.125f, 0.5f, way < 3 ? 2.0f : 0},
+        4,
+        way % 3 == 2};
+    uint32_t *sums = new_output(trial, groups * TABLE_ROWS * sizeof *sums, sizeof *sums);
+    survivor *found = new_output(trial, count * sizeof *found, sizeof(float));
+    record(trial, (double)trial->kernels->rabitq.screen_packed(
+                      rows, count, &query, (float)(draw(trial) % 99) - 49, sums, found));
+}
+
 const check rabitq_checks[] = {
     {"scan", try_scan, .least = 1, .most = 1100, .edges = {528}},
     {"scan_spread", try_scan_spread, .least = 1, .most = SPREAD_MAX_BYTES},
     {"terms", try_terms, .most = SCREEN_ROWS},
     {"screen", try_screen, .most = SCREEN_ROWS},
+    {"screen_packed", try_screen_packed, .least = 1, .most = 270, .edges = {128}},
     {0},
 };

@@ -17,7 +17,16 @@ static void try_pack(trial *trial) {
     record(trial, trial->kernels->signs.pack(values, count, bits));
 }
 
+static void try_pack_flags(trial *trial) {
+    uint8_t *flags = random_bytes(trial, trial->size, 1);
+    for (size_t i = 0; i < trial->size; i++)
+        flags[i] = (uint8_t)((1u << flags[i] % 16) & 0xff);
+    trial->kernels->signs.pack_flags(flags, trial->size,
+                                     new_output(trial, 8 * divide_up(trial->size, 64), 8));
+}
+
 const check signs_checks[] = {
     {"pack", try_pack, .most = 300, .uses_floats = true},
+    {"pack_flags", try_pack_flags, .most = 300},
     {0},
 };

@@ -1,0 +1,5 @@
+#include <stdint.h>
+
+typedef uint64_t bits __attribute__((vector_size(64)));
+
+#include "generic/bit_planes.h"
