@@ -50,7 +50,7 @@ def tanimoto(threads: int) -> Iterator[Contest]:
         )
         for join in (np.bitwise_and, np.bitwise_or)
     )
-    nearest = -np.sort(-shared / either)[:, :TOP]
+    nearest = -np.sort(-(shared / either))[:, :TOP]
 
     def correct(values: Any) -> float:
         return float(np.isclose(np.reshape(values, nearest.shape), nearest).mean())

@@ -78,9 +78,8 @@ def as_filter(allowed: ArrayLike | Set[int], count: int) -> Array:
     given = np.asarray(list(allowed) if isinstance(allowed, Set) else allowed)
     if given.ndim != 1 or (given.dtype == bool and len(given) != count):
         raise IndexError(f"an array of shape {given.shape} cannot pick from {count} rows")
-    return np.require(
-        given if given.dtype == bool else _sketches.row_numbers(given, count), requirements="CA"
-    )
+    rows = given if given.dtype == bool else _sketches.row_numbers(given, count)
+    return np.require(rows, requirements=["C", "A"])
 
 
 def found_hits(hits: Array) -> Array:
