@@ -119,7 +119,10 @@ void print_every_peer(const result_folder *folder, const page *page) {
         add_seconds(&grid, (interval){row->peer_s, NAN, NAN});
         add_marked_ratio(&grid, row, row);
         add_cell(&grid, "%.3g %s", row->ours_quality, row->quality);
-        add_cell(&grid, isnan(row->peer_quality) ? "" : "%.3g", row->peer_quality);
+        if (isnan(row->peer_quality))
+            add_cell(&grid, "%s", "");
+        else
+            add_cell(&grid, "%.3g", row->peer_quality);
         add_cell(&grid, "%s", row->note);
     }
     print_grid(&grid, page, "Every method against every peer");

@@ -26,10 +26,11 @@ typedef struct {
     char note[160];
 } peer_row;
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is declared here
+// NOLINTBEGIN(bugprone-macro-parentheses): `name` is declared here
 #define EACH_PEER_ROW(name, rows)       \
     for (peer_row *name = (rows)->data; \
          (size_t)((char *)name - (char *)(rows)->data) < (rows)->size; name++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline interval peer_speedup(const peer_row *row) {
     return (interval){row->speedup, row->speedup_low, row->speedup_high};

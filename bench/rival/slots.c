@@ -44,6 +44,7 @@ static noreturn void trip(size_t offset) {
     _exit((int)(FIRST_STATUS + (offset - ssk_families[0].offset) / sizeof(kernel *)));
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are the names of members
 #define WIRE(name, path)                    \
     static void name(void) {                \
         trip(offsetof(kernel_table, path)); \
@@ -65,6 +66,7 @@ static const struct {
 #define FAMILY(name) sizeof(name##_kernels) +
 _Static_assert(FAMILIES 0 == COUNT_OF(slots) * sizeof(kernel *), "SLOTS must name every slot");
 #undef FAMILY
+// NOLINTEND(bugprone-macro-parentheses)
 
 static bool is_sought[COUNT_OF(slots)];
 

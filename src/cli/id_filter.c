@@ -20,6 +20,7 @@ static int compare_ids(const void *one, const void *other) {
 }
 
 static listed_id key_of(span id, uint64_t line) {
+    id = trimmed(id);
     return (listed_id){ssk_token(id.text, id.length), line, id, false};
 }
 
@@ -33,8 +34,8 @@ static buffer read_ids(const char *path, buffer *text) {
     must_io(text_open(&source, NULL, &input));
     while (must_io(text_next_line(&input, &line)), line.text) {
         listed_id own = key_of(line, input.line);
-        append(text, line.text, line.length);
-        append(&ids, &own, line.length ? sizeof own : 0);
+        append(text, own.id.text, own.id.length);
+        append(&ids, &own, own.id.length ? sizeof own : 0);
     }
     text_close(&input);
     source_close(&source);
@@ -56,6 +57,8 @@ static void mark_listed(const char *path, const ssk_sketches *base, bool mark, b
     buffer text = {0}, ids = read_ids(path, &text);
     listed_id *all = ids.data, *missing = NULL;
     size_t count = ids.size / sizeof *all;
+    if (mark && !count)
+        tell("warning: %s lists no id, so no row can be found", path);
     for (size_t row = 0; count && row < ssk_count(base); row++) {
         char number[24];
         const char *id = ssk_id(base, row);

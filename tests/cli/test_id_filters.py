@@ -37,12 +37,13 @@ def test_ids_pick_documents_also_under_a_threshold():
         "in.jsonl", "".join(f'{{"id": "{key}", "text": "{text}"}}\n' for key, text in texts.items())
     )
     tool("sketch in.jsonl --method minhash --size 256 --shingle char:3 -o in.ssk")
-    write("gone.txt", "a, b\r\n\r\n".encode("utf-16"))
+    write("gone.txt", "a, b \r\n  \r\n".encode("utf-16"))
     write("asked.txt", "the cat sat on the mat\n")
     for flags, ids in ("--top 9", ["é", "c"]), ("--threshold 0.5", ["é"]):
         found = records(tool("search in.ssk asked.txt --except gone.txt", flags).stdout)
         assert [row["id"] for row in found] == ids
-    assert not records(tool("search in.ssk asked.txt --only", write("none.txt", "")).stdout)
+    done = tool("search in.ssk asked.txt --only", write("none.txt", ""))
+    assert "none.txt lists no id" in done.stderr and not records(done.stdout)
     done = tool("search in.ssk asked.txt --only", write("slip.txt", "c\nd\ne\n"), status=1)
     assert "slip.txt: line 2: no row has the id 'd'" in done.stderr and not done.stdout
 

@@ -74,9 +74,9 @@ typedef enum {
 struct workload {
     const char *name, *method;
     role role;
+    ssk_measure measure; /* of its search or its estimates */
     uint64_t nonzeros, bits;
     double allowed_share; /* of the rows, under a filter; otherwise 0 */
-    ssk_measure measure;  /* of its search or its estimates */
     uint64_t shingle_unit, shingle_width;
     const char *unit;
     /* Sets the shape from `data`, or makes data of the shape if that is NULL. */
