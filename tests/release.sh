@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
 
-first_release=f04b38f second_release=d6dfedf
+first_release=f04b38f second_release=d6dfedf third_release=8b640fb
 build_release
 new=$release
 scratch=$(mktemp -d)
@@ -37,8 +37,9 @@ check_examples() {
 
 # same ARGUMENTS...: both tools succeed, and print the same. A list of measures may have grown.
 same() {
-    "$old/src/cli/simsketch" "$@" >old.out 2>/dev/null
-    "$new/src/cli/simsketch" "$@" 2>/dev/null | sed '/^measures,/s/ containment$//' >new.out
+    local without_new_measures='/^measures,/s/ containment$//'
+    "$old/src/cli/simsketch" "$@" 2>/dev/null | sed "$without_new_measures" >old.out
+    "$new/src/cli/simsketch" "$@" 2>/dev/null | sed "$without_new_measures" >new.out
     cmp old.out new.out || fail "simsketch $* prints something else"
 }
 
@@ -56,6 +57,9 @@ check_tool() {
     for file in "$kept"/tests/golden/*.ssk; do
         same info "$file"
     done
+}
+
+check_refuses_version_3() {
     if "$old/src/cli/simsketch" info "$root/tests/golden/rabitq-named.ssk" 2>refusal || ! grep -q 'version 3' refusal; then
         fail "the release does not refuse a newer file"
     fi
@@ -75,22 +79,31 @@ check_results() {
     done
 }
 
-# The tests that are left out reach into Dask's exchange, which is private.
+# check_python [PYTEST ARGUMENTS...]
 check_python() {
     install_packages python3-dev
     install_python test && install_python ecosystem
     build "$root/build/release-python" "${full_features[@]}" -Dbench=disabled -Dtests=disabled -Dpython=enabled
     SIMSKETCH_BUILD=$root/build/release-python quietly "$venv/bin/pytest" -q -n auto -p no:cacheprovider \
-        --rootdir "$kept" "$kept/tests/python" -k 'not (test_groups or test_each_parcel or test_components)'
+        --rootdir "$kept" "$kept/tests/python" "$@"
 }
 
 fetch_release $first_release
 check_examples
 check_tool
+check_refuses_version_3
 check_results
 
 fetch_release $second_release
 check_examples
 check_tool hadamard srp-hadamard rabitq minhash-weighted
+check_refuses_version_3
+check_results
+# These tests reach into Dask's exchange, which is private.
+check_python -k 'not (test_groups or test_each_parcel or test_components)'
+
+fetch_release $third_release
+check_examples
+check_tool hadamard srp-hadamard rabitq minhash-weighted gaussian-8bit srp-8bit
 check_results
 check_python
