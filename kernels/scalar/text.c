@@ -1,8 +1,5 @@
-/* Words are short and their lengths are random, so a branch for each one would often be
- * mispredicted. Their edges come from bit masks instead, and words of like length are hashed
- * together. */
-#include "base/hash.h"
-#include "variant.h"
+/* A branch for each word would often be mispredicted, so their edges come from bit masks. */
+#include "generic/listed_words.h"
 
 enum { BLOCK = 64, MOST_WORDS = WORD_PIECE_BYTES / 2 };
 
@@ -44,17 +41,6 @@ static size_t find_edges(const uint8_t *flags, size_t length, uint16_t *restrict
         }
     }
     return count;
-}
-
-/* Told the lengths, the compiler keeps one of XXH3's branches. */
-ALWAYS_INLINE void hash_listed(const uint8_t *text, const uint16_t *edges, const uint16_t *listed,
-                               size_t count, size_t least, size_t most, uint64_t *restrict hashes) {
-    for (size_t i = 0; i < count; i++) {
-        size_t word = listed[i], start = edges[2 * word], length = edges[2 * word + 1] - start;
-        if (length < least || length > most)
-            __builtin_unreachable();
-        hashes[word] = XXH3_64bits(text + start, length);
-    }
 }
 
 __attribute__((flatten)) static size_t hash_words(const uint8_t *text, size_t length,

@@ -64,7 +64,7 @@ TEST(shingles_are_those_of_the_definition_on_every_isa) {
     char *text = allocate(LONGEST, 1);
     uint64_t *expected = allocate(2 * LONGEST, 8), *found = allocate(2 * LONGEST, 8);
     for (uint64_t trial = 0; trial < 600; trial++) {
-        ssk_shingle_unit unit = trial % 4 ? SSK_WORDS : SSK_CHARACTERS;
+        ssk_shingle_unit unit = trial % 2 ? SSK_WORDS : SSK_CHARACTERS;
         size_t width = 1 + trial % 7, count;
         make_text(mix64(trial), text);
         size_t wanted = naive_set(text, unit, width, expected), length = strlen(text);

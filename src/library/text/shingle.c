@@ -1,4 +1,6 @@
 /* Text to sets. The hashes are part of the sketch format. */
+#include <pthread.h>
+
 #include "base/hash.h"
 #include "base/sort.h"
 #include "core/context.h"
@@ -23,25 +25,57 @@ static const uint8_t *word_end(const uint8_t *text, const uint8_t *end) {
     return text;
 }
 
-static bool hash_characters(const uint8_t *text, const uint8_t *end, buffer *units) {
+/* Every kind of white space has the hash of a space. */
+static struct { uint64_t hashes[128], is_visible[128]; } ascii;
+
+static void hash_ascii(void) {
+    for (uint8_t byte = 0; byte < 128; byte++) {
+        ascii.is_visible[byte] = !is_ascii_space(byte);
+        ascii.hashes[byte] = ssk_token(is_ascii_space(byte) ? " " : (char *)&byte, 1);
+    }
+}
+
+/* The byte after them counts too, because a stray continuation byte joins the character before. */
+static bool are_eight_ascii(const uint8_t *text, const uint8_t *end) {
+    return end - text > 8 && !((load_u64(text) | text[8]) & UINT64_C(0x8080808080808080));
+}
+
+/* Each character's hash is written, but a space is kept only after a visible character. */
+__attribute__((flatten)) static bool hash_characters(const uint8_t *text, const uint8_t *end,
+                                                     buffer *units) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, hash_ascii);
     uint64_t *hashes = ssk_extend(units, (size_t)(end - text), sizeof *hashes), count = 0;
     if (!hashes)
         return false;
-    for (bool after_space = false; text < end;) {
+    uint64_t follows_visible = 0;
+    while (text < end) {
+        if (are_eight_ascii(text, end)) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 8; i++) {
+                uint8_t byte = *text++;
+                uint64_t is_visible = ascii.is_visible[byte];
+                hashes[count] = ascii.hashes[byte];
+                count += is_visible | follows_visible;
+                follows_visible = is_visible;
+            }
+            continue;
+        }
         size_t length = space_at(text, end);
         if (length) {
-            after_space = count > 0;
+            hashes[count] = ascii.hashes[' '];
+            count += follows_visible;
+            follows_visible = 0;
         } else {
-            if (after_space)
-                hashes[count++] = XXH3_64bits(" ", 1);
-            after_space = false;
             for (length = 1; text + length < end && (text[length] & 0xc0) == 0x80;)
                 length++;
-            hashes[count++] = XXH3_64bits(text, length);
+            hashes[count++] =
+                length <= 3 ? XXH3_64bits(text, length) : ssk_token((const char *)text, length);
+            follows_visible = 1;
         }
         text += length;
     }
-    units->size = count * sizeof *hashes;
+    units->size = (count - (count && !follows_visible)) * sizeof *hashes;
     return true;
 }
 
