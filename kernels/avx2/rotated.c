@@ -17,8 +17,8 @@ static inline floats keep_lanes(floats values, size_t first, size_t count) {
 
 #include "generic/rotated.h"
 
-static void place(const ring_keys *given, size_t ring, const uint64_t *columns, size_t count,
-                  placement *restrict places) {
+static void place(const ring_keys *given, const uint64_t *columns, size_t count,
+                  placement (*restrict places)[PLACED_AT_ONCE]) {
     const ring_keys keys = *given;
     _Alignas(32) uint64_t turns[PLACED_AT_ONCE], signs[PLACED_AT_ONCE], offsets[PLACED_AT_ONCE];
     size_t whole = count / LANES * LANES;
@@ -31,15 +31,17 @@ static void place(const ring_keys *given, size_t ring, const uint64_t *columns, 
         __m256i negative =
             halves_of(_mm256_srlv_epi64(load(signs + i), front & splat_wide(63)),
                       _mm256_srlv_epi64(load(signs + i + 4), back & splat_wide(63)), false);
-        __m256i turned =
-            reduce_words(halves_of(load(turns + i), load(turns + i + 4), ring == 0), size);
-        __m256i slots = _mm256_add_epi32(turned, halves_of(front, back, false));
-        __m256i wrap = _mm256_cmpgt_epi32(slots, splat(size - 1)) & splat(2 - 4 * size);
-        slots = _mm256_slli_epi32(_mm256_add_epi32(slots, splat((uint32_t)ring * size)), 2);
-        store(places + i, in_order(_mm256_add_epi32(slots, wrap) | (negative & splat(1))));
+        for (size_t ring = 0; ring < keys.rings; ring++) {
+            __m256i turned =
+                reduce_words(halves_of(load(turns + i), load(turns + i + 4), ring == 0), size);
+            __m256i slots = _mm256_add_epi32(turned, halves_of(front, back, false));
+            __m256i wrap = _mm256_cmpgt_epi32(slots, splat(size - 1)) & splat(2 - 4 * size);
+            slots = _mm256_slli_epi32(_mm256_add_epi32(slots, splat((uint32_t)ring * size)), 2);
+            store(places[ring] + i,
+                  in_order(_mm256_add_epi32(slots, wrap) | (negative & splat(1))));
+        }
     }
-    for (size_t i = whole; i < count; i++)
-        places[i] = place_on_ring(&keys, ring, turns[i], offsets[i], signs[i]);
+    place_on_rings(&keys, turns, offsets, signs, (range){whole, count - whole}, places);
 }
 
 void INSTALL(rotated)(rotated_kernels *kernels) {

@@ -7,6 +7,7 @@
 #include "common/placement.h"
 #include "common/values.h"
 
+enum { MOST_RINGS = 2 };
 enum { FOLD_MARGIN = 32 }; /* values that a fold may touch beyond its input and its slots */
 
 typedef struct {
@@ -37,7 +38,7 @@ typedef struct {
      * hold no -0. */
     void (*fold)(const ring_keys *keys, uint64_t first_run, size_t runs, typed_values x,
                  float *slots);
-    /* Finds where the columns of a sparse row land on one ring. */
-    void (*place)(const ring_keys *keys, size_t ring, const uint64_t *columns, size_t count,
-                  placement *places);
+    /* Finds where the columns of a sparse row land on each ring. */
+    void (*place)(const ring_keys *keys, const uint64_t *columns, size_t count,
+                  placement places[][PLACED_AT_ONCE]);
 } rotated_kernels;

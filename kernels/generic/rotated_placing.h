@@ -22,3 +22,19 @@ static inline placement place_on_ring(const ring_keys *keys, size_t ring, uint64
     uint32_t slot = (uint32_t)(rotation_of_run(keys, run, ring) + offset);
     return 4 * ((uint32_t)ring * size + slot) + (slot >= size ? 2 - 4 * size : 0) + negative;
 }
+
+/* Within one loop, the rings share their hashes. */
+static inline void place_on_rings(const ring_keys *keys, const uint64_t *runs,
+                                  const uint64_t *offsets, const uint64_t *words, range part,
+                                  placement (*restrict places)[PLACED_AT_ONCE]) {
+    size_t end = part.first + part.count;
+    if (keys->rings == 1)
+        for (size_t i = part.first; i < end; i++)
+            places[0][i] = place_on_ring(keys, 0, runs[i], offsets[i], words[i]);
+    else
+        for (size_t i = part.first; i < end; i++) {
+            placement first = place_on_ring(keys, 0, runs[i], offsets[i], words[i]);
+            places[1][i] = place_on_ring(keys, 1, runs[i], offsets[i], words[i]);
+            places[0][i] = first;
+        }
+}

@@ -24,13 +24,12 @@ static void fold(const ring_keys *keys, uint64_t first_run, size_t runs, typed_v
 }
 
 /* The division has its own loop, so that the compiler vectorises the hashing. */
-static void place(const ring_keys *given, size_t ring, const uint64_t *columns, size_t count,
-                  placement *restrict places) {
+static void place(const ring_keys *given, const uint64_t *columns, size_t count,
+                  placement places[][PLACED_AT_ONCE]) {
     const ring_keys keys = *given;
     uint64_t runs[PLACED_AT_ONCE], words[PLACED_AT_ONCE], offsets[PLACED_AT_ONCE];
     split_columns(keys.size, columns, count, runs, offsets, words);
-    for (size_t i = 0; i < count; i++)
-        places[i] = place_on_ring(&keys, ring, runs[i], offsets[i], words[i]);
+    place_on_rings(&keys, runs, offsets, words, (range){0, count}, places);
 }
 
 void INSTALL(rotated)(rotated_kernels *kernels) {

@@ -94,6 +94,8 @@ TEST(malformed_rows_are_refused) {
     ssk_rows dense = ssk_dense_rows(values, 1, 3), none = ssk_dense_rows(NULL, 0, 0);
     assert_refused(try_sketch(options, &twice), SSK_INVALID_DATA, "row 1: an index appears twice");
     assert_refused(try_sketch(options, &outside), SSK_INVALID_DATA, "index 9");
+    outside.indices = (uint64_t[]){9, 0, 1};
+    assert_refused(try_sketch(options, &outside), SSK_INVALID_DATA, "index 9");
     assert_refused(try_sketch(options, &backwards), SSK_INVALID_DATA, "row 1: the offsets");
     assert_int_equal(try_sketch(options, &none), SSK_OK);
     options.dim = 4;

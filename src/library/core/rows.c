@@ -31,8 +31,7 @@ static ssk_status check_array(ssk_context *context, const ssk_array *array) {
     return SSK_OK;
 }
 
-ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uint64_t dim,
-                                 size_t first) {
+ssk_status ssk_check_shape(ssk_context *context, const ssk_rows *rows, uint64_t dim, size_t first) {
     if (!rows->offsets) {
         const ssk_array *array = array_of(rows);
         if (array)
@@ -49,17 +48,30 @@ ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uin
             return FAIL(context, SSK_INVALID_DATA, "row %zu: the offsets decrease", first + i);
     if (!rows->indices && entry_count(rows))
         return FAIL(context, SSK_INVALID_ARGUMENT, "sparse rows need indices");
+    return SSK_OK;
+}
+
+ssk_status ssk_check_indices(ssk_context *context, const ssk_rows *rows, uint64_t dim, size_t first,
+                             bool ascend) {
     if (!dim || (rows->dim && rows->dim < dim))
         dim = rows->dim;
-    for (size_t i = 0; dim && i < rows->count; i++) {
+    for (size_t i = 0; rows->offsets && dim && i < rows->count; i++) {
         row_view row = row_at(rows, i);
-        for (size_t entry = surely_below(row, dim) ? row.count : 0; entry < row.count; entry++)
+        if (!row.count || (ascend ? row.indices[row.count - 1] < dim : surely_below(row, dim)))
+            continue;
+        for (size_t entry = 0; entry < row.count; entry++)
             if (row.indices[entry] >= dim)
                 return FAIL(context, SSK_INVALID_DATA,
                             "row %zu: index %" PRIu64 " lies outside the %" PRIu64 " columns",
                             first + i, row.indices[entry], dim);
     }
     return SSK_OK;
+}
+
+ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uint64_t dim,
+                                 size_t first) {
+    TRY(ssk_check_shape(context, rows, dim, first));
+    return ssk_check_indices(context, rows, dim, first, false);
 }
 
 ssk_status ssk_check_values_from(ssk_context *context, const ssk_rows *rows, size_t first) {

@@ -5,7 +5,12 @@
 
 /* In messages, these count the rows from `first`. */
 
-/* Checks the pointers and offsets, and that indices lie below `dim` unless that is 0. */
+/* Checks the pointers, the offsets and a dense row's length. A `dim` of 0 allows any. */
+ssk_status ssk_check_shape(ssk_context *context, const ssk_rows *rows, uint64_t dim, size_t first);
+/* Checks that indices lie below `dim`. If they are known to ascend, only a row's last is read. */
+ssk_status ssk_check_indices(ssk_context *context, const ssk_rows *rows, uint64_t dim, size_t first,
+                             bool ascend);
+/* Does both. */
 ssk_status ssk_check_layout_from(ssk_context *context, const ssk_rows *rows, uint64_t dim,
                                  size_t first);
 /* Refuses NaN and infinity. */

@@ -31,12 +31,12 @@ static column_key segment_key(const ssk_sketcher *sketcher, uint64_t column, siz
 }
 
 static void place_hashed(const projector *projector, const uint64_t *columns, size_t count,
-                         size_t entry, placement *places) {
+                         size_t entry, placement places[][PLACED_AT_ONCE]) {
     const ssk_sketcher *sketcher = projector->sketcher;
     segment_keys keys = {sketcher->row_keys, stream_skip(sketcher->columns, entry),
                          entries_in_column(sketcher), (uint32_t)segment_start(sketcher, entry),
                          segment_size(sketcher, entry)};
-    projector->kernels->countsketch.place(&keys, columns, count, places);
+    projector->kernels->countsketch.place(&keys, columns, count, *places);
 }
 
 static void set_chunks(ssk_sketcher *sketcher, size_t unit) {
@@ -139,7 +139,7 @@ static void sum_hashed_sparse(const projector *projector, row_view row, float *t
 }
 
 static void sum_rotated_sparse(const projector *projector, row_view row, float *totals) {
-    ssk_scatter_row(projector, ssk_place_on_ring, 1, 1, row, totals);
+    ssk_scatter_row(projector, ssk_place_on_rings, 1, 1, row, totals);
 }
 
 static size_t mark_hashed(const projector *projector, row_view row, uint8_t *filled, size_t empty) {
@@ -149,7 +149,7 @@ static size_t mark_hashed(const projector *projector, row_view row, uint8_t *fil
 
 static size_t mark_rotated(const projector *projector, row_view row, uint8_t *filled,
                            size_t empty) {
-    return ssk_mark_buckets(projector, ssk_place_on_ring, 1, row, filled, empty);
+    return ssk_mark_buckets(projector, ssk_place_on_rings, 1, row, filled, empty);
 }
 
 const projection ssk_countsketch_projection = {

@@ -40,7 +40,7 @@ static void sum_sparse(const projector *projector, row_view row, float *totals) 
         totals[column] += negate_if(value_at(row, kept), (uint32_t)(signs >> column % 64));
     }
     row_view rest = {row.count - kept, row.indices + kept, row.values ? row.values + kept : NULL};
-    ssk_scatter_row(projector, ssk_place_on_ring, RINGS, (float)M_SQRT1_2, rest, totals);
+    ssk_scatter_row(projector, ssk_place_on_rings, 1, (float)M_SQRT1_2, rest, totals);
 }
 
 static void transform(const projector *projector, float *totals, size_t vectors) {

@@ -2,10 +2,11 @@
  * rings. */
 #include "sketch/buckets.h"
 
-void ssk_place_on_ring(const projector *projector, const uint64_t *columns, size_t count,
-                       size_t ring, placement *places) {
+void ssk_place_on_rings(const projector *projector, const uint64_t *columns, size_t count,
+                        size_t entry, placement places[][PLACED_AT_ONCE]) {
+    (void)entry;
     ring_keys keys = rings_of(projector->sketcher);
-    projector->kernels->rotated.place(&keys, ring, columns, count, places);
+    projector->kernels->rotated.place(&keys, columns, count, places);
 }
 
 static void add_run(const projector *projector, const ring_keys *keys, uint64_t run, typed_values x,

@@ -149,12 +149,18 @@ static void store_cosines(const sketch_job *job, double *cosines) {
                                job->sketcher->reference_squared_norm);
 }
 
+static uint64_t known_dim(const ssk_sketcher *sketcher, const ssk_sketches *sketches) {
+    return max_size(sketcher->blank->options.dim, sketches->options.dim);
+}
+
 static ssk_status sketch_rows(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
                               const ssk_rows *rows, ssk_sketches *sketches, pool *pool) {
     const method *method = sketches->method;
     ssk_rows ordered = *rows;
-    if (!has_trait(method, TAKES_SETS_AS_THEY_ARE) || rows->values)
+    bool orders = !has_trait(method, TAKES_SETS_AS_THEY_ARE) || rows->values;
+    if (orders)
         TRY(ssk_order_rows(context, rows, pool, &ordered));
+    TRY(ssk_check_indices(context, &ordered, known_dim(sketcher, sketches), 0, orders));
     if (!method->projection && !has_trait(method, SSK_TAKES_CENTRE))
         TRY(ssk_check_values(context, rows));
     if (has_trait(method, SSK_TAKES_WEIGHTS))
@@ -182,8 +188,8 @@ static ssk_status sketch_rows(ssk_context *context, bool rounds, const ssk_sketc
 ssk_status ssk_sketch_at(ssk_context *context, bool rounds, const ssk_sketcher *sketcher,
                          const ssk_rows *rows, ssk_sketches *sketches) {
     TRY(ssk_check_compatible(context, sketcher->blank, sketches));
-    uint64_t dim = max_size(sketcher->blank->options.dim, sketches->options.dim);
-    TRY(ssk_check_layout(context, rows, dim));
+    uint64_t dim = known_dim(sketcher, sketches);
+    TRY(ssk_check_shape(context, rows, dim, 0));
     if (rows->count == 0)
         return SSK_OK;
     former_memory former;

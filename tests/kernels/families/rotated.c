@@ -19,11 +19,11 @@ static void try_fold(trial *trial) {
 
 static void try_place(trial *trial) {
     size_t most = (size_t)1 << draw(trial) % 25;
-    ring_keys keys = {trial->stream, ~trial->stream, draw_size(trial, 1, most), 2};
+    ring_keys keys = {trial->stream, ~trial->stream, draw_size(trial, 1, most), 1};
+    keys.rings += draw(trial) % MOST_RINGS;
     const uint64_t *columns = random_columns(trial, trial->size);
-    for (size_t ring = 0; ring < keys.rings; ring++)
-        trial->kernels->rotated.place(&keys, ring, columns, trial->size,
-                                      new_output(trial, 4 * trial->size, 4));
+    size_t places = (keys.rings - 1) * PLACED_AT_ONCE + trial->size;
+    trial->kernels->rotated.place(&keys, columns, trial->size, new_output(trial, 4 * places, 4));
 }
 
 const check rotated_checks[] = {
