@@ -1,8 +1,14 @@
 /* From batches of rows to a file of their sketches. */
 #include "cli/cli.h"
 
-/* Sets share no work, so their batches can be small enough to stay in cache. */
-enum { SET_BYTES_PER_THREAD = 2 << 20 };
+enum { CACHED_SET_BYTES = 384 << 10, MOST_SET_BYTES = 2 << 20, LONG_SETS_PER_THREAD = 8 };
+
+/* Sets share no work, so their batches can be small enough to stay in cache. Long ones must still
+ * be enough for every thread. */
+static size_t bytes_for_sets_like(const row_batch *batch) {
+    size_t several = LONG_SETS_PER_THREAD * batch_bytes(batch) / max_size(batch->count, 1);
+    return ssk_threads(context) * min_size(max_size(several, CACHED_SET_BYTES), MOST_SET_BYTES);
+}
 
 static void open_npy(npy_writer *writer, const char *path, const ssk_sketches *sketches) {
     ssk_code_type type = ssk_codes_type(sketches);
@@ -47,9 +53,9 @@ void write_sketches(input *input, const sketching *sketching, const char *path,
     if (!writer && input->rows.count && batch_id(&input->batch, 0))
         tell("the .npy file keeps the rows' order but not their ids");
     stream_sample sample = {0};
-    if (reads_sets(input->reader))
-        input->most_bytes = SET_BYTES_PER_THREAD * ssk_threads(context);
     do {
+        if (reads_sets(input->reader))
+            input->most_bytes = bytes_for_sets_like(&input->batch);
         ssk_sketches_clear(sketches);
         sketch_batch(input, sketching);
         sample_batch(&sample, sketching);

@@ -5,7 +5,7 @@
 
 #include <omp.h>
 
-enum { PIECES_PER_THREAD = 8, PIECE_BYTES = 64 << 10, MAX_PIECE_BYTES = 4 << 20 };
+enum { PIECES_PER_THREAD = 8, PIECE_BYTES = 32 << 10, MAX_PIECE_BYTES = 4 << 20 };
 /* Formats learn from their first rows, and a small file is not worth the threads. */
 enum { ROWS_READ_ALONE = 8, BYTES_READ_ALONE = 64 << 10 };
 
