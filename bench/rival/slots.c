@@ -17,6 +17,7 @@
     ROUNDED(NESTED, gaussian_int8, normals) ROUNDED(NESTED, gaussian_int8, bytes) \
     MATRIX(NESTED, rademacher) S(rademacher, add_column) ROUNDED(NESTED, rademacher_int8, signs) \
     S(countsketch, scatter) S(countsketch, place) S(countsketch, place_run) S(countsketch, scatter_batch) \
+    S(countsketch, number_chunks) S(countsketch, add_chunks) \
     S(rotated, add_signed) S(rotated, fold) S(rotated, place) S(hadamard, transform) S(signs, pack) S(signs, pack_flags) \
     S(widening, widen) S(widening, add_squares) \
     S(hamming, distance) S(hamming, scan) S(hamming, scan_transposed) \
@@ -30,7 +31,7 @@
     S(minhash_weighted, find_strips) S(minhash_weighted, throw_next) \
     S(minhash_scan, scan) S(minhash_scan, plane_mismatches) S(minhash_scan, merge_planes) \
     S(minhash_scan, narrow) S(minhash_scan, scan_narrow) S(minhash_scan, filter) \
-    S(text, hash_words) S(text, join) \
+    S(text, hash_words) S(text, join) S(text, find_slots) \
     S(vectors, dot) S(vectors, add_products) S(vectors, squared_distance) S(vectors, absolute_sum) \
     S(vectors, scale) S(vectors, move_sums) S(vectors, bound_values) S(vectors, rough_products) \
     S(vectors, any_reaches)

@@ -33,6 +33,15 @@ typedef struct {
     size_t nonzeros, columns, size;
 } placed_columns;
 
+/* Each chunk of a sparse row is summed from zero, and then joins the totals. The entries that a
+ * chunk sends to one bucket find each other through a table, which needs no clearing. */
+typedef struct {
+    uint8_t *table;         /* [chunk][bucket] */
+    size_t chunks, buckets; /* `chunks` is a power of two */
+    float scale;
+    float *totals;
+} bucket_totals;
+
 typedef struct {
     /* Adds up to HASH_COLUMNS inputs, each with a random sign, to a random one of `buckets`. */
     void (*scatter)(row_keys lanes, column_key key, typed_values x, size_t count, uint32_t buckets,
@@ -40,6 +49,14 @@ typedef struct {
     /* Finds where the columns of a sparse row land. */
     void (*place)(const segment_keys *keys, const uint64_t *columns, size_t count,
                   placement *places);
+    /* Gives each of 1 to PLACED_AT_ONCE ascending columns the number of its chunk, counting from 0
+     * and only the chunks that occur. */
+    void (*number_chunks)(const uint64_t *columns, size_t count, const divider *by_chunk,
+                          uint8_t numbers[PLACED_AT_ONCE]);
+    /* Adds whole chunks, of 1 to PLACED_AT_ONCE entries together. A bucket gains the sum of its two
+     * halves' sums in each chunk, times the scale. No total may be -0. */
+    void (*add_chunks)(const bucket_totals *to, const placement *places, const float *values,
+                       const uint8_t *numbers, size_t count);
     /* Finds where `scatter` would add its inputs, if its buckets started at `first`. */
     void (*place_run)(row_keys lanes, column_key key, size_t count, uint32_t first,
                       uint32_t buckets, landing_place *places);

@@ -1,4 +1,5 @@
-/* These kernels turn text into hashes. The hashes are part of the sketch format. */
+/* These kernels turn text into sets. The hashes of words and shingles are part of the sketch
+ * format. */
 #pragma once
 
 #include "base/bytes.h"
@@ -12,6 +13,9 @@ typedef struct {
     /* Folds the hashes of each `width` consecutive words or characters into one of `count`
      * shingles. */
     void (*join)(const uint64_t *units, size_t count, size_t width, uint64_t *shingles);
+    /* Hashes each element to a slot of 1 to 32 `bits`. Each `salt` gives another hash. */
+    void (*find_slots)(const uint64_t *elements, size_t count, uint64_t salt, size_t bits,
+                       uint32_t *slots);
 } text_kernels;
 
 static inline bool is_ascii_space(uint8_t byte) {

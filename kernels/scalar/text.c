@@ -74,7 +74,19 @@ static void join(const uint64_t *units, size_t count, size_t width, uint64_t *re
     }
 }
 
+/* Every vector ISA can multiply halves, but few can multiply whole elements. */
+static void find_slots(const uint64_t *elements, size_t count, uint64_t salt, size_t bits,
+                       uint32_t *restrict slots) {
+    uint32_t for_low = (uint32_t)salt | 1, for_high = (uint32_t)(salt >> 32) | 1;
+    uint32_t shift = (uint32_t)(32 - bits);
+    const char *halves = (const char *)elements;
+    for (size_t i = 0; i < count; i++)
+        slots[i] =
+            (load_u32(halves + 8 * i) * for_low + load_u32(halves + 8 * i + 4) * for_high) >> shift;
+}
+
 void INSTALL(text)(text_kernels *kernels) {
     kernels->hash_words = hash_words;
     kernels->join = join;
+    kernels->find_slots = find_slots;
 }

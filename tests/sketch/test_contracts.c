@@ -73,6 +73,39 @@ TEST(sparse_rows_cost_nothing_in_dim) {
                     1e-9);
 }
 
+/* The stretches differ in density, so a row has lone entries, crowded buckets and long chunks. */
+TEST(uneven_sparse_rows_have_the_bytes_of_dense_ones) {
+    static const char *const methods[] = {"countsketch", "countsketch-rotated", "hadamard"};
+    static const size_t sizes[] = {3, 256, 1000, 8192}, gaps[] = {40000, 9000, 1, 400, 9000, 100};
+    enum { DIM = 1 << 22, STRETCH_ENTRIES = 700 };
+    float *values = memset(allocate(DIM, sizeof *values), 0, DIM * sizeof *values);
+    for (size_t column = 0, i = 0; i < COUNT_OF(gaps); i++)
+        for (size_t entry = 0; entry < (gaps[i] > 1000 ? 80 : STRETCH_ENTRIES); entry++)
+            values[(column += 1 + random_word() % gaps[i]) % DIM] =
+                (float)(random_word() % 999) / 7;
+    ssk_rows dense = ssk_dense_rows(values, 1, DIM), sparse = sparse_copy(&dense);
+    for (size_t m = 0; m < COUNT_OF(methods); m++)
+        for (size_t s = 0; s < COUNT_OF(sizes); s++) {
+            ssk_options options = options_for(methods[m], sizes[s], 1);
+            assert_memory_equal(ssk_codes(sketch(options, &sparse)),
+                                ssk_codes(sketch(options, &dense)), sizes[s] * sizeof(float));
+        }
+}
+
+/* The chunk of the highest columns has no end that 64 bits could hold. */
+TEST(the_last_chunk_is_summed_like_any_other) {
+    enum { COUNT = 600, SIZE = 100 };
+    uint64_t offsets[] = {0, COUNT}, indices[COUNT];
+    for (size_t i = 0; i < COUNT; i++)
+        indices[i] = UINT64_MAX - COUNT + i;
+    ssk_rows whole = ssk_set_rows(offsets, indices, 1);
+    ssk_rows thirds = ssk_set_rows((uint64_t[]){0, 200, 400, COUNT}, indices, 3);
+    const float *expected = ssk_codes(sketch(options_for("countsketch", SIZE, 1), &thirds));
+    const float *found = ssk_codes(sketch(options_for("countsketch", SIZE, 1), &whole));
+    for (size_t i = 0; i < SIZE; i++)
+        assert_near(found[i], expected[i] + expected[SIZE + i] + expected[2 * (size_t)SIZE + i], 0);
+}
+
 TEST(order_and_repeats_do_not_change_a_set) {
     ssk_rows sets = ssk_set_rows((uint64_t[]){0, 3, 8}, (uint64_t[]){1, 5, 9, 9, 1, 5, 1, 9}, 2);
     sets.dim = 10;
@@ -195,6 +228,8 @@ TEST(few_elements_among_many_zeros_or_repeats_give_the_same_code) {
 RUN_TESTS(CASE(few_elements_among_many_zeros_or_repeats_give_the_same_code),
           CASE(nan_and_infinity_are_refused_by_row), CASE(overflow_is_refused),
           CASE(zero_vectors_and_empty_sets_are_defined), CASE(sparse_rows_cost_nothing_in_dim),
+          CASE(uneven_sparse_rows_have_the_bytes_of_dense_ones),
+          CASE(the_last_chunk_is_summed_like_any_other),
           CASE(order_and_repeats_do_not_change_a_set), CASE(malformed_rows_are_refused),
           CASE(bad_options_are_refused), CASE(options_from_other_releases_work),
           CASE(unlike_sketches_are_not_compared), CASE(shingles_ignore_spacing_but_not_order))

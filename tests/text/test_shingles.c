@@ -165,17 +165,17 @@ TEST(long_sets_lose_their_repeats_too) {
     }
 }
 
-/* These differ only in bits that reach no slot, so every hash leaves them together. */
+/* These differ only in the top bits of their halves, and each has a twin in every hash. */
 TEST(values_that_collide_lose_their_repeats_too) {
-    enum { KINDS = 100, COUNT = 3 * KINDS };
+    enum { KINDS = 128, COUNT = 3 * KINDS };
     uint64_t offsets[] = {0, COUNT}, elements[COUNT];
     uint8_t seen[KINDS] = {0};
     for (uint64_t i = 0; i < COUNT; i++)
-        elements[i] = i * 7 % KINDS << 57;
+        elements[i] = (i * 7 % KINDS / 2) << 58 | (i % 2) << 31;
     must(ssk_drop_repeats(context, offsets, elements, 1));
     assert_int_equal(offsets[1], KINDS);
     for (size_t i = 0; i < KINDS; i++)
-        assert_int_equal(seen[elements[i] >> 57]++, 0);
+        assert_int_equal(seen[2 * (elements[i] >> 58) + (elements[i] >> 31) % 2]++, 0);
 }
 
 TEST(what_is_not_utf8_cannot_be_normalized) {

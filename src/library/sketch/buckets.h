@@ -11,6 +11,7 @@ typedef void placer(const projector *projector, const uint64_t *columns, size_t 
 
 /* Scratch for a dense chunk or for a sparse row. */
 size_t ssk_bucket_bytes(const ssk_sketcher *sketcher, size_t vectors);
+size_t ssk_bucket_table_bytes(const ssk_sketcher *sketcher);
 
 /* Adds a sparse row to the totals as its dense chunks would be: each chunk's own sums, times
  * `scale`. A column has `entries` entries, or one on each ring. */

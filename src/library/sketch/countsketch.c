@@ -157,6 +157,7 @@ const projection ssk_countsketch_projection = {
     .scratch_bytes = hashed_scratch_bytes,
     .sum_chunk = sum_hashed_chunk,
     .sum_sparse = sum_hashed_sparse,
+    .table_bytes = ssk_bucket_table_bytes,
     .mark_filled = mark_hashed,
     .pause_columns = hashed_pause_columns,
     .block_rows = BATCH_PADDING,
@@ -170,6 +171,7 @@ const projection ssk_rotated_projection = {
     .scratch_bytes = ssk_bucket_bytes,
     .sum_chunk = sum_rotated_chunk,
     .sum_sparse = sum_rotated_sparse,
+    .table_bytes = ssk_bucket_table_bytes,
     .mark_filled = mark_rotated,
     .pause_columns = ssk_fold_pause_columns,
 };

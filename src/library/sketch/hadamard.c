@@ -54,6 +54,7 @@ const projection ssk_hadamard_projection = {
     .scratch_bytes = ssk_bucket_bytes,
     .sum_chunk = sum_chunk,
     .sum_sparse = sum_sparse,
+    .table_bytes = ssk_bucket_table_bytes,
     .transform = transform,
     .pause_columns = ssk_fold_pause_columns,
     .takes_relays = true,

@@ -234,3 +234,10 @@ static inline uint32_t entry_at(const ssk_sketches *sketches, const uint8_t *cod
                  << plane;
     return entry;
 }
+
+/* For a short row, waiting for the memory of its code would be much of the time. */
+static inline void prefetch_next_code(const sketch_job *job, size_t row) {
+    size_t bytes = job->sketcher->blank->code_bytes;
+    for (size_t line = 0; line < min_size(bytes, 2048); line += 64)
+        prefetch_address((uintptr_t)job->codes + (row + 1) * bytes + line);
+}

@@ -19,10 +19,3 @@ static inline void offer(uint64_t *bin, uint64_t value) {
 void ssk_hash_piece(const sketch_job *job, row_view row, size_t first, element_keys *keys);
 /* Scrambles the minima, and stores their low bits and the set's size or weight as row `row`. */
 void ssk_write_minima(const sketch_job *job, size_t row, const uint32_t *minima, double weight);
-
-/* For a short set, waiting for the memory of its code would be much of the time. */
-static inline void prefetch_next_code(const sketch_job *job, size_t row) {
-    size_t bytes = job->sketcher->blank->code_bytes;
-    for (size_t line = 0; line < min_size(bytes, 2048); line += 64)
-        prefetch_address((uintptr_t)job->codes + (row + 1) * bytes + line);
-}

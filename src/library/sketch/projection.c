@@ -254,6 +254,7 @@ static void sum_sparse_rows(const plan *plan, worker *worker, size_t first, size
     memset(worker->totals, 0, vectors * plan->stride * sizeof *worker->totals);
     for (size_t v = 0; v < vectors; v++) {
         row_view row = row_at(plan->job->rows, first + v);
+        prefetch_next_code(plan->job, first + v);
         plan->projection->sum_sparse(&worker->projector, row, worker->totals + v * plan->stride);
         if (plan->takes_norms)
             norms[v] = ssk_squared_norm(worker->projector.kernels, row);
@@ -304,6 +305,9 @@ static worker *make_workers(const plan *plan, size_t team, pool *pool) {
         workers[i].projector =
             (projector){plan->job->context->kernels, sketcher, size, plan->stride, scratch,
                         .log = &workers[i].log};
+        if (plan->sparse && plan->projection->table_bytes)
+            workers[i].projector.table =
+                ssk_take_raw(pool, plan->projection->table_bytes(sketcher), 1);
         workers[i].log.meter = &plan->job->meter;
         workers[i].outputs = plan->sharing == SHARE_OUTPUTS ? share_of(size, ROW_PADDING, team, i)
                                                             : (range){0, size};

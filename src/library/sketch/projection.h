@@ -12,6 +12,7 @@ struct projector {
     size_t stride;     /* floats from one vector's sums to the next; at least the padded size */
     void *scratch;     /* `scratch_bytes` of it, aligned to a cache line; that first line starts as
                           zeros */
+    uint8_t *table;    /* `table_bytes` of it, for sparse rows */
     row_view last_row; /* of the block that is being transformed */
     work_log *log;     /* counts inputs */
 };
@@ -41,6 +42,8 @@ struct projection {
     void (*sum_sparse)(const projector *projector, row_view row, float *totals);
 
     /* The rest is optional. */
+    /* More memory for `sum_sparse`, which a short call should not have to clear. */
+    size_t (*table_bytes)(const ssk_sketcher *sketcher);
     void (*transform)(const projector *projector, float *totals, size_t vectors);
     /* Sets filled[i] for each output that a non-zero reaches. It takes how many were not set
      * before, and returns how many still are not. */

@@ -4,54 +4,44 @@
 #include "core/context.h"
 
 enum { LONGEST_HASHED = 1 << 26, LONGEST_CACHED = 1 << 17, PREFETCH_SLOTS = 32 };
-/* Values that were made to collide are sorted in the end. */
-enum { MOST_HASHINGS = 12 };
+enum { SIEVED_AT_ONCE = 1024 };
 enum { SHORTEST_FILTERED = 1 << 14, PATTERNS = 1024 };
 
 typedef struct {
+    const text_kernels *kernels;
     uint32_t *slots, *owners; /* each value's slot, and the place of each slot's owner */
     uint64_t *spare;
 } sieve;
 
 /* A sparse table has few collisions, but a large one must spare the cache. */
-static size_t table_size(size_t count) {
+static size_t table_bits(size_t count) {
     size_t bits = bit_length(count);
-    return (size_t)1 << max_size(min_size(bits + 4, 13), bits + 1);
-}
-
-static inline uint32_t slot_of(uint64_t hash, size_t size) {
-    return (uint32_t)(hash >> 36 & (size - 1));
+    return max_size(min_size(bits + 4, 13), bits + 1);
 }
 
 /* The last store to a slot stays. So going backwards needs no read of the table or clearing. */
-static void claim_slots(const uint64_t *values, size_t count, uint64_t multiplier,
-                        uint32_t *restrict slots, uint32_t *restrict owners) {
-    size_t size = table_size(count), place = count;
+static void claim_slots(const uint32_t *slots, size_t count, uint32_t *restrict owners) {
+    size_t place = count;
     while (count > LONGEST_CACHED && place > PREFETCH_SLOTS) {
         place--;
-        __builtin_prefetch(&owners[slot_of(values[place - PREFETCH_SLOTS] * multiplier, size)], 1);
-        owners[slots[place] = slot_of(values[place] * multiplier, size)] = (uint32_t)place;
+        __builtin_prefetch(&owners[slots[place - PREFETCH_SLOTS]], 1);
+        owners[slots[place]] = (uint32_t)place;
     }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     while (place-- > 0)
-        owners[slots[place] = slot_of(values[place] * multiplier, size)] = (uint32_t)place;
+        owners[slots[place]] = (uint32_t)place;
 }
 
-/* A bit for each of up to 64 places whose value does not own its slot. The last place is lowest. */
-static inline uint64_t find_others(const sieve *sieve, uint32_t first, uint32_t end) {
-    uint64_t others = 0;
-#pragma GCC unroll 4
-    for (uint32_t place = first; place < end; place++)
-        others += others + (sieve->owners[sieve->slots[place]] < place);
-    return others;
-}
-
-/* The owners of this run of places, and the slots of the run before it. */
-static void prefetch_owners(const sieve *sieve, const uint64_t *values, size_t first, size_t end) {
+/* Lists the places whose value does not own its slot. */
+static inline size_t list_others(const sieve *sieve, size_t first, size_t end,
+                                 uint32_t *restrict others) {
+    size_t count = 0;
+#pragma GCC unroll 8
     for (size_t place = first; place < end; place++) {
-        __builtin_prefetch(&values[sieve->owners[sieve->slots[place]]]);
-        __builtin_prefetch(&sieve->owners[sieve->slots[place - min_size(place, 64)]]);
+        others[count] = (uint32_t)place;
+        count += sieve->owners[sieve->slots[place]] < (uint32_t)place;
     }
+    return count;
 }
 
 /* Closes the gaps of the values that own no slot. Those that repeat no owner go to the end, and are
@@ -59,12 +49,10 @@ static void prefetch_owners(const sieve *sieve, const uint64_t *values, size_t f
 static size_t keep_owners(const sieve *sieve, uint64_t *values, size_t count, size_t *undecided) {
     size_t left = 0;
     for (size_t end = count, first; end; end = first) {
-        first = end - min_size(end, 64);
-        if (count > LONGEST_CACHED)
-            prefetch_owners(sieve, values, first, end);
-        for (uint64_t others = find_others(sieve, (uint32_t)first, (uint32_t)end); others;
-             others &= others - 1) {
-            size_t place = end - 1 - (size_t)__builtin_ctzll(others);
+        uint32_t others[SIEVED_AT_ONCE];
+        first = end - min_size(end, SIEVED_AT_ONCE);
+        for (size_t i = list_others(sieve, first, end, others); i-- > 0;) {
+            size_t place = others[i];
             uint64_t value = sieve->spare[left] = values[place];
             left += value != values[sieve->owners[sieve->slots[place]]];
             values[place] = values[--count];
@@ -75,14 +63,21 @@ static size_t keep_owners(const sieve *sieve, uint64_t *values, size_t count, si
     return count;
 }
 
-/* Moves one of each value to the front, and returns their number. */
+/* Moves one of each value to the front, and returns their number. Each turn has another hash, so
+ * values that collide in one part in the next. */
 static size_t keep_exactly(const sieve *sieve, uint64_t *values, size_t count) {
     size_t kept = 0;
-    for (size_t turn = 1; count > 1 && turn <= MOST_HASHINGS && count <= LONGEST_HASHED; turn++) {
-        claim_slots(values + kept, count, mix64(turn) | 1, sieve->slots, sieve->owners);
+    for (size_t turn = 1; count > 1 && count <= LONGEST_HASHED; turn++) {
+        sieve->kernels->find_slots(values + kept, count, mix64(turn), table_bits(count),
+                                   sieve->slots);
+        claim_slots(sieve->slots, count, sieve->owners);
         kept += keep_owners(sieve, values + kept, count, &count);
     }
     return kept + (count > 1 ? ssk_sort_distinct(values + kept, count, sieve->spare) : count);
+}
+
+static inline size_t word_of(uint64_t hash, size_t words) {
+    return hash >> 36 & (words - 1);
 }
 
 /* A long set's table would not fit the cache, but a Bloom filter does. Each value sets three bits
@@ -98,7 +93,7 @@ static bool mark_suspects(const uint64_t *values, size_t count, size_t words,
     size_t found = 0;
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        uint64_t hash = values[i] * GOLDEN_RATIO_64, word = slot_of(hash, words);
+        uint64_t hash = values[i] * GOLDEN_RATIO_64, word = word_of(hash, words);
         uint64_t marked = seen[word] | patterns[(uint32_t)hash / (UINT32_MAX / PATTERNS + 1)];
         if (__builtin_expect(marked == seen[word], 0)) {
             suspected[word] = 1;
@@ -119,7 +114,7 @@ static size_t clear_most(const sieve *sieve, uint64_t *values, size_t count) {
 #pragma GCC unroll 4
     for (size_t i = count; i-- > 0;) {
         uint64_t value = values[i];
-        if (__builtin_expect(suspected[slot_of(value * GOLDEN_RATIO_64, words)], 0)) {
+        if (__builtin_expect(suspected[word_of(value * GOLDEN_RATIO_64, words)], 0)) {
             values[i] = values[--cleared];
             values[cleared] = value;
         }
@@ -145,11 +140,12 @@ ssk_status ssk_drop_repeats(ssk_context *context, uint64_t *offsets, uint64_t *e
         return SSK_OK;
     size_t hashed = min_size(longest, LONGEST_HASHED);
     context->text.slots.size = context->text.units.size = 0;
-    uint32_t *slots = ssk_extend(&context->text.slots, hashed + table_size(hashed), sizeof *slots);
+    uint32_t *slots =
+        ssk_extend(&context->text.slots, hashed + ((size_t)1 << table_bits(hashed)), sizeof *slots);
     uint64_t *spare = ssk_extend(&context->text.units, longest, sizeof *spare);
     if (!slots || !spare)
         return out_of_memory(context);
-    sieve sieve = {slots, slots + hashed, spare};
+    sieve sieve = {&context->kernels->text, slots, slots + hashed, spare};
     for (size_t row = 0, first = offsets[0]; row < count; row++) {
         size_t length = offsets[row + 1] - first;
         size_t kept = keep_distinct(&sieve, elements + first, length);

@@ -18,6 +18,28 @@ static void try_place(trial *trial) {
                                       new_output(trial, 4 * trial->size, 4));
 }
 
+/* Columns from one to many in a chunk, in few or many buckets, and tables that the chunks overflow.
+ */
+static void try_chunks(trial *trial) {
+    size_t count = trial->size, length = draw(trial) % 2 ? 1024 : 1000;
+    uint64_t *columns = random_bytes(trial, 8 * count, 8), gap = UINT64_C(1) << draw(trial) % 16;
+    for (uint64_t i = 0, column = draw(trial) >> 1; i < count; i++)
+        columns[i] = column += 1 + draw(trial) % gap;
+    uint8_t *numbers = new_output(trial, PLACED_AT_ONCE, 1);
+    divider by_chunk = divider_for(length);
+    trial->kernels->countsketch.number_chunks(columns, count, &by_chunk, numbers);
+
+    bucket_totals to = {.chunks = (size_t)1 << draw(trial) % 9, .scale = 0.7f};
+    to.buckets = draw_size(trial, 1, 100);
+    to.table = random_bytes(trial, to.chunks * to.buckets, 1);
+    to.totals = new_sums(trial, to.buckets);
+    placement *places = random_bytes(trial, 4 * count, 4);
+    for (size_t i = 0; i < count; i++)
+        places[i] %= 4 * (uint32_t)to.buckets;
+    trial->kernels->countsketch.add_chunks(&to, places, random_floats(trial, count), numbers,
+                                           count);
+}
+
 /* The size is the number of columns. */
 static void try_batch(trial *trial) {
     size_t columns = trial->size, nonzeros = draw(trial) % 2 ? 1 : draw_size(trial, 2, 5);
@@ -47,6 +69,7 @@ static void try_batch(trial *trial) {
 const check countsketch_checks[] = {
     {"scatter", try_scatter, .most = HASH_COLUMNS, .uses_floats = true},
     {"place", try_place, .most = PLACED_AT_ONCE},
+    {"chunks", try_chunks, .least = 1, .most = PLACED_AT_ONCE, .uses_floats = true},
     {"batch", try_batch, .most = 2 * NORM_SPAN + 100, .uses_floats = true},
     {0},
 };

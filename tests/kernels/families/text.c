@@ -48,10 +48,18 @@ static void try_join(trial *trial) {
     trial->kernels->text.join(units, trial->size, width, new_output(trial, 8 * trial->size, 8));
 }
 
+static void try_slots(trial *trial) {
+    size_t bits = draw_size(trial, 1, 32);
+    const uint64_t *elements = random_bytes(trial, 8 * trial->size, 8);
+    trial->kernels->text.find_slots(elements, trial->size, draw(trial), bits,
+                                    new_output(trial, 4 * trial->size, 4));
+}
+
 const check text_checks[] = {
     {"ascii", try_ascii, .most = WORD_PIECE_BYTES},
     {"utf8", try_utf8, .most = WORD_PIECE_BYTES},
     {"wide_spaces", try_wide_spaces, .most = 200, .edges = {62, 126}},
     {"join", try_join, .most = 1100},
+    {"slots", try_slots, .most = 300},
     {0},
 };
