@@ -34,6 +34,7 @@ PARTS = {
     "rabitq-bits": "several_bits.scan",
     "recall-bits": "several_bits.recall",
     "making-bits": "several_bits.making",
+    "indexes": "indexes.searches",
     "minhash": "sets.minhash",
     "minhash-weighted": "sets.weighted",
     "near-duplicates": "sets.near_duplicates",
@@ -44,7 +45,8 @@ PARTS = {
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
 # These would hold a peer to an older kernel than the host's best, or to fewer threads.
 HANDICAPS = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OMP_THREAD_LIMIT")
-# NumKong has a function for this instead, and FastSketchLSH a build of its own.
+# NumKong has a function for this instead, and FastSketchLSH a build of its own. turbovec and
+# rabitqlib cannot be held, so the tables mark their rows.
 AVX2_ONLY = {
     "OPENBLAS_CORETYPE": "Haswell",
     "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",

@@ -39,7 +39,11 @@ def glosses() -> list[str]:
 
 
 def embeddings() -> Array:
-    """Each gloss as the mean of its tokens' WordLlama vectors, of length 1. The package's own
+    return embeddings_of(glosses())
+
+
+def embeddings_of(texts: list[str]) -> Array:
+    """Each text as the mean of its tokens' WordLlama vectors, of length 1. The package's own
     loader may go to the network, so its files are read directly."""
     files = importlib.metadata.distribution("wordllama")
     tokenizer = importlib.import_module("tokenizers").Tokenizer.from_file(
@@ -51,7 +55,7 @@ def embeddings() -> Array:
         .values()
     )
     vectors = weights.astype("f4")
-    encoded = tokenizer.encode_batch(glosses(), add_special_tokens=False)
+    encoded = tokenizer.encode_batch_fast(texts, add_special_tokens=False)
     return unit_rows(np.array([vectors[tokens.ids].sum(axis=0) for tokens in encoded]))
 
 

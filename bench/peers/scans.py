@@ -122,6 +122,7 @@ def float_top_k(threads: int) -> Iterator[Contest]:
         faiss.cvar.distance_compute_blas_threshold = 1 if len(queries) > 1 else 2**30
         index = faiss.IndexFlatL2(128)
         index.add(codes)
+        index.sync_l2norms()
         return lambda: index.search(queries, TOP)[1]
 
     def search(asked: Sketches) -> Any:

@@ -75,17 +75,15 @@ def saved_bytes(index: Any) -> int:
         return Path(folder, "index").stat().st_size
 
 
-def rabitqlib(package: Any, task: Task, bits: int) -> Callable[[Array], Codes]:
+def rabitqlib(package: Any, task: Task, bits: int, **settings: bool) -> Callable[[Array], Codes]:
     centre = sample_of(task).mean(axis=0, keepdims=True)
 
     def encode(rows: Array) -> Codes:
         index = package.IvfIndex(rows.shape[1], 1, nbits=bits, seed=1)
         index.set_centroids(centre)
         index.add(rows, fast_quantization=True, num_threads=task.threads)
-        return Codes(
-            lambda queries: index.search(queries, TOP, num_threads=task.threads)[0],
-            partial(saved_bytes, index),
-        )
+        search = partial(index.search, k=TOP, num_threads=task.threads, **settings)
+        return Codes(lambda queries: search(queries)[0], partial(saved_bytes, index))
 
     return encode
 
@@ -109,6 +107,12 @@ def encoders(bits: int) -> dict[str, Encoder]:
     return named | ({"turbovec": turbovec} if bits <= 4 else {})
 
 
+def searchers(bits: int) -> dict[str, Encoder]:
+    """From 4 bits on, rabitqlib scans with wider tables unless it is told not to."""
+    quick = {"rabitqlib without high accuracy": partial(rabitqlib, high_accuracy=False)}
+    return encoders(bits) | (quick if bits >= 4 else {})
+
+
 def contest_of(workload: str, entrants: list[Entrant]) -> Contest:
     entrants[0].name = "rabitq"
     return contest(workload, entrants[:1], entrants[1:])
@@ -129,7 +133,7 @@ def scan(threads: int) -> Iterator[Contest]:
     task = million_embeddings(threads)
     for bits in BITS:
         task.made.clear()
-        named = [pair for pair in encoders(bits).items() if pair[1] is not faiss]
+        named = [pair for pair in searchers(bits).items() if pair[1] is not faiss]
         for queries in task.queries, task.queries[:1]:
             yield contest_of(
                 f"rabitq with {bits} bits, top-10: 1e6 x 256 by {len(queries)}",
@@ -149,7 +153,7 @@ def recall(threads: int) -> Iterator[Contest]:
             task.made.clear()
             yield contest_of(
                 f"rabitq with {bits} bits, {QUERIES} queries: {name}",
-                [searching(task, bits, task.queries, *pair) for pair in encoders(bits).items()],
+                [searching(task, bits, task.queries, *pair) for pair in searchers(bits).items()],
             )
 
 
