@@ -1,5 +1,10 @@
 #include "results/cells.h"
 
+void add_isa_columns(grid *grid, const row_list *isas) {
+    for (size_t i = 0; i < isas->count; i++)
+        add_column(grid, true, "%s", isas->at[i]->isa);
+}
+
 void add_name(grid *grid, const timings *all, const timing *row) {
     short_text size = {""}, top = {""};
     for (size_t i = 0; all && i < timing_count(all); i++) {

@@ -1,9 +1,10 @@
 /* A row of timings as cells of a table. */
 #pragma once
 
+#include "results/best.h"
 #include "results/grid.h"
-#include "results/timings.h"
 
+void add_isa_columns(grid *grid, const row_list *isas);
 /* The kernel, with an unusual top, and with its size if `all` is given and has other sizes of it.
  */
 void add_name(grid *grid, const timings *all, const timing *row);

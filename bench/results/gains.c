@@ -13,8 +13,7 @@ static void print_gains(const result_folder *folder, const page *page,
     row_list isas = isas_of(all), rows = problems_and_methods_of(all, folder->baseline);
     grid grid = begin_grid("kernel|>input");
     grid.keys = 2;
-    for (size_t i = 0; i < isas.count; i++)
-        add_column(&grid, true, "%s", isas.at[i]->isa);
+    add_isa_columns(&grid, &isas);
     for (size_t r = 0; r < rows.count; r++) {
         cell_name exact = plainer(rows.at[r]->kernel);
         timing twin = varied(rows.at[r], (cell_change){.kernel = exact.text});

@@ -48,8 +48,10 @@ short_text figure_text(interval figure, const char *unit) {
     /* A leading 1 alone would say too little, and an exact figure needs no zeros. */
     double coarsest = first - (figure.value < 2 * pow(10, first));
     last = width == 0 ? first : fmax(fmin(last, coarsest), first - 2);
-    SET_TEXT(shown.text, "%.*f%s", (int)fmax(-last, 0),
-             round(figure.value / pow(10, last)) * pow(10, last), unit);
+    double digits = round(figure.value / pow(10, last));
+    /* Rounding 99.96 up must not add a fourth digit. */
+    SET_TEXT(shown.text, "%.*f%s", (int)fmax(-last - (digits >= 1000), 0), digits * pow(10, last),
+             unit);
     return shown;
 }
 

@@ -157,7 +157,9 @@ void print_notes(const result_folder *folder, const page *page) {
         print_note(
             page, "legend",
             "± is a 95%% interval. † marks a ratio with too few samples on quiet cores, so that "
-            "all count. ‡ marks a peer that gains less than a quarter from more threads.");
+            "all count. ‡ marks a peer that gains less than a quarter from more threads. "
+            "An unsettled ratio is wider than ±20%%; --resume narrows it, and the part every-peer "
+            "shows it.");
     for (size_t i = 0; i < COUNT_OF(warnings); i++) {
         size_t count = 0;
         EACH_TIMING (row, all)

@@ -1,5 +1,5 @@
 /* The tables that set us against other libraries. */
-#include "program/io/text/span.h"
+#include "program/io/text/number.h"
 #include "results/crossing.h"
 #include "results/peers.h"
 #include "results/tables.h"
@@ -18,6 +18,12 @@ static const char *const headlines[] = {"rademacher: 1 x 1e6 to 1000",
                                         "near-duplicate pairs: 1e5 documents of 100 tokens",
                                         NULL};
 
+/* These choose their instructions by the CPU alone. */
+static bool cannot_be_held(const peer_row *row) {
+    return starts_with(span_of(row->peer), "turbovec") ||
+           starts_with(span_of(row->peer), "rabitqlib");
+}
+
 /* The first release held only our side to AVX2. */
 static void add_sides(grid *grid, const buffer *rows, const peer_row *row) {
     bool is_held = false;
@@ -25,10 +31,10 @@ static void add_sides(grid *grid, const buffer *rows, const peer_row *row) {
         is_held |= strcmp(row->isa, "avx2") == 0 && strcmp(other->isa, "avx512") == 0;
     add_cell(grid, "%s", row->workload);
     add_cell(grid, "%s%s", row->ours,
-             !is_held            ? ""
-             : isnan(row->rated) ? " (AVX2)"
-                                 : " (both on AVX2)");
-    add_cell(grid, "%s", row->peer);
+             !is_held                                   ? ""
+             : isnan(row->rated) || cannot_be_held(row) ? " (AVX2)"
+                                                        : " (both on AVX2)");
+    add_cell(grid, "%s%s", row->peer, is_held && cannot_be_held(row) ? " (AVX-512)" : "");
 }
 
 /* The closest peer's row in the same contest, on the fewest threads from `least` up. */
@@ -42,11 +48,23 @@ static const peer_row *closest_from(const buffer *rows, const peer_row *like, do
 }
 
 /* A peer that does not scale flatters us on more threads, so the reader is told. */
-static void add_marked_ratio(grid *grid, const peer_row *row, const peer_row *fewest) {
-    label marks;
+static short_text marks_of(const peer_row *row, const peer_row *fewest) {
+    short_text marks;
     bool scales = row == fewest || fewest->peer_s >= LEAST_SCALING * row->peer_s;
-    SET_TEXT(marks, "%s%s", strcmp(row->cores, "mixed") == 0 ? "†" : "", scales ? "" : "‡");
-    add_ratio(grid, peer_speedup(row), marks);
+    SET_TEXT(marks.text, "%s%s", strcmp(row->cores, "mixed") == 0 ? "†" : "", scales ? "" : "‡");
+    return marks;
+}
+
+/* The summaries get quoted, so they leave an unsettled ratio to the table of every peer. */
+static short_text settled_ratio(const peer_row *row, const char *marks) {
+    if (!(peer_doubt(row) > 1))
+        return ratio_text(peer_speedup(row), marks);
+    short_text verdict;
+    SET_TEXT(verdict.text, "%sunsettled",
+             row->speedup_low > 1    ? "faster, "
+             : row->speedup_high < 1 ? "slower, "
+                                     : "");
+    return verdict;
 }
 
 #define ADD_CLAUSE(text, format, ...)                                                              \
@@ -87,7 +105,7 @@ void print_peers(const result_folder *folder, const page *page) {
         for (size_t i = 0; i < count; i++) {
             const peer_row *row = closest_from(rows, fewest, teams[i]);
             if (row && row->threads == teams[i])
-                add_marked_ratio(&grid, row, fewest);
+                add_cell(&grid, "%s", settled_ratio(row, marks_of(row, fewest).text).text);
             else
                 add_cell(&grid, "%s", "");
         }
@@ -104,7 +122,7 @@ void print_headline(const result_folder *folder, const page *page) {
         if (row->closest == 1 && row->threads == 1 && !is_read_limit(row) &&
             strcmp(row->isa, first->isa) == 0 && is_one_of(span_of(row->workload), headlines)) {
             add_sides(&grid, &folder->peers, row);
-            add_ratio(&grid, peer_speedup(row), "");
+            add_cell(&grid, "%s", settled_ratio(row, "").text);
         }
     print_grid(&grid, page, "Against other libraries, on one thread");
 }
@@ -117,7 +135,7 @@ void print_every_peer(const result_folder *folder, const page *page) {
         add_count(&grid, row->threads);
         add_seconds(&grid, (interval){row->ours_s, NAN, NAN});
         add_seconds(&grid, (interval){row->peer_s, NAN, NAN});
-        add_marked_ratio(&grid, row, row);
+        add_ratio(&grid, peer_speedup(row), marks_of(row, row).text);
         add_cell(&grid, "%.3g %s", row->ours_quality, row->quality);
         if (isnan(row->peer_quality))
             add_cell(&grid, "%s", "");
@@ -180,4 +198,28 @@ void print_recalls(const result_folder *folder, const page *page) {
         }
     }
     print_crossing(&table, page, "Recall of the top 10 with several bits, and the bytes of a row");
+}
+
+/* A run lists one thread and the best ISA first. The speedups are ours, over the index. */
+void print_indexes(const result_folder *folder, const page *page) {
+    const peer_row *first = folder->peers.data;
+    crossing table = begin_crossing("Index");
+    EACH_PEER_ROW (row, &folder->peers) {
+        label count, how;
+        uint64_t rows;
+        if (sscanf(row->workload, "indexes of %9[0-9] rows, %*[0-9] queries: %47[^:]", count,
+                   how) != 2 ||
+            !parse_index(span_of(count), &rows) || !(row->peer_s > 0) ||
+            row->threads != first->threads || strcmp(row->isa, first->isa) != 0)
+            continue;
+        const char *ours[] = {row->ours}, *peer[] = {row->peer};
+        set_crossing(&table, ours, "Recall", "%.3f", row->ours_quality);
+        set_crossing(&table, peer, "Recall", "%.3f", row->peer_quality);
+        set_crossing(&table, ours, "Bytes a row", "%.0f", row->ours_stored_bytes / (double)rows);
+        set_crossing(&table, peer, "Bytes a row", "%.0f", row->peer_stored_bytes / (double)rows);
+        set_crossing(&table, peer, "Time to build", "%s",
+                     seconds_text((interval){row->peer_setup_s, NAN, NAN}).text);
+        set_crossing(&table, peer, how, "%s", settled_ratio(row, "").text);
+    }
+    print_crossing(&table, page, "How many times faster our scan is than an index of equal recall");
 }

@@ -1,6 +1,8 @@
 /* speedup-peers.csv: a row for each of our methods and each peer in a contest. */
 #pragma once
 
+#include <math.h>
+
 #include "harness/labels.h"
 #include "harness/statistics.h"
 #include "program/program.h"
@@ -34,6 +36,11 @@ typedef struct {
 
 static inline interval peer_speedup(const peer_row *row) {
     return (interval){row->speedup, row->speedup_low, row->speedup_high};
+}
+
+/* Above 1, the ratio is wider than ±20%, and so unsettled. NaN if it has no interval. */
+static inline double peer_doubt(const peer_row *row) {
+    return expm1(half_width(peer_speedup(row))) / 0.2;
 }
 
 static inline bool is_read_limit(const peer_row *row) {

@@ -168,7 +168,8 @@ static const struct {
     {"published", print_published},   {"peers", print_peers},
     {"headline", print_headline},     {"every-peer", print_every_peer},
     {"unrated", print_unrated},       {"one-bit-recalls", print_one_bit_recalls},
-    {"recalls", print_recalls},
+    {"recalls", print_recalls},       {"indexes", print_indexes},
+    {"core", print_core_times},
 };
 
 const char *part_name(size_t index) {

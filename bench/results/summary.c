@@ -2,6 +2,7 @@
 #include "base/isas.h"
 #include "results/best.h"
 #include "results/cells.h"
+#include "results/plan.h"
 #include "results/tables.h"
 
 enum { MAX_DIMS = 6, FEW_TASKS = 40 };
@@ -142,22 +143,26 @@ static row_list tasks_to_race(const result_folder *folder) {
     return main_problems(folder);
 }
 
+static void add_isa_times(grid *grid, const timings *all, const row_list *isas, const timing *task,
+                          const char *baseline_isa) {
+    const timing *base = find_timing(all, task, (cell_change){.isa = baseline_isa});
+    for (size_t i = 0; i < isas->count; i++)
+        add_time(grid, base, find_timing(all, task, (cell_change){.isa = isas->at[i]->isa}));
+}
+
 /* With a baseline, the other ISAs also get their speedups over it. */
 void print_times(const result_folder *folder, const page *page) {
     const timings *all = &folder->timings;
     row_list isas = isas_of(all), tasks = tasks_to_race(folder);
     grid grid = begin_grid("kernel|>input|>threads");
     grid.keys = 3;
-    for (size_t i = 0; i < isas.count; i++)
-        add_column(&grid, true, "%s", isas.at[i]->isa);
+    add_isa_columns(&grid, &isas);
     for (const timing **task = tasks.at; task < tasks.at + tasks.count; task++) {
         if (is_method(*task) && isas.count == 1)
             continue;
-        const timing *base = find_timing(all, *task, (cell_change){.isa = folder->baseline_isa});
         add_problem(&grid, all, *task);
         add_count(&grid, (*task)->threads);
-        for (size_t i = 0; i < isas.count; i++)
-            add_time(&grid, base, find_timing(all, *task, (cell_change){.isa = isas.at[i]->isa}));
+        add_isa_times(&grid, all, &isas, *task, folder->baseline_isa);
     }
     free_rows(&tasks);
     free_rows(&isas);
@@ -169,13 +174,30 @@ void print_times(const result_folder *folder, const page *page) {
         print_grid(&grid, page, "A call's time on each ISA");
 }
 
+void print_core_times(const result_folder *folder, const page *page) {
+    static const char *const core[] = {"gaussian", "rademacher", "countsketch",
+                                       "hamming",  "minhash",    NULL};
+    const timings *all = &folder->timings;
+    row_list isas = isas_of(all), rows = problems_of(all, folder->baseline);
+    grid grid = begin_grid("kernel|>input");
+    grid.keys = 2;
+    add_isa_columns(&grid, &isas);
+    for (const timing **row = rows.at; row < rows.at + rows.count; row++)
+        if ((*row)->batch == 1 && is_one_of(span_of(without_rounding((*row)->kernel).text), core)) {
+            add_problem(&grid, all, *row);
+            add_isa_times(&grid, all, &isas, *row, "scalar");
+        }
+    free_rows(&rows);
+    free_rows(&isas);
+    print_grid(&grid, page, "A call's time, and how many times faster that is than plain C");
+}
+
 void print_builds(const result_folder *folder, const page *page) {
     const timings *all = &folder->timings;
     row_list isas = isas_of(all), tasks = tasks_to_race(folder);
     grid grid = begin_grid("build|kernel|>input|>threads");
     grid.keys = 4;
-    for (size_t i = 0; i < isas.count; i++)
-        add_column(&grid, true, "%s", isas.at[i]->isa);
+    add_isa_columns(&grid, &isas);
     EACH_TIMING (first, all) {
         if (!is_first_of_build(all, first) || strcmp(first->build, folder->baseline) == 0)
             continue;

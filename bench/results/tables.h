@@ -21,6 +21,7 @@ bool print_part(const char *name, const result_folder *folder, const page *page)
 void print_by_dimension(const result_folder *folder, const page *page);
 void print_best_isas(const result_folder *folder, const page *page);
 void print_times(const result_folder *folder, const page *page);
+void print_core_times(const result_folder *folder, const page *page);
 void print_builds(const result_folder *folder, const page *page);
 void print_vectorisers(const result_folder *folder, const page *page);
 void print_precisions(const result_folder *folder, const page *page);
@@ -36,6 +37,7 @@ void print_peers(const result_folder *folder, const page *page);
 void print_headline(const result_folder *folder, const page *page);
 void print_every_peer(const result_folder *folder, const page *page);
 void print_unrated(const result_folder *folder, const page *page);
+void print_indexes(const result_folder *folder, const page *page);
 void print_one_bit_recalls(const result_folder *folder, const page *page);
 void print_recalls(const result_folder *folder, const page *page);
 

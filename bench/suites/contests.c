@@ -7,7 +7,6 @@
 
 enum { FEWEST_VISITS = 3, BINS_OF_A_VISIT = 4 };
 
-#define WANTED_WIDTH 0.2
 /* A process's luck does not bring a peer that is this much slower level with the closest one. */
 #define FAR_BEHIND 1.5
 /* An entrant's time in one pass. One whose call takes twice that is called only once. */
@@ -179,9 +178,9 @@ static job assess_contests(const sweep *sweep, const group *group) {
     buffer rows = {0};
     add_standings(sweep, group, &rows);
     EACH_PEER_ROW (row, &rows) {
-        double width = expm1(half_width(peer_speedup(row)));
+        double doubt = peer_doubt(row);
         if (row->closest == 1)
-            state.doubt = fmax(state.doubt, isnan(width) ? INFINITY : width / WANTED_WIDTH);
+            state.doubt = fmax(state.doubt, isnan(doubt) ? INFINITY : doubt);
     }
     ssk_discard(&rows);
     state.closed = !has_problem(group) || *group->failure ||

@@ -56,6 +56,14 @@ def test_the_interval_holds_the_luck_of_each_process():
     assert rows["ours", "other"]["processes"] == "6"
 
 
+@pytest.mark.parametrize(("seconds", "verdict"), [(1, "faster, "), (2, ""), (4, "slower, ")])
+def test_an_unsettled_ratio_is_left_out_of_the_summaries(seconds, verdict):
+    contest = {"ours": ours(seconds), "other": theirs(2, 3, 1.5, 2, 2.5, 2)}
+    hold({"rademacher: 1 x 1e6 to 1000": contest}, "--threads 1 --passes 6")
+    assert shown("peers")[0]["1 thread"] == shown("headline")[0]["Speedup"] == verdict + "unsettled"
+    assert "x ±" in shown("every-peer")[0]["Speedup"]
+
+
 def test_a_wide_ratio_gets_more_passes_until_it_settles():
     _, rows = hold({"rows": {"ours": ours(1), "other": theirs(4, *[2] * 50)}})
     low, _, high = ends_of(rows["ours", "other"])
@@ -108,6 +116,31 @@ def test_the_tables_tell_what_is_stored(seconds, outcome):
     hold({"rabitq with 4 bits, 9 queries: rows": contest})
     assert shown("peers")[0]["Note"] == f"stores 5.0 MB, which {outcome}"
     assert list(shown("recalls")[0].values()) == ["rows", "4", "0.950 at 100 B", "0.900 at 100 B"]
+
+
+def test_an_index_is_shown_with_its_costs():
+    contests = {
+        f"indexes of 1000 rows, 9 queries: {how}": {"rabitq": ours(1), "graph": theirs(seconds)}
+        for how, seconds in (("in a batch", 2), ("one at a time", 0.5))
+    }
+    hold(contests)
+    own, graph = shown("indexes")
+    assert list(own.values()) == ["rabitq", "0.900", "5000", "", "", ""]
+    assert graph["Bytes a row"] == "5000" and graph["Time to build"] == "100 s"
+    assert graph["in a batch"].startswith("2.00x") and graph["one at a time"].startswith("0.500x")
+
+
+def test_a_peer_that_cannot_be_held_to_avx2_is_marked():
+    hold({name: {"ours": ours(1), name: theirs(2)} for name in ("turbovec", "other")})
+    header, *lines = Path("run/speedup-peers.csv").read_text().splitlines(keepends=True)
+    both = [line.replace(",scalar,", f",{isa},") for isa in ("avx512", "avx2") for line in lines]
+    write("run/speedup-peers.csv", "".join([header, *both]))
+    assert [(row["Ours"], row["Peer"]) for row in shown("peers")] == [
+        ("ours", "turbovec"),
+        ("ours", "other"),
+        ("ours (AVX2)", "turbovec (AVX-512)"),
+        ("ours (both on AVX2)", "other"),
+    ]
 
 
 def test_an_interrupted_run_goes_on_from_its_whole_passes():

@@ -44,6 +44,21 @@ def test_the_summary_opens_with_kernels_down_and_dimensions_across():
     assert max(map(len, printed.split("## The set-up")[0].split("## Every")[0].splitlines())) <= 100
 
 
+def test_the_core_kernels_have_a_column_for_each_isa_and_their_rounded_forms():
+    kernels = "signs", "gaussian", "gaussian-int8", "hamming-topk"
+    rows = [
+        cell(kernel, isa, seconds, 10**6, width=0.0001, threads=threads, batch=batch)
+        for kernel in kernels
+        for threads, batch in ((1, 1), (1, 96), (2, 1))
+        for isa, seconds in (("scalar", 0.09997), ("avx2", 0.025))
+    ]
+    assert first_table(harness("table --part core", folder_of("run", rows)).stdout) == [
+        ["kernel", "input", "scalar", "avx2"],
+        ["gaussian", "1e6", "100 ms", "25.0 ms, 4.00x ±1%"],
+        ["gaussian-int8", "1e6", "100 ms", "25.0 ms, 4.00x ±1%"],
+    ]
+
+
 def test_machines_stand_in_columns_each_with_its_own_cores():
     folders = machine("a", label="Server"), machine("b", 2, threads=8), machine("c", version="9")
     done = harness("compare", *folders)
