@@ -68,7 +68,7 @@ static inline size_t list_followers(bucket_totals to, const uint32_t *buckets,
         cells[i] = (numbers[i] & (uint32_t)(to.chunks - 1)) * (uint32_t)to.buckets + buckets[i];
     size_t listed = 0;
     for (size_t first = 0, end; first < count; first = end) {
-        end = end_of_group(numbers, first, count, to.chunks);
+        end = min_size(end_of_group(numbers, first, count, to.chunks), count);
 #pragma GCC unroll 8
         for (size_t i = end; i-- > first;)
             table[cells[i]] = (uint8_t)i;
@@ -79,6 +79,7 @@ static inline size_t list_followers(bucket_totals to, const uint32_t *buckets,
             listed += table[cells[i]] < (uint8_t)i;
         }
         for (; known < listed; known++)
+            // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): all are written
             leaders[known] = table[cells[followers[known]]];
     }
     return listed;
