@@ -60,13 +60,16 @@ static bool is_new_problem(const result_folder *folders, size_t index, const tim
     return true;
 }
 
+static size_t folders_with(const result_folder *folders, size_t count, const timing *row,
+                           bool all_threads) {
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        found += best_for(&folders[i], row, all_threads) != NULL;
+    return found;
+}
+
 static void add_machines(grid *grid, const result_folder *folders, size_t count, size_t owner,
                          const timing *row, bool all_threads) {
-    bool is_timed = false;
-    for (size_t i = 0; i < count; i++)
-        is_timed = is_timed || best_for(&folders[i], row, all_threads);
-    if (!is_timed)
-        return;
     add_problem(grid, &folders[owner].timings, row);
     add_cell(grid, "%s", all_threads ? "all" : "1");
     for (size_t i = 0; i < count; i++)
@@ -74,24 +77,35 @@ static void add_machines(grid *grid, const result_folder *folders, size_t count,
                     best_for(&folders[i], row, all_threads), all_threads);
 }
 
-static void print_side_by_side(const result_folder *folders, size_t count, const page *page) {
+static void print_side_by_side(const result_folder *folders, size_t count, bool shows_all,
+                               const page *page) {
     print_title(page, "simsketch, side by side");
     for (size_t i = 0; i < count; i++)
         introduce(&folders[i], page);
     grid grid = begin_grid("kernel|>input|>threads");
     for (size_t i = 0; i < count; i++)
         add_column(&grid, true, "%s", folders[i].label);
+    size_t hidden = 0;
     for (size_t part = 0; part < 2 * count; part++) {
         size_t owner = part % count;
         row_list rows = problems_and_methods_of(&folders[owner].timings, folders[owner].baseline);
-        for (size_t r = 0; r < rows.count; r++)
-            if (is_new_problem(folders, owner, rows.at[r]))
+        for (size_t r = 0; r < rows.count; r++) {
+            if (!is_new_problem(folders, owner, rows.at[r]))
+                continue;
+            size_t timed = folders_with(folders, count, rows.at[r], part >= count);
+            if (timed > !shows_all)
                 add_machines(&grid, folders, count, owner, rows.at[r], part >= count);
+            else
+                hidden += timed;
+        }
         free_rows(&rows);
     }
     print_grid(&grid, page,
                "Best ISA against best ISA: a call's time, and how many times faster than '%s'",
                folders->label);
+    if (hidden)
+        print_note(page, "hidden", "--all also shows the rows that only one folder has: %zu.",
+                   hidden);
 }
 
 static int run(const arguments *arguments) {
@@ -116,7 +130,7 @@ static int run(const arguments *arguments) {
         if (to.csv[i])
             write_change_header(to.csv[i]);
     if (!csv)
-        print_side_by_side(folders, count, &page);
+        print_side_by_side(folders, count, to.details, &page);
     warn_of_differences(folders, count, to.summary);
     for (size_t i = 1; i < count; i++)
         passed = report_changes(folders, &folders[i], &to) && passed;

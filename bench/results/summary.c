@@ -189,7 +189,9 @@ void print_core_times(const result_folder *folder, const page *page) {
         }
     free_rows(&rows);
     free_rows(&isas);
-    print_grid(&grid, page, "A call's time, and how many times faster that is than plain C");
+    print_grid(
+        &grid, page,
+        "The core kernels on the fewest threads: a call's time, and any speedup over scalar");
 }
 
 void print_builds(const result_folder *folder, const page *page) {

@@ -1,4 +1,6 @@
 /* `table`: a folder's tables, made again from its timings. */
+#include <stdlib.h>
+
 #include "commands.h"
 #include "results/tables.h"
 
@@ -10,6 +12,22 @@ static const flag flags[] = {
     {0},
 };
 
+static void print_named_part(const char *name, const result_folder *folder, page page) {
+    char *text;
+    size_t length;
+    FILE *stream = page.stream;
+    if (!(page.stream = open_memstream(&text, &length)))
+        die("out of memory");
+    if (!print_part(name, folder, &page))
+        die_of_usage("unknown part '%s'; `simsketch-bench --help` lists them", name);
+    if (fclose(page.stream) != 0)
+        die("out of memory");
+    if (!length)
+        tell("%s has nothing for the part '%s'", folder->path, name);
+    fwrite(text, 1, length, stream);
+    free(text);
+}
+
 static void print_folder(const result_folder *folder, const arguments *arguments,
                          const page *page) {
     const char *part = flag_text(arguments, "part");
@@ -20,8 +38,8 @@ static void print_folder(const result_folder *folder, const arguments *arguments
         print_title(page, "%s", folder->label);
     if (!part)
         (rebuilds && alone ? print_report : print_summary)(folder, page);
-    else if (!print_part(part, folder, page))
-        die_of_usage("unknown part '%s'; `simsketch-bench --help` lists them", part);
+    else
+        print_named_part(part, folder, *page);
 }
 
 static int run(const arguments *arguments) {

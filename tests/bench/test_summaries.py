@@ -70,6 +70,19 @@ def test_machines_stand_in_columns_each_with_its_own_cores():
     assert "Cell by cell" in harness("compare --all", *folders).stdout
 
 
+def test_rows_that_only_one_folder_has_are_counted_unless_all_are_asked_for():
+    folders = machine("whole"), folder_of("short", [cell("gaussian", "avx2", 0.1, 10**6)])
+    printed = harness("compare", *folders).stdout
+    assert [row[:3] for row in first_table(printed)[1:]] == [["gaussian", "1e6", "1"]]
+    assert "only one folder has: 29." in printed
+    assert len(first_table(harness("compare --all", *folders).stdout)) == 1 + 30
+
+
+def test_an_empty_part_is_named():
+    done = harness("table --part precisions", machine("run"))
+    assert not done.stdout and "has nothing for the part 'precisions'" in done.stderr
+
+
 def test_three_default_runs_fit_on_a_few_screens():
     assert len(harness("compare", REFERENCE, REFERENCE, REFERENCE).stdout.splitlines()) < 150
 
