@@ -87,6 +87,10 @@ ssk_lsh_options lsh_options(const arguments *arguments, const ssk_sketches *sket
     if (by_radius && ssk_default_measure(sketches) != SSK_AGREEMENT)
         die_of_usage("--radius is for the method bits, not %s", made->method);
     double unequal = (double)flag_count(arguments, "radius", 0, 0) / (double)made->size;
+    if (unequal > 1)
+        tell("warning: --radius counts unequal bits, and a sketch has %" PRIu64
+             ", so all pairs match",
+             made->size);
     options.threshold = flag_real(arguments, "threshold", fmax(1 - unequal - 1e-15, 0));
     options.recall = flag_real(arguments, "recall", by_radius ? 1 : 0.99);
     options.tables = flag_count(arguments, "tables", 1, 0);

@@ -17,10 +17,11 @@ static const flag flags[] = {
 static ssk_options options_from_flags(const arguments *arguments) {
     row_form form = input_options(arguments).form;
     const char *method = flag_text(arguments, "method");
+    if (!method && form != AS_BITS && form != AS_HASHES)
+        die_of_usage("--method is required; try rabitq for neighbours, hadamard for a projection, "
+                     "or minhash for texts and sets");
     if (!method)
-        method = form == AS_BITS     ? "bits"
-                 : form == AS_HASHES ? "minhash"
-                                     : required_flag(arguments, "method");
+        method = form == AS_BITS ? "bits" : "minhash";
     uint64_t size = 0;
     if (flag_text(arguments, "epsilon") || flag_text(arguments, "points")) {
         size =
@@ -75,10 +76,15 @@ static float *find_centre(const file_list *files, read_options *reading, ssk_opt
     return centre;
 }
 
-static void sketch_input(input *input, ssk_options options, const char *like, const char *out) {
+static void sketch_input(input *input, ssk_options options, const char *like, bool is_size_derived,
+                         const char *out) {
     if (like && reads_codes(input->reader) && recorded_unit(input->reader) != options.shingle_unit)
         die_of_usage("%s was made from rows, so ready-made codes cannot join it", like);
     read_first_batch(&options, input);
+    if (is_size_derived && options.dim && options.size > options.dim)
+        tell("warning: that is more than the %" PRIu64
+             " columns of %s; a larger --epsilon needs fewer",
+             options.dim, input->name);
     if (!like)
         check_meaning(input, &options, false);
     sketching sketching = begin_sketching_input(&options, input);
@@ -127,7 +133,7 @@ static int run(const arguments *arguments) {
     input input;
     (!model && options.reference ? open_files_again : open_files)(&files, &reading, &input);
     if (input.reader)
-        sketch_input(&input, options, like, out);
+        sketch_input(&input, options, like, flag_text(arguments, "epsilon"), out);
     else
         write_no_rows(model, out);
     close_input(&input);

@@ -155,3 +155,10 @@ def test_a_failed_write_to_standard_output_is_a_failure():
             ).returncode
             == 1
         )
+
+
+@pytest.mark.parametrize(("columns", "warns"), [(110, True), (111, False)])
+def test_a_derived_size_that_enlarges_the_rows_gets_a_warning(columns, warns):
+    rows = saved("rows.npy", np.random.default_rng(0).normal(size=(10, columns)))
+    said = tool("sketch --method gaussian --epsilon 0.5 --points 10 -o out.npy", rows).stderr
+    assert np.load("out.npy").shape == (10, 111) and ("a larger --epsilon" in said) == warns

@@ -79,6 +79,17 @@ def test_bad_files_are_named():
         sketches.save("nowhere/x.ssk")
 
 
+def test_a_sketch_file_with_the_name_of_an_array_gets_a_warning():
+    with pytest.warns(UserWarning, match="np.save"):
+        Sketcher("srp", 64).sketch([[1, 2]]).save("codes.npy")
+    assert len(simsketch.open("codes.npy")) == 1
+
+
+def test_normalize_on_vectors_is_explained():
+    with pytest.raises(TypeError, match="`normalize` are for texts"):
+        Sketcher("srp", 64, normalize=True).sketch([[1.5, 2]])
+
+
 def test_search_of_packed_bits(random):
     codes = random.integers(256, size=(500, 4), dtype="u1")
     base = Sketcher("bits").from_codes(codes)

@@ -59,6 +59,7 @@ def test_containment_leaves_out_a_deleted_text():
         ([[1, 2]], IndexError, "shape"),
         (7, IndexError, "shape"),
         ([900], IndexError, "no row 900"),
+        (np.arange(900, dtype="u1") % 2, TypeError, "for a mask"),
         ([0.5], TypeError, "integers"),
         (["a"], TypeError, "integers"),
     ],

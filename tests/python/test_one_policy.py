@@ -153,6 +153,14 @@ def test_ready_made_codes(codes, form, said):
     assert said in " ".join(expected[1]) if said else expected[0] and not expected[1]
 
 
+def test_a_radius_beyond_the_bits_gets_a_warning():
+    said = "counts unequal bits, and a sketch has 384, so all pairs match"
+    command = "pairs --as packed-bits --dim 384", saved("a.npy", SIGNED_BYTES), "--radius"
+    assert said in tool(*command, "385").stderr and said not in tool(*command, "384").stderr
+    with pytest.warns(UserWarning, match=said):
+        Index(Sketcher("bits", 384).from_codes(SIGNED_BYTES), radius=385)
+
+
 def test_a_width_that_is_given_narrows_the_integers():
     bits = np.unpackbits(SIGNED_BYTES.astype("u1"), axis=1)
     expected = (bits[0] != bits[1]).sum()

@@ -194,7 +194,8 @@ ssk_status ssk_check_compatible(ssk_context *context, const ssk_sketches *a,
                     kind_of_rows(x).text, kind_of_rows(y).text);
     if (a->reference_digest != b->reference_digest)
         return FAIL(context, SSK_INCOMPATIBLE,
-                    "the sketches differ in their %s, which shards must share",
+                    "the sketches differ in their %s, which shards must share; make them all like "
+                    "the first",
                     has_trait(a->method, SSK_TAKES_CENTRE) ? "centre" : "reference vector");
     ssk_text names[] = {ssk_column_names(a), ssk_column_names(b)};
     if (names[0].length && names[1].length && !are_same_names(names[0], names[1]))

@@ -161,7 +161,9 @@ def xcorr(
     """Cross-correlates binary spike trains.
 
     `trains` is a matrix with a row for each unit, or a list of the bins in which each fired. The
-    recording lasts `bins`, or up to the last spike. The other options are the tool's.
+    recording lasts `bins`, or up to the last spike. With `correlograms`, the counts at every lag
+    are kept. Each `algorithm` gives the same counts. `prune` names a method, by whose LSH `tables`
+    of `width` entries a pair must be found to be evaluated.
     """
     rows = as_rows(trains, VECTORS, prefers_sets=True)
     count, dim, values, offsets, fired = rows.converted().arrays()

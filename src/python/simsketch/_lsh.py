@@ -134,9 +134,10 @@ class Index:
             if threshold is not None or verify is not None or measure not in (None, "agreement"):
                 raise ValueError("a radius takes the place of threshold, measure and verify")
             self._indexed = as_plain_bits(sketches)
-            threshold = max(
-                1 - integer("radius", radius, 0) / sketches.sketcher._options.size - 1e-15, 0
-            )
+            size = sketches.sketcher._options.size
+            threshold = max(1 - integer("radius", radius, 0) / size - 1e-15, 0)
+            if radius > size:
+                warn(f"a radius counts unequal bits, and a sketch has {size}, so all pairs match")
         if threshold is None:
             raise TypeError("an index needs a threshold or a radius")
         recall = recall if recall is not None else 0.99 if radius is None else 1

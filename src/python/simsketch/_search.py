@@ -22,13 +22,15 @@ ENTRIES_FOR_AN_INDEXED_ONE = 8
 
 @dataclass(frozen=True, eq=False)
 class Neighbours:
-    """Each array has a row for each query, nearest first. Ties go to the lower row."""
+    """Each array has a row for each query, nearest first. Ties go to the lower row.
+
+    `values` are of the measure: estimates, or exact after reranking. `distances` count the unequal
+    entries of bits and hashes, and otherwise estimate the Euclidean distance.
+    """
 
     rows: Numbers
     values: NDArray[np.float64]
-    """Of the measure: estimates, or exact after reranking."""
     distances: NDArray[np.float64]
-    """The unequal entries of bits and hashes, and otherwise the estimated Euclidean distance."""
 
 
 def neighbours_of(hits: Array) -> Neighbours:
@@ -79,6 +81,11 @@ def as_filter(allowed: ArrayLike | Set[int], count: int) -> Array:
     if given.ndim != 1 or (given.dtype == bool and len(given) != count):
         raise IndexError(f"an array of shape {given.shape} cannot pick from {count} rows")
     rows = given if given.dtype == bool else _sketches.row_numbers(given, count)
+    if given.dtype != bool and len(rows) == count > 2 and rows.max() <= 1:
+        raise TypeError(
+            "integers are row numbers, but these are a 0 or 1 for each row; for a mask, pass "
+            "`allowed != 0`"
+        )
     return np.require(rows, requirements=["C", "A"])
 
 

@@ -58,10 +58,14 @@ def checked_precision(precision: str, method: str) -> str:
 class Sketcher:
     """Turns rows into sketches. It never changes, so threads may share it.
 
-    `method` is one of METHODS, and `size` its outputs, bits, hashes or samples. The other options
-    are the tool's flags of the same names. `shingle` and `normalize` apply to documents. With
-    `counts`, a shingle or an element weighs as often as it occurs. `reference` is the centre of
-    rabitq, or the reference vector of mle.
+    `method` is one of METHODS, and `size` its outputs, bits, hashes or samples. The `seed` decides
+    the random matrix, and `dim` fixes the length of a row. `nonzeros` is the number of entries in a
+    count-sketch's column, `bits` the width of an entry of MinHash or rabitq, and `winners` the
+    number of ones in a flyhash. `reference` is the centre of rabitq, or the reference of mle.
+
+    `shingle` cuts documents into runs of words or characters, as "word:3" and "char:5" do, and
+    `normalize` folds their case and punctuation. With `counts`, a shingle or an element weighs as
+    often as it occurs.
 
     The `precision` "int8" rounds the input of gaussian, gaussian-8bit, rademacher and their sign
     forms, which is several times faster. The sketches can be mixed with those of "float32".
@@ -309,6 +313,7 @@ class Sketcher:
         raise TypeError(
             f"the rows are {describe(rows.form)}, but these sketches are of {describe(form)}"
             + ("; pass the result of from_codes" if form == SIGNATURES else "")
+            + ("; `shingle` and `normalize` are for texts" if shingle_of(form) else "")
         )
 
     def _columns_for(self, rows: Rows) -> bytes:

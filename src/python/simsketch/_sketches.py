@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simsketch import _lsh, _native, _search, _sketcher
-from simsketch._concerns import raise_concern
+from simsketch._concerns import raise_concern, warn
 from simsketch._input import RowsLike
 from simsketch._lists import is_missing
 from simsketch._options import describe
@@ -155,6 +155,8 @@ class Sketches:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .ssk file. It replaces an old one in a single step."""
+        if os.fsdecode(path).endswith((".npy", ".npz")):
+            warn("save writes a .ssk file, whatever its name; for an array, give np.save the codes")
         _native.save(self._handle, os.fsencode(path))
 
     def estimate(
