@@ -1,5 +1,6 @@
 """Files that change under the tool, and rows of extreme length."""
 
+import contextlib
 import os
 import subprocess
 from pathlib import Path
@@ -54,12 +55,15 @@ def test_a_corpus_that_is_replaced_before_its_candidates_are_read(random):
     filled = os.write(writing, bytes(1 << 22))
     os.set_blocking(writing, True)
     command = [TOOL, *["pairs", "a.jsonl", "--threshold", "0.9"]]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=writing) as running:
+    # The pipe closes first, so that a failure does not wait for the tool that it holds.
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=writing) as running,
+        os.fdopen(reading, "rb") as pipe,
+    ):
         os.close(writing)
         wait_until_open(running, "a.jsonl")
         Path("b.jsonl").replace("a.jsonl")
-        with os.fdopen(reading, "rb") as pipe:
-            said = pipe.read()[filled:]
+        said = pipe.read()[filled:]
         assert not running.stdout.read()
     assert running.returncode == 1 and b"a.jsonl changed while it was read" in said
 
@@ -69,8 +73,12 @@ def wait_until_open(process, name):
     if not descriptors.exists():
         process.kill()
         pytest.skip("needs /proc")
-    while not any(os.path.realpath(link).endswith(name) for link in descriptors.iterdir()):
-        assert process.poll() is None
+    while process.poll() is None:
+        # A descriptor can close between being listed and being read.
+        with contextlib.suppress(FileNotFoundError):
+            if any(link.readlink().name == name for link in descriptors.iterdir()):
+                return
+    pytest.fail(f"the tool ended without opening {name}")
 
 
 @pytest.mark.parametrize("spoil", [lambda data: data[:300], lambda data: bytes(len(data))])
