@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,11 +62,11 @@ def searches(threads: int) -> Iterator[Contest]:
     task = several_bits.split(datasets.embeddings_of(paragraphs), ROWS, threads)
     codes = several_bits.ours(None, task, BITS)(task.base)
     least_recall = task.recall(codes.search(task.queries)) - RECALL_SLACK
-    built = cache(partial(build, task=task, least_recall=least_recall))
 
     def rival(name: str, ask: Callable[[Search, Array], Array]) -> Entrant:
         def prepare(faiss: Any) -> Callable[[], Any]:
-            search, entrant.stored_bytes, entrant.setup_s = built(faiss, name)
+            built = task.once(name, lambda: build(faiss, name, task, least_recall))
+            search, entrant.stored_bytes, entrant.setup_s = built
             return partial(ask, search, task.queries)
 
         entrant = peer(name, prepare, task.recall)

@@ -93,10 +93,10 @@ static void print_side_by_side(const result_folder *folders, size_t count, bool 
             if (!is_new_problem(folders, owner, rows.at[r]))
                 continue;
             size_t timed = folders_with(folders, count, rows.at[r], part >= count);
-            if (timed > !shows_all)
+            if (timed == 1 && !shows_all)
+                hidden++;
+            else if (timed)
                 add_machines(&grid, folders, count, owner, rows.at[r], part >= count);
-            else
-                hidden += timed;
         }
         free_rows(&rows);
     }
@@ -130,7 +130,7 @@ static int run(const arguments *arguments) {
         if (to.csv[i])
             write_change_header(to.csv[i]);
     if (!csv)
-        print_side_by_side(folders, count, to.details, &page);
+        print_side_by_side(folders, count, flag_text(arguments, "all"), &page);
     warn_of_differences(folders, count, to.summary);
     for (size_t i = 1; i < count; i++)
         passed = report_changes(folders, &folders[i], &to) && passed;

@@ -11,7 +11,7 @@ struct projector {
     size_t size;
     size_t stride;     /* floats from one vector's sums to the next; at least the padded size */
     void *scratch;     /* `scratch_bytes` of it, aligned to a cache line; that first line starts as
-                          zeros */
+                          zeros, and for sparse rows all of it does */
     uint8_t *table;    /* `table_bytes` of it, for sparse rows */
     row_view last_row; /* of the block that is being transformed */
     work_log *log;     /* counts inputs */
