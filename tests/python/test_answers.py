@@ -53,7 +53,7 @@ def test_what_cannot_be_picked_or_joined(random):
 @pytest.mark.parametrize(
     ("arguments", "options", "cause"),
     [
-        (("sketchy", 8), {}, "sketchy"),
+        (("sketchy", 8), {}, "'sketchy'; there are: " + " ".join(simsketch.METHODS) + "$"),
         (("srp", 0), {}, "size"),
         (("srp", 8.5), {}, "size"),
         (("srp", 2**40), {}, "size"),
@@ -75,6 +75,8 @@ def test_bad_files_are_named():
         simsketch.open("absent.ssk")
     with pytest.raises(ValueError, match="cut.ssk"):
         simsketch.open(write("cut.ssk", sketches.__getstate__()[:-3]))
+    with pytest.raises(ValueError, match="rows.csv: not a sketch file; rows must be sketched"):
+        simsketch.open(write("rows.csv", "1,2\n"))
     with pytest.raises(OSError, match="nowhere"):
         sketches.save("nowhere/x.ssk")
 

@@ -1,6 +1,7 @@
 /* The table of methods, and the options that each takes. */
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 
 #include "sketch/projection.h"
 #include "sketch/rabitq.h"
@@ -53,8 +54,15 @@ const method *ssk_find_method(const char *name) {
 
 static ssk_status look_up(ssk_context *context, const char *name, const method **found) {
     *found = name ? ssk_find_method(name) : NULL;
-    return *found ? SSK_OK
-                  : FAIL(context, SSK_INVALID_ARGUMENT, "unknown method '%s'", name ? name : "");
+    if (*found)
+        return SSK_OK;
+    message known = {""};
+    for (size_t i = 0; i < COUNT_OF(methods); i++) {
+        size_t used = strlen(known.text);
+        snprintf(known.text + used, sizeof known.text - used, " %s", methods[i].name);
+    }
+    return FAIL(context, SSK_INVALID_ARGUMENT, "unknown method '%.60s'; there are:%s",
+                name ? name : "", known.text);
 }
 
 ssk_status ssk_method_traits(ssk_context *context, const char *method, uint64_t *traits) {

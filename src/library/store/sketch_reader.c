@@ -24,7 +24,7 @@ static ssk_status damaged(ssk_context *context, const char *cause) {
 static ssk_status check_header(ssk_context *context, const sketch_file_header *header,
                                size_t size) {
     if (size < sizeof header->magic || memcmp(header, SKETCH_FILE_MAGIC, sizeof header->magic) != 0)
-        return FAIL(context, SSK_INVALID_DATA, "not a sketch file");
+        return FAIL(context, SSK_INVALID_DATA, "not a sketch file; rows must be sketched first");
     if (size < sizeof *header)
         return damaged(context, "it ends inside its header");
     if (header->version > NEWEST_FILE_VERSION)
