@@ -77,6 +77,12 @@ SECTIONS = [
         "How many times faster each is than float32, on the fewest threads.",
         table="types",
     ),
+    Section(
+        "prepared",
+        "Prepared collections",
+        "How many times faster a search is after preparing, on the fewest threads.",
+        table="prepared",
+    ),
     Section("features", "What the CPU's features are worth", "", table="features"),
     Section(
         "builds",

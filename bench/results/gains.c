@@ -1,5 +1,5 @@
-/* What rounding, narrow input and single CPU features are worth, where a run has timed both sides.
- */
+/* What rounding, narrow input, preparing and single CPU features are worth, where a run has timed
+ * both sides. */
 #include "base/isas.h"
 #include "results/best.h"
 #include "results/cells.h"
@@ -42,6 +42,11 @@ void print_precisions(const result_folder *folder, const page *page) {
 void print_types(const result_folder *folder, const page *page) {
     print_gains(folder, page, without_type, false,
                 "How many times faster a type of input is than float32, on the fewest threads");
+}
+
+void print_prepared(const result_folder *folder, const page *page) {
+    print_gains(folder, page, without_preparing, true,
+                "How many times faster a prepared collection is searched, on the fewest threads");
 }
 
 void print_features(const result_folder *folder, const page *page) {

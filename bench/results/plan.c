@@ -58,12 +58,20 @@ const workload *kernel_of_cells(const char *name, shape *named) {
     return kernel_named((span){name, mark ? (size_t)(mark - name) : strlen(name)});
 }
 
+static cell_name without_mark(const char *name, const char *mark) {
+    const char *found = strstr(name, mark);
+    cell_name plain;
+    SET_TEXT(plain.text, "%.*s%s", (int)(found ? (size_t)(found - name) : strlen(name)), name,
+             found ? found + strlen(mark) : "");
+    return plain;
+}
+
 cell_name without_rounding(const char *name) {
-    const char *mark = strstr(name, ROUNDED_MARK);
-    cell_name exact;
-    SET_TEXT(exact.text, "%.*s%s", (int)(mark ? (size_t)(mark - name) : strlen(name)), name,
-             mark ? mark + strlen(ROUNDED_MARK) : "");
-    return exact;
+    return without_mark(name, ROUNDED_MARK);
+}
+
+cell_name without_preparing(const char *name) {
+    return without_mark(name, "-prepared");
 }
 
 /* A density has the digits that its cells' name has, so that one name is one problem. */

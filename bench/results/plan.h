@@ -44,3 +44,5 @@ bool find_type(span name, ssk_type *type);
 cell_name without_type(const char *name);
 /* The name of the same cells at the precision float32. */
 cell_name without_rounding(const char *name);
+/* The name of the same search in a collection that is not prepared. */
+cell_name without_preparing(const char *name);

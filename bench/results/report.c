@@ -169,7 +169,7 @@ static const struct {
     {"headline", print_headline},     {"every-peer", print_every_peer},
     {"unrated", print_unrated},       {"one-bit-recalls", print_one_bit_recalls},
     {"recalls", print_recalls},       {"indexes", print_indexes},
-    {"core", print_core_times},
+    {"core", print_core_times},       {"prepared", print_prepared},
 };
 
 const char *part_name(size_t index) {
@@ -199,6 +199,7 @@ void print_summary(const result_folder *folder, const page *page) {
     print_clients(folder, page);
     print_precisions(folder, page);
     print_types(folder, page);
+    print_prepared(folder, page);
     print_features(folder, page);
     print_methods(folder, page);
     print_vectorisers(folder, page);

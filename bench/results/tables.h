@@ -26,6 +26,7 @@ void print_builds(const result_folder *folder, const page *page);
 void print_vectorisers(const result_folder *folder, const page *page);
 void print_precisions(const result_folder *folder, const page *page);
 void print_types(const result_folder *folder, const page *page);
+void print_prepared(const result_folder *folder, const page *page);
 void print_features(const result_folder *folder, const page *page);
 /* What must be read before the tables, and what may follow them. */
 void print_alarms(const result_folder *folder, const page *page);

@@ -59,6 +59,19 @@ def test_the_core_kernels_have_a_column_for_each_isa_and_their_rounded_forms():
     ]
 
 
+def test_a_prepared_search_is_held_against_the_same_search_unprepared():
+    rows = [
+        cell("rabitq-b4-topk", "avx2", 0.3, 10**6, width=0.0001),
+        cell("rabitq-b4-prepared-topk", "avx2", 0.1, 10**6, width=0.0001),
+        cell("rabitq-b4-prepared-topk", "avx2", 0.01, 10**5),
+        cell("rabitq-topk", "avx2", 0.2, 10**6),
+    ]
+    assert first_table(harness("table --part prepared", folder_of("run", rows)).stdout) == [
+        ["kernel", "input", "avx2"],
+        ["rabitq-b4-topk", "1e6", "3.00x ±1%"],
+    ]
+
+
 def test_machines_stand_in_columns_each_with_its_own_cores():
     folders = machine("a", label="Server"), machine("b", 2, threads=8), machine("c", version="9")
     done = harness("compare", *folders)
