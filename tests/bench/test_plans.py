@@ -167,6 +167,18 @@ def test_resuming_with_more_time_adds_visits():
     assert int(after["repetitions"]) > int(before["repetitions"])
 
 
+def test_a_cell_that_a_resumed_run_cannot_afford_keeps_its_time():
+    harness("run --kernel hamming --dims 1000 --time 1 --out out", SMALL)
+    (before,) = table("out/timings.csv")
+    machine = json.loads(Path("out/machine.json").read_text())
+    write("out/machine.json", json.dumps(machine | {"run_budget": "1e-12"}))
+    harness("run --resume out --time 1")
+    (after,) = table("out/timings.csv")
+    for column in "status", "median_s", "repetitions", "note":
+        assert after[column] == before[column]
+    assert after["status"] == "ok"
+
+
 def test_only_the_same_run_is_resumed(random):
     harness(
         "run --kernel signs --repetitions 1 --out out --input",
