@@ -112,3 +112,7 @@ interval ratio_of(interval numerator, interval denominator) {
 double half_width(interval figure) {
     return fmax(log(figure.value / figure.low), log(figure.high / figure.value));
 }
+
+double ratio_doubt(interval ratio) {
+    return expm1(half_width(ratio)) / 0.2;
+}

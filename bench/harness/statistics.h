@@ -30,3 +30,5 @@ static inline interval scaled_by(interval figure, double factor) {
 
 /* The longer side of the interval, as a logarithm: 0.03 is about 3%. */
 double half_width(interval figure);
+/* Above 1, the ratio is wider than ±20%, and so unsettled. NaN if it has no interval. */
+double ratio_doubt(interval ratio);

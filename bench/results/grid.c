@@ -71,6 +71,17 @@ short_text ratio_text(interval ratio, const char *mark) {
     return figure_text(ratio, unit);
 }
 
+short_text settled_ratio_text(interval ratio, const char *mark) {
+    if (!(ratio_doubt(ratio) > 1))
+        return ratio_text(ratio, mark);
+    short_text verdict;
+    SET_TEXT(verdict.text, "%sunsettled",
+             ratio.low > 1    ? "faster, "
+             : ratio.high < 1 ? "slower, "
+                              : "");
+    return verdict;
+}
+
 short_text count_text(double count) {
     short_text shown = {""};
     int zeros = count > 0 ? (int)floor(log10(count)) : 0;

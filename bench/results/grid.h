@@ -34,6 +34,8 @@ short_text figure_text(interval figure, const char *unit);
 short_text seconds_text(interval seconds);
 short_text ratio_text(interval ratio, const char *mark);
 short_text count_text(double count);
+/* For the tables that get quoted: an unsettled ratio is put in words, without its figure. */
+short_text settled_ratio_text(interval ratio, const char *mark);
 
 void add_figure(grid *grid, interval figure, const char *unit);
 void add_seconds(grid *grid, interval seconds);

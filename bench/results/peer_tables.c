@@ -55,18 +55,6 @@ static short_text marks_of(const peer_row *row, const peer_row *fewest) {
     return marks;
 }
 
-/* The summaries get quoted, so they leave an unsettled ratio to the table of every peer. */
-static short_text settled_ratio(const peer_row *row, const char *marks) {
-    if (!(peer_doubt(row) > 1))
-        return ratio_text(peer_speedup(row), marks);
-    short_text verdict;
-    SET_TEXT(verdict.text, "%sunsettled",
-             row->speedup_low > 1    ? "faster, "
-             : row->speedup_high < 1 ? "slower, "
-                                     : "");
-    return verdict;
-}
-
 #define ADD_CLAUSE(text, format, ...)                                                              \
     snprintf((text) + strlen(text), sizeof(text) - strlen(text), "%s" format, *(text) ? "; " : "", \
              __VA_ARGS__)
@@ -105,7 +93,8 @@ void print_peers(const result_folder *folder, const page *page) {
         for (size_t i = 0; i < count; i++) {
             const peer_row *row = closest_from(rows, fewest, teams[i]);
             if (row && row->threads == teams[i])
-                add_cell(&grid, "%s", settled_ratio(row, marks_of(row, fewest).text).text);
+                add_cell(&grid, "%s",
+                         settled_ratio_text(peer_speedup(row), marks_of(row, fewest).text).text);
             else
                 add_cell(&grid, "%s", "");
         }
@@ -122,7 +111,7 @@ void print_headline(const result_folder *folder, const page *page) {
         if (row->closest == 1 && row->threads == 1 && !is_read_limit(row) &&
             strcmp(row->isa, first->isa) == 0 && is_one_of(span_of(row->workload), headlines)) {
             add_sides(&grid, &folder->peers, row);
-            add_cell(&grid, "%s", settled_ratio(row, "").text);
+            add_cell(&grid, "%s", settled_ratio_text(peer_speedup(row), "").text);
         }
     print_grid(&grid, page, "Against other libraries, on one thread");
 }
@@ -219,7 +208,7 @@ void print_indexes(const result_folder *folder, const page *page) {
         set_crossing(&table, peer, "Bytes a row", "%.0f", row->peer_stored_bytes / (double)rows);
         set_crossing(&table, peer, "Time to build", "%s",
                      seconds_text((interval){row->peer_setup_s, NAN, NAN}).text);
-        set_crossing(&table, peer, how, "%s", settled_ratio(row, "").text);
+        set_crossing(&table, peer, how, "%s", settled_ratio_text(peer_speedup(row), "").text);
     }
     print_crossing(&table, page, "How many times faster our scan is than an index of equal recall");
 }

@@ -38,11 +38,6 @@ static inline interval peer_speedup(const peer_row *row) {
     return (interval){row->speedup, row->speedup_low, row->speedup_high};
 }
 
-/* Above 1, the ratio is wider than ±20%, and so unsettled. NaN if it has no interval. */
-static inline double peer_doubt(const peer_row *row) {
-    return expm1(half_width(peer_speedup(row))) / 0.2;
-}
-
 static inline bool is_read_limit(const peer_row *row) {
     return strcmp(row->peer, READ_LIMIT) == 0;
 }

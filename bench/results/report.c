@@ -88,8 +88,8 @@ static void print_published(const result_folder *folder, const page *page) {
             continue;
         add_cell(&grid, "%s", row->kernel);
         add_cell(&grid, "%g", published_speedup(row));
-        add_ratio(&grid, cssrp_speedup(all, row, false), "");
-        add_ratio(&grid, cssrp_speedup(all, row, true), "");
+        add_cell(&grid, "%s", settled_ratio_text(cssrp_speedup(all, row, false), "").text);
+        add_cell(&grid, "%s", settled_ratio_text(cssrp_speedup(all, row, true), "").text);
     }
     print_grid(&grid, page, "CSSRP's leads that have a published figure");
 }

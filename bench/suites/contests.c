@@ -178,7 +178,7 @@ static job assess_contests(const sweep *sweep, const group *group) {
     buffer rows = {0};
     add_standings(sweep, group, &rows);
     EACH_PEER_ROW (row, &rows) {
-        double doubt = peer_doubt(row);
+        double doubt = ratio_doubt(peer_speedup(row));
         if (row->closest == 1)
             state.doubt = fmax(state.doubt, isnan(doubt) ? INFINITY : doubt);
     }

@@ -72,6 +72,19 @@ def test_a_prepared_search_is_held_against_the_same_search_unprepared():
     ]
 
 
+def test_an_unsettled_lead_over_a_published_method_gets_no_figure():
+    shape = {"suite": "methods", "size": 1000, "batch": 2, "setup_s": 0}
+    rows = [
+        cell(method, "avx2", seconds, 10**7, width=width, **shape)
+        for method, seconds, width in (("cssrp", 1, 0.0001), ("srp", 8, 0.0001), ("cbe", 3, 0.3))
+    ]
+    _, *leads = first_table(harness("table --part published", folder_of("run", rows)).stdout)
+    assert [(row[0], row[2]) for row in leads] == [
+        ("srp", "8.00x ±1%"),
+        ("cbe", "faster, unsettled"),
+    ]
+
+
 def test_machines_stand_in_columns_each_with_its_own_cores():
     folders = machine("a", label="Server"), machine("b", 2, threads=8), machine("c", version="9")
     done = harness("compare", *folders)
