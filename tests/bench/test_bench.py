@@ -17,7 +17,7 @@ import pytest
 from folders import GOLDEN, cell, folder_of, rewritten, table
 from programs import ROOT, bench_python, harness, records, saved, write
 
-REFERENCE = ROOT / "results" / "epyc-zen2"
+REFERENCE = ROOT / "results" / "epyc-zen3"
 QUICK = "run --repetitions 3 --min-time 1e-5"
 # The Johnson-Lindenstrauss lemma promises nothing at small sizes.
 NOT_FOR_EVERY_ROW = {("distortion", "bound")}
@@ -256,7 +256,7 @@ def test_the_report_is_self_contained_and_escapes_text():
     assert "<script" not in page and "<b>$" not in page
     assert page.count("<img") == len(list(Path("page").glob("*.svg"))) >= 10
     assert Path("page/machines.pdf").read_bytes().startswith(b"%PDF")
-    assert Path("page/dimensions.pdf").exists() and "from version 1.2.0" in page
+    assert Path("page/dimensions.pdf").exists() and "from version 1.3.0" in page
     assert "no result folder" in bench_python("-m report page", status=1).stderr
 
 
@@ -272,12 +272,21 @@ def test_machines_below_one_folder_stand_side_by_side():
 
 
 @pytest.mark.unsanitized
-def test_the_manual_has_the_tables_of_the_reference_run():
-    names = "README.md", "docs/peers.md", "docs/claims.md", "docs/results.md"
+@pytest.mark.parametrize(
+    ("folder", "names"),
+    [
+        ("epyc-zen3", ["README.md", "docs/peers.md", "docs/claims.md"]),
+        ("epyc-zen3/prepared", ["docs/searching.md"]),
+        ("epyc-zen3/types", ["docs/long-rows.md"]),
+        ("avx512-zen4", ["docs/platforms.md"]),
+        ("int8-zen4", ["docs/precision.md"]),
+    ],
+)
+def test_the_manual_has_the_tables_of_the_stored_runs(folder, names):
     pages = [(ROOT / name).read_text() for name in names]
     emptied = [re.sub(r"(-->\n)(\|.*\n)+", r"\1", page) for page in pages]
     names = [write(f"{number}.md", page) for number, page in enumerate(emptied)]
-    bench_python("-m report --out page", REFERENCE, "--update", *names)
+    bench_python("-m report --out page", ROOT / "results" / folder, "--update", *names)
     assert emptied != pages == [Path(name).read_text() for name in names]
 
 

@@ -7,7 +7,7 @@ import pytest
 from folders import cell, folder_of
 from programs import ROOT, harness, records
 
-REFERENCE = ROOT / "results" / "epyc-zen2"
+REFERENCE = ROOT / "results" / "epyc-zen3"
 KERNELS = ["signs", "minhash", "countsketch-rotated", "hamming", "gaussian"]
 HOSTILE = "=a|b_ & <i>*$x^2$* \\input{f} 100% [1]"
 
