@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from folders import cell, folder_of
+from folders import cell, folder_of, table
 from programs import ROOT, harness, records
 
 REFERENCE = ROOT / "results" / "epyc-zen3"
@@ -109,8 +109,10 @@ def test_an_empty_part_is_named():
     assert not done.stdout and "has nothing for the part 'precisions'" in done.stderr
 
 
-def test_three_default_runs_fit_on_a_few_screens():
-    assert len(harness("compare", REFERENCE, REFERENCE, REFERENCE).stdout.splitlines()) < 150
+def test_three_default_runs_take_a_line_for_each_problem_and_thread_count():
+    rows = 2 * len(table(REFERENCE / "plan.csv"))
+    lines = harness("compare", REFERENCE, REFERENCE, REFERENCE).stdout.splitlines()
+    assert rows < len(lines) < rows + 20
 
 
 def test_several_folders_make_one_csv():
