@@ -148,11 +148,16 @@ static job assess_cells(const sweep *sweep, const group *group) {
                  .closed = !has_live_cell(group)};
 }
 
+/* Samples that a resumed run has loaded count only with their row, or after a new check. */
+static bool has_time_to_show(const cell *cell) {
+    return sample_count(cell) && (cell->is_probe || cell->is_resumed || cell->team);
+}
+
 /* The samples go first, so that no row stands without them. */
 static void save_cells(sweep *sweep, bool is_last) {
     for (size_t i = 0; is_last && !interrupted && i < group_count(sweep); i++)
         EACH_CELL (cell, group_at(sweep, i))
-            if (!sample_count(cell))
+            if (!has_time_to_show(cell))
                 skip_cell(cell, OUT_OF_TIME);
     judge_all(sweep);
     record_samples(sweep);

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from folders import table
+from folders import table, write_rows
 from programs import BUILD, HARNESS, harness, records, run, saved, tool, write
 
 SMALL = "--isa scalar --threads 1 --min-time 1e-5"
@@ -177,6 +177,16 @@ def test_a_cell_that_a_resumed_run_cannot_afford_keeps_its_time():
     for column in "status", "median_s", "repetitions", "note":
         assert after[column] == before[column]
     assert after["status"] == "ok"
+
+
+def test_a_cell_that_a_resumed_run_does_not_reach_stays_listed():
+    harness("run --kernel hamming --dims 1000 --time 1 --out out", SMALL)
+    write_rows("out/timings.csv", [table("out/timings.csv")[0] | {"status": "skipped"}])
+    machine = json.loads(Path("out/machine.json").read_text())
+    write("out/machine.json", json.dumps(machine | {"run_time": "0.01"}))
+    harness("run --resume out", status=1)
+    (row,) = table("out/timings.csv")
+    assert row["status"] == "skipped" and "time was up" in row["note"]
 
 
 def test_only_the_same_run_is_resumed(random):
