@@ -12,7 +12,7 @@ source "$(dirname "$0")/../scripts/common.sh"
     { print }
     END { exit !(sound && NR == 7) }' || fail "the model's figures are impossible"
 
-# The reference run timed this cell at about three times plain C.
+# The reference run timed this cell at several times the speed of plain C.
 "$root/scripts/model" --kernel signs --core znver3 --timings "znver3=$root/results/epyc-zen3" | awk -F, '
     $2 == "avx2" { sound = $13 > 2 && $14 * $13 > 0.98 * $6 && $14 * $13 < 1.02 * $6 }
     END { exit !sound }' || fail "the model's error is wrong"

@@ -36,13 +36,16 @@ static void close_cell(cell *cell, const char *status, const char *format, va_li
 }
 
 void skip_cell(cell *cell, const char *format, ...) {
+    if (!is_live(cell))
+        return;
     /* A resumed run keeps the time of a cell that it cannot take up again. */
-    if (is_live(cell) && cell->is_resumed)
+    if (cell->is_resumed) {
         SET_TEXT(cell->row.status, "ok");
+        return;
+    }
     va_list values;
     va_start(values, format);
-    if (is_live(cell))
-        close_cell(cell, "skipped", format, values);
+    close_cell(cell, "skipped", format, values);
     va_end(values);
 }
 

@@ -167,11 +167,15 @@ def test_resuming_with_more_time_adds_visits():
     assert int(after["repetitions"]) > int(before["repetitions"])
 
 
+def change_machine(**settings):
+    machine = json.loads(Path("out/machine.json").read_text())
+    write("out/machine.json", json.dumps(machine | settings))
+
+
 def test_a_cell_that_a_resumed_run_cannot_afford_keeps_its_time():
     harness("run --kernel hamming --dims 1000 --time 1 --out out", SMALL)
     (before,) = table("out/timings.csv")
-    machine = json.loads(Path("out/machine.json").read_text())
-    write("out/machine.json", json.dumps(machine | {"run_budget": "1e-12"}))
+    change_machine(run_budget="1e-12")
     harness("run --resume out --time 1")
     (after,) = table("out/timings.csv")
     for column in "status", "median_s", "repetitions", "note":
@@ -182,8 +186,7 @@ def test_a_cell_that_a_resumed_run_cannot_afford_keeps_its_time():
 def test_a_cell_that_a_resumed_run_does_not_reach_stays_listed():
     harness("run --kernel hamming --dims 1000 --time 1 --out out", SMALL)
     write_rows("out/timings.csv", [table("out/timings.csv")[0] | {"status": "skipped"}])
-    machine = json.loads(Path("out/machine.json").read_text())
-    write("out/machine.json", json.dumps(machine | {"run_time": "0.01"}))
+    change_machine(run_time="0.01")
     harness("run --resume out", status=1)
     (row,) = table("out/timings.csv")
     assert row["status"] == "skipped" and "time was up" in row["note"]
@@ -198,8 +201,7 @@ def test_only_the_same_run_is_resumed(random):
     saved("a.npy", random.random((9, 9)))
     assert "input_digest" in harness("run --resume out --input a.npy", status=1).stderr
     assert "--isa differs" in harness("run --resume out --isa scalar", status=2).stderr
-    machine = json.loads(Path("out/machine.json").read_text())
-    write("out/machine.json", json.dumps(machine | {"cpu": "Another"}))
+    change_machine(cpu="Another")
     assert "its cpu was 'Another'" in harness("run --resume out --input a.npy", status=1).stderr
     shutil.rmtree("out")
     assert "no plan.csv" in harness("run --resume out", status=1).stderr
