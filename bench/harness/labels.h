@@ -1,7 +1,7 @@
 /* Names that are held by value, so that they can be copied, saved and sent. */
 #pragma once
 
-#include <stdio.h>
+#include "base/text.h"
 
 typedef char label[48];
 /* The name of a contest of the peers suite, or of one of its entrants. */
@@ -13,5 +13,3 @@ typedef char isa_label[448];
 #define OWN_BUILD "default"
 
 enum { USUAL_TOP = 10 };
-
-#define SET_TEXT(field, ...) snprintf(field, sizeof(field), __VA_ARGS__)

@@ -19,8 +19,7 @@ isa_list unbeaten_isas(const timings *all, const timing *fastest, const char *se
         if (row == fastest || !is_ok(row) || !same_task(row, fastest) ||
             ratio_of(plausible_seconds(row), plausible_seconds(fastest)).low > 1)
             continue;
-        size_t used = strlen(list.text);
-        snprintf(list.text + used, sizeof list.text - used, "%s%s", separator, row->isa);
+        APPEND_TEXT(list.text, "%s%s", separator, row->isa);
         list.count++;
     }
     return list;

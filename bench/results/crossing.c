@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 
+#include "base/text.h"
 #include "program/io/text/span.h"
 
 enum { SEPARATOR = '\n' }; /* of a row's keys */
@@ -16,7 +17,7 @@ void set_crossing(crossing *table, const char *const *keys, const char *column, 
                   ...) {
     char name[1024] = "";
     for (size_t i = 0; i < table->grid.keys; i++)
-        snprintf(name + strlen(name), sizeof name - strlen(name), "%s%c", keys[i], SEPARATOR);
+        APPEND_TEXT(name, "%s%c", keys[i], SEPARATOR);
     if (!json_object_get(table->rows, name))
         json_object_set_new_nocheck(table->rows, name, json_object());
     if (json_object_size(table->columns) < MAX_LIST)

@@ -67,7 +67,7 @@ static void advise_on_isas(const result_folder *folder, const page *page) {
                 most = gain.value, best = isa->name;
         }
         if (best)
-            snprintf(line + strlen(line), sizeof line - strlen(line), ",%s=%s", family, best);
+            APPEND_TEXT(line, ",%s=%s", family, best);
     }
     for (char *c = line; (c = strchr(c, '_'));)
         *c = '-';

@@ -55,9 +55,8 @@ static short_text marks_of(const peer_row *row, const peer_row *fewest) {
     return marks;
 }
 
-#define ADD_CLAUSE(text, format, ...)                                                              \
-    snprintf((text) + strlen(text), sizeof(text) - strlen(text), "%s" format, *(text) ? "; " : "", \
-             __VA_ARGS__)
+#define ADD_CLAUSE(text, format, ...) \
+    APPEND_TEXT(text, "%s" format, *(text) ? "; " : "", __VA_ARGS__)
 
 static void add_note(grid *grid, const buffer *rows, const peer_row *fewest) {
     char note[1024];

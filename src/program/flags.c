@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/text.h"
 #include "program/io/text/number.h"
 #include "program/program.h"
 
@@ -153,12 +154,8 @@ const char *flag_choice(const arguments *arguments, const char *name, const char
     for (const char *const *choice = choices; text && *choice; choice++) {
         if (equals(span_of(text), *choice))
             return *choice;
-        size_t used = strlen(listed);
-        snprintf(listed + used, sizeof listed - used, "%s%s",
-                 !used       ? ""
-                 : choice[1] ? ", "
-                             : " or ",
-                 *choice);
+        const char *separator = choice[1] ? ", " : " or ";
+        APPEND_TEXT(listed, "%s%s", *listed ? separator : "", *choice);
     }
     if (text)
         die_of_usage("--%s takes %s, not '%s'", name, listed, text);

@@ -1,8 +1,7 @@
 /* The estimators. */
 #include "sketch/estimate.h"
 
-#include <stdio.h>
-
+#include "base/text.h"
 #include "sketch/priority.h"
 
 enum { MEASURE_LIST_BYTES = 128 };
@@ -29,12 +28,10 @@ ssk_measure ssk_default_measure(const ssk_sketches *sketches) {
 static const char *list_measures(const ssk_sketches *sketches, char list[MEASURE_LIST_BYTES]) {
     const char *separator = sketches ? ", " : " ";
     *list = '\0';
-    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++) {
-        size_t used = strlen(list);
+    for (ssk_measure measure = 0; ssk_measure_name(measure); measure++)
         if (!sketches || ssk_supports(sketches, measure))
-            snprintf(list + used, MEASURE_LIST_BYTES - used, "%s%s", used ? separator : "",
-                     ssk_measure_name(measure));
-    }
+            append_text(list, MEASURE_LIST_BYTES, "%s%s", *list ? separator : "",
+                        ssk_measure_name(measure));
     return list;
 }
 

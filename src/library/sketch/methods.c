@@ -1,8 +1,8 @@
 /* The table of methods, and the options that each takes. */
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 
+#include "base/text.h"
 #include "sketch/projection.h"
 #include "sketch/rabitq.h"
 #include "text/units.h"
@@ -57,10 +57,8 @@ static ssk_status look_up(ssk_context *context, const char *name, const method *
     if (*found)
         return SSK_OK;
     message known = {""};
-    for (size_t i = 0; i < COUNT_OF(methods); i++) {
-        size_t used = strlen(known.text);
-        snprintf(known.text + used, sizeof known.text - used, " %s", methods[i].name);
-    }
+    for (size_t i = 0; i < COUNT_OF(methods); i++)
+        APPEND_TEXT(known.text, " %s", methods[i].name);
     return FAIL(context, SSK_INVALID_ARGUMENT, "unknown method '%.60s'; there are:%s",
                 name ? name : "", known.text);
 }

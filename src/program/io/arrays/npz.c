@@ -1,5 +1,7 @@
 #include "program/io/arrays/npz.h"
 
+#include "base/text.h"
+
 static ssk_status detect(reader *reader, bool *matches) {
     return starts_with_bytes(reader, "PK\x03\x04", 4, matches);
 }
@@ -52,8 +54,7 @@ static ssk_status choose_array(reader *reader, const zip_entry **chosen) {
         if (!array_name(&entries[i]).text)
             continue;
         last = &entries[i];
-        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%.*s",
-                 arrays++ ? ", " : "", SHOWN(array_name(last)));
+        APPEND_TEXT(names, "%s%.*s", arrays++ ? ", " : "", SHOWN(array_name(last)));
         if (!wanted && is_matrix(reader, last))
             *chosen = last, matrices++;
     }

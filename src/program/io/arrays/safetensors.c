@@ -1,8 +1,8 @@
 /* A .safetensors file: the header's length in 64 bits, the header, and the tensors' bytes. The
  * header is a JSON object, with the type, the shape and the place of each tensor. */
 #include <inttypes.h>
-#include <stdio.h>
 
+#include "base/text.h"
 #include "program/io/arrays/array.h"
 #include "program/io/json/json_path.h"
 
@@ -61,7 +61,7 @@ static bool take_tensor(cursor *at, buffer *spare, tensor *found) {
         else if (!is_same(key, span_of("dtype")))
             skip_value(at);
         else if (take_value(at, spare, &text))
-            snprintf(found->dtype, sizeof found->dtype, "%.*s", SHOWN(text.text));
+            SET_TEXT(found->dtype, "%.*s", SHOWN(text.text));
     }
     bool is_whole = *found->dtype && found->has_shape && found->offset_count == 2 &&
                     found->offsets[0] <= found->offsets[1] && !(found->offsets[1] >> 62);
@@ -79,15 +79,13 @@ static bool list_tensors(reader *reader, cursor *at, catalogue *all) {
         if (is_same(name, span_of("__metadata__"))) {
             skip_value(at);
         } else if (take_tensor(at, &reader->scratch.item, &next)) {
-            size_t used = strlen(all->names);
-            snprintf(all->names + used, sizeof all->names - used, "%s%.*s",
-                     all->tensors++ ? ", " : "", SHOWN(name));
+            APPEND_TEXT(all->names, "%s%.*s", all->tensors++ ? ", " : "", SHOWN(name));
             all->data_bytes = max_size(all->data_bytes, next.offsets[1]);
             if (wanted && !is_same(name, span_of(wanted)))
                 continue;
             all->chosen = next;
             all->matches++;
-            snprintf(all->chosen_name, sizeof all->chosen_name, "%.*s", SHOWN(name));
+            SET_TEXT(all->chosen_name, "%.*s", SHOWN(name));
         }
     }
     return !at->fault && ((!peek_at(at) && at->at == at->end) || stumble(at, "more follows it"));
