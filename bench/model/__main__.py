@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import math
 import os
 import subprocess
 import sys
@@ -30,6 +31,7 @@ COLUMNS = (
 )
 
 Row = dict[str, str | float]
+Timed = dict[str, str]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -104,9 +106,8 @@ def add_ratios(rows: list[Row]) -> None:
             row[f"vs_{rival}"] = round(theirs / float(row["cycles"]), 2)
 
 
-def timed_ratios(folder: str) -> dict[tuple[str, str, bool], float]:
-    """By kernel, ISA and whether the call is a batch. They are of the run's smallest such problem
-    on one thread, which is in cache, and of its first build."""
+def timed_rows(folder: str) -> list[Timed]:
+    """The run's speedups over plain C on one thread."""
     command = [os.environ["MODEL_HARNESS"], "table", "--part=speedup-isa.csv", "--", folder]
     done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if done.returncode:
@@ -121,17 +122,29 @@ def timed_ratios(folder: str) -> dict[tuple[str, str, bool], float]:
         timed = [
             r | {"isa": r["isa"].removesuffix("-avx2")} for r in timed if r["isa"] != "autovec"
         ]
-    return {
-        (r["kernel"], r["isa"], r["batch"] != "1"): float(r["vs_scalar"])
-        for r in sorted(timed, key=lambda r: int(r["dim"]))[::-1]
-    }
+    return timed
 
 
-def add_errors(rows: list[Row], timed: dict[str, dict[tuple[str, str, bool], float]]) -> None:
+def closest_timed(row: Row, timed: list[Timed]) -> Timed | None:
+    """The same kernel and ISA in the most similar shape. A tie goes to the run's first build."""
+
+    def distance(other: Timed) -> float:
+        return sum(abs(math.log(float(other[key]) / float(row[key]))) for key in ("dim", "batch"))
+
+    alike = (
+        other
+        for other in timed
+        if (other["kernel"], other["isa"]) == (row["kernel"], row["isa"])
+        and (other["batch"] == "1") == (row["batch"] == "1")
+    )
+    return min(alike, key=distance, default=None)
+
+
+def add_errors(rows: list[Row], timed: dict[str, list[Timed]]) -> None:
     for row in rows:
-        cell = str(row["kernel"]), str(row["isa"]), row["batch"] != "1"
-        ratio = timed.get(str(row["core"]), {}).get(cell)
-        if ratio and row["isa"] != "scalar":
+        closest = closest_timed(row, timed.get(str(row["core"]), []))
+        if closest and row["isa"] != "scalar":
+            ratio = float(closest["vs_scalar"])
             row["timed_vs_scalar"] = round(ratio, 2)
             row["modelled_over_timed"] = round(float(row["vs_scalar"]) / ratio, 2)
 
@@ -149,7 +162,7 @@ def write(rows: list[Row], columns: list[str], path: Path | None) -> None:
 
 def main() -> None:
     arguments, columns = parse_arguments(), COLUMNS.split(",")
-    timed = {core: timed_ratios(folder) for core, folder in arguments.timings.items()}
+    timed = {core: timed_rows(folder) for core, folder in arguments.timings.items()}
     rows: list[Row] = []
     for architecture, known in CORES.items():
         if cores := [core for core in known if core in arguments.core.split(",")]:
