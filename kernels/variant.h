@@ -36,8 +36,13 @@ static inline void prefetch_ahead(const void *position) {
     prefetch_address((uintptr_t)position + PREFETCH_BYTES);
 }
 
-/* Several streams share the requests that a core can have under way. */
+/* Several streams share the requests that a core can have under way. AVX-512 gets through a cache
+ * line sooner, so it must ask further ahead. */
+#ifdef __AVX512F__
+enum { STREAM_PREFETCH_BYTES = PREFETCH_BYTES / 2 };
+#else
 enum { STREAM_PREFETCH_BYTES = PREFETCH_BYTES / 8 };
+#endif
 
 static inline void prefetch_at(const void *position, size_t ahead) {
     prefetch_address((uintptr_t)position + ahead);

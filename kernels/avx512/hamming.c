@@ -108,37 +108,44 @@ ALWAYS_INLINE __m512i partial_distance(const uint8_t *query, const uint8_t *code
     return tally_lanes(tally);
 }
 
+/* The distances of LANES short codes in each of so many streams. They take turns line by line,
+ * because memory is slower when it is asked in bursts. It returns the new `least`. */
+ALWAYS_INLINE __m512i scan_side_by_side(__m512i queries, const uint8_t *codes, size_t words,
+                                        size_t streams, size_t each, uint32_t *distances,
+                                        __m512i least) {
+    __m512i partials[STREAMS][LANES];
+    UNROLLED for (size_t i = 0; i < words; i++) {
+        UNROLLED for (size_t s = 0; s < streams; s++) {
+            const uint8_t *from = codes + 4 * words * s * each + 64 * i;
+            prefetch_at(from, streams > 1 ? STREAM_PREFETCH_BYTES : PREFETCH_BYTES);
+            partials[s][i] =
+                tally_lanes(tally_bits(_mm512_xor_si512(queries, _mm512_loadu_si512(from))));
+        }
+    }
+    UNROLLED for (size_t s = 0; s < streams; s++) {
+        __m512i sums = sum_runs(partials[s], words);
+        _mm512_storeu_si512(distances + s * each, sums);
+        least = _mm512_min_epu32(least, sums);
+    }
+    return least;
+}
+
 /* Codes of 1, 2, 4 or 8 words: several share a vector, against a repeated query. */
-ALWAYS_INLINE uint32_t scan_short_streams(const uint8_t *query, const uint8_t *codes, size_t count,
-                                          size_t words, size_t each, uint32_t *distances) {
+ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
+                                  size_t words, uint32_t *distances) {
     uint32_t repeated[LANES];
     for (size_t lane = 0; lane < LANES; lane++)
         repeated[lane] = load_u32(query + 4 * (lane % words));
     __m512i least = splat(UINT32_MAX), queries = _mm512_loadu_si512(repeated);
-    size_t done = 0;
-    for (; done + LANES <= count; done += LANES) {
-        size_t first = next_streamed(done, LANES, each);
-        __m512i partials[LANES];
-        UNROLLED for (size_t i = 0; i < words; i++) {
-            const uint8_t *from = codes + 4 * words * first + 64 * i;
-            prefetch_at(from, each ? STREAM_PREFETCH_BYTES : PREFETCH_BYTES);
-            partials[i] =
-                tally_lanes(tally_bits(_mm512_xor_si512(queries, _mm512_loadu_si512(from))));
-        }
-        __m512i sums = sum_runs(partials, words);
-        _mm512_storeu_si512(distances + first, sums);
-        least = _mm512_min_epu32(least, sums);
-    }
-    return scan_singly(hamming_by_runs, query, codes, done, count, 4 * words, distances,
+    size_t bytes = 4 * words, each = stream_codes(count, bytes), first = 0;
+    for (; first < each; first += LANES)
+        least = scan_side_by_side(queries, codes + first * bytes, words, STREAMS, each,
+                                  distances + first, least);
+    for (first = STREAMS * each; first + LANES <= count; first += LANES)
+        least = scan_side_by_side(queries, codes + first * bytes, words, 1, 0, distances + first,
+                                  least);
+    return scan_singly(hamming_by_runs, query, codes, first, count, bytes, distances,
                        _mm512_reduce_min_epu32(least));
-}
-
-/* Without streams, the loop is a few percent shorter. */
-ALWAYS_INLINE uint32_t scan_short(const uint8_t *query, const uint8_t *codes, size_t count,
-                                  size_t words, uint32_t *distances) {
-    size_t each = stream_codes(count, 4 * words);
-    return each ? scan_short_streams(query, codes, count, words, each, distances)
-                : scan_short_streams(query, codes, count, words, 0, distances);
 }
 
 static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, size_t bytes,

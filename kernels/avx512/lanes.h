@@ -78,6 +78,16 @@ ALWAYS_INLINE __m512i sum_runs(__m512i *vectors, size_t count) {
     return vectors[0];
 }
 
+/* The streams share one vector of distances. Memory would be idle while several are summed. */
+enum { STREAM_LANES = LANES / STREAMS };
+
+ALWAYS_INLINE void store_in_streams(uint32_t *distances, size_t each, __m512i sums) {
+    uint32_t parts[STREAMS][STREAM_LANES];
+    _mm512_storeu_si512(parts, sums);
+    UNROLLED for (size_t s = 0; s < STREAMS; s++)
+        memcpy(distances + s * each, parts[s], sizeof parts[s]);
+}
+
 /* A scan of LANES codes at a time. The lanes of `partial(query, code, bytes, ahead)` add up to its
  * distance, and it fetches so far ahead. */
 ALWAYS_INLINE uint32_t scan_by_lanes(__m512i (*partial)(const uint8_t *, const uint8_t *, size_t,
@@ -86,17 +96,15 @@ ALWAYS_INLINE uint32_t scan_by_lanes(__m512i (*partial)(const uint8_t *, const u
                                      size_t bytes, uint32_t *distances) {
     __m512i least = splat(UINT32_MAX);
     size_t each = stream_codes(count, bytes);
-    for (size_t done = 0; done < each; done += LANES) {
-        __m512i partials[STREAMS][LANES];
-        for (size_t i = 0; i < LANES; i++) {
-            UNROLLED for (size_t s = 0; s < STREAMS; s++) partials[s][i] =
+    for (size_t done = 0; done < each; done += STREAM_LANES) {
+        __m512i partials[LANES];
+        UNROLLED for (size_t i = 0; i < STREAM_LANES; i++) {
+            UNROLLED for (size_t s = 0; s < STREAMS; s++) partials[s * STREAM_LANES + i] =
                 partial(query, codes + (s * each + done + i) * bytes, bytes, STREAM_PREFETCH_BYTES);
         }
-        for (size_t s = 0; s < STREAMS; s++) {
-            __m512i sums = sum_runs(partials[s], LANES);
-            _mm512_storeu_si512(distances + s * each + done, sums);
-            least = _mm512_min_epu32(least, sums);
-        }
+        __m512i sums = sum_runs(partials, LANES);
+        store_in_streams(distances + done, each, sums);
+        least = _mm512_min_epu32(least, sums);
     }
     for (size_t first = STREAMS * each; first < count; first += LANES) {
         __m512i partials[LANES];

@@ -57,13 +57,10 @@ static uint32_t scan(const uint8_t *query, const uint8_t *codes, size_t count, s
         _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
     __m512i least = splat(UINT32_MAX);
     size_t each = stream_codes(count, bytes), first = STREAMS * each;
-    for (size_t done = 0; done < each; done += LANES / STREAMS) {
-        uint32_t parts[STREAMS][LANES / STREAMS];
+    for (size_t done = 0; done < each; done += STREAM_LANES) {
         __m512i sums =
             sixteen_distances(query, codes + done * bytes, bytes, bytes, each * bytes, true);
-        _mm512_storeu_si512(parts, _mm512_permutexvar_epi32(by_stream, sums));
-        UNROLLED for (size_t s = 0; s < STREAMS; s++)
-            memcpy(distances + s * each + done, parts[s], sizeof parts[s]);
+        store_in_streams(distances + done, each, _mm512_permutexvar_epi32(by_stream, sums));
         least = _mm512_min_epu32(least, sums);
     }
     for (; first + LANES <= count; first += LANES) {
