@@ -57,6 +57,27 @@ AVX2_ONLY = {
     "MKL_ENABLE_INSTRUCTIONS": "AVX2",
 }
 NUMKONG_TO_AVX2 = ("serial", "haswell", "alder", "sierra")
+# By the kernel that NumPy's OpenBLAS picks, the best one that faiss's older OpenBLAS has.
+OLDER_BLAS_KERNELS = {"Haswell": "Haswell"} | dict.fromkeys(
+    ("SkylakeX", "Cooperlake", "SapphireRapids"), "SkylakeX"
+)
+
+
+def loaded_blas() -> dict[str, Message]:
+    """By the package that brought each."""
+    return {
+        Path(pool["filepath"]).parent.name.removesuffix(".libs"): pool
+        for pool in importlib.import_module("threadpoolctl").threadpool_info()
+        if pool["user_api"] == "blas"
+    }
+
+
+def choose_older_blas_kernel() -> None:
+    """Left alone, faiss's OpenBLAS takes a newer CPU, such as Zen 5, for one without AVX."""
+    importlib.import_module("numpy")
+    picked = loaded_blas().get("numpy", {}).get("architecture")
+    if picked in OLDER_BLAS_KERNELS:
+        os.environ["OPENBLAS_CORETYPE"] = OLDER_BLAS_KERNELS[picked]
 
 
 def enter_setting(isa: str, threads: int, held: bool) -> None:
@@ -72,14 +93,14 @@ def enter_setting(isa: str, threads: int, held: bool) -> None:
             for family, present in numkong.get_capabilities().items():
                 if present and family not in NUMKONG_TO_AVX2:
                     numkong.disable_capability(family)
+    choose_older_blas_kernel()
     importlib.import_module("simsketch").use(isa=isa, threads=threads)
 
 
 def blas_kernels(held: bool) -> Message:
     kernels = {}
-    for pool in importlib.import_module("threadpoolctl").threadpool_info():
-        owner = Path(pool["filepath"]).parent.name.removesuffix(".libs")
-        if pool["user_api"] == "blas" and owner in ("numpy", "scipy", "faiss_cpu"):
+    for owner, pool in loaded_blas().items():
+        if owner in ("numpy", "scipy", "faiss_cpu"):
             kernel = f"{pool['internal_api']} {pool['version']} {pool.get('architecture')}"
             kernels[f"blas_{owner}{'_held_to_avx2' * held}"] = kernel
     return kernels

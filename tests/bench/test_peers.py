@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from folders import table
-from programs import BUILD, ROOT, harness, records, write
+from programs import BUILD, ROOT, harness, records, run, write
 
 SCRIPTED = Path(
     f"peers={shlex.join([sys.executable, str(ROOT / 'tests/bench/scripted_peers.py')])}"
@@ -183,13 +183,32 @@ def test_a_released_folder_has_its_table():
     assert re.search(r"rademacher \(AVX2\) +\| numpy stored matrix +\| +6\.8x", printed)
 
 
-@pytest.mark.unsanitized
-def test_the_real_program_holds_a_contest():
+@pytest.fixture
+def environment():
     pytest.importorskip("threadpoolctl")
     paths = os.pathsep.join([str(ROOT / "bench"), str(BUILD / "src/python")])
+    return os.environ | {"PYTHONPATH": paths, "SIMSKETCH_BUILD": str(BUILD)}
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("held", [False, True])
+def test_a_peers_older_blas_is_given_the_best_kernel_that_is_allowed(environment, held):
+    kernels = {"avx2": "Haswell", "avx512": "Haswell" if held else "SkylakeX"}
+    best = dict(line.split(",", 1) for line in harness("info").stdout.splitlines())["best_isa"]
+    if best not in kernels:
+        pytest.skip("needs AVX2")
+    script = f"""import os, peers.__main__ as peers
+peers.enter_setting("scalar", 1, {held})
+print(os.environ["OPENBLAS_CORETYPE"])"""
+    handicap = {"OPENBLAS_CORETYPE": "Barcelona"}
+    done = run(sys.executable, write("enter.py", script), env=environment | handicap)
+    assert done.stdout.strip() == kernels[best]
+
+
+@pytest.mark.unsanitized
+def test_the_real_program_holds_a_contest(environment):
     flags = "--workload call --threads 1 --isa scalar --passes 1 --repetitions 2 --program"
     program = Path(f"peers={shlex.quote(sys.executable)} -m peers")
-    environment = os.environ | {"PYTHONPATH": paths, "SIMSKETCH_BUILD": str(BUILD)}
     done = harness("run --suite peers --out run", flags, program, env=environment)
     rows = table("run/speedup-peers.csv")
     assert [(row["peer"], row["peer_quality"]) for row in rows] == 2 * [("the C call", "1")]
