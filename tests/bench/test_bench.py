@@ -278,8 +278,8 @@ def test_machines_below_one_folder_stand_side_by_side():
         ("epyc-zen3", ["README.md", "docs/peers.md", "docs/claims.md"]),
         ("epyc-zen3/prepared", ["docs/searching.md"]),
         ("epyc-zen3/types", ["docs/long-rows.md"]),
-        ("avx512-zen4", ["docs/platforms.md"]),
-        ("int8-zen4", ["docs/precision.md"]),
+        ("epyc-zen5", ["docs/platforms.md"]),
+        ("epyc-zen5/int8", ["docs/precision.md"]),
     ],
 )
 def test_the_manual_has_the_tables_of_the_stored_runs(folder, names):
