@@ -63,6 +63,10 @@ def info(*arguments, **options):
     return {r["property"]: r["value"] for r in records(tool("info", *arguments, **options).stdout)}
 
 
+def harness_info(**options):
+    return {r["property"]: r["value"] for r in records(harness("info", **options).stdout)}
+
+
 def pairs(*arguments, **options):
     """By the two ids."""
     found = records(tool("pairs", *arguments, **options).stdout)

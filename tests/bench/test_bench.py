@@ -15,17 +15,13 @@ import numpy as np
 import pytest
 
 from folders import GOLDEN, cell, folder_of, rewritten, table
-from programs import ROOT, bench_python, harness, records, saved, write
+from programs import ROOT, bench_python, harness, harness_info, records, saved, write
 
 REFERENCE = ROOT / "results" / "epyc-zen3"
 QUICK = "run --repetitions 3 --min-time 1e-5"
 # The Johnson-Lindenstrauss lemma promises nothing at small sizes.
 NOT_FOR_EVERY_ROW = {("distortion", "bound")}
 DERIVED = ["speedup-isa.csv", "speedup-threads.csv", "speedup-methods.csv", "report.md"]
-
-
-def machine(**options):
-    return {row["property"]: row["value"] for row in records(harness("info", **options).stdout)}
 
 
 def assert_extends(path, released):
@@ -38,7 +34,9 @@ def test_a_sweep_times_every_kernel_isa_and_thread_count():
     done = harness(QUICK, "--dims 3000 --size 33 --batch 2 --threads 1,2 --out out")
     rows = table("out/timings.csv")
     isas = [
-        key[4:] for key, value in machine().items() if key[:4] == "isa_" and value != "unsupported"
+        key[4:]
+        for key, value in harness_info().items()
+        if key[:4] == "isa_" and value != "unsupported"
     ]
     isas += ["autovec-avx2"] * ("avx512" in isas)
     assert len(rows) == 17 * len(isas) * 2 and {row["status"] for row in rows} == {"ok"}
@@ -161,9 +159,9 @@ def test_cells_beyond_budget_or_memory_are_skipped_with_a_reason():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs affinity masks")
 def test_the_default_thread_count_follows_the_environment():
-    assert machine(env=os.environ | {"OMP_NUM_THREADS": "5"})["default_threads"] == "5"
+    assert harness_info(env=os.environ | {"OMP_NUM_THREADS": "5"})["default_threads"] == "5"
     one_cpu = {min(os.sched_getaffinity(0))}
-    restricted = machine(preexec_fn=lambda: os.sched_setaffinity(0, one_cpu))
+    restricted = harness_info(preexec_fn=lambda: os.sched_setaffinity(0, one_cpu))
     assert restricted["hardware_threads"] == "1"
     assert restricted["default_threads"] == os.environ.get("OMP_NUM_THREADS", "1")
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from folders import GOLDEN, table
-from programs import HARNESS, harness, records, run, tool, write
+from programs import HARNESS, harness, harness_info, records, run, tool, write
 
 QUICK = "run --repetitions 3 --min-time 1e-5 --kernel gaussian --isa scalar --dims 9000 --out out"
 
@@ -61,12 +61,8 @@ def hybrid():
     return topology([[0], [1], [2, 3], [4, 5]], [slow, fast])
 
 
-def described(environment):
-    return {r["property"]: r["value"] for r in records(harness("info", env=environment).stdout)}
-
-
 def test_performance_cores_come_first():
-    machine = described(hybrid())
+    machine = harness_info(env=hybrid())
     assert machine["pinning_order"] == "2 4 0 1 3 5"
     assert (machine["cpu_kind_0"], machine["cpu_kind_1"]) == ("2 x IntelCore", "2 x IntelAtom")
 
@@ -92,7 +88,7 @@ def test_the_caches_are_those_of_the_timed_cores():
             "</topology>", kinds + "</topology>"
         ),
     )
-    assert described(machine)["l2_bytes"] == "2097152"
+    assert harness_info(env=machine)["l2_bytes"] == "2097152"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs pinning")
@@ -125,7 +121,7 @@ def test_a_worker_ends_with_its_coordinator():
 
 def test_an_arm_server_is_named_by_its_cores():
     parts = info("CPUImplementer", "0x41") + info("CPUPart", "0xd4f")
-    assert described(topology([[0], [1]], [], parts))["cpu"] == "Neoverse V2"
+    assert harness_info(env=topology([[0], [1]], [], parts))["cpu"] == "Neoverse V2"
 
 
 def test_kinds_mix_only_when_asked_and_announced():
@@ -146,7 +142,7 @@ def test_kinds_mix_only_when_asked_and_announced():
 
 @pytest.mark.skipif(not shutil.which(f"qemu-{platform.machine()}"), reason="needs qemu-user")
 def test_emulated_times_are_marked():
-    assert described(None)["emulator"] == "none"
+    assert harness_info()["emulator"] == "none"
     assert "Emulated" in run(f"qemu-{platform.machine()}", HARNESS, QUICK).stdout
     assert all("emulated by qemu" in row["note"] for row in table("out/timings.csv"))
     assert "Emulated" in harness("compare out", GOLDEN).stdout

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from folders import table
-from programs import BUILD, ROOT, harness, records, run, write
+from programs import BUILD, ROOT, harness, harness_info, records, run, write
 
 SCRIPTED = Path(
     f"peers={shlex.join([sys.executable, str(ROOT / 'tests/bench/scripted_peers.py')])}"
@@ -194,7 +194,7 @@ def environment():
 @pytest.mark.parametrize("held", [False, True])
 def test_a_peers_older_blas_is_given_the_best_kernel_that_is_allowed(environment, held):
     kernels = {"avx2": "Haswell", "avx512": "Haswell" if held else "SkylakeX"}
-    best = dict(line.split(",", 1) for line in harness("info").stdout.splitlines())["best_isa"]
+    best = harness_info()["best_isa"]
     if best not in kernels:
         pytest.skip("needs AVX2")
     script = f"""import os, peers.__main__ as peers
