@@ -36,8 +36,9 @@ static inline void prefetch_ahead(const void *position) {
     prefetch_address((uintptr_t)position + PREFETCH_BYTES);
 }
 
-/* Several streams share the requests that a core can have under way. AVX-512 gets through a cache
- * line sooner, so it must ask further ahead. */
+/* Several streams share the requests that a core can have under way. A Zen 5 is faster when they
+ * ask further ahead. Only AVX-512 does so, because that is untimed on the CPUs that stop at AVX2.
+ */
 #ifdef __AVX512F__
 enum { STREAM_PREFETCH_BYTES = PREFETCH_BYTES / 2 };
 #else
